@@ -1,0 +1,1 @@
+"""What a problem is: instances, allocations, file formats and families of instances."""

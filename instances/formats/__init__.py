@@ -1,0 +1,1 @@
+"""Readers for the files and objects that hold instances."""

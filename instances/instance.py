@@ -1,0 +1,183 @@
+"""A fair-division instance with exact, normalized utilities."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from instances.allocation import Allocation, mask_of, members
+from instances.errors import InputError, quoted, require_choice
+from instances.exact import exact_text, parse_number
+from instances.limits import MAX_CELLS, MAX_DIGITS, MAX_TABLE_GOODS
+from instances.valuations import UTILITY_CLASSES, check_table
+
+Rows = tuple[tuple[int, ...], ...]
+_TOO_FINE = 10**MAX_DIGITS
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Instance:
+    """Agents, goods and utilities. Each agent's utilities are divided by her value for all the goods.
+
+    ``utilities`` has a row per agent. An additive row has an entry per good. A ``"subadditive"`` or
+    ``"monotone"`` row is a table with an entry per bundle, where bit g of the index stands for good g.
+
+    >>> Instance([[1, 3], [0.1, "9/10"]]).utilities[0]
+    (Fraction(1, 4), Fraction(3, 4))
+    """
+
+    rows: Rows  # the utilities as integers, each row in its own lowest terms
+    agents: tuple[str, ...]
+    goods: tuple[str, ...]
+    utility_class: str
+
+    def __init__(
+        self,
+        utilities: Iterable[Iterable[Any]],
+        agents: Iterable[object] | None = None,
+        goods: Iterable[object] | None = None,
+        utility_class: str = "additive",
+    ) -> None:
+        require_choice("utility class", utility_class, UTILITY_CLASSES)
+        cells = _rectangle(utilities)
+        additive = utility_class == "additive"
+        agent_names = _names("agent", agents, len(cells), "")
+        good_names = _names("good", goods, len(cells[0]) if additive else _table_goods(len(cells[0])), "g")
+        columns = good_names if additive else [_braces(good_names, mask) for mask in range(len(cells[0]))]
+        noun = "good" if additive else "bundle"
+        rows = tuple(_integer_row(row, name, noun, columns) for row, name in zip(cells, agent_names))
+        if not additive:
+            for row, name in zip(rows, agent_names):
+                check_table(row, utility_class, f"agent {quoted(name)}", columns)
+        vars(self).update(rows=rows, agents=agent_names, goods=good_names, utility_class=utility_class)
+
+    @property
+    def n(self) -> int:
+        return len(self.agents)
+
+    @property
+    def m(self) -> int:
+        return len(self.goods)
+
+    @property
+    def additive(self) -> bool:
+        return self.utility_class == "additive"
+
+    @cached_property
+    def totals(self) -> tuple[int, ...]:
+        """Each agent's value for all the goods, on the scale of her row."""
+        return tuple(sum(row) if self.additive else row[-1] for row in self.rows)
+
+    @cached_property
+    def utilities(self) -> tuple[tuple[Fraction, ...], ...]:
+        """The normalized utility of each agent for each single good."""
+        return tuple(
+            tuple(Fraction(self.weight(i, 1 << g) if not self.additive else row[g], total) for g in range(self.m))
+            for i, (row, total) in enumerate(zip(self.rows, self.totals))
+        )
+
+    def weight(self, agent: int, bundle: int) -> int:
+        """An agent's value for a bit mask of goods, on the scale of her row."""
+        row = self.rows[agent]
+        return sum(row[good] for good in members(bundle)) if self.additive else row[bundle]
+
+    def value(self, agent: int, goods: Iterable[int]) -> Fraction:
+        """An agent's normalized utility for some goods."""
+        return Fraction(self.weight(agent, mask_of(goods)), self.totals[agent])
+
+    def welfare(self, allocation: Allocation, welfare: str) -> Fraction:
+        """The sum (``"utilitarian"``) or the least (``"egalitarian"``) of the agents' utilities."""
+        values = [self.value(agent, bundle) for agent, bundle in enumerate(allocation)]
+        return min(values) if welfare == "egalitarian" else sum(values, Fraction(0))
+
+    def to_json(self) -> dict[str, Any]:
+        rows = [[exact_text(Fraction(x, total)) for x in row] for row, total in zip(self.rows, self.totals)]
+        document: dict[str, Any] = {}
+        if self.agents != _names("agent", None, self.n, ""):
+            document["agents"] = list(self.agents)
+        if self.goods != _names("good", None, self.m, "g"):
+            document["goods"] = list(self.goods)
+        if self.additive:
+            return document | {"utilities": rows}
+        return document | {"utility_class": self.utility_class, "tables": rows}
+
+    def __repr__(self) -> str:
+        return f"<Instance: {self.n} agents, {self.m} goods, {self.utility_class}>"
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | dict | set)
+
+
+def _rectangle(utilities: Iterable[Iterable[Any]]) -> list[list[Any]]:
+    if not _is_list(utilities):
+        raise InputError("the utilities must be a list of rows, one per agent")
+    cells: list[list[Any]] = []
+    for number, row in enumerate(utilities, 1):
+        if not _is_list(row):
+            raise InputError(f"row {number} is {quoted(row)}, not a list of utilities")
+        cells.append(list(row))
+        if len(cells[-1]) != len(cells[0]):
+            raise InputError(f"ragged rows: row {number} has {len(cells[-1])} values, row 1 has {len(cells[0])}")
+        if number * len(cells[0]) > MAX_CELLS:
+            raise InputError(f"the instance is past the limit of {MAX_CELLS:,} utilities")
+    if len(cells) < 2:
+        raise InputError(f"an instance needs at least 2 agents, and this has {len(cells)}")
+    if not cells[0]:
+        raise InputError("an instance needs at least 1 good, and this has none")
+    return cells
+
+
+def _table_goods(entries: int) -> int:
+    goods = entries.bit_length() - 1
+    if entries != 1 << goods or goods < 1:
+        raise InputError(f"a table over m goods has 2^m entries, and this has {entries}")
+    if goods > MAX_TABLE_GOODS:
+        raise InputError(f"tables over {goods} goods are past the limit of {MAX_TABLE_GOODS} goods")
+    return goods
+
+
+def _braces(goods: Sequence[str], bundle: int) -> str:
+    return "{" + ", ".join(goods[good] for good in members(bundle)) + "}"
+
+
+def _names(noun: str, given: Iterable[object] | None, count: int, prefix: str) -> tuple[str, ...]:
+    if given is None:
+        return tuple(f"{prefix}{index + 1}" for index in range(count))
+    if not _is_list(given):
+        raise InputError(f"the {noun} names must be a list")
+    # A lone surrogate, which JSON can spell, could be neither printed nor saved.
+    names = tuple(str(name).encode("utf-8", "backslashreplace").decode() for name in given)
+    if len(names) != count:
+        raise InputError(f"there are {len(names)} {noun} names for {count} {noun}s")
+    name, times = Counter(names).most_common(1)[0]
+    if times > 1:
+        first, second = [place for place, other in enumerate(names, 1) if other == name][:2]
+        raise InputError(f"duplicate {noun} name {quoted(name)}: {noun}s {first} and {second}")
+    return names
+
+
+def _integer_row(cells: list[Any], agent: str, noun: str, columns: Sequence[str]) -> tuple[int, ...]:
+    values: list[Fraction | int] = []
+    scale = 1
+    for cell, column in zip(cells, columns):
+        try:
+            value = cell if type(cell) is int else parse_number(cell)
+            if value < 0:
+                raise InputError(f"{quoted(exact_text(value))} is negative")
+            scale = math.lcm(scale, value.denominator)
+            if scale >= _TOO_FINE:
+                raise InputError(f"the row's common denominator is past the limit of {MAX_DIGITS} digits")
+        except InputError as error:
+            raise InputError(f"agent {quoted(agent)}, {noun} {quoted(column)}: {error}") from None
+        values.append(value)
+    row = [value.numerator * (scale // value.denominator) for value in values]
+    common = math.gcd(*row)
+    if not common:
+        raise InputError(f"agent {quoted(agent)} values nothing, so her utilities cannot be normalized")
+    if sum(row) // common >= _TOO_FINE:
+        raise InputError(f"agent {quoted(agent)}: the row's sum is past the limit of {MAX_DIGITS} digits")
+    return tuple(weight // common for weight in row)

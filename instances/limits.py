@@ -1,0 +1,8 @@
+"""Limits on input, far above real use. They keep a broken file from exhausting time or memory."""
+
+MAX_FILE_BYTES = 32 * 2**20
+MAX_NESTING = 20
+MAX_CELLS = 2_000_000
+MAX_DIGITS = 2000  # of a numerator, a denominator, or the common denominator of a row
+MAX_EXPONENT = 1000
+MAX_TABLE_GOODS = 10

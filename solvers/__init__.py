@@ -1,0 +1,1 @@
+"""Answers about one instance: executions, outcomes, optima and fairness."""

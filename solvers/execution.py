@@ -1,0 +1,50 @@
+"""Single executions: the deterministic run, and traces as sequences of actions."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from instances.allocation import Step, Trace
+from instances.instance import Instance
+from solvers.envy import Position
+from solvers.moves import Action, Move, Rules, after
+
+
+def trace_of(actions: Iterable[Action]) -> Trace:
+    steps: list[Step] = []
+    for action in actions:
+        if isinstance(action, Move):
+            steps.append(Step(action.agent, action.good))
+        else:
+            steps[-1] = Step(steps[-1].agent, steps[-1].good, (*steps[-1].cycles, action))
+    return tuple(steps)
+
+
+def positions_along(instance: Instance, trace: Trace) -> Iterator[tuple[Position, Action | None]]:
+    """Each position of a trace with the action taken there; ``None`` at the last."""
+    position = Position.start(instance)
+    for step in trace:
+        for action in (Move(step.agent, step.good), *step.cycles):
+            yield position, action
+            position = after(position, action)
+    yield position, None
+
+
+def execute(rules: Rules, choose: Callable[[Iterator[Action]], Action | None] | None = None) -> Trace:
+    """One execution. Without ``choose`` it is the deterministic run, which takes the first allowed action."""
+    position, actions = Position.start(rules.instance), []
+    while action := choose(rules.actions(position)) if choose else next(rules.actions(position), None):
+        actions.append(action)
+        position = after(position, action)
+    return trace_of(actions)
+
+
+def guided(rules: Rules, moves: Iterable[tuple[int, int]]) -> Trace:
+    """The trace that makes the given moves and rotates as the deterministic run does. It may be illegal."""
+    position = Position.start(rules.instance)
+    actions: list[Action] = []
+    for move in moves:
+        action: Action | None = Move(*move)
+        while action:
+            actions.append(action)
+            position = after(position, action)
+            action = next(rules.cycles(position), None)
+    return trace_of(actions)

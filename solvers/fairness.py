@@ -1,0 +1,68 @@
+"""EF1 and EFX, and the best EF1 allocation."""
+
+from fractions import Fraction
+
+from instances.allocation import Allocation, Bundles, allocation_after, allocation_of, mask_of, members
+from instances.instance import Instance
+from solvers import milp
+from solvers.budget import Budget
+from solvers.execution import execute
+from solvers.heuristics import Heuristic
+from solvers.moves import Rules
+from solvers.optimum import Optimum, exact_optimum
+
+
+def unfair_pairs(instance: Instance, allocation: Allocation, any_good: bool = False) -> list[tuple[int, int]]:
+    """The (agent, envied) pairs that break EF1; or EFX with ``any_good``, which counts worthless goods too."""
+    bundles = [mask_of(bundle) for bundle in allocation]
+    pairs = []
+    for i in range(instance.n):
+        own = instance.weight(i, bundles[i])
+        for j, bundle in enumerate(bundles):
+            if bundle and (whole := instance.weight(i, bundle)) > own:
+                row = instance.rows[i]
+                reduced = [whole - row[g] if instance.additive else row[bundle ^ 1 << g] for g in members(bundle)]
+                if (max if any_good else min)(reduced) > own:
+                    pairs.append((i, j))
+    return pairs
+
+
+def _ceiling(instance: Instance, bundles: Bundles, left: int, welfare: str, spare: Fraction) -> Fraction:
+    """No EF1 completion is better; -1 if there is none. ``spare`` is the most that ``left`` can add."""
+    reach = [instance.weight(i, bundle | left) for i, bundle in enumerate(bundles)]
+    for i in range(instance.n):
+        for bundle in filter(None, bundles):
+            if instance.weight(i, bundle) > reach[i] < min(instance.weight(i, bundle ^ 1 << g) for g in members(bundle)):
+                return Fraction(-1)
+    shares = list(map(Fraction, reach, instance.totals))
+    if welfare == "egalitarian":
+        return min(shares)
+    return instance.welfare(allocation_of(bundles), welfare) + spare if instance.additive else sum(shares, Fraction(0))
+
+
+def best_ef1(instance: Instance, welfare: str, budget: Budget) -> Optimum:
+    """The EF1 allocation of highest welfare: CBC's proposal, confirmed or corrected by branch and bound."""
+    candidates = [allocation_after(execute(Rules(instance, Heuristic(rule="max-pair"))), instance.n)]
+    if instance.additive and (proposal := milp.propose(instance, welfare, budget.seconds / 3, ef1=True)):
+        candidates += [] if unfair_pairs(instance, proposal) else [proposal]
+    best = max(candidates, key=lambda allocation: instance.welfare(allocation, welfare))
+    value, bound = instance.welfare(best, welfare), exact_optimum(instance, welfare, budget.share(3)).bound
+    tops = [max(column) for column in zip(*instance.utilities)]
+    order = sorted(range(instance.m), key=lambda good: -tops[good])
+    stack = [((0,) * instance.n, (1 << instance.m) - 1, sum(tops, Fraction(0)))]
+    for _ in range(budget.states):
+        if not stack or value == bound:
+            return Optimum(best, value, value)
+        if budget.expired:
+            break
+        bundles, left, spare = stack.pop()
+        if (ceiling := _ceiling(instance, bundles, left, welfare, spare)) <= value:
+            continue
+        if not left:
+            best, value = allocation_of(bundles), ceiling
+            continue
+        good = order[instance.m - left.bit_count()]
+        for agent in sorted(range(instance.n), key=lambda i: instance.utilities[i][good]):
+            grown = (*bundles[:agent], bundles[agent] | 1 << good, *bundles[agent + 1 :])
+            stack.append((grown, left ^ 1 << good, spare - tops[good]))
+    return Optimum(best, value, bound)

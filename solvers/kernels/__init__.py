@@ -1,0 +1,1 @@
+"""Compiled second implementations of the hot paths, for additive integer utilities."""

@@ -1,0 +1,61 @@
+"""The decorator that compiles a kernel, and the array types that kernels take."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+lowest: Callable[[int], int] = trailing_zeros
+# numba compiles a callee once more for each literal passed to it; this makes the literal a plain integer.
+as_int = cast(Callable[[int], int], np.int64)
+
+
+def _cache_folder() -> str | None:
+    """A private folder for compiled code, named after the sources that kernels share.
+
+    numba notices a change only in a kernel's own file, not in the kernels that it calls.
+    """
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    name = hashlib.sha256(sources).hexdigest()[:16]
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    bases = [os.path.join(home, "ece-adversary"), os.path.join(tempfile.gettempdir(), f"ece-adversary-{user}")]
+    for base in ([os.path.join(own, "ece-adversary")] if (own := numba.config.CACHE_DIR) else []) + bases:
+        try:
+            os.makedirs(base, 0o700, exist_ok=True)
+            # The cache holds machine code, so a folder that someone else made is not used.
+            if os.lstat(base).st_uid == user:
+                tempfile.TemporaryFile(dir=base).close()
+                return os.path.join(base, name)
+        except OSError:
+            continue
+    return None
+
+
+_CACHE = _cache_folder()
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that allocates nothing. It releases the GIL, and skips reference counting."""
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
+    try:
+        options = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+        return cast(_Function, numba.njit(cache=_CACHE is not None, **options)(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def uncompiled(function: _Function) -> _Function:
+    """The same kernel as Python, for arrays of big integers. It must call no other kernel."""
+    return cast(_Function, getattr(function, "py_func", function))

@@ -1,0 +1,86 @@
+"""One compiled execution, with its ties broken as the caller says."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.kernels.jit import Ints, as_int, kernel, lowest
+from solvers.kernels.rules import (
+    GOODS,
+    Spec,
+    apply,
+    eliminates,
+    find_envy,
+    list_cycles,
+    list_moves,
+    most_actions,
+    new_scratch,
+    prepare,
+)
+
+TURNS = 12  # tie-breaks among cycles range over this many values
+
+
+class Table(NamedTuple):
+    """The working memory of an execution."""
+
+    board: Ints
+    scratch: Ints
+    cycles: Ints
+    actions: Ints
+
+
+def new_table(n: int, m: int) -> Table:
+    board, cycles = np.zeros((n + 2, n), np.int64), np.zeros(TURNS, np.int64)
+    return Table(board, new_scratch(), cycles, np.zeros(most_actions(n, m), np.int64))
+
+
+@kernel
+def _pick(matrix: Ints, scratch: Ints, n: int) -> int:
+    """The lowest agent and then good; or, with tie-break rows, the lowest good and the agent it prefers."""
+    if matrix.shape[0] == n:
+        agent = 0
+        while not scratch[GOODS, agent]:
+            agent += 1
+        return agent * 64 + lowest(scratch[GOODS, agent])
+    goods = 0
+    for i in range(n):
+        goods |= scratch[GOODS, i]
+    good = lowest(goods)
+    agent = matrix[n, good]
+    while not scratch[GOODS, agent] >> good & 1:
+        agent = agent + 1 if agent + 1 < n else 0
+    return agent * 64 + good
+
+
+@kernel
+def play(matrix: Ints, spec: Spec, table: Table) -> int:
+    """Execute on rows with a common sum. Leave the outcome on the board and return the number of actions.
+
+    With n rows this is the deterministic run. Two more rows break ties for each good: the agent to try
+    first, and which of the allowed cycles to rotate after it.
+    """
+    board, scratch = table.board, table.scratch
+    n, m = board.shape[1], matrix.shape[1]
+    for j in range(n + 1):
+        for i in range(n):
+            board[j, i] = 0
+    prepare(matrix, n, scratch, spec)
+    left, envied, count = (1 << m) - 1, as_int(0), 0
+    for done in range(m):
+        list_moves(matrix, board, scratch, envied, left, done, spec)
+        action = _pick(matrix, scratch, n)
+        turn = matrix[n + 1, action & 63] if matrix.shape[0] > n else 0
+        left ^= 1 << (action & 63)
+        while True:
+            apply(matrix, board, action, done, spec)
+            table.actions[count] = action
+            count += 1
+            envied = find_envy(board, scratch)
+            if not envied & (envied - 1) or not eliminates(left, spec):
+                break
+            found = list_cycles(board, scratch, envied, spec, table.cycles, as_int(0), turn + 1)
+            if not found:
+                break
+            action = table.cycles[turn % found]
+    return count

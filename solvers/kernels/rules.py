@@ -1,0 +1,301 @@
+"""The rules of envy cycle elimination on integer arrays.
+
+A *board* has n + 2 rows of n entries: row j holds every agent's value for agent j's bundle, row n the
+bundles as bit masks, and row n + 1 the agents in the order of their first goods (round-robin only).
+An *action* is ``agent * 64 + good``, or minus a cycle packed four bits an agent, first agent highest.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.allocation import Trace
+from solvers.execution import trace_of
+from solvers.heuristics import CYCLE_RULES, OPENINGS, RULES, Heuristic
+from solvers.kernels.jit import Ints, as_int, kernel, lowest
+from solvers.moves import Action, Move
+
+MAX_AGENTS, MAX_GOODS, MAX_TOTAL = 15, 62, 2**62
+MAX_CYCLES = 4096  # listed for one position; a walk that meets more hands over to the plain path
+
+NO_OPENING, OPEN_PAIR, OPEN_GOOD, OPEN_MATCHING = range(4)
+ANY, MAX_AGENT, MAX_GOOD, MAX_PAIR, ROUND_ROBIN = range(5)
+ANY_CYCLE, SHORTEST, TOP_TRADING = range(3)
+
+# Rows of the scratch array.
+ENVIES, GOODS, GRAPH, UNTRIED, OPTIONS, HOLDER, CAME_FROM, MATCHED, QUEUE = range(9)
+
+
+class Spec(NamedTuple):
+    opening: int
+    rule: int
+    cycles: int
+    original: int
+
+
+def compiles(heuristic: Heuristic, n: int, m: int) -> bool:
+    return not heuristic.custom and n <= MAX_AGENTS and m <= MAX_GOODS
+
+
+def spec_of(heuristic: Heuristic) -> Spec:
+    parts = OPENINGS.index(heuristic.opening), RULES.index(heuristic.rule), CYCLE_RULES.index(heuristic.cycles)
+    return Spec(*parts, int(heuristic.original))
+
+
+def new_scratch() -> Ints:
+    return np.zeros((QUEUE + 1, 64), np.int64)
+
+
+def most_actions(n: int, m: int) -> int:
+    """A good adds at most n - 1 envy edges, and a rotation removes at least two."""
+    return m + m * (n - 1) // 2 + 1
+
+
+def decode(actions: Iterable[int]) -> Trace:
+    def action(code: int) -> Action:
+        return Move(*divmod(code, 64)) if code >= 0 else tuple(int(digit, 16) - 1 for digit in f"{-code:x}")
+
+    return trace_of(action(int(code)) for code in actions)
+
+
+@kernel
+def apply(weights: Ints, board: Ints, action: int, done: int, spec: Spec) -> None:
+    """Hand out a good, or rotate a cycle."""
+    n = board.shape[1]
+    if action >= 0:
+        agent, good = action >> 6, action & 63
+        for i in range(n):
+            board[agent, i] += weights[i, good]
+        board[n, agent] |= 1 << good
+        if spec.rule == ROUND_ROBIN and done < n:
+            board[n + 1, done] = agent
+        return
+    # Swaps of neighbours carry the first agent's bundle to the last, and leave each agent the next one's.
+    packed, shift = -action, 0
+    while packed >> shift > 15:
+        shift += 4
+    while shift > 0:
+        a, b = (packed >> shift & 15) - 1, (packed >> (shift - 4) & 15) - 1
+        for i in range(n):
+            board[a, i], board[b, i] = board[b, i], board[a, i]
+        board[n, a], board[n, b] = board[n, b], board[n, a]
+        shift -= 4
+
+
+@kernel
+def find_envy(board: Ints, scratch: Ints) -> int:
+    """Fill the row ENVIES, and return the envied agents."""
+    n, envied = board.shape[1], 0
+    for i in range(n):
+        targets, own = 0, board[i, i]
+        for j in range(n):
+            targets |= (board[j, i] > own) << j
+        scratch[ENVIES, i] = targets
+        envied |= targets
+    return envied
+
+
+@kernel
+def _core(scratch: Ints, row: int, core: int) -> int:
+    """Drop agents who point to nobody in the core. What is left is empty iff the graph is acyclic."""
+    while True:
+        before = rest = core
+        while rest:
+            i = lowest(rest)
+            rest &= rest - 1
+            if not scratch[row, i] & core:
+                core ^= 1 << i
+        if core == before:
+            return core
+
+
+@kernel
+def _cycles_of_length(scratch: Ints, row: int, core: int, length: int, out: Ints, count: int, end: int) -> int:
+    """Append the cycles of one length in lexicographic order, each from its lowest agent."""
+    while core:
+        start = lowest(core)
+        core &= core - 1
+        depth, used, packed = 0, 0, start + 1
+        scratch[UNTRIED, 0] = scratch[row, start] & core
+        while depth >= 0:
+            if not scratch[UNTRIED, depth]:
+                used &= ~(1 << ((packed & 15) - 1))
+                packed >>= 4
+                depth -= 1
+                continue
+            agent = lowest(scratch[UNTRIED, depth])
+            scratch[UNTRIED, depth] ^= 1 << agent
+            if depth + 2 < length:
+                depth, used, packed = depth + 1, used | 1 << agent, packed << 4 | (agent + 1)
+                scratch[UNTRIED, depth] = scratch[row, agent] & core & ~used
+            elif scratch[row, agent] >> start & 1:
+                out[count] = -(packed << 4 | (agent + 1))
+                count += 1
+                if count == end:
+                    return count
+    return count
+
+
+@kernel
+def _top_trading_graph(board: Ints, scratch: Ints) -> None:
+    n = board.shape[1]
+    for i in range(n):
+        top, targets = board[i, i], 0
+        for j in range(n):
+            if board[j, i] > top:
+                top, targets = board[j, i], 0
+            if board[j, i] == top:
+                targets |= 1 << j
+        scratch[GRAPH, i] = targets & scratch[ENVIES, i]
+
+
+@kernel
+def list_cycles(board: Ints, scratch: Ints, envied: int, spec: Spec, out: Ints, start: int, end: int) -> int:
+    """Write the allowed cycles to ``out[start:end]``, shortest first, and return where they stop."""
+    core = _core(scratch, as_int(ENVIES), envied)
+    if not core:
+        return start
+    row = as_int(ENVIES)
+    if spec.cycles == TOP_TRADING:
+        _top_trading_graph(board, scratch)
+        top_core = _core(scratch, as_int(GRAPH), core)
+        if top_core:
+            row, core = as_int(GRAPH), top_core
+    count = start
+    for length in range(2, board.shape[1] + 1):
+        count = _cycles_of_length(scratch, row, core, length, out, count, end)
+        if count == end or (count > start and spec.cycles == SHORTEST):
+            break
+    return count
+
+
+@kernel
+def _augment(scratch: Ints, agent: int, free: int, taken: int) -> int:
+    """Match one more agent along an alternating path. Return the good newly taken, or -1."""
+    scratch[QUEUE, 0], head, tail, unseen = agent, 0, 1, free
+    while head < tail:
+        i = scratch[QUEUE, head]
+        head += 1
+        reach = scratch[OPTIONS, i] & unseen
+        unseen &= ~reach
+        if reach & ~taken:
+            good = new = lowest(reach & ~taken)
+            while True:
+                previous, scratch[MATCHED, i], scratch[HOLDER, good] = scratch[MATCHED, i], good, i
+                if i == agent:
+                    return new
+                good, i = previous, scratch[CAME_FROM, previous]
+        while reach:
+            good = lowest(reach)
+            reach &= reach - 1
+            scratch[CAME_FROM, good], scratch[QUEUE, tail] = i, scratch[HOLDER, good]
+            tail += 1
+    return -1
+
+
+@kernel
+def _matching(scratch: Ints, first: int, n: int, free: int) -> int:
+    """The goods of some matching of the agents from ``first`` on, or -1."""
+    taken = as_int(0)
+    for agent in range(first, n):
+        good = _augment(scratch, agent, free, taken)
+        if good < 0:
+            return -1
+        taken |= 1 << good
+    return taken
+
+
+@kernel
+def prepare(rank: Ints, n: int, scratch: Ints, spec: Spec) -> None:
+    """For a matching opening, fill the row OPTIONS with the goods at or above the bottleneck."""
+    m = rank.shape[1]
+    if spec.opening != OPEN_MATCHING or m < n:
+        return
+    threshold = MAX_TOTAL
+    for i in range(n):
+        top = 0
+        for g in range(m):
+            top = max(top, rank[i, g])
+        threshold = min(threshold, top)
+    while True:
+        below = 0
+        for i in range(n):
+            goods = 0
+            for g in range(m):
+                if rank[i, g] >= threshold:
+                    goods |= 1 << g
+                else:
+                    below = max(below, rank[i, g])
+            scratch[OPTIONS, i] = goods
+        if _matching(scratch, as_int(0), n, (1 << m) - 1) >= 0:
+            return
+        threshold = below
+
+
+@kernel
+def _matching_moves(board: Ints, scratch: Ints, left: int, done: int, m: int) -> None:
+    n = board.shape[1]
+    if m < n:
+        for i in range(n - (m - done), -1, -1):
+            if board[n, i]:
+                break
+            scratch[GOODS, i] = left
+        return
+    taken = _matching(scratch, done + 1, n, left)
+    spare, before = left & ~taken, -1
+    while spare != before:
+        before = spare
+        for i in range(done + 1, n):
+            if scratch[OPTIONS, i] & spare:
+                spare |= 1 << scratch[MATCHED, i]
+    scratch[GOODS, done] = scratch[OPTIONS, done] & spare
+
+
+@kernel
+def list_moves(rank: Ints, board: Ints, scratch: Ints, envied: int, left: int, done: int, spec: Spec) -> None:
+    """Fill the row GOODS with the goods that each agent may receive."""
+    n, rule = board.shape[1], spec.rule
+    agents, goods = ((1 << n) - 1) & ~envied, left
+    for i in range(n):
+        scratch[GOODS, i] = 0
+    if spec.opening == OPEN_MATCHING and done < n:
+        _matching_moves(board, scratch, left, done, rank.shape[1])
+        return
+    if spec.opening == OPEN_GOOD and done < n:
+        rule, agents = MAX_GOOD, 1 << done
+    elif spec.opening == OPEN_PAIR and done == 0:
+        rule = MAX_PAIR
+    elif rule == MAX_GOOD:
+        agents &= -agents
+    elif rule == MAX_AGENT:
+        goods &= -goods
+    elif rule == ROUND_ROBIN:
+        agents = 1 << board[n + 1, done % n] if done >= n else (1 << n) - 1
+        for i in range(done if done < n else 0):
+            agents ^= 1 << board[n + 1, i]
+    overall = -1
+    while agents:
+        i = lowest(agents)
+        agents &= agents - 1
+        if rule == ANY:
+            scratch[GOODS, i] = goods
+            continue
+        top, best, rest = -1, 0, goods
+        while rest:
+            g = lowest(rest)
+            rest &= rest - 1
+            value = rank[i, g]
+            best = (best if value <= top else 0) | (value >= top) << g
+            top = max(top, value)
+        if rule != ROUND_ROBIN and top > overall:
+            overall = top
+            for j in range(i):
+                scratch[GOODS, j] = 0
+        if top >= overall:
+            scratch[GOODS, i] = best
+
+
+@kernel
+def eliminates(left: int, spec: Spec) -> bool:
+    return spec.rule != ROUND_ROBIN and (left != 0 or not spec.original)

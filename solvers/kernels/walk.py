@@ -1,0 +1,267 @@
+"""The compiled enumerator: a resumable depth-first walk over distinct partial allocations.
+
+Envy and the heuristics are decided in integers. Welfare is a float that is either an exact integer
+(``slack`` is 0) or within ``slack`` of the truth; it only prunes, and the caller decides each find exactly.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.kernels.jit import Floats, Ints, as_int, kernel, lowest
+from solvers.kernels.rules import (
+    GOODS,
+    MAX_CYCLES,
+    ROUND_ROBIN,
+    Spec,
+    apply,
+    eliminates,
+    find_envy,
+    list_cycles,
+    list_moves,
+    most_actions,
+    new_scratch,
+    prepare,
+)
+
+ALL, WORST, BEST = range(3)
+DONE, FOUND, PAUSED, FULL, TOO_MANY_CYCLES = range(5)
+DEPTH, STORED, STEPS = range(3)  # entries of Memory.counters
+LEFT, HANDED, NEXT, END, TAKEN = range(5)  # columns of Memory.frames
+_MIX = -0x61C8864680B583EB  # 2^64 divided by the golden ratio
+
+
+class Goal(NamedTuple):
+    mode: int
+    egalitarian: int
+    slack: float
+    scale: Floats  # turns each agent's integers into welfare
+    twins: Ints  # per good, the earlier goods that may stand in for it
+
+
+class Memory(NamedTuple):
+    boards: Ints
+    frames: Ints
+    actions: Ints
+    keys: Floats
+    scratch: Ints
+    key: Ints
+    counters: Ints
+
+
+def key_words(n: int, m: int) -> int:
+    """Bundles are packed into words, and one more word holds the order of a round-robin."""
+    return -(-n // (62 // m))
+
+
+def new_memory(n: int, m: int, spec: Spec) -> Memory:
+    depth = most_actions(n, m) + 1
+    actions = depth * n * m + 2 * MAX_CYCLES
+    return Memory(
+        np.zeros((depth, n + 2, n), np.int64),
+        np.zeros((depth, 5), np.int64),
+        np.zeros(actions, np.int64),
+        np.zeros(actions),
+        new_scratch(),
+        np.zeros(key_words(n, m) + (spec.rule == ROUND_ROBIN), np.int64),
+        np.zeros(3, np.int64),
+    )
+
+
+@kernel
+def _insert(seen: Ints, key: Ints) -> bool:
+    """Add a key to an open-addressing set, where a first word of 0 marks a free slot. True if it is new."""
+    mixed = 0
+    for word in range(len(key)):
+        mixed = (mixed ^ key[word]) * _MIX
+        mixed ^= mixed >> 29
+    slot = (mixed * _MIX >> 24) & (len(seen) - 1)
+    while seen[slot, 0]:
+        same = True
+        for word in range(len(key)):
+            same &= seen[slot, word] == key[word]
+        if same:
+            return False
+        slot = (slot + 1) & (len(seen) - 1)
+    for word in range(len(key)):
+        seen[slot, word] = key[word]
+    return True
+
+
+@kernel
+def rehash(old: Ints, new: Ints) -> None:
+    for slot in range(len(old)):
+        if old[slot, 0]:
+            _insert(new, old[slot])
+
+
+@kernel
+def _pack(board: Ints, m: int, spec: Spec, key: Ints) -> None:
+    n, word, used = board.shape[1], 0, 0
+    key[0] = 1 << 62
+    for i in range(n):
+        if used + m > 62:
+            word, used = word + 1, 0
+            key[word] = 0
+        key[word] |= board[n, i] << used
+        used += m
+    if spec.rule == ROUND_ROBIN:
+        key[word + 1] = 0
+        for i in range(n):
+            key[word + 1] |= board[n + 1, i] << 4 * i
+
+
+@kernel
+def welfare(board: Ints, goal: Goal) -> float:
+    total, least = 0.0, np.inf
+    for i in range(board.shape[1]):
+        value = board[i, i] * goal.scale[i]
+        total, least = total + value, min(least, value)
+    return least if goal.egalitarian else total
+
+
+@kernel
+def _floor(weights: Ints, board: Ints, left: int, goal: Goal) -> float:
+    """No outcome below here is worse. Utilities never fall, and a bundle grows only while unenvied.
+
+    So an agent who ends with x sees each other bundle end as it is now, or at most one good above x.
+    """
+    n, total, least = board.shape[1], 0.0, np.inf
+    for i in range(n):
+        own, rest, top, goods = board[i, i], 0, 0, left
+        while goods:
+            value = weights[i, lowest(goods)]
+            goods &= goods - 1
+            rest, top = rest + value, max(top, value)
+        # The bundles worth at most own + top must absorb the rest; the others do only once x has risen.
+        for j in range(n):
+            rest += min(board[j, i] - own - top, 0) if j != i and rest > 0 else 0
+        value = (own + max(rest, 0) // n) * goal.scale[i]
+        total, least = total + value, min(least, value)
+    return least if goal.egalitarian else total
+
+
+@kernel
+def _ceiling(weights: Ints, board: Ints, left: int, goal: Goal) -> float:
+    """No outcome below here is better: bundles stay whole, and may go to whoever values them most."""
+    n, total, least = board.shape[1], 0.0, np.inf
+    for j in range(n):
+        top = 0.0
+        for i in range(n):
+            top = max(top, board[j, i] * goal.scale[i])
+        total += top
+    goods = left
+    while goods:
+        g, top = lowest(goods), 0.0
+        goods &= goods - 1
+        for i in range(n):
+            top = max(top, weights[i, g] * goal.scale[i])
+        total += top
+    if not goal.egalitarian:
+        return total
+    for i in range(n):
+        reach, goods = 0, left
+        for j in range(n):
+            reach = max(reach, board[j, i])
+        while goods:
+            reach += weights[i, lowest(goods)]
+            goods &= goods - 1
+        least = min(least, reach * goal.scale[i])
+    return min(least, total / n)
+
+
+@kernel
+def _promise(weights: Ints, board: Ints, agent: int, good: int, goal: Goal) -> float:
+    """Moves are tried in rising order of this."""
+    gain, top = weights[agent, good] * goal.scale[agent], 0.0
+    for i in range(board.shape[1]):
+        top = max(top, weights[i, good] * goal.scale[i])
+    if goal.mode == BEST:
+        return top - gain + (0.1 * board[agent, agent] * goal.scale[agent] if goal.egalitarian else 0.001 * top)
+    return gain + 0.01 * top
+
+
+@kernel
+def _expand(weights: Ints, rank: Ints, spec: Spec, goal: Goal, memory: Memory, depth: int, start: int) -> int:
+    """List the actions of a frame from ``start`` on, and return where they end."""
+    board, scratch, actions, keys = memory.boards[depth], memory.scratch, memory.actions, memory.keys
+    left, end = memory.frames[depth, LEFT], start
+    envied = find_envy(board, scratch)
+    if eliminates(left, spec):
+        end = list_cycles(board, scratch, envied, spec, actions, start, start + MAX_CYCLES)
+    if end > start or not left:
+        return end
+    list_moves(rank, board, scratch, envied, left, memory.frames[depth, HANDED], spec)
+    for agent in range(board.shape[1]):
+        goods = scratch[GOODS, agent]
+        while goods:
+            good = lowest(goods)
+            goods &= goods - 1
+            if goal.twins[good] & left:
+                continue
+            key, place = _promise(weights, board, agent, good, goal) if goal.mode != ALL else 0.0, end
+            while place > start and keys[place - 1] > key:
+                keys[place], actions[place] = keys[place - 1], actions[place - 1]
+                place -= 1
+            keys[place], actions[place] = key, agent * 64 + good
+            end += 1
+    return end
+
+
+@kernel
+def begin(weights: Ints, rank: Ints, spec: Spec, goal: Goal, memory: Memory) -> None:
+    n, frames = memory.boards.shape[2], memory.frames
+    prepare(rank, n, memory.scratch, spec)
+    frames[0, LEFT], frames[0, HANDED], frames[0, NEXT] = (1 << weights.shape[1]) - 1, 0, 0
+    frames[0, END] = _expand(weights, rank, spec, goal, memory, as_int(0), as_int(0))
+    memory.counters[DEPTH] = memory.counters[STORED] = memory.counters[STEPS] = 0
+
+
+@kernel
+def advance(
+    weights: Ints, rank: Ints, spec: Spec, goal: Goal, memory: Memory, seen: Ints, record: float, steps: int
+) -> int:
+    """Walk on until an outcome may beat ``record``. It is then on the board at ``counters[DEPTH]``."""
+    boards, frames, counters = memory.boards, memory.frames, memory.counters
+    n, depth = boards.shape[2], counters[DEPTH]
+    while depth >= 0:
+        counters[DEPTH] = depth
+        if frames[depth, NEXT] == frames[depth, END]:
+            depth -= 1
+            continue
+        if counters[STEPS] >= steps:
+            return PAUSED
+        if 4 * counters[STORED] >= 3 * len(seen):
+            return FULL
+        counters[STEPS] += 1
+        action = frames[depth, TAKEN] = memory.actions[frames[depth, NEXT]]
+        frames[depth, NEXT] += 1
+        board, left, handed = boards[depth + 1], frames[depth, LEFT], frames[depth, HANDED]
+        for j in range(n + 2):
+            for i in range(n):
+                board[j, i] = boards[depth, j, i]
+        apply(weights, board, action, handed, spec)
+        if action >= 0:
+            left, handed = left ^ 1 << (action & 63), handed + 1
+        if goal.mode == WORST and welfare(board, goal) >= record + goal.slack:
+            continue
+        if goal.mode == BEST and _ceiling(weights, board, left, goal) <= record - goal.slack:
+            continue
+        _pack(board, weights.shape[1], spec, memory.key)
+        if not _insert(seen, memory.key):
+            continue
+        counters[STORED] += 1
+        if goal.mode == WORST and spec.rule != ROUND_ROBIN:
+            if _floor(weights, board, left, goal) >= record + goal.slack:
+                continue
+        start, depth = frames[depth, END], depth + 1
+        if start + MAX_CYCLES + n * weights.shape[1] > len(memory.actions):
+            return TOO_MANY_CYCLES
+        frames[depth, LEFT], frames[depth, HANDED], frames[depth, NEXT] = left, handed, start
+        frames[depth, END] = end = _expand(weights, rank, spec, goal, memory, depth, start)
+        if end - start >= MAX_CYCLES:
+            return TOO_MANY_CYCLES
+        if end == start and (goal.mode != BEST or welfare(board, goal) > record - goal.slack):
+            counters[DEPTH] = depth
+            return FOUND
+    return DONE

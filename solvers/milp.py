@@ -1,0 +1,68 @@
+"""Welfare maximization as mixed-integer programs for CBC. The answers are proposals, never proofs."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+
+import pulp
+
+from instances.allocation import Allocation, allocation_by_owner
+from instances.instance import Instance
+
+MAX_VARIABLES = 20_000
+_MAX_NODES = 2000  # a count, unlike a time, gives the same answer on every run
+
+
+def _solve(problem: pulp.LpProblem, seconds: float) -> dict[str, float]:
+    """The values that CBC proposes, or none.
+
+    PuLP's own launcher fails on a space in the temporary path and leaves CBC running after Ctrl-C.
+    """
+    bundled = pulp.apis.coin_api.pulp_cbc_path
+    for program in filter(None, (bundled, shutil.which("cbc"))):
+        try:
+            with tempfile.TemporaryDirectory() as folder:
+                problem.writeLP(os.path.join(folder, "model.lp"))
+                limits = ["-increment", "1e-10", "-maxNodes", str(_MAX_NODES), "-sec", str(seconds)]
+                command = [program, "model.lp", *limits, "-solve", "-solution", "solution.txt"]
+                subprocess.run(
+                    command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=seconds + 1, check=True
+                )
+                with open(os.path.join(folder, "solution.txt")) as file:
+                    return {cells[-3]: float(cells[-2]) for cells in map(str.split, list(file)[1:])}
+        except subprocess.TimeoutExpired:
+            break
+        except (OSError, subprocess.CalledProcessError):
+            continue
+    return {}
+
+
+def propose(instance: Instance, welfare: str, seconds: float, ef1: bool = False) -> Allocation | None:
+    """CBC's best allocation of an additive instance, among the EF1 ones if asked."""
+    agents, goods = range(instance.n), range(instance.m)
+    if instance.n * instance.m * (instance.n if ef1 else 1) > MAX_VARIABLES or seconds <= 0:
+        return None
+    u = [[float(value) for value in row] for row in instance.utilities]
+    problem = pulp.LpProblem("welfare", pulp.LpMaximize)
+    x = [[problem.add_variable(f"x_{i}_{g}", cat="Binary") for g in goods] for i in agents]
+    own = [pulp.lpDot(u[i], x[i]) for i in agents]
+    for g in goods:
+        problem += pulp.lpSum(x[i][g] for i in agents) == 1
+    if welfare == "egalitarian":
+        least = problem.add_variable("least", 0, 1)
+        problem += least
+        for value in own:
+            problem += value >= least
+    else:
+        problem += pulp.lpSum(own)
+    for i, j in ((i, j) for i in agents for j in agents if ef1 and i != j):
+        # At most one unit of j's bundle is removed; it is best spent on one good, so it need not be binary.
+        removed = [problem.add_variable(f"r_{i}_{j}_{g}", 0, 1) for g in goods]
+        problem += pulp.lpSum(removed) <= 1
+        for g in goods:
+            problem += removed[g] <= x[j][g]
+        problem += own[i] >= pulp.lpDot(u[i], x[j]) - pulp.lpDot(u[i], removed)
+    if not (values := _solve(problem, min(seconds, 60))):
+        return None
+    return allocation_by_owner([max(agents, key=lambda i: values.get(f"x_{i}_{g}", 0)) for g in goods], instance.n)

@@ -1,0 +1,168 @@
+"""What a heuristic allows next. Everything on the plain path asks this module."""
+
+import operator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from instances.allocation import Allocation, Cycle, allocation_of, mask_of, members
+from instances.errors import InputError, quoted
+from instances.instance import Instance
+from solvers.envy import Position, allowed_cycles
+from solvers.heuristics import Heuristic
+from solvers.matching import bottleneck, options_from, ranks, spare_goods
+
+
+class Move(NamedTuple):
+    agent: int
+    good: int
+
+
+Action = Move | Cycle
+
+
+@dataclass(frozen=True)
+class State:
+    """What a heuristic written in Python sees at the start of a round. Indices start at 0."""
+
+    instance: Instance
+    bundles: Allocation
+    unenvied: tuple[int, ...]
+    remaining: tuple[int, ...]
+
+    @property
+    def round(self) -> int:
+        """The number of goods handed out so far."""
+        return self.instance.m - len(self.remaining)
+
+    def utility(self, agent: int) -> Fraction:
+        """An agent's utility for her own bundle."""
+        return self.instance.value(agent, self.bundles[agent])
+
+    def gain(self, agent: int, good: int) -> Fraction:
+        """What a remaining good would add to an agent's utility."""
+        if self.instance.additive:
+            return self.instance.utilities[agent][good]
+        return self.instance.value(agent, (*self.bundles[agent], good)) - self.utility(agent)
+
+
+def after(position: Position, action: Action) -> Position:
+    return position.give(*action) if isinstance(action, Move) else position.rotate(action)
+
+
+class Rules:
+    """A heuristic applied to one instance."""
+
+    def __init__(self, instance: Instance, heuristic: Heuristic) -> None:
+        self.instance, self.heuristic = instance, heuristic
+
+    @cached_property
+    def rank(self) -> list[list[int]]:
+        return ranks(self.instance)
+
+    @cached_property
+    def threshold(self) -> int:
+        return bottleneck(self.rank)
+
+    @cached_property
+    def _matching_options(self) -> list[int]:
+        return options_from(self.rank, self.threshold)
+
+    @cached_property
+    def _tiers(self) -> list[list[tuple[int, int]]]:
+        """Per agent, the (rank, goods) groups from her best down."""
+        tiers = []
+        for row in self.rank:
+            groups: dict[int, int] = {}
+            for good, rank in enumerate(row):
+                groups[rank] = groups.get(rank, 0) | 1 << good
+            tiers.append(sorted(groups.items(), reverse=True))
+        return tiers
+
+    def eliminates(self, position: Position) -> bool:
+        return not self.heuristic.round_robin and bool(position.left or not self.heuristic.original)
+
+    def cycles(self, position: Position) -> Iterator[Cycle]:
+        return allowed_cycles(position, self.heuristic.cycles) if self.eliminates(position) else iter(())
+
+    def actions(self, position: Position) -> Iterator[Action]:
+        """The allowed cycles if there are any, else the allowed moves. The deterministic run takes the first."""
+        cyclic = False
+        for cycle in self.cycles(position):
+            cyclic = True
+            yield cycle
+        if position.left and not cyclic:
+            yield from self.moves(position)
+
+    def moves(self, position: Position) -> Iterator[Move]:
+        """The allowed moves, by agent and then by good."""
+        for agent, goods in self._choices(position):
+            for good in members(goods):
+                yield Move(agent, good)
+
+    def _choices(self, position: Position) -> Iterable[tuple[int, int]]:
+        n, done, left = self.instance.n, position.handed_out, position.left
+        part = self.heuristic.part(done, n)
+        if part == "max-min-matching":
+            return self._matching_choices(position)
+        if part == "serial":
+            return [(done, self._best(position, done, left)[1])]
+        if part == "round-robin":
+            agents = [position.order[done % n]] if done >= n else [i for i in range(n) if not position.bundles[i]]
+            return ((agent, self._best(position, agent, left)[1]) for agent in agents)
+        agents = position.unenvied()
+        if part == "custom":
+            return self._custom_choices(position, agents)
+        if part == "none":
+            return [(agent, left) for agent in agents]
+        agents = agents[:1] if part == "max-good" else agents
+        offers = [self._best(position, agent, left & -left if part == "max-agent" else left) for agent in agents]
+        top = max(gain for gain, _ in offers)
+        return [(agent, goods) for agent, (gain, goods) in zip(agents, offers) if gain == top]
+
+    def _best(self, position: Position, agent: int, goods: int) -> tuple[Fraction | int, int]:
+        """An agent's highest marginal utility among some goods, comparable across agents, and who has it."""
+        if self.instance.additive:
+            if goods.bit_count() == 1:
+                return self.rank[agent][goods.bit_length() - 1], goods
+            return next((rank, tier & goods) for rank, tier in self._tiers[agent] if tier & goods)
+        table, own = self.instance.rows[agent], position.bundles[agent]
+        top = max(table[own | 1 << good] for good in members(goods))
+        best = mask_of(good for good in members(goods) if table[own | 1 << good] == top)
+        return Fraction(top - table[own], table[-1]), best
+
+    def _matching_choices(self, position: Position) -> list[tuple[int, int]]:
+        agent, left = max(position.order, default=-1) + 1, position.left
+        if self.instance.m < self.instance.n:
+            # Every matching has value 0, and the rounds that hand out a dummy are skipped.
+            return [(other, left) for other in range(agent, self.instance.n - left.bit_count() + 1)]
+        later = [goods & left for goods in self._matching_options[agent + 1 :]]
+        return [(agent, self._matching_options[agent] & spare_goods(later, left))]
+
+    def _custom_choices(self, position: Position, unenvied: list[int]) -> list[tuple[int, int]]:
+        function = self.heuristic.rule
+        assert callable(function)
+        state = State(self.instance, allocation_of(position.bundles), tuple(unenvied), tuple(members(position.left)))
+        place = f"the heuristic {self.heuristic.name}, in round {state.round + 1},"
+        try:
+            returned = function(state)
+            moves = list(returned) if isinstance(returned, Iterable) else returned
+        except Exception as error:
+            raise InputError(f"{place} raised {type(error).__name__}: {quoted(error, 200)}") from error
+        try:
+            pairs = sorted({(operator.index(agent), operator.index(good)) for agent, good in moves})
+        except (TypeError, ValueError):
+            raise InputError(f"{place} returned {quoted(moves)}, not a list of (agent, good) pairs") from None
+        if not pairs:
+            raise InputError(f"{place} returned no move")
+        for agent, good in pairs:
+            if agent not in unenvied:
+                cause = f"agent {agent} " + ("is envied" if 0 <= agent < self.instance.n else "does not exist")
+            elif good not in state.remaining:
+                cause = f"good {good} " + ("is already given" if 0 <= good < self.instance.m else "does not exist")
+            else:
+                continue
+            raise InputError(f"{place} returned the illegal move ({agent}, {good}): {cause} (indices from 0)")
+        return [(agent, 1 << good) for agent, good in pairs]

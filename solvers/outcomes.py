@@ -1,0 +1,93 @@
+"""All outcomes of a heuristic, the worst and the best, and whether it reaches a given allocation."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+
+from instances.allocation import Allocation, Bundles, Trace, allocation_after, allocation_of, mask_of, members
+from solvers.budget import Budget
+from solvers.envy import Position
+from solvers.execution import execute
+from solvers.moves import Rules
+from solvers.walks import Walk, walk
+
+MAX_LISTED = 12_000_000  # goods and bundles over all listed outcomes
+
+
+@dataclass(frozen=True)
+class Extreme:
+    """An outcome, and a bound that no outcome passes. They meet when the outcome is the extreme."""
+
+    trace: Trace
+    allocation: Allocation
+    value: Fraction
+    bound: Fraction
+
+    @property
+    def exact(self) -> bool:
+        return self.value == self.bound
+
+
+def all_outcomes(rules: Rules, budget: Budget) -> tuple[list[Allocation], bool]:
+    """The distinct outcomes in sorted order, and whether they are all."""
+    walker, found = walk(rules, budget), set[Bundles]()
+    for bundles in walker:
+        found.add(bundles)
+        if len(found) * (rules.instance.n + rules.instance.m) > MAX_LISTED:
+            break
+    goods = cache(lambda bundle: tuple(members(bundle)))
+    return sorted(tuple(map(goods, bundles)) for bundles in found), walker.complete
+
+
+def welfare_floor(rules: Rules, welfare: str) -> Fraction:
+    """A welfare that every outcome has."""
+    instance, heuristic = rules.instance, rules.heuristic
+    if not instance.additive:
+        return Fraction(0)
+    # EF1: without one good from each other bundle, an agent's own bundle is her best.
+    n = instance.n
+    shares = [Fraction(sum(sorted(row)[: 1 - n]), n * total) for row, total in zip(instance.rows, instance.totals)]
+    if welfare == "egalitarian":
+        return min(shares)
+    # In an acyclic envy graph someone envies nobody.
+    return max(sum(shares, Fraction(0)), Fraction(0 if heuristic.original or heuristic.round_robin else 1, n))
+
+
+def extreme(
+    rules: Rules, welfare: str, kind: str, budget: Budget, ceiling: Fraction, known: Trace | None = None
+) -> Extreme:
+    """The worst (``"strong"``) or best (``"weak"``) outcome. No allocation's welfare may exceed ``ceiling``."""
+    instance, walker = rules.instance, walk(rules, budget, kind, welfare)
+    bound = welfare_floor(rules, welfare) if kind == "strong" else ceiling
+    trace = known or execute(rules)
+    walker.record = instance.welfare(allocation_after(trace, instance.n), welfare)
+    for bundles in walker if walker.record != bound else ():
+        value = instance.welfare(allocation_of(bundles), welfare)
+        if value < walker.record if kind == "strong" else value > walker.record:
+            walker.record, trace = value, walker.trace()
+            if value == bound:
+                break
+    bound = walker.record if walker.complete else bound
+    return Extreme(trace, allocation_after(trace, instance.n), walker.record, bound)
+
+
+class _Towards(Walk):
+    """The walk through the positions that can still grow into one allocation."""
+
+    target: Bundles
+
+    def _hopeless(self, position: Position) -> bool:
+        parents = [next((t for t in self.target if not bundle & ~t), 0) for bundle in position.bundles if bundle]
+        if 0 in parents or len(set(parents)) < len(parents):
+            return True
+        return any(position.worth[i][i] > position.instance.weight(i, t) for i, t in enumerate(self.target))
+
+
+def path_to(rules: Rules, allocation: Allocation, budget: Budget) -> tuple[Trace | None, bool]:
+    """An execution that ends in the allocation, if there is one, and whether that is settled."""
+    walker = _Towards(rules, budget)
+    walker.target = tuple(map(mask_of, allocation))
+    for bundles in walker:
+        if bundles == walker.target:
+            return walker.trace(), True
+    return None, walker.complete

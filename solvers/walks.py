@@ -1,0 +1,155 @@
+"""Two walks over the distinct partial allocations that a heuristic reaches: one plain, one compiled."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from instances.allocation import Bundles, Trace
+from instances.instance import Instance
+from solvers.budget import Budget
+from solvers.envy import Position
+from solvers.execution import trace_of
+from solvers.kernels import rules as compiled
+from solvers.kernels import walk as kernel
+from solvers.moves import Action, Move, Rules, after
+
+_EXACT_FLOATS = 2**52
+_SLACK = 1e-12  # welfare in floats, at most 15, is off by less than this
+_STEPS_PER_CALL = 500_000  # between two looks at the clock and at Ctrl-C
+
+
+def twins(rules: Rules) -> list[int]:
+    """Per good, the earlier goods that every agent values the same, if the heuristic cannot tell them apart."""
+    instance = rules.instance
+    if not (instance.additive and rules.heuristic.ignores_good_order):
+        return [0] * instance.m
+    earlier: dict[tuple[int, ...], int] = {}
+    result = []
+    for good, column in enumerate(zip(*instance.rows)):
+        result.append(earlier.get(column, 0))
+        earlier[column] = result[-1] | 1 << good
+    return result
+
+
+class Walk:
+    """Iterating gives outcomes as bundles. With a ``kind``, it skips many that cannot beat ``record``.
+
+    ``kind`` is ``"strong"`` to look for the worst outcome and ``"weak"`` for the best.
+    """
+
+    def __init__(self, rules: Rules, budget: Budget, kind: str | None = None, welfare: str = "utilitarian") -> None:
+        self.rules, self.budget, self.kind, self.welfare = rules, budget, kind, welfare
+        self.record = Fraction(0)
+        self.complete = False
+        self._path: list[Action] = []
+
+    def trace(self) -> Trace:
+        """An execution that ends in the outcome last given."""
+        return trace_of(self._path)
+
+    def _hopeless(self, position: Position) -> bool:
+        instance = position.instance
+        if self.kind == "strong":
+            values = [position.worth[i][i] for i in range(instance.n)]
+        elif self.kind == "weak":
+            held = {bundle | position.left for bundle in position.bundles}
+            values = [max(instance.weight(i, bundle) for bundle in held) for i in range(instance.n)]
+        else:
+            return False
+        shares = map(Fraction, values, instance.totals)
+        bound = min(shares) if self.welfare == "egalitarian" else sum(shares)
+        return bound >= self.record if self.kind == "strong" else bound <= self.record
+
+    def __iter__(self) -> Iterator[Bundles]:
+        rules, instance = self.rules, self.rules.instance
+        stand_ins = twins(rules) if self.kind else [0] * instance.m
+        # A state takes far more room here than in the kernel, and the budget stands for memory.
+        room = self.budget.states if self.budget.states < 10_000 else max(10_000, self.budget.states // (8 + instance.n + instance.m // 16))
+        start = Position.start(instance)
+        stack = [(start, rules.actions(start))]
+        seen: set[object] = set()
+        while stack:
+            position, actions = stack[-1]
+            if (action := next(actions, None)) is None:
+                stack.pop()
+                continue
+            if isinstance(action, Move) and stand_ins[action.good] & position.left:
+                continue
+            if self.budget.expired or len(seen) >= room:
+                return
+            child = after(position, action)
+            key = (child.bundles, child.order) if rules.heuristic.round_robin else child.bundles
+            if key in seen:
+                continue
+            seen.add(key)
+            if self._hopeless(child):
+                continue
+            self._path[len(stack) - 1 :] = [action]
+            if child.left or next(rules.cycles(child), None):
+                stack.append((child, rules.actions(child)))
+            else:
+                yield child.bundles
+        self.complete = True
+
+
+def fits_kernel(rules: Rules) -> bool:
+    instance = rules.instance
+    small = instance.additive and max(instance.totals) < compiled.MAX_TOTAL
+    return small and compiled.compiles(rules.heuristic, instance.n, instance.m)
+
+
+def _welfare_unit(instance: Instance) -> tuple[int, float]:
+    """What a utility of 1 becomes in the kernel, and the slack that this leaves."""
+    common = math.lcm(*instance.totals)
+    return (common, 0.0) if common * instance.n < _EXACT_FLOATS else (1, _SLACK)
+
+
+class CompiledWalk(Walk):
+    """The same walk for instances that ``fits_kernel``."""
+
+    _actions: list[int] | None = None
+
+    def trace(self) -> Trace:
+        if self._actions is None:
+            return super().trace()
+        return compiled.decode(self._actions)
+
+    def __iter__(self) -> Iterator[Bundles]:
+        instance, spec = self.rules.instance, compiled.spec_of(self.rules.heuristic)
+        weights, rank = np.array(instance.rows, np.int64), np.array(self.rules.rank, np.int64)
+        unit, slack = _welfare_unit(instance)
+        goal = kernel.Goal(
+            {None: kernel.ALL, "strong": kernel.WORST, "weak": kernel.BEST}[self.kind],
+            int(self.welfare == "egalitarian"),
+            slack,
+            np.array([unit / total for total in instance.totals]),
+            np.array(twins(self.rules) if self.kind else [0] * instance.m, np.int64),
+        )
+        memory = kernel.new_memory(instance.n, instance.m, spec)
+        words, counters = len(memory.key), memory.counters
+        seen = np.zeros((1 << 10, words), np.int64)
+        kernel.begin(weights, rank, spec, goal, memory)
+        while not self.budget.expired and (room := self.budget.states // words - counters[kernel.STORED]) > 0:
+            steps = counters[kernel.STEPS] + min(room + 100, _STEPS_PER_CALL)
+            status = kernel.advance(weights, rank, spec, goal, memory, seen, float(self.record * unit), steps)
+            if status == kernel.FOUND:
+                depth = counters[kernel.DEPTH]
+                self._actions = memory.frames[:depth, kernel.TAKEN].tolist()
+                yield tuple(memory.boards[depth, instance.n].tolist())
+            elif status == kernel.FULL:
+                old, seen = seen, np.zeros((len(seen) * (4 if len(seen) < 1 << 22 else 2), words), np.int64)
+                kernel.rehash(old, seen)
+                del old
+            elif status == kernel.TOO_MANY_CYCLES:
+                self._actions = None
+                yield from super().__iter__()
+                return
+            elif status == kernel.DONE:
+                self.complete = True
+                return
+
+
+def walk(rules: Rules, budget: Budget, kind: str | None = None, welfare: str = "utilitarian") -> Walk:
+    return (CompiledWalk if fits_kernel(rules) else Walk)(rules, budget, kind, welfare)
