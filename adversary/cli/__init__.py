@@ -1,0 +1,1 @@
+"""The ``adversary`` command. It parses and prints; the public API does the work."""

@@ -1,0 +1,56 @@
+"""Writing files so that a crash leaves the old one or the new one, never a part."""
+
+import contextlib
+import json
+import os
+import uuid
+from pathlib import Path
+from typing import Any
+
+from instances.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def require_writable(path: PathLike) -> None:
+    """Fail before a long computation, not after it."""
+    target = Path(path).absolute()
+    try:
+        folder = next(parent for parent in target.parents if parent.exists())
+        cause = "it is a folder" if target.is_dir() else f"{folder} is not a folder" if not folder.is_dir() else ""
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    if cause or not os.access(target if target.exists() else folder, os.W_OK):
+        raise InputError(f"{path}: cannot be written: {cause or 'permission denied'}")
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    data = content.encode() if isinstance(content, str) else content
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        if Path(path).exists() and not Path(path).is_file():  # a pipe or a device must not be replaced
+            Path(path).write_bytes(data)
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with open(draft, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def json_text(value: Any, indent: str = "") -> str:
+    """JSON with one matrix row or one round on each line."""
+    inner = indent + " "
+    if isinstance(value, dict) and value and (not indent or len(json.dumps(value)) > 100):
+        lines = (f"{inner}{json.dumps(key)}: {json_text(item, inner)}" for key, item in value.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], list | dict) and len(json.dumps(value)) > 70:
+        return "[\n" + ",\n".join(inner + json_text(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value)

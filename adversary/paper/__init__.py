@@ -1,0 +1,1 @@
+"""The results of Celine and Suksompong (arXiv 2606.02233), made executable."""

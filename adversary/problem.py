@@ -1,0 +1,66 @@
+"""What a hunt, a proof or a record is about."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from instances.allocation import KINDS, WELFARES
+from instances.errors import InputError, require_choice, require_count
+from instances.limits import MAX_TABLE_GOODS
+from instances.valuations import UTILITY_CLASSES
+from solvers.heuristics import Heuristic
+
+MAX_AGENTS, MAX_GOODS = 50, 500
+
+
+@dataclass(frozen=True)
+class Problem:
+    heuristic: Heuristic
+    welfare: str
+    n: int
+    m: int
+    kind: str = "strong"
+    utility_class: str = "additive"
+
+    def __post_init__(self) -> None:
+        require_choice("welfare", self.welfare, WELFARES)
+        require_choice("kind", self.kind, KINDS)
+        require_choice("utility class", self.utility_class, UTILITY_CLASSES)
+        require_count("the number of agents", self.n, 2, MAX_AGENTS)
+        require_count("the number of goods", self.m, 1, MAX_GOODS)
+        if self.utility_class != "additive" and self.m > MAX_TABLE_GOODS:
+            raise InputError(f"{self.utility_class} utilities are past their limit of {MAX_TABLE_GOODS} goods")
+        vars(self).update(n=int(self.n), m=int(self.m))
+
+    @property
+    def egalitarian(self) -> bool:
+        return self.welfare == "egalitarian"
+
+    @property
+    def linear(self) -> bool:
+        """Whether the conditions on an execution are linear in the utilities of single goods."""
+        return self.utility_class == "additive" and not self.heuristic.custom
+
+    @property
+    def title(self) -> str:
+        suffix = "" if self.utility_class == "additive" else f", {self.utility_class}"
+        return f"{self.kind} {self.welfare} price of {self.heuristic.name}, {self.n} agents, {self.m} goods{suffix}"
+
+    @property
+    def slug(self) -> str:
+        """A name for files and studies."""
+        name = self.heuristic.name.replace("/", "_").replace(":", "_")
+        suffix = "" if self.utility_class == "additive" else f"-{self.utility_class}"
+        return f"{name}-{self.welfare}-{self.kind}{suffix}-{self.n}x{self.m}"
+
+    def resized(self, n: int, m: int) -> "Problem":
+        return replace(self, n=n, m=m)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "heuristic": self.heuristic.name,
+            "welfare": self.welfare,
+            "kind": self.kind,
+            "agents": self.n,
+            "goods": self.m,
+            "utility_class": self.utility_class,
+        }

@@ -1,0 +1,1 @@
+"""Upper bounds at a fixed size, as trees of cases closed by linear programs."""

@@ -1,0 +1,1 @@
+"""The hunt: Optuna steers, compiled bursts perturb, an LP polishes, and exact arithmetic certifies."""

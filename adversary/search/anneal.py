@@ -1,0 +1,272 @@
+"""A compiled burst of annealing on integer rows with a common sum.
+
+A *genome* has n rows of utilities, then three rows with an entry per good: the agent to try first, the
+cycle to rotate, and the good's owner in the benchmark. Every move keeps the row sums and the signs.
+"""
+
+import math
+from typing import NamedTuple
+
+from solvers.kernels import walk
+from solvers.kernels.jit import Floats, Ints, as_int, kernel
+from solvers.kernels.play import TURNS, Table, play
+from solvers.kernels.rules import MAX_AGENT, Spec
+
+SWAP, SHIFT, LEVEL, MATCH, PARALLEL, SPREAD, REORDER, RECYCLE, TIE_BREAK = range(9)
+INFINITE = 1e6  # the score of an infinite price
+
+
+class Burst(NamedTuple):
+    """The settings of a burst, and its state between two calls."""
+
+    genomes: Ints  # the current one, the proposal, and the best
+    scores: Floats  # of the current one and of the best
+    deck: Ints  # moves, each as often as it should be drawn
+    rng: Ints
+    grid: int
+    egalitarian: int
+    hot: float
+    cold: float
+    length: int
+
+
+@kernel
+def _draw(rng: Ints, count: int) -> int:
+    """A number below ``count``, from a 64-bit linear congruential generator."""
+    rng[0] = rng[0] * 6364136223846793005 + 1442695040888963407
+    if count < 1 << 31:
+        return ((rng[0] >> 32) & 0xFFFFFFFF) * count >> 32  # type: ignore[no-any-return]
+    return ((rng[0] >> 12) & ((1 << 52) - 1)) % count  # type: ignore[no-any-return]
+
+
+@kernel
+def _held(genome: Ints, agent: int, rng: Ints) -> int:
+    """A random good that the agent values."""
+    m = genome.shape[1]
+    good = _draw(rng, m)
+    for _ in range(3):
+        if not genome[agent, good]:
+            good = _draw(rng, m)
+    while not genome[agent, good]:
+        good = good + 1 if good + 1 < m else 0
+    return good
+
+
+@kernel
+def _amount(available: int, rng: Ints) -> int:
+    """All of it, one unit, or something between on a log scale."""
+    style = _draw(rng, as_int(6))
+    if style < 2 or available <= 1:
+        return available if style else min(available, 1)
+    return max(1, int(available ** (_draw(rng, as_int(1024)) / 1024))) if style < 5 else 1 + _draw(rng, available)
+
+
+@kernel
+def _spread(genome: Ints, i: int, a: int, b: int, rng: Ints) -> None:
+    """Move mass from all the entries equal to entry a (or from a alone) to those equal to b, keeping their ties."""
+    source, target, givers, takers = genome[i, a], genome[i, b], 0, 0
+    one_giver, one_taker = source == target or not _draw(rng, as_int(3)), not target or not _draw(rng, as_int(3))
+    for g in range(genome.shape[1]):
+        gives = g == a or (genome[i, g] == source and not one_giver)
+        givers += gives
+        takers += not gives and (g == b or (genome[i, g] == target and not one_taker))
+    if not takers:
+        return
+    common = math.gcd(givers, takers)
+    units = _amount(source // (takers // common), rng)
+    for g in range(genome.shape[1]):
+        if g == a or (genome[i, g] == source and not one_giver):
+            genome[i, g] -= units * (takers // common)
+        elif g == b or (genome[i, g] == target and not one_taker):
+            genome[i, g] += units * (givers // common)
+
+
+@kernel
+def _reorder(genome: Ints, a: int, b: int, slide: bool) -> None:
+    """Swap two goods, or slide one to the other's place."""
+    while a != b:
+        c = b if not slide else a + 1 if b > a else a - 1
+        for row in range(len(genome)):
+            genome[row, a], genome[row, c] = genome[row, c], genome[row, a]
+        a = c
+
+
+@kernel
+def _recycle(genome: Ints, a: int, b: int, c: int, rng: Ints) -> None:
+    """Merge good a into b, then use its place for half of good c."""
+    n = len(genome) - 3
+    for i in range(n):
+        merged, genome[i, a] = genome[i, a], 0
+        genome[i, b] += merged
+        half = genome[i, c] // 2
+        genome[i, c] -= half
+        genome[i, a] += half
+    genome[n, a], genome[n + 2, a] = _draw(rng, n), genome[n + 2, c]
+    if _draw(rng, as_int(2)):
+        _reorder(genome, a, c, _draw(rng, as_int(4)) > 0)
+
+
+@kernel
+def mutate(genome: Ints, move: int, egalitarian: int, rng: Ints) -> None:
+    n, m = len(genome) - 3, genome.shape[1]
+    i = _draw(rng, n)
+    a = _held(genome, i, rng)
+    b = _held(genome, i, rng) if move != SWAP and not _draw(rng, as_int(3)) else _draw(rng, m)
+    if a == b:
+        b = (a + 1 + _draw(rng, m - 1)) % m
+    if move == SWAP:
+        genome[i, a], genome[i, b] = genome[i, b], genome[i, a]
+    elif move <= PARALLEL:
+        other = _draw(rng, n)
+        if move == LEVEL:
+            amount = (genome[i, a] - genome[i, b]) // 2
+        elif move == MATCH:  # make one of the two equal to another entry, or just miss it
+            value = genome[other, _held(genome, other, rng)] + (_draw(rng, as_int(4)) + 1) % 3 - 1
+            amount = genome[i, a] - value if _draw(rng, as_int(2)) else value - genome[i, b]
+        else:
+            amount = _amount(genome[i, a], rng)
+        for k in range(n):
+            if k == i or (move == PARALLEL and k == other):
+                part = max(-genome[k, b], min(amount, genome[k, a]))
+                genome[k, a] -= part
+                genome[k, b] += part
+    elif move == SPREAD:
+        _spread(genome, i, a, b, rng)
+    elif move == REORDER:
+        _reorder(genome, _draw(rng, m), b, _draw(rng, as_int(2)) > 0)
+    elif move == RECYCLE:
+        _recycle(genome, (b + 1 + _draw(rng, m - 1)) % m, b, a, rng)
+    else:
+        style = _draw(rng, as_int(12 if egalitarian else 6))
+        row = n + 2 if style >= 6 else n + (style == 0)
+        if style % 3 == 2:
+            genome[row, a], genome[row, b] = genome[row, b], genome[row, a]
+        else:
+            genome[row, _draw(rng, m)] = _draw(rng, TURNS if style == 0 else n)
+
+
+@kernel
+def _benchmark(genome: Ints, egalitarian: int) -> int:
+    """The utilitarian optimum, or the egalitarian welfare of the annealed benchmark."""
+    n, m, result = len(genome) - 3, genome.shape[1], 0
+    for g in range(0 if egalitarian else m):
+        top = 0
+        for i in range(n):
+            top = max(top, genome[i, g])
+        result += top
+    for i in range(n if egalitarian else 0):
+        own = 0
+        for g in range(m):
+            own += genome[i, g] * (genome[n + 2, g] == i)
+        result = own if i == 0 else min(result, own)
+    return result
+
+
+@kernel
+def _log_price(top: float, bottom: float) -> float:
+    """The log of the price; below 0 where nothing is to be had, so that 0/0 is no trap."""
+    if top == 0:
+        return -1.0
+    return math.log(top / bottom) if bottom else INFINITE
+
+
+@kernel
+def _propose(burst: Burst, step: int) -> float:
+    """Mutate a copy of the current genome. Return the score that it needs to be accepted."""
+    genomes, rng = burst.genomes, burst.rng
+    _copy(genomes, as_int(0), as_int(1))
+    for _ in range((1 + (_draw(rng, as_int(4)) == 0)) if step else 0):
+        mutate(genomes[1], burst.deck[_draw(rng, len(burst.deck))], burst.egalitarian, rng)
+    temperature = burst.hot * math.exp(math.log(burst.cold / burst.hot) * step / burst.length)
+    return burst.scores[0] + temperature * math.log((_draw(rng, as_int(1 << 30)) + 1) / (1 << 30))  # type: ignore[no-any-return]
+
+
+@kernel
+def _copy(genomes: Ints, source: int, target: int) -> None:
+    for row in range(genomes.shape[1]):
+        for g in range(genomes.shape[2]):
+            genomes[target, row, g] = genomes[source, row, g]
+
+
+@kernel
+def _accept(burst: Burst, score: float) -> None:
+    _copy(burst.genomes, as_int(1), as_int(0))
+    burst.scores[0] = score
+    if score > burst.scores[1]:
+        _copy(burst.genomes, as_int(1), as_int(2))
+        burst.scores[1] = score
+
+
+@kernel
+def anneal_strong(burst: Burst, spec: Spec, table: Table, first: int, last: int) -> None:
+    """Steps ``first`` to ``last`` of a burst that scores a genome by its one execution."""
+    genome, board = burst.genomes[1], table.board
+    for step in range(first, last):
+        needed = _propose(burst, step)
+        play(genome, spec, table)
+        total, least = 0, board[0, 0]
+        for i in range(board.shape[1]):
+            total, least = total + board[i, i], min(least, board[i, i])
+        top = _benchmark(genome, burst.egalitarian)
+        score = _log_price(float(top), float(least if burst.egalitarian else total))
+        if score >= needed:
+            _accept(burst, score)
+            if score == INFINITE:
+                return
+
+
+@kernel
+def _unfairness(genome: Ints, egalitarian: int, board: Ints) -> int:
+    """How near the benchmark is to breaking EF1, from below; an allocation that breaks it is no outcome."""
+    n, m, worst = len(genome) - 3, genome.shape[1], -(1 << 62)
+    for i in range(n):
+        for j in range(n):
+            board[0, j] = board[1, j] = 0
+        for g in range(m):
+            owner = genome[n + 2, g]
+            for k in range(0 if egalitarian else n):
+                owner = k if genome[k, g] > genome[owner, g] else owner
+            board[0, owner] += genome[i, g]
+            board[1, owner] = max(board[1, owner], genome[i, g])
+        for j in range(n):
+            worst = max(worst, board[0, j] - board[1, j] - board[0, i]) if j != i else worst
+    return min(worst, 0)
+
+
+@kernel
+def anneal_weak(
+    burst: Burst, spec: Spec, table: Table, goal: walk.Goal, memory: walk.Memory, seen: Ints, first: int, last: int
+) -> int:
+    """Anneal on the best outcome until step ``last``, and return the step reached. A long walk counts as several.
+
+    Most instances have weak price 1, so a small bonus for a nearly unfair benchmark gives the score a slope.
+    """
+    genome, step = burst.genomes[1], first
+    n, m = len(genome) - 3, genome.shape[1]
+    while step < last and burst.scores[0] < INFINITE:
+        needed = _propose(burst, step)
+        top = float(_benchmark(genome, burst.egalitarian))
+        bonus = 0.2 * _unfairness(genome, burst.egalitarian, table.board) / burst.grid
+        play(genome, spec, table)
+        best, step = walk.welfare(table.board, goal), step + 2
+        if _log_price(top, best) + bonus < needed:
+            continue
+        for g in range(m):
+            goal.twins[g] = 0
+            for earlier in range(g if spec.rule != MAX_AGENT else 0):
+                same = True
+                for i in range(n):
+                    same &= genome[i, g] == genome[i, earlier]
+                goal.twins[g] |= same << earlier
+        walk.begin(genome, genome, spec, goal, memory)
+        status = walk.FOUND
+        while status == walk.FOUND and _log_price(top, best) + bonus >= needed:
+            status = walk.advance(genome, genome, spec, goal, memory, seen, best, 8 * len(seen))
+            if status == walk.FOUND:
+                best = walk.welfare(memory.boards[memory.counters[walk.DEPTH]], goal)
+        for slot in range(len(seen) if memory.counters[walk.STORED] else 0):
+            seen[slot, 0] = 0
+        step += memory.counters[walk.STEPS] // m + len(seen) // 512
+        if status == walk.DONE:
+            _accept(burst, _log_price(top, best) + bonus)
+    return step

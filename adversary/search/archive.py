@@ -1,0 +1,37 @@
+"""The good and diverse instances that a hunt has found, by size."""
+
+from adversary.certificate import Certificate
+from instances.exact import approximate
+
+CAPACITY = 16  # per size
+_PER_PRICE = 2
+
+
+class Archive:
+    """Shelves are replaced, never changed, so threads may read them while one thread adds."""
+
+    def __init__(self) -> None:
+        self.shelves: dict[tuple[int, int], tuple[Certificate, ...]] = {}
+
+    def shelf(self, n: int, m: int) -> tuple[Certificate, ...]:
+        """Best first."""
+        return self.shelves.get((n, m), ())
+
+    def bar(self, n: int, m: int) -> float:
+        """The price below which nothing enters."""
+        shelf = self.shelf(n, m)
+        return approximate(shelf[-1].limit) if len(shelf) == CAPACITY else 0.0
+
+    def with_added(self, found: Certificate) -> tuple[Certificate, ...] | None:
+        """The shelf as it would be, or ``None`` if the find would not enter."""
+        shelf = self.shelf(found.instance.n, found.instance.m)
+        equals = [other for other in shelf if other.merit == found.merit]
+        if len(equals) >= _PER_PRICE or any(other.instance.rows == found.instance.rows for other in equals):
+            return None
+        result = tuple(sorted((*shelf, found), key=lambda other: other.merit, reverse=True)[:CAPACITY])
+        return result if any(other is found for other in result) else None
+
+    def add(self, found: Certificate) -> bool:
+        if shelf := self.with_added(found):
+            self.shelves = self.shelves | {(found.instance.n, found.instance.m): shelf}
+        return bool(shelf)

@@ -1,0 +1,123 @@
+"""One burst of annealing: compiled where the problem allows, else in Python with exact scores."""
+
+import math
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from adversary.certificate import Certificate
+from adversary.problem import Problem
+from adversary.search import anneal
+from adversary.search.genomes import played
+from adversary.search.scoring import score
+from instances.exact import INF, approximate
+from instances.instance import Instance
+from instances.valuations import repaired, subsets
+from solvers.kernels import walk
+from solvers.kernels.jit import Ints
+from solvers.kernels.play import new_table
+from solvers.kernels.rules import compiles, spec_of
+
+COOLING = 8  # the first temperature over the last
+_PLAIN_COST = 1500  # compiled evaluations that one in Python is counted as
+_SLICE = 2_500_000  # entries evaluated between two looks at the clock
+
+
+@dataclass(frozen=True)
+class Recipe:
+    temperature: float  # in units of log price
+    evaluations: int
+    structure: float  # the share of moves that change orders and tie-breaks, not values
+    stopped: Callable[[], bool]
+
+    def deck(self) -> Ints:
+        values = [anneal.SWAP, *[anneal.SHIFT] * 4, anneal.LEVEL, anneal.MATCH, anneal.PARALLEL, anneal.SPREAD]
+        orders = [anneal.REORDER, anneal.RECYCLE, anneal.TIE_BREAK, anneal.TIE_BREAK]
+        copies = max(1, round(len(values) * 3 * self.structure / (1 - self.structure) / len(orders)))
+        return np.array(values * 3 + orders * copies, np.int64)
+
+
+def is_compiled(problem: Problem) -> bool:
+    return problem.utility_class == "additive" and compiles(problem.heuristic, problem.n, problem.m)
+
+
+def compiled_burst(problem: Problem, genome: Ints, recipe: Recipe, rng: np.random.Generator) -> tuple[float, Ints]:
+    """The best score of the burst, and its genome."""
+    n, m = len(genome) - 3, genome.shape[1]
+    burst = anneal.Burst(
+        np.stack([genome] * 3),
+        np.full(2, -np.inf),
+        recipe.deck(),
+        rng.integers(0, 2**62, 1),
+        int(genome[0].sum()),
+        int(problem.egalitarian),
+        recipe.temperature,
+        recipe.temperature / COOLING,
+        recipe.evaluations,
+    )
+    spec, table, step, stride = spec_of(problem.heuristic), new_table(n, m), 0, _SLICE // (n * m + 20)
+    if problem.kind == "weak":
+        goal = walk.Goal(walk.BEST, burst.egalitarian, 0.0, np.ones(n), np.zeros(m, np.int64))
+        memory = walk.new_memory(n, m, spec)
+        seen = np.zeros((1 << min(14, (2 * (n + 1) ** m).bit_length()), len(memory.key)), np.int64)
+    while step < burst.length and burst.scores[1] < anneal.INFINITE and not (step and recipe.stopped()):
+        last = min(step + stride, burst.length)
+        if problem.kind == "weak":
+            step = anneal.anneal_weak(burst, spec, table, goal, memory, seen, step, last)
+        else:
+            anneal.anneal_strong(burst, spec, table, step, last)
+            step = last
+    return float(burst.scores[1]), burst.genomes[2]
+
+
+def certified(problem: Problem, genome: Ints) -> Certificate | None:
+    """A compiled burst's genome, scored exactly."""
+    found = played(problem, genome)
+    return score(problem, found.instance, trace=found.trace, benchmark=found.benchmark)
+
+
+def _mutated_table(table: list[int], grid: int, utility_class: str, rng: random.Random) -> list[int]:
+    table, bundle = list(table), rng.randrange(1, len(table))
+    value = rng.choice([0, grid, rng.randint(0, grid), rng.choice(table), max(0, table[bundle] + rng.choice([-1, 1]))])
+    for part in subsets(bundle):
+        table[part] = min(table[part], value)
+    table[bundle] = value
+    result = repaired(table, utility_class)
+    return result if result[-1] else repaired([0] + [grid] * (len(table) - 1), utility_class)
+
+
+def plain_burst(problem: Problem, rows: list[list[int]], recipe: Recipe, rng: np.random.Generator) -> Certificate | None:
+    """Anneal rows, or tables, for what the kernels do not cover. Each proposal is enumerated."""
+    dice, state, deck = random.Random(int(rng.integers(2**62))), rng.integers(0, 2**62, 1), recipe.deck()
+    length = max(1, recipe.evaluations * 30 // (_PLAIN_COST * max(30, problem.n * len(rows[0]))))
+    best, current = None, -INF
+    for step in range(length):
+        proposal = list(rows)
+        if step and problem.utility_class != "additive":
+            agent = dice.randrange(len(rows))
+            proposal[agent] = _mutated_table(rows[agent], max(rows[agent]), problem.utility_class, dice)
+        elif step:
+            genome = np.vstack([np.array(rows, np.int64), np.zeros((3, len(rows[0])), np.int64)])
+            anneal.mutate(genome, dice.choice(deck[deck != anneal.TIE_BREAK].tolist()), 0, state)
+            proposal = genome[:-3].tolist()
+        found = score(problem, Instance(proposal, utility_class=problem.utility_class), 100 + 4 * problem.m)
+        if found:
+            value = math.log(approximate(found.price))
+            if value >= current + recipe.temperature * COOLING ** (-step / length) * math.log(1 - dice.random()):
+                rows, current = proposal, value
+            best = found if best is None or found.price > best.price else best
+        if current == INF or recipe.stopped():
+            break
+    return best
+
+
+def random_tables(problem: Problem, grid: int, rng: np.random.Generator) -> list[list[int]]:
+    """Tables whose values grow with a bundle's size at a random rate, with noise."""
+    sizes = np.array([bundle.bit_count() for bundle in range(1 << problem.m)]) / problem.m
+    tables = []
+    for _ in range(problem.n):
+        values = np.ceil(grid * sizes ** rng.uniform(0, 2) * rng.uniform(0.01, 1, len(sizes))).astype(int)
+        tables.append(repaired(values.tolist(), problem.utility_class))
+    return tables

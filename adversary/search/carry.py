@@ -1,0 +1,48 @@
+"""Carrying a certificate, or a user's instance, to the size of a problem."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from adversary.certificate import Certificate
+from adversary.problem import Problem
+from adversary.search.scoring import refine, score
+from adversary.verification import verify
+from instances.instance import Instance
+from solvers.execution import execute, positions_along
+from solvers.moves import Action, Rules
+
+
+def widened(problem: Problem, instance: Instance) -> Instance:
+    """The instance with worthless goods added at the end, and copies of its last agent."""
+    extra = problem.m - instance.m
+    rows = [[*row, *[0] * extra] if instance.additive else list(row) * (1 << extra) for row in instance.rows]
+    if instance.additive and problem.utility_class != "additive":
+        rows = [[instance.weight(i, s % (1 << instance.m)) for s in range(1 << problem.m)] for i in range(instance.n)]
+    return Instance(rows + rows[-1:] * (problem.n - instance.n), utility_class=problem.utility_class)
+
+
+def carried(problem: Problem, old: Certificate) -> Certificate | None:
+    """A certificate of the problem's size that follows the old execution as far as it stays legal.
+
+    With the same agents and a named heuristic it all stays legal, so the strong price does not fall.
+    """
+    rules = Rules(widened(problem, old.instance), problem.heuristic)
+    planned = iter([action for _, action in positions_along(old.instance, old.trace)])
+
+    def follow(actions: Iterator[Action]) -> Action | None:
+        wanted, first = next(planned, None), next(actions, None)
+        return wanted if wanted and wanted != first and wanted in actions else first
+
+    extra = range(old.instance.m, problem.m)
+    benchmark = ((*old.benchmark[0], *extra), *old.benchmark[1:], *[()] * (problem.n - old.instance.n))
+    trace = execute(rules, follow)
+    if family := old.family:
+        base, slope = (tuple(row + (Fraction(0),) * len(extra) for row in x) for x in (family.base, family.slope))
+        family = replace(family, base=base, slope=slope)
+        same = Certificate(rules.instance, problem.heuristic.name, problem.welfare, problem.kind, trace, benchmark, family)
+        if verify(same):
+            return same
+    found = score(problem, rules.instance, trace=trace, benchmark=benchmark)
+    return refine(problem, found, random.Random(0)) if found and family else found

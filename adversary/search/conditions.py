@@ -1,0 +1,159 @@
+"""The linear conditions under which a certificate's execution stays legal.
+
+A linear form is a pair of bit masks over the cells ``agent * m + good``: the sum of the first less the
+sum of the second. Where a condition is a disjunction, one branch that holds now is drawn at random.
+"""
+
+import itertools
+import random
+from dataclasses import dataclass, field
+
+from adversary.certificate import Certificate
+from instances.allocation import Cycle, mask_of, members
+from solvers.envy import Position
+from solvers.execution import positions_along
+from solvers.heuristics import Heuristic
+from solvers.matching import hall_violator, options_from
+from solvers.moves import Move, Rules, after
+
+Form = tuple[int, int]
+MAX_WEAK_STATES = 1500
+
+
+@dataclass
+class Cell:
+    """Where ``weak`` forms are >= 0 and ``strict`` ones > 0, the price is at least min(gains) / loss."""
+
+    n: int
+    m: int
+    weak: set[Form] = field(default_factory=set)
+    strict: set[Form] = field(default_factory=set)
+    gains: list[int] = field(default_factory=list)
+    loss: int = 0
+
+    def compare(self, more: int, less: int, strict: bool = False) -> None:
+        if strict or less & ~more:
+            (self.strict if strict else self.weak).add((more & ~less, less & ~more))
+
+    def entry(self, agent: int, good: int) -> int:
+        return 1 << agent * self.m + good
+
+    def envy(self, position: Position, i: int, j: int) -> None:
+        """Keep i envying j, or not envying her, as now."""
+        own, other = position.bundles[i] << i * self.m, position.bundles[j] << i * self.m
+        if position.envies[i] >> j & 1:
+            self.compare(other, own, strict=True)
+        else:
+            self.compare(own, other)
+
+    def envy_graph(self, position: Position, top_trading: bool) -> None:
+        for i, j in itertools.permutations(range(self.n), 2):
+            self.envy(position, i, j)
+        for i, j, k in itertools.permutations(range(self.n), 3) if top_trading else ():
+            if position.worth[j][i] >= position.worth[k][i]:
+                more, less = position.bundles[j] << i * self.m, position.bundles[k] << i * self.m
+                self.compare(more, less, position.worth[j][i] > position.worth[k][i])
+
+
+def _acyclic(cell: Cell, position: Position, rng: random.Random) -> None:
+    """Fix a topological order: again and again, someone whom none of the rest envy."""
+    rest = list(range(cell.n))
+    while rest:
+        agent = rng.choice([j for j in rest if not any(position.envies[i] >> j & 1 for i in rest)])
+        rest.remove(agent)
+        for other in rest:
+            cell.envy(position, other, agent)
+
+
+def _rotation(cell: Cell, rules: Rules, position: Position, cycle: Cycle) -> None:
+    if rules.heuristic.cycles != "any":
+        cell.envy_graph(position, rules.heuristic.cycles == "top-trading")
+    for agent, envied in zip(cycle, cycle[1:] + cycle[:1]):
+        cell.envy(position, agent, envied)
+
+
+def _move(cell: Cell, rules: Rules, position: Position, move: Move, rng: random.Random) -> None:
+    part, (agent, good) = rules.heuristic.part(position.handed_out, cell.n), move
+    if part != "round-robin":
+        for other in range(cell.n):
+            cell.envy(position, other, agent)
+    if part in ("none", "max-min-matching"):
+        return
+    goods = [good] if part == "max-agent" else list(members(position.left))
+    for other in range(cell.n):
+        competes = other == agent or part in ("max-agent", "max-pair")
+        enviers = position.enviers(other) if other != agent else []
+        outbid = competes and all(rules.rank[other][g] <= rules.rank[agent][good] for g in goods)
+        if outbid and (not enviers or rng.random() < 0.5):
+            for rival in goods:
+                cell.compare(cell.entry(agent, good), cell.entry(other, rival))
+        elif competes or (part == "max-good" and other < agent):
+            cell.envy(position, rng.choice(enviers), other)
+
+
+def _max_min(cell: Cell, rules: Rules, matched: list[int], rng: random.Random) -> None:
+    """No matching is better if some agents have too few goods above this one's least (Hall's theorem)."""
+    options = options_from(rules.rank, rules.threshold + 1)
+    agents = rng.sample(range(cell.n), cell.n)
+    group = [agents[place] for place in hall_violator([options[agent] for agent in agents])]
+    shared = mask_of({good for agent in group for good in members(options[agent])})
+    for agent, good, (holder, held) in itertools.product(group, range(cell.m), enumerate(matched)):
+        if not shared >> good & 1:
+            cell.compare(cell.entry(holder, held), cell.entry(agent, good))
+
+
+def _losses(cell: Cell, position: Position, egalitarian: bool) -> list[int]:
+    """The cells whose sum is the welfare; for egalitarian welfare, each agent's, the worst-off first."""
+    own = [bundle << agent * cell.m for agent, bundle in enumerate(position.bundles)]
+    if not egalitarian:
+        return [sum(own)]
+    shares = [position.instance.value(agent, members(bundle)) for agent, bundle in enumerate(position.bundles)]
+    return [cells for _, cells in sorted(zip(shares, own))]
+
+
+def _every_execution(cell: Cell, rules: Rules, egalitarian: bool) -> bool:
+    """Keep every reachable envy graph as it is, and every outcome at most the loss. False if too many."""
+    heuristic = rules.heuristic
+    if (heuristic.opening, heuristic.rule) != ("none", "none"):
+        # The heuristics look only at the order of the entries.
+        order = sorted((rank, cell.entry(i, g)) for i, row in enumerate(rules.rank) for g, rank in enumerate(row))
+        for (low, less), (high, more) in itertools.pairwise(order):
+            cell.compare(more, less, high > low)
+            if high == low:
+                cell.compare(less, more)
+    stack, seen = [Position.start(rules.instance)], set()
+    while stack and len(seen) <= MAX_WEAK_STATES:
+        position = stack.pop()
+        if (key := (position.bundles, position.order if heuristic.round_robin else ())) not in seen:
+            seen.add(key)
+            if not heuristic.round_robin:
+                cell.envy_graph(position, heuristic.cycles == "top-trading")
+            children = [after(position, action) for action in rules.actions(position)]
+            stack += children
+            if not children:
+                cell.compare(cell.loss, _losses(cell, position, egalitarian)[0])
+    return not stack
+
+
+def cell_around(certificate: Certificate, heuristic: Heuristic, rng: random.Random) -> Cell | None:
+    instance, egalitarian = certificate.instance, certificate.welfare == "egalitarian"
+    cell, rules = Cell(instance.n, instance.m), Rules(instance, heuristic)
+    gains = [mask_of(bundle) << agent * cell.m for agent, bundle in enumerate(certificate.benchmark)]
+    cell.gains = gains if egalitarian else [sum(gains)]
+    path = list(positions_along(instance, certificate.trace))
+    cell.loss, *others = _losses(cell, path[-1][0], egalitarian)
+    if certificate.kind == "weak":
+        for own in others:
+            cell.compare(own, cell.loss)
+        return cell if _every_execution(cell, rules, egalitarian) else None
+    for position, action in path:
+        if action and not isinstance(action, Move):
+            _rotation(cell, rules, position, action)
+            continue
+        if rules.eliminates(position):
+            _acyclic(cell, position, rng)
+        if action:
+            _move(cell, rules, position, action, rng)
+    if heuristic.opening == "max-min-matching" and cell.m >= cell.n:
+        _max_min(cell, rules, [step.good for step in certificate.trace[: cell.n]], rng)
+    return cell

@@ -1,0 +1,167 @@
+"""The loop of a hunt: worker threads run trials against one archive, one sampler and one study."""
+
+import secrets
+import threading
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import optuna
+from optuna.trial import FrozenTrial
+
+from adversary.certificate import Certificate, certificate_from_json
+from adversary.problem import Problem
+from adversary.search.archive import Archive
+from adversary.search.carry import carried
+from adversary.search.steering import SPACE, Steering
+from adversary.search.study import Study
+from adversary.search.trial import Layers, Trial, evaluations
+from adversary.verification import verify
+from instances.errors import InputError, quoted
+from instances.exact import Price, approximate, exact_text
+
+_PATIENCE = 30  # trials spent looking for an instance that attains a bound which a family approaches
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A hunt so far. ``best`` is ``None`` until the first trial ends."""
+
+    problem: Problem
+    seconds: float
+    trials: int
+    best: Certificate | None
+
+
+@dataclass
+class Engine:
+    problem: Problem
+    seed: int
+    study: Study | None = None
+    layers: Layers = field(default_factory=Layers)
+    bound: Price | None = None  # a proved upper bound
+    suffices: Callable[[Certificate], str | None] = lambda found: None  # a reason to stop, if the find is one
+
+    def __post_init__(self) -> None:
+        self.archive = Archive()
+        self.history: list[tuple[float, Price]] = []
+        self.reason = ""
+        self.finished = self.earlier = self._started = self._improved_at = 0
+        self._lock, self._begun, self._deadline = threading.Lock(), time.monotonic(), np.inf
+        self._error: BaseException | None = None
+        earlier = self.study.history() if self.study else []
+        self.earlier = len(earlier)
+        self._rng = np.random.default_rng([self.seed, self.earlier])
+        self._steering = Steering(int(self._rng.integers(2**32)), self.layers.steering)
+        self._absorb(earlier)
+
+    @property
+    def best(self) -> Certificate | None:
+        return next(iter(self.archive.shelf(self.problem.n, self.problem.m)), None)
+
+    def progress(self) -> Progress:
+        return Progress(self.problem, time.monotonic() - self._begun, self.finished, self.best)
+
+    def offer(self, found: Certificate) -> list[Certificate]:
+        """Add a find, and carry it to the full size if it beats what is there. Return what entered."""
+        before, problem = self.best, self.problem
+        entered = [found] if self.archive.add(found) else []
+        if found.instance.n == problem.n and found.instance.m < problem.m and (not before or found.merit > before.merit):
+            larger = carried(problem, found)
+            entered += [larger] if larger and self.archive.add(larger) else []
+        if (best := self.best) and best is not before:
+            self.history.append((time.monotonic() - self._begun, best.limit))
+            self._improved_at = self.finished
+        return entered
+
+    def _absorb(self, trials: Iterable[FrozenTrial]) -> None:
+        """Take in stored trials. Their finds are checked: a study is a data file like any other."""
+        documents = []
+        for trial in trials:
+            self._steering.learn(trial.params, trial.user_attrs.get("reward", 1.0))
+            documents += trial.user_attrs.get("finds", [])
+        for document in reversed(documents):
+            try:
+                found = certificate_from_json(document)
+                claim = (found.heuristic, found.welfare, found.kind)
+                if self.archive.with_added(found) is None:
+                    continue
+                fits = found.instance.n <= self.problem.n and found.instance.m <= self.problem.m
+                fits &= claim == (self.problem.heuristic.name, self.problem.welfare, self.problem.kind)
+                verdict = verify(document | {"kind": "strong"}, self.problem.heuristic)
+                fault = "it is for another problem" if not fits else "" if verdict else verdict.message
+            except (KeyError, TypeError, IndexError, ValueError) as error:
+                fault = quoted(error)
+            if fault:
+                raise InputError(f"the study holds a find that is not valid here ({fault}): name another with --study")
+            self.offer(found)
+
+    def _judge(self) -> None:
+        if not (best := self.best) or self.reason:
+            return
+        if reason := self.suffices(best):
+            self.reason = reason
+        elif self.bound is not None and best.limit >= self.bound:
+            if best.attained or best.limit > self.bound or self.finished >= self._improved_at + _PATIENCE:
+                self.reason = "bound"
+
+    def _stopped(self) -> bool:
+        return bool(self.reason) or time.monotonic() >= self._deadline
+
+    def record(self, settings: dict[str, object], finds: list[Certificate], reward: float) -> None:
+        entered = [new for found in finds for new in self.offer(found)]
+        if self.study:
+            price = finds[-1].limit if finds else 1.0
+            attributes = {"reward": min(reward, 1e300), "finds": [found.to_json() for found in entered]}
+            attributes["price"] = exact_text(price)
+            space = {name: SPACE[name] for name in settings}
+            trial = optuna.trial.create_trial(params=settings, distributions=space, value=approximate(price), user_attrs=attributes)
+            if news := self.study.exchange(trial):
+                # Another worker may have the same seed, and the two would repeat each other's trials.
+                self._rng = np.random.default_rng(secrets.randbits(64))
+                self._absorb(news)
+
+    def _work(self, trials: float) -> None:
+        try:
+            while True:
+                with self._lock:
+                    if self._started >= trials or (self._stopped() and (self._started or self.best)):
+                        return
+                    work = evaluations(self.problem, self.earlier + self._started)
+                    self._started += 1
+                    settings, ticket = self._steering.ask()
+                    rng = np.random.default_rng(self._rng.integers(2**62))
+                finds, reward = Trial(self.problem, settings, self.archive, self.layers, rng, self._stopped).run(work)
+                with self._lock:
+                    self.finished += 1
+                    self._steering.tell(ticket, reward)
+                    self.record(settings, finds, reward)
+                    self._judge()
+        except BaseException as error:
+            self._error, self.reason = error, "error"
+
+    def run(self, seconds: float, trials: float, jobs: int, report: Callable[[Progress], None] | None = None) -> None:
+        """Run until a limit, a reason to stop, or Ctrl-C. ``reason`` then says which."""
+        self._begun = time.monotonic()
+        self._deadline = self._begun + seconds
+        self.history = [(0.0, self.best.limit)] if self.best else []
+        self._judge()
+        done = threading.Semaphore(0)
+        workers = [threading.Thread(target=lambda: (self._work(trials), done.release()), daemon=True) for _ in range(jobs)]
+        try:
+            for worker in workers:
+                worker.start()
+            for _ in workers:
+                while not done.acquire(timeout=0.2):
+                    if report:
+                        report(self.progress())
+        except KeyboardInterrupt:
+            self.reason = "interrupted"
+        finally:
+            self.reason = self.reason or ("trials" if self._started >= trials else "time")
+            for worker in workers:
+                if worker.is_alive():
+                    worker.join()
+        if self._error:
+            raise self._error

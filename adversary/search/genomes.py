@@ -1,0 +1,89 @@
+"""Genomes for the annealer: fresh ones, ones made from certificates, and ones grown to a larger size."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from adversary.certificate import Certificate
+from adversary.problem import Problem
+from instances.allocation import allocation_by_owner
+from instances.families import on_grid
+from instances.instance import Instance
+from solvers.kernels.jit import Ints
+from solvers.kernels.play import new_table, play
+from solvers.kernels.rules import decode, spec_of
+
+MAX_GRID = 2**44
+_ROUND = sorted(2**a * 3**b * c for a in range(22) for b in range(4) for c in (1, 5, 7, 11, 25, 35))
+
+
+def round_grid(near: float, rng: np.random.Generator) -> int:
+    """A number with small prime factors near the given one: ties need rows that divide evenly."""
+    return int(rng.choice([grid for grid in _ROUND if near / 1.2 <= grid <= near * 1.2] or [round(near)]))
+
+
+def _with_tie_breaks(rows: Ints, rng: np.random.Generator) -> Ints:
+    n, m = rows.shape
+    return np.vstack([rows, rng.integers(0, n, m), np.zeros(m, np.int64), rng.integers(0, n, m)])
+
+
+def fresh(n: int, m: int, grid: int, density: float, rng: np.random.Generator) -> Ints:
+    """Random rows, sparse when ``density`` is low."""
+    return _with_tie_breaks(on_grid(rng.gamma(density, size=(n, m)) + 1e-12, grid), rng)
+
+
+def _rows(certificate: Certificate, grid: int, exact: bool) -> Ints:
+    """The utilities on a multiple of their own denominator near ``grid``; else rounded to ``grid``."""
+    family = certificate.family
+    matrix = family.base if family else certificate.instance.utilities
+    unit = math.lcm(*(x.denominator for row in matrix for x in row))
+    # A family takes one step along its slope, on a grid fine enough for the step to reverse no comparison.
+    least = int(2 * max(sum(map(abs, row)) for row in family.slope)) + 1 if family else 1
+    total = unit * max(least, grid // unit)
+    if not exact or total > MAX_GRID:
+        return on_grid(np.array(certificate.instance.utilities, float), grid)
+    rows = [[x * total for x in row] for row in (family.at(Fraction(1, total)) if family else matrix)]
+    whole = all(x.denominator == 1 and x >= 0 for row in rows for x in row)
+    return np.array(rows, np.int64) if whole else _rows(certificate, grid, False)
+
+
+def genome_of(certificate: Certificate, grid: int, exact: bool, in_order: bool) -> Ints:
+    """Tie-breaks follow the trace. With ``in_order`` the goods are sorted as it hands them out."""
+    rows = _rows(certificate, grid, exact)
+    genome = np.vstack([rows, np.zeros((3, rows.shape[1]), np.int64)])
+    for step in certificate.trace:
+        genome[-3, step.good] = step.agent
+    for agent, bundle in enumerate(certificate.benchmark):
+        genome[-1, list(bundle)] = agent
+    return np.ascontiguousarray(genome[:, [step.good for step in certificate.trace]] if in_order else genome)
+
+
+def grown(genome: Ints, n: int, m: int, gently: bool, rng: np.random.Generator) -> Ints:
+    """Add agents and goods. ``gently`` adds only worthless goods at the end, which keeps the price."""
+    while (agents := len(genome) - 3) < n:
+        row = genome[rng.integers(agents)].copy()
+        if rng.integers(2):
+            row = on_grid(rng.gamma(0.3, size=len(row)) + 1e-12, int(row.sum()))
+        genome = np.insert(genome, agents, row, axis=0)
+    while (goods := genome.shape[1]) < m:
+        column = np.concatenate([np.zeros(n, np.int64), [rng.integers(n), 0, rng.integers(n)]])
+        place = goods if gently else int(rng.integers(goods + 1))
+        if not gently and place < goods and rng.integers(2):
+            if (genome[:n, place] % 2).any() and genome[0].sum() < 1000:
+                genome = np.vstack([2 * genome[:n], genome[n:]])
+            column[:n], column[-1] = genome[:n, place] // 2, genome[-1, place]
+            genome = genome.copy()
+            genome[:n, place] -= column[:n]
+        genome = np.insert(genome, place, column, axis=1)
+    return np.ascontiguousarray(genome)
+
+
+def played(problem: Problem, genome: Ints) -> Certificate:
+    """The genome's own execution, as a strong certificate."""
+    n, m = len(genome) - 3, genome.shape[1]
+    table = new_table(n, m)
+    trace = decode(table.actions[: play(genome, spec_of(problem.heuristic), table)].tolist())
+    owners = genome[-1] if problem.egalitarian else genome[:n].argmax(axis=0)
+    benchmark = allocation_by_owner(owners.tolist(), n)
+    return Certificate(Instance(genome[:n].tolist()), problem.heuristic.name, problem.welfare, "strong", trace, benchmark)

@@ -1,0 +1,60 @@
+"""Exact scores for candidate instances. Budgets are counts, not times, so that a seed fixes the result."""
+
+import math
+import random
+from dataclasses import replace
+
+from adversary.certificate import Certificate
+from adversary.problem import Problem
+from adversary.search.polish import polish
+from instances.allocation import Allocation, Trace
+from instances.exact import INF, approximate
+from instances.instance import Instance
+from solvers.budget import Budget
+from solvers.moves import Rules
+from solvers.optimum import exact_optimum, optimum
+from solvers.outcomes import extreme
+
+QUICK, THOROUGH = 3000, 2_000_000  # states
+
+
+def score(
+    problem: Problem,
+    instance: Instance,
+    states: int = QUICK,
+    trace: Trace | None = None,
+    benchmark: Allocation | None = None,
+    deadline: float = math.inf,
+) -> Certificate | None:
+    """The best certificate that the budget finds for an instance, given a legal trace to start from.
+
+    ``None`` if a weak price is wanted and the best outcome is out of reach. A thorough score asks CBC too.
+    """
+    budget = Budget(deadline, states * (30 if problem.kind == "weak" and states <= QUICK else 1))
+    best = (optimum if states >= THOROUGH else exact_optimum)(instance, problem.welfare, budget, benchmark)
+    found = extreme(Rules(instance, problem.heuristic), problem.welfare, problem.kind, budget, best.bound, trace)
+    if problem.kind == "weak" and not found.exact:
+        return None
+    better = best.allocation if best.value >= found.value else found.allocation
+    notes = {"is_price_of_instance": best.exact and found.exact}
+    return Certificate(instance, problem.heuristic.name, problem.welfare, problem.kind, found.trace, better, None, notes)
+
+
+def rescore(problem: Problem, old: Certificate, states: int = QUICK, deadline: float = math.inf) -> Certificate:
+    """The same instance with a worse execution or a better benchmark, if there is one."""
+    new = score(problem, old.instance, states, old.trace, old.benchmark, deadline)
+    if new is None:
+        return old
+    return new if new.price > old.price else replace(old, provenance=new.provenance)
+
+
+def refine(problem: Problem, certificate: Certificate, rng: random.Random, least: float = 0.0) -> Certificate:
+    """Polish and enumerate in turn while the price rises. Nothing below ``least`` is made exact."""
+    best = current = certificate
+    while problem.linear and best.price != INF:
+        polished = polish(current, problem.heuristic, rng, max(least, approximate(best.limit)))
+        if polished is None or polished.merit <= best.merit:
+            break
+        current = rescore(problem, polished)
+        best = max(polished, current, key=lambda found: found.merit)
+    return best

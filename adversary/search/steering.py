@@ -1,0 +1,64 @@
+"""Optuna chooses how each trial perturbs, from the rewards of recent trials."""
+
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import optuna
+from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
+from optuna.trial import FrozenTrial
+
+SPACE: dict[str, BaseDistribution] = {
+    # A random start; a parent from the archive, as it is or rounded to the grid; or growth from a smaller size.
+    "source": CategoricalDistribution(["fresh", "parent", "rounded", "grown"]),
+    "grid": FloatDistribution(4, 100_000, log=True),
+    "temperature": FloatDistribution(0.0005, 0.2, log=True),
+    "density": FloatDistribution(0.1, 3, log=True),
+    "structure": FloatDistribution(0.1, 0.6),
+    "restarts": IntDistribution(0, 4),  # the work is split among 2 ** restarts bursts
+}
+_WINDOW, _REFRESH = 80, 40  # TPE slows with its history, so it keeps only the latest trials
+
+
+@contextmanager
+def quiet_optuna() -> Iterator[None]:
+    level = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        yield
+    finally:
+        optuna.logging.set_verbosity(level)
+
+
+class Steering:
+    def __init__(self, seed: int, learns: bool) -> None:
+        seed %= 2**32
+        self._sampler = optuna.samplers.TPESampler(seed=seed) if learns else optuna.samplers.RandomSampler(seed)
+        self._recent: deque[FrozenTrial] = deque(maxlen=_WINDOW)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self._study = optuna.create_study(direction="maximize", sampler=self._sampler)
+        self._study.add_trials(self._recent)
+        self._asked = 0
+
+    def ask(self) -> tuple[dict[str, Any], tuple[optuna.Study, optuna.Trial]]:
+        """Settings for a trial, and a ticket for ``tell``."""
+        if self._asked == _REFRESH:
+            self._refresh()
+        self._asked += 1
+        trial = self._study.ask(SPACE)
+        return trial.params, (self._study, trial)
+
+    def tell(self, ticket: tuple[optuna.Study, optuna.Trial], reward: float) -> None:
+        study, trial = ticket
+        self._recent.append(study.tell(trial, reward))
+
+    def learn(self, params: dict[str, Any], reward: float) -> None:
+        """Take in a trial from an earlier run or another machine."""
+        try:
+            self._recent.append(optuna.trial.create_trial(params=params, distributions=SPACE, value=reward))
+        except ValueError:  # its settings lie outside today's space; its finds still count
+            return
+        self._asked = _REFRESH if len(self._study.get_trials(deepcopy=False)) == 0 else self._asked

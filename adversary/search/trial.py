@@ -1,0 +1,98 @@
+"""One trial: a start, bursts of annealing at one or two sizes, and the polish."""
+
+import random
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from adversary.certificate import Certificate
+from adversary.problem import Problem
+from adversary.search import bursts, genomes
+from adversary.search.archive import Archive
+from adversary.search.scoring import refine
+from instances.exact import approximate
+
+
+@dataclass(frozen=True)
+class Layers:
+    """Which layers of the search are on. Only the benchmark turns one off."""
+
+    steering: bool = True
+    polish: bool = True
+    growth: bool = True
+
+
+def evaluations(problem: Problem, number: int) -> int:
+    """The work of a trial. The first are short, for a quick answer; then each takes a few tenths of a second."""
+    full = max(200_000, 14_000_000 // (problem.n * problem.m + 20))
+    return min(full, int(8000 * 1.3 ** min(number, 30)))
+
+
+@dataclass
+class Trial:
+    problem: Problem
+    settings: Mapping[str, Any]
+    archive: Archive
+    layers: Layers
+    rng: np.random.Generator
+    stopped: Callable[[], bool]
+
+    def _parent(self, n: int, m: int) -> Certificate | None:
+        shelf = self.archive.shelf(n, m)
+        return shelf[int(self.rng.random() ** 2 * len(shelf))] if shelf else None
+
+    def _bursts(self, problem: Problem, parent: Certificate | None, work: int, exact: bool) -> Certificate | None:
+        settings, rng = self.settings, self.rng
+        count = 2 ** settings["restarts"] if bursts.is_compiled(problem) else 1
+        recipe = bursts.Recipe(settings["temperature"], max(1, work // count), settings["structure"], self.stopped)
+        results = []
+        for attempt in range(count):
+            grid = genomes.round_grid(settings["grid"], rng)
+            if problem.utility_class != "additive":
+                rows = [list(row) for row in parent.instance.rows] if parent else bursts.random_tables(problem, grid, rng)
+                rows = [[x * max(1, grid // row[-1]) for x in row] for row in rows]
+                return bursts.plain_burst(problem, rows, recipe, rng)
+            if parent:
+                in_order = problem.heuristic.ignores_good_order
+                genome = genomes.genome_of(parent, grid, exact, in_order)
+                genome = genomes.grown(genome, problem.n, problem.m, not attempt and bool(rng.integers(2)), rng)
+            else:
+                genome = genomes.fresh(problem.n, problem.m, grid, settings["density"], rng)
+            if not bursts.is_compiled(problem):
+                return bursts.plain_burst(problem, genome[:-3].tolist(), recipe, rng)
+            results.append(bursts.compiled_burst(problem, genome, recipe, rng))
+            if self.stopped():
+                break
+        return bursts.certified(problem, max(results, key=lambda result: result[0])[1])
+
+    def _stage(self, problem: Problem, parent: Certificate | None, work: int, exact: bool = True) -> Certificate | None:
+        found = self._bursts(problem, parent, work, exact)
+        if not found or not self.layers.polish:
+            return found
+        bar = self.archive.bar(problem.n, problem.m)
+        if problem.kind == "weak" and approximate(found.price) <= max(bar, 1):
+            return found  # a weak polish walks every execution in Python
+        return refine(problem, found, random.Random(int(self.rng.integers(2**62))), bar)
+
+    def _smaller(self) -> Problem:
+        problem, rng = self.problem, self.rng
+        n = problem.n - int(problem.n > 2 and rng.random() < 0.25)
+        m = problem.m - int(rng.integers(n == problem.n, problem.m // 2 + 1)) if problem.m > 1 else 1
+        return problem.resized(n, m)
+
+    def run(self, work: int) -> tuple[list[Certificate], float]:
+        """What was found, and the reward for the settings: the price, unless the parent had it already."""
+        problem, source = self.problem, self.settings["source"]
+        finds: list[Certificate | None] = []
+        inherited = parent = None if source == "fresh" else self._parent(problem.n, problem.m)
+        if source == "grown" and self.layers.growth and problem.utility_class == "additive":
+            smaller = self._smaller()
+            inherited = self._parent(smaller.n, smaller.m) if self.rng.integers(2) else None
+            parent = self._stage(smaller, inherited, work // 2)
+            finds, work = [parent], work // 2
+        found = self._stage(problem, parent, work, source != "rounded")
+        stale = not found or (inherited is not None and found.limit == inherited.limit)
+        reward = 1.0 if stale or not found else approximate(found.limit)
+        return [replace(find, provenance={}) for find in (*finds, found) if find], reward
