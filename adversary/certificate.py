@@ -32,7 +32,12 @@ class Family:
 
     def to_json(self) -> dict[str, Any]:
         base, slope = ([[exact_text(x) for x in row] for row in matrix] for matrix in (self.base, self.slope))
-        return {"base": base, "slope": slope, "epsilon": exact_text(self.epsilon), "limit": exact_text(self.limit)}
+        return {
+            "base": base,
+            "slope": slope,
+            "epsilon": exact_text(self.epsilon),
+            "limit": exact_text(self.limit),
+        }
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,7 +63,9 @@ class Certificate:
     @cached_property
     def price(self) -> Price:
         """The benchmark's welfare over the allocation's: a ``Fraction``, or ``math.inf``."""
-        return ratio(*(self.instance.welfare(bundles, self.welfare) for bundles in (self.benchmark, self.allocation)))
+        return ratio(
+            *(self.instance.welfare(bundles, self.welfare) for bundles in (self.benchmark, self.allocation))
+        )
 
     @property
     def limit(self) -> Price:
@@ -112,7 +119,9 @@ def certificate_from_json(document: Mapping[str, Any]) -> Certificate:
     """Build a certificate from a document that is known to be well formed."""
     family = None
     if found := document.get("family"):
-        base, slope = (tuple(tuple(map(parse_number, row)) for row in found[name]) for name in ("base", "slope"))
+        base, slope = (
+            tuple(tuple(map(parse_number, row)) for row in found[name]) for name in ("base", "slope")
+        )
         family = Family(base, slope, parse_number(found["epsilon"]), checker.claimed(found, "limit"))
     provenance = document.get("provenance")
     return Certificate(

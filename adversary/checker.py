@@ -66,7 +66,11 @@ def load(path: str) -> Any:
                 size += len(block)
                 require(size <= MAX_UNPACKED_BYTES, "the file unpacks past the limit of 400 MB", Unreadable)
             data = gzip.decompress(data)
-        require(sum(map(data.count, b",[{")) <= MAX_VALUES, "the file is past the limit of 4,000,000 values", Unreadable)
+        require(
+            sum(map(data.count, b",[{")) <= MAX_VALUES,
+            "the file is past the limit of 4,000,000 values",
+            Unreadable,
+        )
         depth, text = 0, data.decode(json.detect_encoding(data))
         del data
         for bracket in re.finditer(r"[][{}]", re.sub(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', "", text)):
@@ -81,7 +85,9 @@ def load(path: str) -> Any:
 
 def field(document: Any, name: str, kind: Any, choices: Sequence[object] = ()) -> Any:
     value = document.get(name) if isinstance(document, dict) else None
-    require(isinstance(value, kind) and not isinstance(value, bool), f'"{name}" is missing or malformed', Unreadable)
+    require(
+        isinstance(value, kind) and not isinstance(value, bool), f'"{name}" is missing or malformed', Unreadable
+    )
     require(not choices or value in choices, f'"{name}" is {value!r:.40}, not one of {choices}', Unreadable)
     return value
 
@@ -172,12 +178,12 @@ def rotate(held: tuple[Any, ...], cycle: Sequence[int]) -> tuple[Any, ...]:
     return tuple(held[source.get(i, i)] for i in range(len(held)))
 
 
-def matchable(options: list[list[int]]) -> bool:
+def matchable(options: list[int]) -> bool:
     """Can each agent get a good of her own from her options? Kuhn's algorithm."""
     holder: dict[int, int] = {}
 
     def serve(agent: int, tried: set[int]) -> bool:
-        for good in sorted(options[agent], key=holder.__contains__):
+        for good in sorted(bits(options[agent]), key=holder.__contains__):
             if good not in tried:
                 tried.add(good)
                 if good not in holder or serve(holder[good], tried):
@@ -198,7 +204,9 @@ class Game:
             scale = 1
             for x in row:
                 scale = math.lcm(scale, x.denominator)
-                require(scale.bit_length() < 14 * MAX_DIGITS, f"row {i} is past the limit on digits", Unreadable)
+                require(
+                    scale.bit_length() < 14 * MAX_DIGITS, f"row {i} is past the limit on digits", Unreadable
+                )
             self.rows.append([int(x * scale) for x in row])
         self.n, self.m = len(rows), len(rows[0]).bit_length() - 1 if tables else len(rows[0])
         self.totals = [row[-1] if tables else sum(row) for row in self.rows]
@@ -209,18 +217,15 @@ class Game:
             self.tiers.append(dict.fromkeys(sorted(values, reverse=True), 0))
             for good, value in enumerate(values):
                 self.tiers[-1][value] |= 1 << good
-        self.bottleneck = Fraction(0)
+        self.matches = [(1 << self.m) - 1] * self.n  # per agent: her goods at or above the max-min value
         if rule.opening == "max-min-matching" and self.m >= self.n:
             levels = sorted({Fraction(x, total) for tier, total in zip(self.tiers, self.totals) for x in tier})
+            too_high = bisect_left(levels, True, key=lambda level: not matchable(self.at_least(level)))
+            self.matches = self.at_least(levels[too_high - 1])
 
-            def too_high(level: Fraction) -> bool:
-                return not matchable([list(bits(self.at_least(i, level))) for i in range(self.n)])
-
-            self.bottleneck = levels[bisect_left(levels, True, key=too_high) - 1]
-
-    def at_least(self, agent: int, level: Fraction) -> int:
-        least = math.ceil(level * self.totals[agent])
-        return sum(goods for value, goods in self.tiers[agent].items() if value >= least)
+    def at_least(self, level: Fraction) -> list[int]:
+        least = [math.ceil(level * total) for total in self.totals]
+        return [sum(goods for x, goods in tier.items() if x >= low) for tier, low in zip(self.tiers, least)]
 
     def value(self, agent: int, bundle: int) -> int:
         row = self.rows[agent]
@@ -256,13 +261,20 @@ class Game:
         top = next(value for value, tier in self.tiers[agent].items() if tier & goods)
         return Fraction(top, self.totals[agent]), self.tiers[agent][top] & goods
 
-    def moves(self, held: Held, left: int, order: tuple[int, ...]) -> dict[int, int]:
-        """The goods that each agent may receive. ``order`` lists the receivers of the first n goods."""
+    def moves(self, held: Held, left: int, order: tuple[int, ...], among: int = -1) -> dict[int, int]:
+        """The goods that each agent may receive. ``order`` lists the receivers of the first n goods.
+
+        Goods outside ``among`` may be left out, to save time.
+        """
         done, everyone = self.m - left.bit_count(), range(self.n)
         part = self.rule.part(done, self.n)
-        if part == "max-min-matching":  # a wrong start leads to a round with no move, never to an outcome
-            agents = [done] if self.m >= self.n else list(range(max(order, default=-1) + 1, self.n))
-            return {i: self.at_least(i, self.bottleneck) & left for i in agents}
+        if (
+            part == "max-min-matching" and self.m < self.n
+        ):  # all matchings tie at 0; dummies' rounds are skipped
+            return dict.fromkeys(range(max(order, default=-1) + 1, self.n - left.bit_count() + 1), left)
+        if part == "max-min-matching":
+            later, options = self.matches[done + 1 :], bits(self.matches[done] & left & among)
+            return {done: sum(1 << g for g in options if matchable([x & (left ^ 1 << g) for x in later]))}
         if part == "round-robin":
             agents = [order[done % self.n]] if done >= self.n else [i for i in everyone if i not in order]
             return {i: self.best(held, i, left)[1] for i in agents}
@@ -296,17 +308,23 @@ def replay(game: Game, trace: list[Any]) -> list[int]:
         agent, good, place = field(step, "agent", int), field(step, "good", int), f"round {r + 1} (trace[{r}]):"
         require(0 <= agent < game.n and 0 <= good < game.m, f"{place} no such agent or good")
         require(left >> good & 1, f"{place} good {good} is given twice")
-        if not game.moves(held, left, order).get(agent, 0) >> good & 1:
+        if not game.moves(held, left, order, 1 << good).get(agent, 0) >> good & 1:
             enviers = [i for i, envied in enumerate(game.envy(held)) if agent in envied]
             if enviers and game.rule.later != "round-robin":
                 raise Invalid(f"{place} the receiver, agent {agent}, is envied by agent {enviers[0]}")
             matching = game.rule.part(r, game.n) == "max-min-matching"
-            cause = "is not the next pair of a max-min matching" if matching else "is a move the heuristic forbids"
+            cause = (
+                "is not the next pair of a max-min matching" if matching else "is a move the heuristic forbids"
+            )
             raise Invalid(f"{place} good {good} to agent {agent} {cause}")
         held, left, order = game.give(held, agent, good), left ^ 1 << good, (*order, agent)[: game.n]
         for cycle in field(step, "cycles", list):
             graph = game.cycle_graph(held, left)
-            real = indices(cycle, game.n) and cycle and all(j in graph[i] for i, j in zip(cycle, cycle[1:] + cycle))
+            real = (
+                indices(cycle, game.n)
+                and cycle
+                and all(j in graph[i] for i, j in zip(cycle, cycle[1:] + cycle))
+            )
             require(real, f"{place} {cycle!r:.60} is not an envy cycle that may rotate")
             shortest = game.rule.cycles != "shortest" or len(cycle) == len(next(cycles(graph)))
             require(shortest, f"{place} {cycle} is not a shortest envy cycle")
@@ -324,13 +342,18 @@ def require_best(game: Game, welfare: str, claim: Fraction) -> None:
     unit, agents = math.lcm(*game.totals), range(game.n)
     scales, bar = [unit // total for total in game.totals], claim * unit
     tops = [] if game.tables else [max(x * s for x, s in zip(column, scales)) for column in zip(*game.rows)]
+    # Goods that all agents value the same go out in order, unless the heuristic can tell them apart.
+    columns = [] if game.tables or game.rule.later in ("max-agent", "custom") else list(zip(*game.rows))
+    twins = [sum(1 << h for h in range(g) if columns and columns[h] == columns[g]) for g in range(game.m)]
     while stack:
         held, left, order = stack.pop()
         key = (order if game.rule.later == "round-robin" else (), *(bundle for bundle, _ in held))
         if key in seen:
             continue
         seen.add(key)
-        require(len(seen) <= MAX_STATES, f"the best outcome takes over {MAX_STATES:,} states to check", Undecided)
+        require(
+            len(seen) <= MAX_STATES, f"the best outcome takes over {MAX_STATES:,} states to check", Undecided
+        )
         if not game.tables:  # bundles stay whole: at best, each goes to whoever values it most
             bound = sum(max(x * s for x, s in zip(values, scales)) for _, values in held)
             bound += sum(tops[good] for good in bits(left))
@@ -344,9 +367,12 @@ def require_best(game: Game, welfare: str, claim: Fraction) -> None:
             stack.extend((rotate(held, cycle), left, order) for cycle in found)
         elif left:
             for i, goods in game.moves(held, left, order).items():
-                stack.extend((game.give(held, i, g), left ^ 1 << g, (*order, i)[: game.n]) for g in bits(goods))
+                firsts = [g for g in bits(goods) if not twins[g] & left]
+                stack.extend((game.give(held, i, g), left ^ 1 << g, (*order, i)[: game.n]) for g in firsts)
         elif game.welfare((held[i][1][i] for i in agents), welfare) > claim:
-            raise Invalid(f"the outcome {[list(bits(bundle)) for bundle, _ in held]} is better than the claimed best")
+            raise Invalid(
+                f"the outcome {[list(bits(bundle)) for bundle, _ in held]} is better than the claimed best"
+            )
 
 
 def check_tables(tables: list[list[Fraction]], subadditive: bool) -> None:
@@ -357,16 +383,25 @@ def check_tables(tables: list[list[Fraction]], subadditive: bool) -> None:
         for whole in range(size):
             part = whole
             while part := (part - 1) & whole:
-                holds = table[part] <= table[whole] <= (table[part] + table[whole ^ part] if subadditive else math.inf)
+                holds = (
+                    table[part]
+                    <= table[whole]
+                    <= (table[part] + table[whole ^ part] if subadditive else math.inf)
+                )
                 if not holds:
-                    raise Invalid(f"table {i} leaves its class at goods {list(bits(part))} within {list(bits(whole))}")
+                    raise Invalid(
+                        f"table {i} leaves its class at goods {list(bits(part))} within {list(bits(whole))}"
+                    )
 
 
 def bundles_of(document: Any, name: str, game: Game) -> list[int]:
     bundles = field(document, name, list)
     shaped = len(bundles) == game.n and all(isinstance(bundle, list) for bundle in bundles)
     goods = [good for bundle in bundles for good in bundle] if shaped else None
-    require(indices(goods, game.m) and len(goods or ()) == game.m, f"the {name} does not give each good to one agent")
+    require(
+        indices(goods, game.m) and len(goods or ()) == game.m,
+        f"the {name} does not give each good to one agent",
+    )
     return [sum(1 << good for good in bundle) for bundle in bundles]
 
 
@@ -387,7 +422,9 @@ def limit_of(document: Any, game: Game, weak: bool) -> Fraction | float:
     """Check the execution on base + eps * slope for all small eps > 0, and return the limit of its price."""
     family = document["family"]
     base, slope, n, m = matrix(family, "base"), matrix(family, "slope"), game.n, game.m
-    require(not game.tables and all((len(x), len(x[0])) == (n, m) for x in (base, slope)), "the family is misshapen")
+    require(
+        not game.tables and all((len(x), len(x[0])) == (n, m) for x in (base, slope)), "the family is misshapen"
+    )
     require(all(sum(b) == 1 and sum(s) == 0 for b, s in zip(base, slope)), "the family's rows do not sum to 1")
 
     def at(eps: Fraction) -> list[list[Fraction]]:
@@ -415,7 +452,17 @@ def limit_of(document: Any, game: Game, weak: bool) -> Fraction | float:
     return top / bottom if bottom else math.inf if top else price
 
 
-_CERTIFICATE_FIELDS = {"format", "version", "heuristic", "welfare", "kind", "agents", "goods", "utilities", "tables"}
+_CERTIFICATE_FIELDS = {
+    "format",
+    "version",
+    "heuristic",
+    "welfare",
+    "kind",
+    "agents",
+    "goods",
+    "utilities",
+    "tables",
+}
 _CERTIFICATE_FIELDS |= {"utility_class", "trace", "allocation", "benchmark", "price", "family", "provenance"}
 
 
@@ -428,7 +475,11 @@ def check_certificate(document: Any, custom: Custom | None = None) -> tuple[str,
     """Return what the certificate shows, its instance, and the lower bound that it gives."""
     name = field(document, "heuristic", str)
     welfare = field(document, "welfare", str, ("utilitarian", "egalitarian"))
-    kind, rule, tables = field(document, "kind", str, ("strong", "weak")), parse_heuristic(name), "tables" in document
+    kind, rule, tables = (
+        field(document, "kind", str, ("strong", "weak")),
+        parse_heuristic(name),
+        "tables" in document,
+    )
     require(not (tables and "utilities" in document), 'there are both "tables" and "utilities"', Unreadable)
     rows = matrix(document, "tables" if tables else "utilities")
     utility_class = field(document, "utility_class", str, ("monotone", "subadditive")) if tables else "additive"
@@ -436,7 +487,9 @@ def check_certificate(document: Any, custom: Custom | None = None) -> tuple[str,
         check_tables(rows, utility_class == "subadditive")
     game, blind = Game(rows, tables, rule, custom), rule.later == "custom" and not custom
     bound = price_of(document, game, kind == "weak" and not blind)
-    require(bound == claimed(document, "price"), f"the price is {text(bound):.80}, not {document['price']!s:.80}")
+    require(
+        bound == claimed(document, "price"), f"the price is {text(bound):.80}, not {document['price']!s:.80}"
+    )
     shown = f"is at least {text(bound)}"
     if "family" in document:
         require(rule.later != "custom", "a family cannot be checked for a custom heuristic")
@@ -446,7 +499,9 @@ def check_certificate(document: Any, custom: Custom | None = None) -> tuple[str,
     size = f"{game.n} agents, {game.m} goods, {utility_class}"
     if blind:
         shown = f"the trace is checked as plain ECE only, whose strong {welfare} price ({size}) {shown}"
-        shown += f"; unchecked without the function: that {name} allows it" + ", and that it is best" * (kind == "weak")
+        shown += f"; unchecked without the function: that {name} allows it" + ", and that it is best" * (
+            kind == "weak"
+        )
     else:
         shown = f"the {kind} {welfare} price of {name} ({size}) {shown}"
     return shown + unchecked(document, _CERTIFICATE_FIELDS), game, bound
@@ -503,7 +558,9 @@ class Cases:
         own, other, shift = case.bundles[i], case.bundles[j], i * self.m
         if envies:
             fact = Constraint(other << shift, own << shift, True)
-            return case._replace(constraints=(*case.constraints, fact), envious=case.envious | {(i, own, other)})
+            return case._replace(
+                constraints=(*case.constraints, fact), envious=case.envious | {(i, own, other)}
+            )
         fact = Constraint(own << shift, other << shift)
         return case._replace(constraints=(*case.constraints, fact), content=case.content | {(i, other)})
 
@@ -515,7 +572,9 @@ class Cases:
         n, agents, bundles = self.n, range(self.n), case.bundles
         done = sum(bundles).bit_count()
         sure = [{j for j in agents if (i, bundles[i], bundles[j]) in case.envious} for i in agents]
-        maybe = [{j for j in agents if j != i and bundles[j] and (i, bundles[j]) not in case.content} for i in agents]
+        maybe = [
+            {j for j in agents if j != i and bundles[j] and (i, bundles[j]) not in case.content} for i in agents
+        ]
         found = list(cycles(maybe))
         require(found == list(cycles(sure)), "a step is taken before the envy cycles are known")
         require(done < self.m or (found and not self.rule.original), "a step is taken after the end")
@@ -553,7 +612,9 @@ class Cases:
             raise Invalid("the optimum is split before the price is stated")
         gains = [goods << i * self.m for i, goods in enumerate(case.open_to)]
         p, q = self.upper.as_integer_ratio()
-        goals = [Constraint(gain, case.loss, True, q, p) for gain in (gains if self.egalitarian else [sum(gains)])]
+        goals = [
+            Constraint(gain, case.loss, True, q, p) for gain in (gains if self.egalitarian else [sum(gains)])
+        ]
         return case._replace(constraints=(*case.constraints, *facts, *goals))
 
     def w(self, case: Case) -> list[Case]:
@@ -573,9 +634,13 @@ class Cases:
         return children
 
     def r(self, case: Case, *rival: int) -> list[Case]:
-        matching = self.rule.opening == "max-min-matching" and len(rival) == self.n and indices(list(rival), self.m)
+        matching = (
+            self.rule.opening == "max-min-matching" and len(rival) == self.n and indices(list(rival), self.m)
+        )
         require(matching, "this is no rival to a max-min matching")
-        facts = [[Constraint(self.cell(k, k), self.cell(i, g)) for k in range(self.n)] for i, g in enumerate(rival)]
+        facts = [
+            [Constraint(self.cell(k, k), self.cell(i, g)) for k in range(self.n)] for i, g in enumerate(rival)
+        ]
         return [case._replace(constraints=(*case.constraints, *more)) for more in facts]
 
     def x(self, case: Case, *terms: int) -> list[Case]:
@@ -597,11 +662,19 @@ _NODE = re.compile(r"[sw]|[eb]( [0-9]{1,2}){2}|r( [0-9]{1,2})+|x( [0-9]{1,4}:[0-
 
 
 def check_proof(document: Any) -> str:
-    name, n, m = field(document, "heuristic", str), field(document, "agents", int), field(document, "goods", int)
+    name, n, m = (
+        field(document, "heuristic", str),
+        field(document, "agents", int),
+        field(document, "goods", int),
+    )
     welfare, rule = field(document, "welfare", str, ("utilitarian", "egalitarian")), parse_heuristic(name)
     provable = rule.later not in ("custom", "round-robin") and rule.cycles != "top-trading"
     require(provable and 2 <= n <= 8 and 1 <= m <= 31, "proofs do not cover this heuristic or size", Unreadable)
-    lower, upper, witness = claimed(document, "lower"), claimed(document, "upper"), field(document, "witness", dict)
+    lower, upper, witness = (
+        claimed(document, "lower"),
+        claimed(document, "upper"),
+        field(document, "witness", dict),
+    )
     _, game, bound = check_certificate(witness)
     same = (game.rule, witness["welfare"], game.n, game.m, game.tables) == (rule, welfare, n, m, False)
     require(same and bound == lower, "the witness does not give the lower bound for this problem")
@@ -610,18 +683,33 @@ def check_proof(document: Any) -> str:
     if isinstance(upper, Fraction):
         cases = Cases(rule, welfare, n, m, upper)
         stack = [cases.root]
-        for node in (found[0] for chunk in field(document, "tree", list) for found in re.finditer("[^;]+", str(chunk))):
+        for node in (
+            found[0] for chunk in field(document, "tree", list) for found in re.finditer("[^;]+", str(chunk))
+        ):
             count += 1
             try:
                 require(stack, "no case is open")
                 require(len(node) < 20_000 and _NODE.fullmatch(node), "this is no node")
-                stack += getattr(cases, node[0])(stack.pop(), *map(int, node[1:].replace(":", " ").split()))[::-1]
+                stack += getattr(cases, node[0])(stack.pop(), *map(int, node[1:].replace(":", " ").split()))[
+                    ::-1
+                ]
                 require(not stack or len(stack[-1].constraints) + len(stack) < 10_000, "the tree is too deep")
             except Invalid as error:
                 raise Invalid(f"node {count} ({node!r:.40}): {error}") from None
         require(not stack, f"the tree ends with {len(stack)} cases open, so it does not cover every execution")
     value = f"exactly {text(upper)}" if lower == upper else f"between {text(lower)} and {text(upper)}"
-    known = {"format", "version", "heuristic", "welfare", "agents", "goods", "lower", "upper", "witness", "tree"}
+    known = {
+        "format",
+        "version",
+        "heuristic",
+        "welfare",
+        "agents",
+        "goods",
+        "lower",
+        "upper",
+        "witness",
+        "tree",
+    }
     return (
         f"the strong {welfare} price of {name} over all additive instances with {n} agents and {m} goods "
         f"is {value} ({count:,} nodes){unchecked(document, known | {'provenance'})}"

@@ -1,13 +1,17 @@
 """Writing files so that a crash leaves the old one or the new one, never a part."""
 
 import contextlib
+import csv
+import io
 import json
 import os
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from instances.errors import InputError
+from instances.formats.table import FORMULA_STARTS
 
 PathLike = str | os.PathLike[str]
 
@@ -17,7 +21,9 @@ def require_writable(path: PathLike) -> None:
     target = Path(path).absolute()
     try:
         folder = next(parent for parent in target.parents if parent.exists())
-        cause = "it is a folder" if target.is_dir() else f"{folder} is not a folder" if not folder.is_dir() else ""
+        cause = (
+            "it is a folder" if target.is_dir() else f"{folder} is not a folder" if not folder.is_dir() else ""
+        )
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     if cause or not os.access(target if target.exists() else folder, os.W_OK):
@@ -54,3 +60,13 @@ def json_text(value: Any, indent: str = "") -> str:
     if isinstance(value, list) and value and isinstance(value[0], list | dict) and len(json.dumps(value)) > 70:
         return "[\n" + ",\n".join(inner + json_text(item, inner) for item in value) + f"\n{indent}]"
     return json.dumps(value)
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """CSV in which a spreadsheet takes no cell for a formula. Our reader removes the guarding apostrophe."""
+    text = io.StringIO()
+    cells = (
+        [f"'{x}" if isinstance(x, str) and x.startswith(FORMULA_STARTS) else x for x in row] for row in rows
+    )
+    csv.writer(text, lineterminator="\n").writerows(cells)
+    return text.getvalue()

@@ -1,12 +1,30 @@
-"""Saving a certificate without losing a better one."""
+"""Files that may hold a certificate: opening one, and saving over one without losing a better."""
 
+import contextlib
 import os
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
+from adversary import checker
 from adversary.certificate import Certificate, read_certificate
 from adversary.files import PathLike, write_atomically
 from instances.errors import InputError, InputWarning
+from instances.formats.reading import read_instance
+from instances.instance import Instance
+
+
+def certificate_or_instance(source: Any, **read_options: Any) -> Certificate | Instance:
+    if isinstance(getattr(source, "certificate", source), Certificate):
+        return read_certificate(source)
+    document = source
+    if isinstance(source, str | os.PathLike) and source != "-":
+        with contextlib.suppress(checker.Unreadable):  # the instance reader gives the better message
+            document = checker.load(os.fspath(source)) if os.path.isfile(source) else None
+    if isinstance(document, Mapping) and document.get("format") in ("ece-certificate", "ece-proof"):
+        return read_certificate(source)
+    return read_instance(source, **read_options)
 
 
 def better_one_at(path: PathLike, new: Certificate, goods: int) -> Certificate | None:
@@ -19,7 +37,11 @@ def better_one_at(path: PathLike, new: Certificate, goods: int) -> Certificate |
     def problem(found: Certificate) -> tuple[object, ...]:
         return found.heuristic, found.welfare, found.kind, found.instance.n, found.instance.utility_class
 
-    return old if old and problem(old) == problem(new) and old.instance.m <= goods and old.merit > new.merit else None
+    return (
+        old
+        if old and problem(old) == problem(new) and old.instance.m <= goods and old.merit > new.merit
+        else None
+    )
 
 
 def save_with_backup(new: Certificate, path: PathLike) -> None:
@@ -29,5 +51,7 @@ def save_with_backup(new: Certificate, path: PathLike) -> None:
         names = (target.with_name(f"{target.stem}.better-{k}{target.suffix}") for k in range(1, 10**6))
         backup = next(name for name in names if not name.exists())
         write_atomically(backup, target.read_bytes())
-        warnings.warn(f"{path} held a better certificate ({old.headline}); it is now {backup}", InputWarning, stacklevel=2)
+        warnings.warn(
+            f"{path} held a better certificate ({old.headline}); it is now {backup}", InputWarning, stacklevel=2
+        )
     new.save(path)

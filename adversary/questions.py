@@ -40,7 +40,9 @@ class PriceResult:
         """Proved lower and upper bounds on the optimum, the worst and best welfare, and both prices."""
         low, high = max(self._optimum.value, self._best.value), self._optimum.bound
         worst, best = (self._worst.bound, self._worst.value), (self._best.value, self._best.bound)
-        strong, weak = ((max(Fraction(1), ratio(low, top)), ratio(high, bottom)) for bottom, top in (worst, best))
+        strong, weak = (
+            (max(Fraction(1), ratio(low, top)), ratio(high, bottom)) for bottom, top in (worst, best)
+        )
         return dict(zip(_QUANTITIES, ((low, high), worst, best, strong, weak)))
 
     def _settled(self, name: str) -> Price | None:
@@ -86,7 +88,10 @@ class PriceResult:
         document |= {name: low if low == high else None for name, (low, high) in bounds.items()}
         document |= {"exact": self.exact, "bounds": bounds, "benchmark": self._optimum.allocation}
         for name, found in (("worst", self._worst), ("best", self._best)):
-            document |= {f"{name}_allocation": found.allocation, f"{name}_trace": [s.to_json() for s in found.trace]}
+            document |= {
+                f"{name}_allocation": found.allocation,
+                f"{name}_trace": [s.to_json() for s in found.trace],
+            }
         return document
 
     def describe(self, name: str) -> str:
@@ -101,7 +106,10 @@ class PriceResult:
     def _repr_html_(self) -> str:
         from adversary.reports.notebook import table_html
 
-        return table_html(["heuristic", "welfare", *_QUANTITIES], [[self.heuristic, self.welfare, *map(self.describe, _QUANTITIES)]])
+        return table_html(
+            ["heuristic", "welfare", *_QUANTITIES],
+            [[self.heuristic, self.welfare, *map(self.describe, _QUANTITIES)]],
+        )
 
 
 def prices(
@@ -131,7 +139,9 @@ def prices(
             known = found[task].trace if task in found else runs[rules]
             found[task] = extreme(rules, welfare, kind, share, best[welfare].bound, known)
     return [
-        PriceResult(instance, rules.heuristic.name, w, best[w], found[rules, w, "strong"], found[rules, w, "weak"])
+        PriceResult(
+            instance, rules.heuristic.name, w, best[w], found[rules, w, "strong"], found[rules, w, "weak"]
+        )
         for rules in all_rules
         for w in welfares
     ]
@@ -162,14 +172,20 @@ class Outcomes:
 
 
 def outcomes(
-    instance: Any, heuristic: HeuristicLike = "none", *, time: float | None = DEFAULT_SECONDS, states: int = DEFAULT_STATES
+    instance: Any,
+    heuristic: HeuristicLike = "none",
+    *,
+    time: float | None = DEFAULT_SECONDS,
+    states: int = DEFAULT_STATES,
 ) -> Outcomes:
     """Every allocation that some execution reaches, over all ties, matchings and cycles.
 
     >>> outcomes([[1, 1], [1, 0]], "max-good").outcomes
     [((0,), (1,)), ((1,), (0,))]
     """
-    return Outcomes(*all_outcomes(Rules(read_instance(instance), as_heuristic(heuristic)), Budget.of(time, states)))
+    return Outcomes(
+        *all_outcomes(Rules(read_instance(instance), as_heuristic(heuristic)), Budget.of(time, states))
+    )
 
 
 @dataclass(frozen=True)
@@ -208,10 +224,14 @@ def run(instance: Any, heuristic: HeuristicLike = "none", *, time: float | None 
         return cut_short.append(action) if action and budget.expired else action
 
     trace = execute(rules, first)
-    return Run(rules.instance, rules.heuristic.name, trace, allocation_after(trace, rules.instance.n), not cut_short)
+    return Run(
+        rules.instance, rules.heuristic.name, trace, allocation_after(trace, rules.instance.n), not cut_short
+    )
 
 
-def optimum(instance: Any, welfare: str = "utilitarian", *, ef1: bool = False, time: float | None = DEFAULT_SECONDS) -> Optimum:
+def optimum(
+    instance: Any, welfare: str = "utilitarian", *, ef1: bool = False, time: float | None = DEFAULT_SECONDS
+) -> Optimum:
     """The allocation of highest welfare, or the highest among EF1 allocations. See ``Optimum.exact``.
 
     >>> optimum([[1, 1], [1, 0]]).value
@@ -223,7 +243,9 @@ def optimum(instance: Any, welfare: str = "utilitarian", *, ef1: bool = False, t
 
 def as_allocation(instance: Instance, bundles: Iterable[Iterable[int | str]]) -> Allocation:
     """Check a list of goods per agent, given by index or by name."""
-    if not isinstance(bundles, list | tuple) or not all(isinstance(b, list | tuple | set | frozenset) for b in bundles):
+    if not isinstance(bundles, list | tuple) or not all(
+        isinstance(b, list | tuple | set | frozenset) for b in bundles
+    ):
         raise InputError("an allocation is a list of goods per agent, such as [[0, 2], [1]]")
     if len(bundles) != instance.n:
         raise InputError(f"the allocation has {len(bundles)} bundles for {instance.n} agents")

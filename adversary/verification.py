@@ -21,11 +21,10 @@ class Verdict:
 
 def _allowed_moves(document: Any, function: Callable[..., Any]) -> checker.Custom:
     def moves(bundles: list[list[int]]) -> list[tuple[int, int]]:
+        from instances.formats.reading import read_instance
         from solvers.envy import Position
         from solvers.heuristics import Heuristic
         from solvers.moves import Rules
-
-        from instances.formats.reading import read_instance
 
         if not rules:
             rules.append(Rules(read_instance(document), Heuristic(rule=function)))
@@ -52,9 +51,15 @@ def verify(source: Any, heuristic: Any = None) -> Verdict:
             document = dict(source)
         else:
             checker.require(hasattr(source, "to_json"), "this is no certificate or proof", checker.Unreadable)
-            document = source.document() if hasattr(source, "document") else getattr(source, "certificate", source).to_json()
+            document = (
+                source.document()
+                if hasattr(source, "document")
+                else getattr(source, "certificate", source).to_json()
+            )
         function = getattr(heuristic, "rule", heuristic)
-        return Verdict("valid", checker.check(document, _allowed_moves(document, function) if callable(function) else None))
+        return Verdict(
+            "valid", checker.check(document, _allowed_moves(document, function) if callable(function) else None)
+        )
     except checker.Invalid as error:
         return Verdict(type(error).__name__.lower(), str(error))
 
@@ -66,6 +71,8 @@ def require_valid(document: Mapping[str, Any], heuristic: Any = None) -> Verdict
         if callable(getattr(heuristic, "rule", heuristic)):
             from instances.errors import InputError
 
-            raise InputError(f"the heuristic must give the same moves each time it sees a state: {verdict.message}")
+            raise InputError(
+                f"the heuristic must give the same moves each time it sees a state: {verdict.message}"
+            )
         raise AssertionError(f"the checker rejects our own result, which is a bug: {verdict.message}")
     return verdict

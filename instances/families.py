@@ -17,7 +17,7 @@ DISTRIBUTIONS: dict[str, Callable[[np.random.Generator, tuple[int, ...]], NDArra
 def on_grid(values: NDArray[np.float64], grid: int) -> NDArray[np.int64]:
     """Scale each row (the last axis) to integers that sum to ``grid``, by largest remainders."""
     scaled = values / values.sum(axis=-1, keepdims=True) * grid
-    result = np.floor(scaled).astype(np.int64)
+    result: NDArray[np.int64] = np.floor(scaled).astype(np.int64)
     place = np.argsort(np.argsort(result - scaled, axis=-1, kind="stable"), axis=-1)
     result += place < grid - result.sum(axis=-1, keepdims=True)
     return result

@@ -75,7 +75,9 @@ class Instance:
     def utilities(self) -> tuple[tuple[Fraction, ...], ...]:
         """The normalized utility of each agent for each single good."""
         return tuple(
-            tuple(Fraction(self.weight(i, 1 << g) if not self.additive else row[g], total) for g in range(self.m))
+            tuple(
+                Fraction(self.weight(i, 1 << g) if not self.additive else row[g], total) for g in range(self.m)
+            )
             for i, (row, total) in enumerate(zip(self.rows, self.totals))
         )
 
@@ -121,7 +123,9 @@ def _rectangle(utilities: Iterable[Iterable[Any]]) -> list[list[Any]]:
             raise InputError(f"row {number} is {quoted(row)}, not a list of utilities")
         cells.append(list(row))
         if len(cells[-1]) != len(cells[0]):
-            raise InputError(f"ragged rows: row {number} has {len(cells[-1])} values, row 1 has {len(cells[0])}")
+            raise InputError(
+                f"ragged rows: row {number} has {len(cells[-1])} values, row 1 has {len(cells[0])}"
+            )
         if number * len(cells[0]) > MAX_CELLS:
             raise InputError(f"the instance is past the limit of {MAX_CELLS:,} utilities")
     if len(cells) < 2:

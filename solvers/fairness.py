@@ -21,7 +21,9 @@ def unfair_pairs(instance: Instance, allocation: Allocation, any_good: bool = Fa
         for j, bundle in enumerate(bundles):
             if bundle and (whole := instance.weight(i, bundle)) > own:
                 row = instance.rows[i]
-                reduced = [whole - row[g] if instance.additive else row[bundle ^ 1 << g] for g in members(bundle)]
+                reduced = [
+                    whole - row[g] if instance.additive else row[bundle ^ 1 << g] for g in members(bundle)
+                ]
                 if (max if any_good else min)(reduced) > own:
                     pairs.append((i, j))
     return pairs
@@ -32,12 +34,20 @@ def _ceiling(instance: Instance, bundles: Bundles, left: int, welfare: str, spar
     reach = [instance.weight(i, bundle | left) for i, bundle in enumerate(bundles)]
     for i in range(instance.n):
         for bundle in filter(None, bundles):
-            if instance.weight(i, bundle) > reach[i] < min(instance.weight(i, bundle ^ 1 << g) for g in members(bundle)):
+            if (
+                instance.weight(i, bundle)
+                > reach[i]
+                < min(instance.weight(i, bundle ^ 1 << g) for g in members(bundle))
+            ):
                 return Fraction(-1)
     shares = list(map(Fraction, reach, instance.totals))
     if welfare == "egalitarian":
         return min(shares)
-    return instance.welfare(allocation_of(bundles), welfare) + spare if instance.additive else sum(shares, Fraction(0))
+    return (
+        instance.welfare(allocation_of(bundles), welfare) + spare
+        if instance.additive
+        else sum(shares, Fraction(0))
+    )
 
 
 def best_ef1(instance: Instance, welfare: str, budget: Budget) -> Optimum:

@@ -13,7 +13,11 @@ def ranks(instance: Instance) -> list[list[int]]:
     """The place of each normalized utility among all of them. Zero has rank 0."""
     # Two different fractions with denominators below 2^k differ by more than 2^-2k.
     shift = 2 * max(instance.totals).bit_length()
-    singles = instance.rows if instance.additive else [[row[1 << g] for g in range(instance.m)] for row in instance.rows]
+    singles = (
+        instance.rows
+        if instance.additive
+        else [[row[1 << g] for g in range(instance.m)] for row in instance.rows]
+    )
     keys = [[(weight << shift) // total for weight in row] for row, total in zip(singles, instance.totals)]
     place = {key: rank for rank, key in enumerate(sorted({0}.union(*keys)))}
     return [[place[key] for key in row] for row in keys]

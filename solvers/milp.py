@@ -27,7 +27,12 @@ def _solve(problem: pulp.LpProblem, seconds: float) -> dict[str, float]:
                 limits = ["-increment", "1e-10", "-maxNodes", str(_MAX_NODES), "-sec", str(seconds)]
                 command = [program, "model.lp", *limits, "-solve", "-solution", "solution.txt"]
                 subprocess.run(
-                    command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=seconds + 1, check=True
+                    command,
+                    cwd=folder,
+                    stdin=subprocess.DEVNULL,
+                    capture_output=True,
+                    timeout=seconds + 1,
+                    check=True,
                 )
                 with open(os.path.join(folder, "solution.txt")) as file:
                     return {cells[-3]: float(cells[-2]) for cells in map(str.split, list(file)[1:])}
@@ -65,4 +70,6 @@ def propose(instance: Instance, welfare: str, seconds: float, ef1: bool = False)
         problem += own[i] >= pulp.lpDot(u[i], x[j]) - pulp.lpDot(u[i], removed)
     if not (values := _solve(problem, min(seconds, 60))):
         return None
-    return allocation_by_owner([max(agents, key=lambda i: values.get(f"x_{i}_{g}", 0)) for g in goods], instance.n)
+    return allocation_by_owner(
+        [max(agents, key=lambda i: values.get(f"x_{i}_{g}", 0)) for g in goods], instance.n
+    )

@@ -110,7 +110,9 @@ class Rules:
         if part == "serial":
             return [(done, self._best(position, done, left)[1])]
         if part == "round-robin":
-            agents = [position.order[done % n]] if done >= n else [i for i in range(n) if not position.bundles[i]]
+            agents = (
+                [position.order[done % n]] if done >= n else [i for i in range(n) if not position.bundles[i]]
+            )
             return ((agent, self._best(position, agent, left)[1]) for agent in agents)
         agents = position.unenvied()
         if part == "custom":
@@ -118,7 +120,9 @@ class Rules:
         if part == "none":
             return [(agent, left) for agent in agents]
         agents = agents[:1] if part == "max-good" else agents
-        offers = [self._best(position, agent, left & -left if part == "max-agent" else left) for agent in agents]
+        offers = [
+            self._best(position, agent, left & -left if part == "max-agent" else left) for agent in agents
+        ]
         top = max(gain for gain, _ in offers)
         return [(agent, goods) for agent, (gain, goods) in zip(agents, offers) if gain == top]
 
@@ -144,7 +148,9 @@ class Rules:
     def _custom_choices(self, position: Position, unenvied: list[int]) -> list[tuple[int, int]]:
         function = self.heuristic.rule
         assert callable(function)
-        state = State(self.instance, allocation_of(position.bundles), tuple(unenvied), tuple(members(position.left)))
+        state = State(
+            self.instance, allocation_of(position.bundles), tuple(unenvied), tuple(members(position.left))
+        )
         place = f"the heuristic {self.heuristic.name}, in round {state.round + 1},"
         try:
             returned = function(state)
@@ -161,7 +167,9 @@ class Rules:
             if agent not in unenvied:
                 cause = f"agent {agent} " + ("is envied" if 0 <= agent < self.instance.n else "does not exist")
             elif good not in state.remaining:
-                cause = f"good {good} " + ("is already given" if 0 <= good < self.instance.m else "does not exist")
+                cause = f"good {good} " + (
+                    "is already given" if 0 <= good < self.instance.m else "does not exist"
+                )
             else:
                 continue
             raise InputError(f"{place} returned the illegal move ({agent}, {good}): {cause} (indices from 0)")

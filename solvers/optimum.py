@@ -44,7 +44,9 @@ def _over_tables(instance: Instance, welfare: str) -> Allocation:
     for table in tables[1:]:
         wanted = range(len(table)) if table is not tables[-1] else [len(table) - 1]
         best = [
-            max((join(best[goods ^ own][0], table[own]), (*best[goods ^ own][1], own)) for own in subsets(goods))
+            max(
+                (join(best[goods ^ own][0], table[own]), (*best[goods ^ own][1], own)) for own in subsets(goods)
+            )
             for goods in wanted
         ]
     return allocation_of(best[-1][1])
@@ -68,7 +70,8 @@ def _egalitarian(instance: Instance, known: Allocation, budget: Budget) -> Optim
     if m < n or hall_violator(options_from(instance.rows, 1)):
         return Optimum(known, Fraction(0), Fraction(0))
     small = max(totals) < MAX_TOTAL
-    restart, search = (kernel.restart, kernel.search) if small else map(uncompiled, (kernel.restart, kernel.search))
+    restart = kernel.restart if small else uncompiled(kernel.restart)
+    search = kernel.search if small else uncompiled(kernel.search)
     shares = np.array([[weight / total for weight in row] for row, total in zip(instance.rows, totals)])
     columns = list(zip(*instance.rows))
     order = sorted(range(m), key=lambda good: (-shares[:, good].sum(), columns[good]))
@@ -86,7 +89,11 @@ def _egalitarian(instance: Instance, known: Allocation, budget: Budget) -> Optim
             needs = [value * total // 1 + 1 for total in totals]
             cover.need[:], cover.owed[:] = needs, [need / total for need, total in zip(needs, totals)]
         if budget.expired or calls <= 0:
-            return Optimum(known, value, min(instance.welfare(_to_highest_bidders(instance), "utilitarian") / n, Fraction(1)))
+            return Optimum(
+                known,
+                value,
+                min(instance.welfare(_to_highest_bidders(instance), "utilitarian") / n, Fraction(1)),
+            )
         status = search(weights, shares, twin, cover, steps)
         calls -= status == kernel.PAUSED
         if status == kernel.MET:

@@ -46,7 +46,9 @@ def welfare_floor(rules: Rules, welfare: str) -> Fraction:
         return Fraction(0)
     # EF1: without one good from each other bundle, an agent's own bundle is her best.
     n = instance.n
-    shares = [Fraction(sum(sorted(row)[: 1 - n]), n * total) for row, total in zip(instance.rows, instance.totals)]
+    shares = [
+        Fraction(sum(sorted(row)[: 1 - n]), n * total) for row, total in zip(instance.rows, instance.totals)
+    ]
     if welfare == "egalitarian":
         return min(shares)
     # In an acyclic envy graph someone envies nobody.
@@ -77,7 +79,9 @@ class _Towards(Walk):
     target: Bundles
 
     def _hopeless(self, position: Position) -> bool:
-        parents = [next((t for t in self.target if not bundle & ~t), 0) for bundle in position.bundles if bundle]
+        parents = [
+            next((t for t in self.target if not bundle & ~t), 0) for bundle in position.bundles if bundle
+        ]
         if 0 in parents or len(set(parents)) < len(parents):
             return True
         return any(position.worth[i][i] > position.instance.weight(i, t) for i, t in enumerate(self.target))

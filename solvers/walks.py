@@ -39,7 +39,9 @@ class Walk:
     ``kind`` is ``"strong"`` to look for the worst outcome and ``"weak"`` for the best.
     """
 
-    def __init__(self, rules: Rules, budget: Budget, kind: str | None = None, welfare: str = "utilitarian") -> None:
+    def __init__(
+        self, rules: Rules, budget: Budget, kind: str | None = None, welfare: str = "utilitarian"
+    ) -> None:
         self.rules, self.budget, self.kind, self.welfare = rules, budget, kind, welfare
         self.record = Fraction(0)
         self.complete = False
@@ -66,7 +68,11 @@ class Walk:
         rules, instance = self.rules, self.rules.instance
         stand_ins = twins(rules) if self.kind else [0] * instance.m
         # A state takes far more room here than in the kernel, and the budget stands for memory.
-        room = self.budget.states if self.budget.states < 10_000 else max(10_000, self.budget.states // (8 + instance.n + instance.m // 16))
+        room = (
+            self.budget.states
+            if self.budget.states < 10_000
+            else max(10_000, self.budget.states // (8 + instance.n + instance.m // 16))
+        )
         start = Position.start(instance)
         stack = [(start, rules.actions(start))]
         seen: set[object] = set()

@@ -81,7 +81,9 @@ def paper_bounds(problem: Problem) -> PaperBounds:
         return PaperBounds(INF, INF, "A.2" if problem.egalitarian else "A.1")
     if weak and additive and name in ("none", "round-robin"):
         lower = Fraction(n) if heuristic.round_robin and not problem.egalitarian else None
-        return PaperBounds(lower, Fraction(2 * n - 1 if problem.egalitarian else n), "3.3" if name == "none" else "3.5")
+        return PaperBounds(
+            lower, Fraction(2 * n - 1 if problem.egalitarian else n), "3.3" if name == "none" else "3.5"
+        )
     if weak and name == "none":
         other = "max-min-matching" if problem.egalitarian else "max-pair-first"
         return PaperBounds(None, _strong(other, problem.egalitarian, n, problem.m).upper, "Appendix A.2")

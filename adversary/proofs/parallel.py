@@ -23,7 +23,9 @@ def _packed(nodes: list[str]) -> Piece:
     return zlib.compress(";".join(nodes).encode(), 1), len(nodes)
 
 
-def _subtree(problem: Problem, upper: Fraction, deadline: float, job: tuple[int, Case]) -> tuple[int, list[Piece]]:
+def _subtree(
+    problem: Problem, upper: Fraction, deadline: float, job: tuple[int, Case]
+) -> tuple[int, list[Piece]]:
     prover, pieces, nodes = Prover(problem, upper, deadline), [], list[str]()
     stack = [(job[1], 0, 1)]
     while stack:

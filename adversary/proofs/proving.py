@@ -14,7 +14,7 @@ from typing import Any
 from adversary import __version__, checker
 from adversary.certificate import Certificate
 from adversary.files import PathLike, json_text, require_writable, write_atomically
-from adversary.paper.bounds import paper_bounds
+from adversary.paper.bounds import PaperBounds, paper_bounds
 from adversary.problem import Problem
 from adversary.proofs.parallel import Piece, build_tree
 from adversary.proofs.simplex import MAX_CELLS
@@ -61,6 +61,10 @@ class ProofResult:
         return self.certificate.attained
 
     @property
+    def paper(self) -> PaperBounds:
+        return paper_bounds(self.problem)
+
+    @property
     def nodes(self) -> int:
         return sum(count for _, count in self._tree)
 
@@ -104,7 +108,7 @@ class ProofResult:
             "upper_source": self.upper_source,
             "nodes": self.nodes,
             "seconds": round(self.seconds, 3),
-            "paper": paper_bounds(self.problem).to_json(),
+            "paper": self.paper.to_json(),
             "witness": self.certificate.to_json(),
         }
 
@@ -120,9 +124,13 @@ class ProofResult:
 def _refuse_unprovable(problem: Problem) -> None:
     heuristic = problem.heuristic
     if heuristic.custom or heuristic.round_robin:
-        raise InputError(f"prove cannot handle the rule {heuristic.name.split('/')[0]}: use hunt for a lower bound")
+        raise InputError(
+            f"prove cannot handle the rule {heuristic.name.split('/')[0]}: use hunt for a lower bound"
+        )
     if heuristic.cycles == "top-trading":
-        raise InputError("prove cannot handle the cycle rule top-trading: a bound proved for any cycle covers it")
+        raise InputError(
+            "prove cannot handle the cycle rule top-trading: a bound proved for any cycle covers it"
+        )
 
 
 def _from_counterexample(problem: Problem, error: Counterexample) -> Certificate:
@@ -171,7 +179,13 @@ def prove(
         say("hunting for a lower bound")
         seconds = min(max(budget.seconds / 3, 0.01), 600)
         trials = max(8, (n * m) ** 2 // 12)
-        options: dict[str, Any] = {"time": seconds, "trials": trials, "seed": 0, "jobs": workers, "shrink": False}
+        options: dict[str, Any] = {
+            "time": seconds,
+            "trials": trials,
+            "seed": 0,
+            "jobs": workers,
+            "shrink": False,
+        }
         witness = uninterrupted(hunt(problem.heuristic, welfare, n, m, start=witness, **options)).certificate
         if not isinstance(bound := witness.limit, Fraction) or not searchable:
             break

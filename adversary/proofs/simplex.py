@@ -20,7 +20,9 @@ _GREEDY_PIVOTS = 60  # after these, Bland's rule, which cannot cycle
 
 
 @kernel
-def _solve(packed: Ints, rows: Ints, first: int, count: int, states: Ints, level: int, out: Ints, safe: int) -> int:
+def _solve(
+    packed: Ints, rows: Ints, first: int, count: int, states: Ints, level: int, out: Ints, safe: int
+) -> int:
     """Solve at ``level``, from the basis of the level before. Rows ``first`` to ``count`` are new.
 
     A state holds the d edge directions of the basis, times its determinant; then the constraints in the

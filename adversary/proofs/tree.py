@@ -36,7 +36,10 @@ class OutOfTime(Exception):
 
 @lru_cache(maxsize=1 << 16)
 def _cycles(envies: tuple[int, ...]) -> list[Cycle]:
-    found = (cycle[cycle.index(min(cycle)) :] + cycle[: cycle.index(min(cycle))] for cycle in nx.simple_cycles(envy_graph(envies)))
+    found = (
+        cycle[cycle.index(min(cycle)) :] + cycle[: cycle.index(min(cycle))]
+        for cycle in nx.simple_cycles(envy_graph(envies))
+    )
     return sorted(map(tuple, found), key=lambda cycle: (len(cycle), cycle))
 
 
@@ -80,7 +83,11 @@ class Prover:
             for i, j in zip(cycle, cycle[1:] + cycle[:1]):
                 if not case.sure[i] >> j & 1:
                     return i, j
-        if done < self.m and heuristic.part(done, self.n) in ("max-agent", "max-good", "max-pair") and not _cycles(case.sure):
+        if (
+            done < self.m
+            and heuristic.part(done, self.n) in ("max-agent", "max-good", "max-pair")
+            and not _cycles(case.sure)
+        ):
             for j in members(_union(case.maybe) & ~_union(case.sure)):
                 return next(i for i in range(self.n) if case.maybe[i] >> j & 1), j
         return None
@@ -89,7 +96,13 @@ class Prover:
         constraints, bundles, sure, maybe, actions = case
         own, other, *_ = content = self._content(bundles, i, j)
         return [
-            Case((*constraints, (other, own, 1, 1, 1)), bundles, _replaced(sure, i, sure[i] | 1 << j), maybe, actions),
+            Case(
+                (*constraints, (other, own, 1, 1, 1)),
+                bundles,
+                _replaced(sure, i, sure[i] | 1 << j),
+                maybe,
+                actions,
+            ),
             Case((*constraints, content), bundles, sure, _replaced(maybe, i, maybe[i] ^ 1 << j), actions),
         ]
 
@@ -101,7 +114,9 @@ class Prover:
             for masks in (case.sure, case.maybe)
         )
         sure = [0 if i in cycle else mask for i, mask in enumerate(sure)]
-        return Case(case.constraints, rotated(case.bundles, cycle), tuple(sure), tuple(maybe), (*case.actions, cycle))
+        return Case(
+            case.constraints, rotated(case.bundles, cycle), tuple(sure), tuple(maybe), (*case.actions, cycle)
+        )
 
     def _hand_outs(self, case: Case, good: int) -> Iterator[Case]:
         heuristic, n, bundles = self.problem.heuristic, self.n, case.bundles
@@ -120,7 +135,13 @@ class Prover:
             facts += [self._beats(j, good, i, g) for i in rivals for g in goods if i != j or g != good]
             maybe = tuple(mask if i == j else mask | 1 << j for i, mask in enumerate(case.maybe))
             grown = _replaced(bundles, j, bundles[j] | 1 << good)
-            yield Case((*case.constraints, *facts), grown, _replaced(case.sure, j, 0), maybe, (*case.actions, Move(j, good)))
+            yield Case(
+                (*case.constraints, *facts),
+                grown,
+                _replaced(case.sure, j, 0),
+                maybe,
+                (*case.actions, Move(j, good)),
+            )
 
     def expand(self, case: Case, first: int, level: int) -> tuple[list[str], list[Case]]:
         """The nodes that close a case; or the one node that splits it, with its cases."""
@@ -134,12 +155,16 @@ class Prover:
             return ["e {} {}".format(*edge)], self._envy_cases(case, *edge)
         cycles = [] if done == self.m and heuristic.original else _cycles(case.sure)
         if cycles:
-            allowed = [cycle for cycle in cycles if heuristic.cycles != "shortest" or len(cycle) == len(cycles[0])]
+            allowed = [
+                cycle for cycle in cycles if heuristic.cycles != "shortest" or len(cycle) == len(cycles[0])
+            ]
             return ["s"], [self._rotation(case, cycle) for cycle in allowed]
         nodes = ["w"]
         own = [bundle << i * self.m for i, bundle in enumerate(case.bundles)]
         for loss in own if self.problem.egalitarian else [sum(own)]:
-            if above := self._close(case, case.constraints, (), loss, ((1 << self.m) - 1,) * self.n, level + 1, nodes):
+            if above := self._close(
+                case, case.constraints, (), loss, ((1 << self.m) - 1,) * self.n, level + 1, nodes
+            ):
                 if done == self.m:
                     raise Counterexample(above, case.actions)
                 return ["s"], list(self._hand_outs(case, done))
@@ -151,7 +176,9 @@ class Prover:
         n, m = self.n, self.m
         least = min(point[k * m + k] for k in range(n))
         # An agent needs only her n best goods.
-        ranked = (sorted(range(m), key=point[i * m : i * m + m].__getitem__, reverse=True)[:n] for i in range(n))
+        ranked = (
+            sorted(range(m), key=point[i * m : i * m + m].__getitem__, reverse=True)[:n] for i in range(n)
+        )
         options = [[g for g in goods if point[i * m + g] > least] for i, goods in enumerate(ranked)]
         return next((goods for goods in itertools.product(*options) if len(set(goods)) == n), None)
 
@@ -169,7 +196,9 @@ class Prover:
         """Append nodes that show the optimum within the bound, or return a point where it is not."""
         n, m, egalitarian = self.n, self.m, self.problem.egalitarian
         gains = [goods << i * m for i, goods in enumerate(open_to)]
-        goals = [(gain, loss, 1, self.q, self.p) for gain in (gains if egalitarian else [sum(gains)]) if new_goal]
+        goals = [
+            (gain, loss, 1, self.q, self.p) for gain in (gains if egalitarian else [sum(gains)]) if new_goal
+        ]
         constraints = (*parent, *facts, *goals)
         point = self.simplex.solve(constraints, len(parent), level)
         if isinstance(point, str):
@@ -189,13 +218,19 @@ class Prover:
             optimum += (top := max(column))
             if sum(column) - top > overcount and open_to[0] >> g & open_to[1] >> g & 1:
                 overcount, good = sum(column) - top, g
-        if not overcount or (not egalitarian and optimum * self.q > self.p * sum([point[c] for c in members(loss)])):
+        if not overcount or (
+            not egalitarian and optimum * self.q > self.p * sum([point[c] for c in members(loss)])
+        ):
             return point
         receiver = next((a.agent for a in case.actions if isinstance(a, Move) and a.good == good), 0)
         nodes.append(f"b {good} {receiver}")
         order = [*range(receiver, n), *range(receiver)]
         for place, owner in enumerate(order):
-            facts = [self._beats(owner, good, i, good, int(k < place)) for k, i in enumerate(order) if i != owner and not egalitarian]
+            facts = [
+                self._beats(owner, good, i, good, int(k < place))
+                for k, i in enumerate(order)
+                if i != owner and not egalitarian
+            ]
             narrower = tuple(goods if i == owner else goods ^ 1 << good for i, goods in enumerate(open_to))
             if above := self._close(case, constraints, facts, loss, narrower, level + 1, nodes):
                 return above

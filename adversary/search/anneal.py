@@ -58,14 +58,19 @@ def _amount(available: int, rng: Ints) -> int:
     style = _draw(rng, as_int(6))
     if style < 2 or available <= 1:
         return available if style else min(available, 1)
-    return max(1, int(available ** (_draw(rng, as_int(1024)) / 1024))) if style < 5 else 1 + _draw(rng, available)
+    return (
+        max(1, int(available ** (_draw(rng, as_int(1024)) / 1024))) if style < 5 else 1 + _draw(rng, available)
+    )
 
 
 @kernel
 def _spread(genome: Ints, i: int, a: int, b: int, rng: Ints) -> None:
     """Move mass from all the entries equal to entry a (or from a alone) to those equal to b, keeping their ties."""
     source, target, givers, takers = genome[i, a], genome[i, b], 0, 0
-    one_giver, one_taker = source == target or not _draw(rng, as_int(3)), not target or not _draw(rng, as_int(3))
+    one_giver, one_taker = (
+        source == target or not _draw(rng, as_int(3)),
+        not target or not _draw(rng, as_int(3)),
+    )
     for g in range(genome.shape[1]):
         gives = g == a or (genome[i, g] == source and not one_giver)
         givers += gives
@@ -235,7 +240,14 @@ def _unfairness(genome: Ints, egalitarian: int, board: Ints) -> int:
 
 @kernel
 def anneal_weak(
-    burst: Burst, spec: Spec, table: Table, goal: walk.Goal, memory: walk.Memory, seen: Ints, first: int, last: int
+    burst: Burst,
+    spec: Spec,
+    table: Table,
+    goal: walk.Goal,
+    memory: walk.Memory,
+    seen: Ints,
+    first: int,
+    last: int,
 ) -> int:
     """Anneal on the best outcome until step ``last``, and return the step reached. A long walk counts as several.
 

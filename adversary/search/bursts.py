@@ -43,7 +43,9 @@ def is_compiled(problem: Problem) -> bool:
     return problem.utility_class == "additive" and compiles(problem.heuristic, problem.n, problem.m)
 
 
-def compiled_burst(problem: Problem, genome: Ints, recipe: Recipe, rng: np.random.Generator) -> tuple[float, Ints]:
+def compiled_burst(
+    problem: Problem, genome: Ints, recipe: Recipe, rng: np.random.Generator
+) -> tuple[float, Ints]:
     """The best score of the burst, and its genome."""
     n, m = len(genome) - 3, genome.shape[1]
     burst = anneal.Burst(
@@ -80,7 +82,9 @@ def certified(problem: Problem, genome: Ints) -> Certificate | None:
 
 def _mutated_table(table: list[int], grid: int, utility_class: str, rng: random.Random) -> list[int]:
     table, bundle = list(table), rng.randrange(1, len(table))
-    value = rng.choice([0, grid, rng.randint(0, grid), rng.choice(table), max(0, table[bundle] + rng.choice([-1, 1]))])
+    value = rng.choice(
+        [0, grid, rng.randint(0, grid), rng.choice(table), max(0, table[bundle] + rng.choice([-1, 1]))]
+    )
     for part in subsets(bundle):
         table[part] = min(table[part], value)
     table[bundle] = value
@@ -88,7 +92,9 @@ def _mutated_table(table: list[int], grid: int, utility_class: str, rng: random.
     return result if result[-1] else repaired([0] + [grid] * (len(table) - 1), utility_class)
 
 
-def plain_burst(problem: Problem, rows: list[list[int]], recipe: Recipe, rng: np.random.Generator) -> Certificate | None:
+def plain_burst(
+    problem: Problem, rows: list[list[int]], recipe: Recipe, rng: np.random.Generator
+) -> Certificate | None:
     """Anneal rows, or tables, for what the kernels do not cover. Each proposal is enumerated."""
     dice, state, deck = random.Random(int(rng.integers(2**62))), rng.integers(0, 2**62, 1), recipe.deck()
     length = max(1, recipe.evaluations * 30 // (_PLAIN_COST * max(30, problem.n * len(rows[0]))))
@@ -105,7 +111,9 @@ def plain_burst(problem: Problem, rows: list[list[int]], recipe: Recipe, rng: np
         found = score(problem, Instance(proposal, utility_class=problem.utility_class), 100 + 4 * problem.m)
         if found:
             value = math.log(approximate(found.price))
-            if value >= current + recipe.temperature * COOLING ** (-step / length) * math.log(1 - dice.random()):
+            if value >= current + recipe.temperature * COOLING ** (-step / length) * math.log(
+                1 - dice.random()
+            ):
                 rows, current = proposal, value
             best = found if best is None or found.price > best.price else best
         if current == INF or recipe.stopped():

@@ -19,7 +19,10 @@ def widened(problem: Problem, instance: Instance) -> Instance:
     extra = problem.m - instance.m
     rows = [[*row, *[0] * extra] if instance.additive else list(row) * (1 << extra) for row in instance.rows]
     if instance.additive and problem.utility_class != "additive":
-        rows = [[instance.weight(i, s % (1 << instance.m)) for s in range(1 << problem.m)] for i in range(instance.n)]
+        rows = [
+            [instance.weight(i, s % (1 << instance.m)) for s in range(1 << problem.m)]
+            for i in range(instance.n)
+        ]
     return Instance(rows + rows[-1:] * (problem.n - instance.n), utility_class=problem.utility_class)
 
 
@@ -38,11 +41,14 @@ def carried(problem: Problem, old: Certificate) -> Certificate | None:
     extra = range(old.instance.m, problem.m)
     benchmark = ((*old.benchmark[0], *extra), *old.benchmark[1:], *[()] * (problem.n - old.instance.n))
     trace = execute(rules, follow)
-    if family := old.family:
-        base, slope = (tuple(row + (Fraction(0),) * len(extra) for row in x) for x in (family.base, family.slope))
-        family = replace(family, base=base, slope=slope)
-        same = Certificate(rules.instance, problem.heuristic.name, problem.welfare, problem.kind, trace, benchmark, family)
-        if verify(same):
-            return same
     found = score(problem, rules.instance, trace=trace, benchmark=benchmark)
-    return refine(problem, found, random.Random(0)) if found and family else found
+    if not found or not (family := old.family):
+        return found
+    base, slope = (tuple(row + (Fraction(0),) * len(extra) for row in x) for x in (family.base, family.slope))
+    same = replace(found, trace=trace, benchmark=benchmark, family=replace(family, base=base, slope=slope))
+    best_kept = same.instance.welfare(same.allocation, same.welfare) == same.instance.welfare(
+        found.allocation, same.welfare
+    )
+    if problem.linear and (problem.kind == "strong" or best_kept) and verify(replace(same, kind="strong")):
+        return same
+    return refine(problem, found, random.Random(0))

@@ -116,12 +116,14 @@ def _every_execution(cell: Cell, rules: Rules, egalitarian: bool) -> bool:
     heuristic = rules.heuristic
     if (heuristic.opening, heuristic.rule) != ("none", "none"):
         # The heuristics look only at the order of the entries.
-        order = sorted((rank, cell.entry(i, g)) for i, row in enumerate(rules.rank) for g, rank in enumerate(row))
+        order = sorted(
+            (rank, cell.entry(i, g)) for i, row in enumerate(rules.rank) for g, rank in enumerate(row)
+        )
         for (low, less), (high, more) in itertools.pairwise(order):
             cell.compare(more, less, high > low)
             if high == low:
                 cell.compare(less, more)
-    stack, seen = [Position.start(rules.instance)], set()
+    stack, seen = [Position.start(rules.instance)], set[object]()
     while stack and len(seen) <= MAX_WEAK_STATES:
         position = stack.pop()
         if (key := (position.bundles, position.order if heuristic.round_robin else ())) not in seen:
@@ -147,7 +149,7 @@ def cell_around(certificate: Certificate, heuristic: Heuristic, rng: random.Rand
             cell.compare(own, cell.loss)
         return cell if _every_execution(cell, rules, egalitarian) else None
     for position, action in path:
-        if action and not isinstance(action, Move):
+        if action is not None and not isinstance(action, Move):
             _rotation(cell, rules, position, action)
             continue
         if rules.eliminates(position):

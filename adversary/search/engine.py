@@ -45,7 +45,7 @@ class Engine:
 
     def __post_init__(self) -> None:
         self.archive = Archive()
-        self.history: list[tuple[float, Price]] = []
+        self.history: list[tuple[float, int, Price]] = []
         self.reason = ""
         self.finished = self.earlier = self._started = self._improved_at = 0
         self._lock, self._begun, self._deadline = threading.Lock(), time.monotonic(), np.inf
@@ -67,11 +67,15 @@ class Engine:
         """Add a find, and carry it to the full size if it beats what is there. Return what entered."""
         before, problem = self.best, self.problem
         entered = [found] if self.archive.add(found) else []
-        if found.instance.n == problem.n and found.instance.m < problem.m and (not before or found.merit > before.merit):
+        if (
+            found.instance.n == problem.n
+            and found.instance.m < problem.m
+            and (not before or found.merit > before.merit)
+        ):
             larger = carried(problem, found)
             entered += [larger] if larger and self.archive.add(larger) else []
         if (best := self.best) and best is not before:
-            self.history.append((time.monotonic() - self._begun, best.limit))
+            self.history.append((time.monotonic() - self._begun, self.finished, best.limit))
             self._improved_at = self.finished
         return entered
 
@@ -94,7 +98,9 @@ class Engine:
             except (KeyError, TypeError, IndexError, ValueError) as error:
                 fault = quoted(error)
             if fault:
-                raise InputError(f"the study holds a find that is not valid here ({fault}): name another with --study")
+                raise InputError(
+                    f"the study holds a find that is not valid here ({fault}): name another with --study"
+                )
             self.offer(found)
 
     def _judge(self) -> None:
@@ -103,7 +109,8 @@ class Engine:
         if reason := self.suffices(best):
             self.reason = reason
         elif self.bound is not None and best.limit >= self.bound:
-            if best.attained or best.limit > self.bound or self.finished >= self._improved_at + _PATIENCE:
+            final = best.attained or best.limit > self.bound or self.finished >= self._improved_at + _PATIENCE
+            if final:
                 self.reason = "bound"
 
     def _stopped(self) -> bool:
@@ -116,13 +123,15 @@ class Engine:
             attributes = {"reward": min(reward, 1e300), "finds": [found.to_json() for found in entered]}
             attributes["price"] = exact_text(price)
             space = {name: SPACE[name] for name in settings}
-            trial = optuna.trial.create_trial(params=settings, distributions=space, value=approximate(price), user_attrs=attributes)
+            trial = optuna.trial.create_trial(
+                params=settings, distributions=space, value=approximate(price), user_attrs=attributes
+            )
             if news := self.study.exchange(trial):
                 # Another worker may have the same seed, and the two would repeat each other's trials.
                 self._rng = np.random.default_rng(secrets.randbits(64))
                 self._absorb(news)
 
-    def _work(self, trials: float) -> None:
+    def _work(self, trials: float, done: threading.Semaphore) -> None:
         try:
             while True:
                 with self._lock:
@@ -132,7 +141,9 @@ class Engine:
                     self._started += 1
                     settings, ticket = self._steering.ask()
                     rng = np.random.default_rng(self._rng.integers(2**62))
-                finds, reward = Trial(self.problem, settings, self.archive, self.layers, rng, self._stopped).run(work)
+                finds, reward = Trial(
+                    self.problem, settings, self.archive, self.layers, rng, self._stopped
+                ).run(work)
                 with self._lock:
                     self.finished += 1
                     self._steering.tell(ticket, reward)
@@ -140,15 +151,19 @@ class Engine:
                     self._judge()
         except BaseException as error:
             self._error, self.reason = error, "error"
+        finally:
+            done.release()
 
-    def run(self, seconds: float, trials: float, jobs: int, report: Callable[[Progress], None] | None = None) -> None:
+    def run(
+        self, seconds: float, trials: float, jobs: int, report: Callable[[Progress], None] | None = None
+    ) -> None:
         """Run until a limit, a reason to stop, or Ctrl-C. ``reason`` then says which."""
         self._begun = time.monotonic()
         self._deadline = self._begun + seconds
-        self.history = [(0.0, self.best.limit)] if self.best else []
+        self.history = [(0.0, 0, self.best.limit)] if self.best else []
         self._judge()
         done = threading.Semaphore(0)
-        workers = [threading.Thread(target=lambda: (self._work(trials), done.release()), daemon=True) for _ in range(jobs)]
+        workers = [threading.Thread(target=self._work, args=(trials, done), daemon=True) for _ in range(jobs)]
         try:
             for worker in workers:
                 worker.start()

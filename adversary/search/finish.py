@@ -29,7 +29,9 @@ def _certified(problem: Problem, found: Certificate, deadline: float) -> Certifi
     return replace(found, provenance={"is_price_of_instance": False})
 
 
-def finish(problem: Problem, finalists: Sequence[Certificate], fewer_goods: bool, seconds: float) -> Certificate:
+def finish(
+    problem: Problem, finalists: Sequence[Certificate], fewer_goods: bool, seconds: float
+) -> Certificate:
     """Stop improving after about ``seconds``."""
     start = time.monotonic()
     best = finalists[0]

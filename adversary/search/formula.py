@@ -73,7 +73,9 @@ def evaluate(formula: str, n: int, m: int) -> Interval:
     >>> evaluate("n^2 - 2n + m/4", 3, 6)[1]
     Fraction(9, 2)
     """
-    source = re.sub(r"(?<=[\d)])\s*(?=[nm(]|sqrt|floor|ceil)|(?<=\b[nm])\s*(?=\()", "*", formula.strip().replace("^", "**"))
+    source = re.sub(
+        r"(?<=[\d)])\s*(?=[nm(]|sqrt|floor|ceil)|(?<=\b[nm])\s*(?=\()", "*", formula.strip().replace("^", "**")
+    )
 
     def value(node: ast.expr) -> Interval:
         match node:

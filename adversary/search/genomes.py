@@ -66,6 +66,12 @@ def grown(genome: Ints, n: int, m: int, gently: bool, rng: np.random.Generator) 
         if rng.integers(2):
             row = on_grid(rng.gamma(0.3, size=len(row)) + 1e-12, int(row.sum()))
         genome = np.insert(genome, agents, row, axis=0)
+        if genome.shape[1] < m and rng.integers(
+            2
+        ):  # she brings a good that only she values, and values only it
+            genome[agents] = 0
+            column = np.array([0] * agents + [row.sum(), agents, 0, agents])
+            genome = np.insert(genome, rng.integers(genome.shape[1] + 1), column, axis=1)
     while (goods := genome.shape[1]) < m:
         column = np.concatenate([np.zeros(n, np.int64), [rng.integers(n), 0, rng.integers(n)]])
         place = goods if gently else int(rng.integers(goods + 1))
@@ -86,4 +92,6 @@ def played(problem: Problem, genome: Ints) -> Certificate:
     trace = decode(table.actions[: play(genome, spec_of(problem.heuristic), table)].tolist())
     owners = genome[-1] if problem.egalitarian else genome[:n].argmax(axis=0)
     benchmark = allocation_by_owner(owners.tolist(), n)
-    return Certificate(Instance(genome[:n].tolist()), problem.heuristic.name, problem.welfare, "strong", trace, benchmark)
+    return Certificate(
+        Instance(genome[:n].tolist()), problem.heuristic.name, problem.welfare, "strong", trace, benchmark
+    )

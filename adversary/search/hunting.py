@@ -4,7 +4,7 @@ import math
 import os
 import secrets
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from adversary import __version__
-from adversary.certificate import Certificate, read_certificate
+from adversary.certificate import Certificate
 from adversary.files import PathLike, require_writable
-from adversary.keeping import better_one_at
+from adversary.keeping import better_one_at, certificate_or_instance
 from adversary.paper.bounds import PaperBounds, paper_bounds
 from adversary.problem import Problem
 from adversary.search import bursts, formula, genomes
@@ -28,7 +28,7 @@ from adversary.search.study import Study
 from adversary.verification import require_valid
 from instances.errors import InputError, InputWarning, require_count
 from instances.exact import Price, exact_text, parse_price
-from instances.formats.reading import located, read_instance
+from instances.formats.reading import located
 from instances.instance import Instance
 from solvers.budget import Budget
 from solvers.heuristics import HeuristicLike, as_heuristic
@@ -41,7 +41,7 @@ class HuntResult:
     """A lower bound, with its certificate.
 
     ``stopped`` is ``time``, ``trials``, ``bound``, ``target``, ``refuted`` or ``interrupted``. ``history``
-    holds (seconds, price) at each improvement. ``kept`` is a better certificate that ``out`` already held.
+    holds (seconds, trials, price) at each improvement. ``kept`` is a better certificate that ``out`` already held.
     """
 
     problem: Problem
@@ -49,7 +49,7 @@ class HuntResult:
     stopped: str
     trials: int
     seconds: float
-    history: tuple[tuple[float, Price], ...]
+    history: tuple[tuple[float, int, Price], ...]
     claim: str | None = None
     study: str | None = None
     out: str | None = None
@@ -70,7 +70,10 @@ class HuntResult:
 
     @property
     def refutes_claim(self) -> bool:
-        return self.claim is not None and self.price > formula.evaluate(self.claim, self.problem.n, self.problem.m)[1]
+        return (
+            self.claim is not None
+            and self.price > formula.evaluate(self.claim, self.problem.n, self.problem.m)[1]
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -116,22 +119,16 @@ def warm_up(problem: Problem) -> None:
         bursts.certified(small, np.array([[3, 2, 1], [2, 2, 2], [0, 1, 0], [0, 0, 0], [0, 1, 1]]))
 
 
-def _read_start(source: Any) -> Certificate | Instance:
-    if isinstance(getattr(source, "certificate", source), Certificate):
-        return read_certificate(source)
-    if isinstance(source, Mapping | os.PathLike) or (isinstance(source, str) and source != "-"):
-        try:
-            return read_certificate(source)
-        except InputError:
-            pass  # then it should at least be an instance
-    return read_instance(source)
-
-
 def _seed_from(problem: Problem, start: Certificate | Instance) -> Certificate | None:
     instance = start.instance if isinstance(start, Certificate) else start
     if instance.n > problem.n or instance.m > problem.m:
-        raise InputError(f"the start is {instance.n}x{instance.m}, larger than the {problem.n}x{problem.m} hunt")
-    if instance.utility_class not in ("additive", problem.utility_class) and problem.utility_class != "monotone":
+        raise InputError(
+            f"the start is {instance.n}x{instance.m}, larger than the {problem.n}x{problem.m} hunt"
+        )
+    if (
+        instance.utility_class not in ("additive", problem.utility_class)
+        and problem.utility_class != "monotone"
+    ):
         raise InputError(f"the start is {instance.utility_class}, and the hunt is {problem.utility_class}")
     if isinstance(start, Certificate):
         return carried(problem, start)
@@ -170,7 +167,7 @@ def hunt(
     >>> hunt("max-good", "utilitarian", 3, 3, seed=1, trials=20, jobs=1).price
     Fraction(7, 1)
     """
-    origin = None if start is None else _read_start(start)
+    origin = None if start is None else certificate_or_instance(start)
     given = origin.instance if isinstance(origin, Certificate) else origin
     if given:
         n, m = given.n if n is None else n, given.m if m is None else m
@@ -211,7 +208,9 @@ def hunt(
         finally:
             lost = record.close(10) if record else 0
     if lost:
-        warnings.warn(f"the storage is unreachable, so its study lacks the last {lost} trials", InputWarning, stacklevel=2)
+        warnings.warn(
+            f"the storage is unreachable, so its study lacks the last {lost} trials", InputWarning, stacklevel=2
+        )
     state = engine.progress()
     if not state.best:
         # Identical agents who value one good: the one instance whose best outcome is plain at any size.
@@ -229,14 +228,17 @@ def hunt(
         best = closer(best, level) if level is not None and best.limit > level else best
     settings = {"seed": int(seed), "trials": state.trials, "earlier_trials": engine.earlier, "jobs": jobs}
     notes = {"tool": f"ece-adversary {__version__}", "agents": problem.n, "goods": problem.m, **settings}
-    best = replace(best, provenance={**notes, "from_start": start is not None, **best.provenance})
+    history = (*engine.history, (state.seconds, state.trials, best.limit))
+    steps = {"progress": [[trial, exact_text(price)] for _, trial, price in history]}
+    best = replace(best, provenance={**notes, "from_start": start is not None, **best.provenance, **steps})
     require_valid(best.to_json(), problem.heuristic)
     kept = None if out is None else better_one_at(out, best, problem.m)
     if out is not None and not kept:
         best.save(out)
-    history = (*engine.history, (state.seconds, best.limit))
-    name, path = record and record.name, None if out is None else os.fspath(out)
-    return HuntResult(problem, best, engine.reason, state.trials, state.seconds, history, claim, name, path, kept)
+    name, path = record.name if record else None, None if out is None else os.fspath(out)
+    return HuntResult(
+        problem, best, engine.reason, state.trials, state.seconds, history, claim, name, path, kept
+    )
 
 
 def uninterrupted(result: HuntResult) -> HuntResult:
@@ -259,10 +261,21 @@ def sweep(
 
     Certificates go to ``folder``. After Ctrl-C the list ends with the size that was interrupted.
     """
-    rule, goods, study, first = as_heuristic(heuristic), sorted(m), options.pop("study", None), options.pop("start", None)
-    first = None if first is None else _read_start(first)
-    utility_class = options.get("utility_class") or getattr(getattr(first, "instance", first), "utility_class", "additive")
-    problems = [Problem(rule, welfare, a, b, options.get("kind", "strong"), utility_class) for a in sorted(n) for b in goods]
+    rule, goods, study, first = (
+        as_heuristic(heuristic),
+        sorted(m),
+        options.pop("study", None),
+        options.pop("start", None),
+    )
+    first = None if first is None else certificate_or_instance(first)
+    utility_class = options.get("utility_class") or getattr(
+        getattr(first, "instance", first), "utility_class", "additive"
+    )
+    problems = [
+        Problem(rule, welfare, a, b, options.get("kind", "strong"), utility_class)
+        for a in sorted(n)
+        for b in goods
+    ]
     for problem in problems if options.get("claim") else ():
         formula.evaluate(options["claim"], problem.n, problem.m)
     results: list[HuntResult] = []

@@ -10,6 +10,7 @@ import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 import highspy
 import numpy as np
@@ -34,14 +35,18 @@ def _minimize(cost: Floats, rows: Sequence[tuple[Ints, int]], equal: Ints) -> Fl
         for option, value in (("output_flag", False), ("presolve", "off"), ("simplex_iteration_limit", 50_000)):
             _local.solver.setOptionValue(option, value)
     solver, matrix = _local.solver, np.vstack([block for block, _ in rows] + [equal])
-    lower = np.concatenate([np.full(len(block), float(least)) for block, least in rows] + [np.zeros(len(equal))])
+    lower = np.concatenate(
+        [np.full(len(block), float(least)) for block, least in rows] + [np.zeros(len(equal))]
+    )
     upper = np.where(np.arange(len(matrix)) < len(matrix) - len(equal), np.inf, 0.0)
     row, column = np.nonzero(matrix)
     solver.clearModel()
     solver.addVars(len(cost), np.zeros(len(cost)), np.full(len(cost), np.inf))
     solver.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost.astype(float))
     starts = np.searchsorted(row, np.arange(len(matrix))).astype(np.int32)
-    solver.addRows(len(matrix), lower, upper, len(row), starts, column.astype(np.int32), matrix[row, column] * 1.0)
+    solver.addRows(
+        len(matrix), lower, upper, len(row), starts, column.astype(np.int32), matrix[row, column] * 1.0
+    )
     solver.run()
     optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return np.array(solver.getSolution().col_value) if optimal else None
@@ -51,7 +56,7 @@ def _integers(point: Floats) -> tuple[Ints, int]:
     """Nearby fractions, as numerators over one denominator; zeros if they have no small one."""
     fractions = {x: Fraction(x).limit_denominator(_MAX_DENOMINATOR) for x in set(point.tolist())}
     scale = math.lcm(*(x.denominator for x in fractions.values()))
-    if scale * max(1, *map(abs, fractions.values())) > 2**40:
+    if scale * max(1.0, np.abs(point).max()) > 2**40:
         return np.zeros(len(point), np.int64), 1
     return np.array([int(fractions[x] * scale) for x in point.tolist()], np.int64), scale
 
@@ -100,9 +105,13 @@ class _Program:
     def way_in(self, base: Ints) -> Ints | None:
         """A sparse direction that makes the strict conditions hold where ``base`` only just fails them."""
         zeros = np.eye(len(base), dtype=np.int64)[base == 0]
-        tight = [(self.weak[self.weak @ base == 0], 0), (zeros, 0), (self.strict[self.strict @ base == 0], 1)]
-        rows = [(np.hstack([block, -block]), least) for block, least in tight]
-        parts = _minimize(np.ones(2 * len(base)), rows, np.hstack([self.sums, -self.sums]))
+        tight: list[tuple[Any, int]] = [
+            (self.weak[self.weak @ base == 0], 0),
+            (zeros, 0),
+            (self.strict[self.strict @ base == 0], 1),
+        ]
+        rows = [(np.kron([[1, -1]], block), least) for block, least in tight]
+        parts = _minimize(np.ones(2 * len(base)), rows, np.kron([[1, -1]], self.sums))
         if parts is None:
             return None
         slope, _ = _integers(parts[: len(base)] - parts[len(base) :])
@@ -125,11 +134,19 @@ def _approaching(certificate: Certificate, program: _Program, base: Ints, slope:
     if result.price >= limit:
         return result
     # Another agent may be worse off in the limit than the one whose loss was minimized.
-    top, bottom = (Instance(family.base).welfare(a, result.welfare) for a in (result.benchmark, result.allocation))
-    return replace(result, family=replace(family, limit=ratio(top, bottom))) if ratio(top, bottom) == limit else result
+    top, bottom = (
+        Instance(family.base).welfare(a, result.welfare) for a in (result.benchmark, result.allocation)
+    )
+    return (
+        replace(result, family=replace(family, limit=ratio(top, bottom)))
+        if ratio(top, bottom) == limit
+        else result
+    )
 
 
-def polish(certificate: Certificate, heuristic: Heuristic, rng: random.Random, least: float = 0.0) -> Certificate | None:
+def polish(
+    certificate: Certificate, heuristic: Heuristic, rng: random.Random, least: float = 0.0
+) -> Certificate | None:
     """The supremum near an additive certificate, attained or approached. ``None`` if it is below ``least``."""
     n, m = certificate.instance.n, certificate.instance.m
     if n * m > MAX_ENTRIES or (cell := cell_around(certificate, heuristic, rng)) is None:

@@ -32,12 +32,16 @@ def score(
     """
     budget = Budget(deadline, states * (30 if problem.kind == "weak" and states <= QUICK else 1))
     best = (optimum if states >= THOROUGH else exact_optimum)(instance, problem.welfare, budget, benchmark)
-    found = extreme(Rules(instance, problem.heuristic), problem.welfare, problem.kind, budget, best.bound, trace)
+    found = extreme(
+        Rules(instance, problem.heuristic), problem.welfare, problem.kind, budget, best.bound, trace
+    )
     if problem.kind == "weak" and not found.exact:
         return None
     better = best.allocation if best.value >= found.value else found.allocation
     notes = {"is_price_of_instance": best.exact and found.exact}
-    return Certificate(instance, problem.heuristic.name, problem.welfare, problem.kind, found.trace, better, None, notes)
+    return Certificate(
+        instance, problem.heuristic.name, problem.welfare, problem.kind, found.trace, better, None, notes
+    )
 
 
 def rescore(problem: Problem, old: Certificate, states: int = QUICK, deadline: float = math.inf) -> Certificate:

@@ -45,14 +45,18 @@ def _candidates(certificate: Certificate, fewer_goods: bool) -> Iterator[tuple[R
         else:
             yield [[x for bundle, x in enumerate(row) if not bundle >> gone & 1] for row in instance.rows], kept
     for gone, into in itertools.permutations(goods, 2) if fewer_goods and instance.additive else ():
-        if any(gone in bundle and into in bundle for bundle in (*certificate.allocation, *certificate.benchmark)):
+        if any(
+            gone in bundle and into in bundle for bundle in (*certificate.allocation, *certificate.benchmark)
+        ):
             kept = [good for good in goods if good != gone]
             yield [[row[good] + row[gone] * (good == into) for good in kept] for row in u], kept
     if certificate.family:
         return
     shares = np.array([[x / total for x in row] for row, total in zip(instance.rows, instance.totals)])
     for total in _SMALL_TOTALS:
-        rounded = (on_grid(shares, total) if instance.additive else np.ceil(shares * total - 0.5).astype(int)).tolist()
+        rounded = (
+            on_grid(shares, total) if instance.additive else np.ceil(shares * total - 0.5).astype(int)
+        ).tolist()
         if total * instance.n < sum(instance.totals):
             yield rounded, goods
         for agent in (agent for agent in range(instance.n) if total < instance.totals[agent]):
@@ -84,11 +88,17 @@ def relabelled(certificate: Certificate, agents: Sequence[int], goods: Sequence[
         new = [agent_to[agent] for agent in old]
         return tuple(new[new.index(min(new)) :] + new[: new.index(min(new))])
 
-    columns = goods if instance.additive else [sum(1 << goods[g] for g in members(s)) for s in range(1 << instance.m)]
+    columns = (
+        goods if instance.additive else [sum(1 << goods[g] for g in members(s)) for s in range(1 << instance.m)]
+    )
     return replace(
         certificate,
-        instance=Instance([[instance.rows[i][c] for c in columns] for i in agents], utility_class=instance.utility_class),
-        trace=tuple(Step(agent_to[s.agent], good_to[s.good], tuple(map(cycle_of, s.cycles))) for s in certificate.trace),
+        instance=Instance(
+            [[instance.rows[i][c] for c in columns] for i in agents], utility_class=instance.utility_class
+        ),
+        trace=tuple(
+            Step(agent_to[s.agent], good_to[s.good], tuple(map(cycle_of, s.cycles))) for s in certificate.trace
+        ),
         benchmark=tuple(tuple(sorted(good_to[good] for good in certificate.benchmark[i])) for i in agents),
         family=family and replace(family, base=moved(family.base), slope=moved(family.slope)),
     )
@@ -106,7 +116,9 @@ def canonical(problem: Problem, certificate: Certificate) -> Certificate:
     return relabelled(certificate, agents, goods)
 
 
-def shrink(problem: Problem, certificate: Certificate, fewer_goods: bool, stopped: Callable[[], bool]) -> Certificate:
+def shrink(
+    problem: Problem, certificate: Certificate, fewer_goods: bool, stopped: Callable[[], bool]
+) -> Certificate:
     rng = random.Random(0)
     best = canonical(problem, certificate)
 
@@ -116,11 +128,17 @@ def shrink(problem: Problem, certificate: Certificate, fewer_goods: bool, stoppe
         options = [found]
         if found and close and problem.linear:
             options += [polish(found, problem.heuristic, rng, approximate(best.limit))]
-        good = [x for x in options if x and (x.merit > best.merit or (x.merit == best.merit and _size(x) < _size(best)))]
+        good = [
+            x
+            for x in options
+            if x and (x.merit > best.merit or (x.merit == best.merit and _size(x) < _size(best)))
+        ]
         return max(good, key=lambda x: (x.merit, [-part for part in _size(x)]), default=None)
 
     # Python scores are slow, and so are those of large instances.
-    allowance = _MAX_CANDIDATES * 60 // max(60, problem.n * problem.m) // (1 if bursts.is_compiled(problem) else 8)
+    allowance = (
+        _MAX_CANDIDATES * 60 // max(60, problem.n * problem.m) // (1 if bursts.is_compiled(problem) else 8)
+    )
     while True:
         same = (best.instance.rows, list(range(best.instance.m)))
         for rows, kept in itertools.chain(_candidates(best, fewer_goods), [same] * 4):

@@ -16,8 +16,8 @@ from optuna.exceptions import DuplicatedStudyError, StorageInternalError
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from adversary.problem import Problem
 from adversary.passwords import without_password
+from adversary.problem import Problem
 from instances.errors import InputError, quoted
 
 VERSION = 1
@@ -34,7 +34,9 @@ def _url(storage: str) -> sqlalchemy.URL:
     try:
         url = sqlalchemy.make_url(storage)
     except (sqlalchemy.exc.ArgumentError, ValueError):
-        raise InputError("the storage URL cannot be parsed: write postgresql://USER@HOST:PORT/DATABASE") from None
+        raise InputError(
+            "the storage URL cannot be parsed: write postgresql://USER@HOST:PORT/DATABASE"
+        ) from None
     if url.get_backend_name() not in ("sqlite", "postgresql", "postgres"):
         raise InputError(f"unknown storage {quoted(url.get_backend_name())}: use sqlite:/// or postgresql://")
     if "@" in (url.host or "") + (url.database or "") and url.get_backend_name() != "sqlite":
@@ -59,7 +61,10 @@ class Study:
         self._unsent: list[FrozenTrial] = []
         self._next, self._own, self._retry_at = 0, set[int](), 0.0
         sqlite = self._url.get_backend_name() == "sqlite"
-        options = {"connect_args": {"timeout": 20} if sqlite else {"connect_timeout": 5}, "pool_pre_ping": not sqlite}
+        options = {
+            "connect_args": {"timeout": 20} if sqlite else {"connect_timeout": 5},
+            "pool_pre_ping": not sqlite,
+        }
         with self._explained():
             address = self._url.render_as_string(hide_password=False)
             # Workers that start together race to create the tables; the loser tries again.

@@ -43,15 +43,23 @@ class Trial:
         shelf = self.archive.shelf(n, m)
         return shelf[int(self.rng.random() ** 2 * len(shelf))] if shelf else None
 
-    def _bursts(self, problem: Problem, parent: Certificate | None, work: int, exact: bool) -> Certificate | None:
+    def _bursts(
+        self, problem: Problem, parent: Certificate | None, work: int, exact: bool
+    ) -> Certificate | None:
         settings, rng = self.settings, self.rng
         count = 2 ** settings["restarts"] if bursts.is_compiled(problem) else 1
-        recipe = bursts.Recipe(settings["temperature"], max(1, work // count), settings["structure"], self.stopped)
+        recipe = bursts.Recipe(
+            settings["temperature"], max(1, work // count), settings["structure"], self.stopped
+        )
         results = []
         for attempt in range(count):
             grid = genomes.round_grid(settings["grid"], rng)
             if problem.utility_class != "additive":
-                rows = [list(row) for row in parent.instance.rows] if parent else bursts.random_tables(problem, grid, rng)
+                rows = (
+                    [list(row) for row in parent.instance.rows]
+                    if parent
+                    else bursts.random_tables(problem, grid, rng)
+                )
                 rows = [[x * max(1, grid // row[-1]) for x in row] for row in rows]
                 return bursts.plain_burst(problem, rows, recipe, rng)
             if parent:
@@ -67,7 +75,9 @@ class Trial:
                 break
         return bursts.certified(problem, max(results, key=lambda result: result[0])[1])
 
-    def _stage(self, problem: Problem, parent: Certificate | None, work: int, exact: bool = True) -> Certificate | None:
+    def _stage(
+        self, problem: Problem, parent: Certificate | None, work: int, exact: bool = True
+    ) -> Certificate | None:
         found = self._bursts(problem, parent, work, exact)
         if not found or not self.layers.polish:
             return found
@@ -77,19 +87,31 @@ class Trial:
         return refine(problem, found, random.Random(int(self.rng.integers(2**62))), bar)
 
     def _smaller(self) -> Problem:
+        """A size below the problem's: now and then with fewer agents, and with any number of goods down to n."""
         problem, rng = self.problem, self.rng
-        n = problem.n - int(problem.n > 2 and rng.random() < 0.25)
-        m = problem.m - int(rng.integers(n == problem.n, problem.m // 2 + 1)) if problem.m > 1 else 1
-        return problem.resized(n, m)
+        n = int(rng.integers(2, problem.n)) if problem.n > 2 and rng.random() < 0.2 else problem.n
+        most = max(1, problem.m - 1)
+        least = min(n, most)
+        return problem.resized(n, int(least * ((most + 1) / least) ** rng.random()))
+
+    def _ancestor(self, size: Problem) -> Certificate | None:
+        """A parent from the best shelf at or below a size."""
+        shelves = [
+            (s[0].limit, -m, n) for (n, m), s in self.archive.shelves.items() if n <= size.n and m <= size.m
+        ]
+        _, fewer, n = max(shelves, default=(0, 0, 0))
+        return self._parent(n, -fewer)
 
     def run(self, work: int) -> tuple[list[Certificate], float]:
         """What was found, and the reward for the settings: the price, unless the parent had it already."""
         problem, source = self.problem, self.settings["source"]
+        if source != "fresh" and all(x.limit == 1 for x in self.archive.shelf(problem.n, problem.m)):
+            source = "grown"  # there is no parent worth the name yet
         finds: list[Certificate | None] = []
         inherited = parent = None if source == "fresh" else self._parent(problem.n, problem.m)
         if source == "grown" and self.layers.growth and problem.utility_class == "additive":
             smaller = self._smaller()
-            inherited = self._parent(smaller.n, smaller.m) if self.rng.integers(2) else None
+            inherited = self._ancestor(smaller) if self.rng.integers(2) else None
             parent = self._stage(smaller, inherited, work // 2)
             finds, work = [parent], work // 2
         found = self._stage(problem, parent, work, source != "rounded")

@@ -51,10 +51,14 @@ def parse_json(text: str) -> Any:
 def _refuse_unmodelled(document: Mapping[Any, Any]) -> None:
     for key in _UNMODELLED:
         value = document.get(key)
-        entries = value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else [value]
+        entries = (
+            value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else [value]
+        )
         if not value or (key in ("item_capacities", "multiplicities") and all(str(x) == "1" for x in entries)):
             continue
-        raise InputError(f"{quoted(key)} is not modelled here: pass --valuations-only to use the valuations alone")
+        raise InputError(
+            f"{quoted(key)} is not modelled here: pass --valuations-only to use the valuations alone"
+        )
 
 
 def _matrix(values: Any, agents: Any, goods: Any, options: ReadOptions) -> Instance:
@@ -111,7 +115,9 @@ def document_instance(document: Any, options: ReadOptions) -> Instance:
     if key is None:
         for name, row in document.items():
             if isinstance(row, str) or not hasattr(row, "__iter__"):
-                raise InputError(f'there is no "utilities" or "valuations", and {quoted(name)} is no row of values')
+                raise InputError(
+                    f'there is no "utilities" or "valuations", and {quoted(name)} is no row of values'
+                )
         return _matrix(document, None, None, options)
     if not options.valuations_only:
         _refuse_unmodelled(document)

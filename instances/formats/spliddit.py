@@ -1,5 +1,7 @@
 """Spliddit ``.instance`` and mapof ``.alt`` files: a line ``n m``, n rows, then maybe the multiplicities."""
 
+from itertools import pairwise
+
 from instances.errors import InputError, quoted
 from instances.formats.options import ReadOptions
 from instances.formats.table import oriented
@@ -28,7 +30,9 @@ def looks_like_spliddit(text: str, options: ReadOptions) -> bool:
     if len(lines) - 1 not in (agents, agents + 1) or any(len(cells) != goods for _, cells in lines[1:]):
         return False
     if goods == 2 and lines[1][0] == lines[0][0] + 1 and not options.header:
-        raise InputError(f"line {lines[0][0]} may give the size or hold utilities: pass --header or --no-header")
+        raise InputError(
+            f"line {lines[0][0]} may give the size or hold utilities: pass --header or --no-header"
+        )
     return True
 
 
@@ -37,8 +41,11 @@ def spliddit_instance(text: str, options: ReadOptions) -> Instance:
     if not lines or not (size := _size(lines[0][1])):
         raise InputError(f"line {lines[0][0] if lines else 1} must give the numbers of agents and goods")
     agents, goods = size
-    if len(lines) - 1 not in (agents, agents + 1):
-        raise InputError(f"line {lines[0][0]} announces {agents} agents, and {len(lines) - 1} rows follow")
+    rows, gaps = len(lines) - 1, [b - a > 1 for (a, _), (b, _) in pairwise(lines[1:])]
+    # A line of ones set apart from a block of rows gives the multiplicities, whatever the header says.
+    set_apart = len(gaps) > 1 and gaps[-1] and not any(gaps[:-1]) and set(lines[-1][1]) == {"1"}
+    if rows not in (agents, agents + 1) or (set_apart and rows == agents):
+        raise InputError(f"line {lines[0][0]} announces {agents} agents, and {rows - set_apart} rows follow")
     for number, cells in lines[1:]:
         if len(cells) != goods:
             raise InputError(f"ragged rows: line {number} has {len(cells)} values for {goods} goods")

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from instances.errors import InputError, InputWarning, quoted
@@ -12,7 +13,9 @@ from instances.formats.cells import Grid, decimal_mark, is_number, respelled
 from instances.formats.options import ReadOptions
 from instances.instance import Instance
 
-_TOTAL = re.compile(r"((grand|row|column)[ _])?(totals?|sums?|summe|gesamt|somme|totale|σ)\b[ :]*(points|\(.*\))?", re.I)
+_TOTAL = re.compile(
+    r"((grand|row|column)[ _])?(totals?|sums?|summe|gesamt|somme|totale|σ)\b[ :]*(points|\(.*\))?", re.I
+)
 _LABEL = re.compile(
     r"(.*[ _])?(id|agents?|names?|index|no\.?|nr\.?|#|persons?|players?|respondents?|participants?|students?"
     r"|users?|goods?|items?|unnamed: 0)([ _]?(id|name))?|.*\\.*",
@@ -41,6 +44,11 @@ def _trimmed(grid: Grid, options: ReadOptions) -> Grid:
     first = next((k for k, (_, row) in enumerate(grid) if any(map(is_number, row))), None)
     if first is None:
         raise InputError("there are no utilities in this file")
+    filled = [sum(map(bool, row)) for _, row in grid[:20]]
+    for k in range(first + 1, min(len(filled), len(grid) - 1)):
+        if max(filled[:k]) < filled[k] and not any(map(is_number, grid[k][1])):
+            first = k + 1  # a header below narrower lines: those are titles, even with a year in them
+            break
     width = sum(map(bool, grid[-1][1]))
     above = grid[first - 1][1] if first else []
     # Of the lines above the numbers, the last is the header unless it is one lone cell over a wider table.
@@ -57,7 +65,7 @@ def _counts_up(cells: Sequence[str]) -> bool:
     except InputError:
         return False
     starts_like_ids = values[0].denominator == 1 and (values[0] <= 1 or values[0] >= 100)
-    return len(values) > 1 and starts_like_ids and all(b - a == 1 for a, b in zip(values, values[1:]))
+    return len(values) > 1 and starts_like_ids and all(b - a == 1 for a, b in pairwise(values))
 
 
 def _equal_sums(grid: Grid) -> bool:
@@ -84,7 +92,9 @@ def _has_header(grid: Grid, options: ReadOptions) -> bool:
     message = f"line {line} may hold numeric names or utilities: pass --header or --no-header"
     below = [other[0] for _, other in grid[1:]]
     if word := next((cell for cell in numbers if cell and not is_number(cell)), None):
-        raise InputError(f"line {line}: {quoted(word)} is not a number; if this line holds names, pass --header")
+        raise InputError(
+            f"line {line}: {quoted(word)} is not a number; if this line holds names, pass --header"
+        )
     if not labelled and below and not any(map(is_number, below)) and len(grid[1][1]) == len(row) + 1:
         _doubt(message, True)
     if labelled and (not row[0] or _LABEL.fullmatch(row[0]) or all(map(is_number, below))):
@@ -157,14 +167,19 @@ def table_instance(grid: Grid, delimiter: str, options: ReadOptions) -> Instance
             raise InputError(f"ragged rows: line {line} has {len(row)} cells, line {body[0][0]} has {width}")
     skip = int(_has_row_names(header, body, options))
     if header and len(header) not in (width, width - skip):
-        raise InputError(f"ragged rows: line {grid[0][0]} has {len(header)} cells, line {body[0][0]} has {width}")
+        raise InputError(
+            f"ragged rows: line {grid[0][0]} has {len(header)} cells, line {body[0][0]} has {width}"
+        )
     column_names = [_name(cell) for cell in header[len(header) - width + skip :]] if header else None
     row_names = [_name(row[0]) for _, row in body] if skip else None
     columns = _without_totals(column_names, width - skip, "column", options)
     kept = _without_totals([row[0] for _, row in body], len(body), "row", options)
     mark = decimal_mark((cell for k in kept for cell in body[k][1][skip:]), delimiter, options)
     rows = [
-        [_utility(body[k][1][c + skip], mark, f"line {body[k][0]}, column {c + skip + 1}", options) for c in columns]
+        [
+            _utility(body[k][1][c + skip], mark, f"line {body[k][0]}, column {c + skip + 1}", options)
+            for c in columns
+        ]
         for k in kept
     ]
     if not header and len(columns) > 3 and options.totals != "keep" and all(2 * r[-1] == sum(r) for r in rows):

@@ -53,7 +53,9 @@ def decode(data: bytes, encoding: str | None) -> str:
             raise InputError(f"this is not {encoding} text (byte {getattr(error, 'start', 0)})") from None
         text = data.decode("cp1252", "backslashreplace")
         if "\0" not in text:
-            note = "the file is not UTF-8, so names are read as Windows-1252; --encoding selects another code page"
+            note = (
+                "the file is not UTF-8, so names are read as Windows-1252; --encoding selects another code page"
+            )
             warnings.warn(note, InputWarning, stacklevel=2)
     if "\0" in text:
         raise InputError("this is a binary file, not CSV, JSON, xlsx or a Spliddit instance")

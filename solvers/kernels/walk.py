@@ -173,11 +173,15 @@ def _ceiling(weights: Ints, board: Ints, left: int, goal: Goal) -> float:
 @kernel
 def _promise(weights: Ints, board: Ints, agent: int, good: int, goal: Goal) -> float:
     """Moves are tried in rising order of this."""
-    gain, top = weights[agent, good] * goal.scale[agent], 0.0
+    gain, top = float(weights[agent, good] * goal.scale[agent]), 0.0
     for i in range(board.shape[1]):
         top = max(top, weights[i, good] * goal.scale[i])
     if goal.mode == BEST:
-        return top - gain + (0.1 * board[agent, agent] * goal.scale[agent] if goal.egalitarian else 0.001 * top)
+        return (
+            top
+            - gain
+            + (0.1 * float(board[agent, agent] * goal.scale[agent]) if goal.egalitarian else 0.001 * top)
+        )
     return gain + 0.01 * top
 
 
@@ -251,9 +255,9 @@ def advance(
         if not _insert(seen, memory.key):
             continue
         counters[STORED] += 1
-        if goal.mode == WORST and spec.rule != ROUND_ROBIN:
-            if _floor(weights, board, left, goal) >= record + goal.slack:
-                continue
+        floored = goal.mode == WORST and spec.rule != ROUND_ROBIN
+        if floored and _floor(weights, board, left, goal) >= record + goal.slack:
+            continue
         start, depth = frames[depth, END], depth + 1
         if start + MAX_CYCLES + n * weights.shape[1] > len(memory.actions):
             return TOO_MANY_CYCLES

@@ -1,0 +1,299 @@
+"""The command line's grammar. Nothing heavy is imported here, so that ``--help`` is instant."""
+
+import argparse
+import re
+from typing import Any, NoReturn
+
+from adversary import __version__
+from instances.allocation import KINDS, WELFARES
+from instances.errors import InputError, quoted
+from instances.formats.options import CHOICES
+from instances.valuations import UTILITY_CLASSES
+from solvers.heuristics import CYCLE_RULES, HEURISTICS, OPENINGS, RULES
+
+_HEURISTICS = f"""heuristics:
+  {", ".join(HEURISTICS)}
+  round-robin            over all orders and ties
+  OPENING+RULE           OPENING: {", ".join(OPENINGS)}
+                         RULE: {", ".join(RULES[:-1])}
+  FILE.py:FUNCTION       your own rule, which returns the allowed moves
+  .../CYCLES             {", ".join(CYCLE_RULES)}
+  .../original           no cycle elimination after the last good"""
+_EXIT = "exit status: 0 done, 1 a check failed, 2 bad input, 3 a budget ran out, 130 interrupted"
+READ_OPTIONS = (
+    "transpose",
+    "header",
+    "row_names",
+    "totals",
+    "empty",
+    "decimal",
+    "encoding",
+    "sheet",
+    "valuations_only",
+)
+Parser = argparse.ArgumentParser
+
+
+class _Parser(Parser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def _sizes(text: str) -> list[int]:
+    """``3``, ``2-4`` or ``2,5-7``."""
+    sizes: set[int] = set()
+    for part in text.split(","):
+        match = re.fullmatch(r"([0-9]{1,5})(?:-([0-9]{1,5}))?", part.strip())
+        if not match or int(match[2] or match[1]) < int(match[1]):
+            raise argparse.ArgumentTypeError(f"{quoted(text)} is not a number or a rising range such as 2-4")
+        sizes.update(range(int(match[1]), int(match[2] or match[1]) + 1))
+    return sorted(sizes)
+
+
+def _heuristic(
+    parser: Parser, default: str | None = "none", text: str = "default: none", many: bool = False
+) -> None:
+    parser.epilog = _HEURISTICS
+    parser.add_argument(
+        "-H", "--heuristic", metavar="NAME", action="append" if many else "store", default=default, help=text
+    )
+
+
+def _welfare(
+    parser: Parser, default: str | None = "utilitarian", text: str = "default: utilitarian", many: bool = False
+) -> None:
+    parser.add_argument(
+        "-w", "--welfare", choices=WELFARES, action="append" if many else "store", default=default, help=text
+    )
+
+
+def _size(parser: Parser, ranges: bool, **more: Any) -> None:
+    for short, name in (("-n", "agents"), ("-m", "goods")):
+        text = f"the number of {name}" + ", or a range such as 2-4" * ranges
+        parser.add_argument(
+            short, f"--{name}", type=_sizes if ranges else int, metavar=short[1].upper(), help=text, **more
+        )
+
+
+def _time(parser: Parser, default: float | None, text: str = "then give the bounds so far") -> None:
+    parser.add_argument(
+        "--time",
+        type=float,
+        default=default,
+        metavar="SECONDS",
+        help=text + (f" (default: {default:g})" if default else ""),
+    )
+
+
+def _jobs(parser: Parser) -> None:
+    parser.add_argument("--jobs", type=int, metavar="J", help="default: all cores")
+
+
+def _reading(parser: Parser, index: bool = True) -> None:
+    add = parser.add_argument_group("reading files").add_argument
+    add("--transpose", action="store_true", help="goods are in rows")
+    add("--header", action=argparse.BooleanOptionalAction, help="the first row holds names")
+    add("--row-names", action=argparse.BooleanOptionalAction, help="the first column holds names")
+    add("--totals", choices=CHOICES["totals"], help="what to do with a Total row or column")
+    add("--empty", choices=CHOICES["empty"], help="read an empty cell as 0")
+    add("--decimal", choices=CHOICES["decimal"], help="the decimal mark")
+    add("--encoding", help="such as cp1251")
+    add("--sheet", metavar="NAME", help="of an xlsx workbook")
+    add("--valuations-only", action="store_true", help="ignore capacities and multiplicities")
+    if index:
+        add("--index", type=int, metavar="K", help="which instance of an n-m.csv file, from 0")
+
+
+def _about_instance(parser: Parser, states: bool = False) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="JSON, CSV, TSV, xlsx, .instance or .alt; - for standard input"
+    )
+    _time(parser, 60)
+    if states:
+        parser.add_argument(
+            "--states",
+            "--max-states",
+            type=int,
+            default=40_000_000,
+            metavar="N",
+            help="bounds memory (default: 40 million, under 1 GB)",
+        )
+    _reading(parser)
+
+
+def _allocation(parser: Parser) -> None:
+    parser.add_argument(
+        "allocation", metavar="ALLOCATION", help='goods per agent, by name or index from 0: [[0, 2], ["g2"]]'
+    )
+
+
+def _instance_commands(command: Any) -> None:
+    parser = command("price", "the strong and weak prices of an instance")
+    _heuristic(parser, None, "may be repeated (default: the paper's six)", many=True)
+    _welfare(parser, None, "may be repeated (default: both)", many=True)
+    parser.add_argument("--out", metavar="FILE", help="save a certificate for the highest price")
+    parser.add_argument("--kind", choices=KINDS, default="strong", help="of that certificate (default: strong)")
+    _about_instance(parser, states=True)
+
+    parser = command("outcomes", "every allocation that a heuristic can end with")
+    _heuristic(parser)
+    _about_instance(parser, states=True)
+
+    parser = command("run", "the deterministic run: lowest agent, then lowest good")
+    _heuristic(parser)
+    _about_instance(parser)
+
+    parser = command("optimum", "the best allocation, or the best EF1 allocation")
+    _welfare(parser)
+    parser.add_argument("--ef1", action="store_true", help="among EF1 allocations only")
+    _about_instance(parser)
+
+    parser = command("reach", "is an allocation EF1 or EFX, and can a heuristic end with it?")
+    _heuristic(parser)
+    _about_instance(parser, states=True)
+    _allocation(parser)
+
+
+def _search_commands(command: Any) -> None:
+    parser = command("hunt", "search for an instance with a high price")
+    _heuristic(parser)
+    _welfare(parser)
+    _size(parser, ranges=True)
+    add = parser.add_argument
+    add("--kind", choices=KINDS, default="strong", help="default: strong")
+    add("--utilities", choices=UTILITY_CLASSES, help="default: additive; the others take up to 10 goods")
+    _time(parser, None, "for each size (default: 30, or no limit with --trials)")
+    add("--trials", type=int, metavar="T", help="stop after this many more trials")
+    add("--seed", type=int, metavar="K", help="with --trials and --jobs 1, fixes the result")
+    _jobs(parser)
+    add("--start", metavar="FILE", help="perturb this instance or certificate")
+    add("--target", metavar="P", help="stop at this price")
+    add("--claim", metavar="FORMULA", help='a conjectured upper bound such as "n^2 - n"; exit 1 if refuted')
+    add("--no-shrink", action="store_true", help="keep all m goods")
+    add("--out", metavar="FILE", help="the certificate; for ranges a folder (default: certificates)")
+    add = parser.add_argument_group("the study, which records a hunt").add_argument
+    add("--resume", action="store_true", help="continue the last hunt for this problem")
+    add("--study", metavar="NAME", help="start or continue the study of this name")
+    add(
+        "--storage",
+        metavar="URL",
+        help="an SQLite file (default: ece-studies.db) or postgresql://...; joins its study",
+    )
+    add("--no-study", action="store_true", help="record nothing")
+    _reading(parser)
+
+    parser = command("prove", "the exact worst case over all instances of one size")
+    _heuristic(parser)
+    _welfare(parser)
+    _size(parser, ranges=False, required=True)
+    _time(parser, 600, "then give a bracket")
+    _jobs(parser)
+    parser.add_argument("--out", metavar="FILE", help="check the proof and save it")
+
+    parser = command("atlas", "the best known certificates and proved bounds")
+    _heuristic(parser, None, "may be repeated (default: all)", many=True)
+    _welfare(parser, None, "default: both")
+    _size(parser, ranges=True)
+    add = parser.add_argument
+    add("--kind", choices=KINDS, help="default: both")
+    add("--out", metavar="FILE", help="save the one matching certificate; or a plot, for .svg, .pdf or .png")
+    add("--markdown", action="store_true", help="print the tables as Markdown")
+    add("--folder", metavar="DIR", help="use the atlas in DIR, not the installed one")
+    add("--build", metavar="DIR", help="build an atlas in DIR, or improve the one there")
+    _time(parser, 3, "with --build: for each hunt")
+    add(
+        "--proof-time",
+        type=float,
+        default=20,
+        metavar="SECONDS",
+        help="with --build: for each proof (default: 20)",
+    )
+    _jobs(parser)
+
+
+def _certificate_commands(command: Any) -> None:
+    own = "FILE.py:FUNCTION, for a certificate of your own heuristic"
+    parser = command("verify", "check certificates and proofs")
+    parser.add_argument("files", nargs="+", metavar="FILE")
+    parser.add_argument("-H", "--heuristic", metavar="NAME", help=own)
+
+    parser = command("show", "explain a certificate round by round")
+    parser.add_argument("file", metavar="FILE", help="a certificate, or a proof for its witness")
+    parser.add_argument("-H", "--heuristic", metavar="NAME", help=own)
+
+    parser = command("export", "write JSON, CSV, fairpyx JSON, LaTeX or a figure", json=False)
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a certificate; or an instance, for the text formats")
+    add("--out", metavar="FILE", help="default: standard output")
+    add(
+        "--format",
+        metavar="FORMAT",
+        help="json, csv, fairpyx, tex, svg, pdf or png (default: the suffix of --out)",
+    )
+    add("--figure", choices=("matrix", "envy", "progress"), default="matrix", help="default: matrix")
+    add("--standalone", action="store_true", help="make the LaTeX a whole document")
+    _reading(parser)
+
+
+def _paper_commands(command: Any) -> None:
+    parser = command("construct", "list the paper's constructions, or build one")
+    add = parser.add_argument
+    add("id", nargs="?", metavar="ID", help="such as 4.7b")
+    _welfare(parser, None, "default: the first that the list gives")
+    _size(parser, ranges=False)
+    for name in ("epsilon", "x", "k"):
+        add(f"--{name}", metavar="VALUE", help=f"the paper's {name}, exactly")
+    add("--out", metavar="FILE", help="save the certificate")
+    add("--instance", action="store_true", help="give the instance alone, without the execution")
+
+    parser = command("theorems", "check every claim of the paper")
+    add = parser.add_argument
+    add("ids", nargs="*", metavar="ID", help="only the claims that start so, such as 4.7")
+    _time(parser, 1, "for each hunt")
+    add("--seed", type=int, default=0, metavar="K", help="default: 0")
+    _jobs(parser)
+    add("--out", metavar="DIR", help="save the certificates")
+
+    parser = command("experiment", "average prices, on random instances or on your files")
+    parser.description += "\nThe paper's Spliddit instances are not public, so that figure cannot be redrawn."
+    add = parser.add_argument
+    add("files", nargs="*", metavar="PATH", help="files or folders of instances, in place of random ones")
+    _heuristic(parser, None, "may be repeated (default: the paper's six)", many=True)
+    add(
+        "--distribution",
+        action="append",
+        metavar="D",
+        help="uniform, exponential or lognormal; may be repeated (default: all)",
+    )
+    _size(parser, ranges=True)
+    add(
+        "--samples",
+        type=int,
+        default=10_000,
+        metavar="K",
+        help="for each size (default: 10000; sizes: n = 2-3, m = n-9)",
+    )
+    add("--seed", type=int, default=0, metavar="K", help="default: 0")
+    _jobs(parser)
+    add("--out", metavar="FILE.csv", help="save the averages and their confidence intervals")
+    add("--figure", metavar="FILE", help="draw the paper's panels, as .svg, .pdf or .png")
+    _reading(parser, index=False)
+
+
+def build_parser() -> Parser:
+    style: dict[str, Any] = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
+    about = "Find, certify and prove worst cases of envy cycle elimination (ECE) heuristics."
+    parser = _Parser(prog="adversary", description=about, epilog=_EXIT, **style)
+    parser.add_argument("--version", action="version", version=f"ece-adversary {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, summary: str, json: bool = True) -> Parser:
+        sentence = summary[0].upper() + summary[1:] + "." * (summary[-1] != "?")
+        added = commands.add_parser(name, help=summary, description=sentence, **style)
+        if json:
+            added.add_argument("--json", action="store_true", help="print one JSON document")
+        return added
+
+    for group in (_search_commands, _certificate_commands, _instance_commands, _paper_commands):
+        group(command)
+    return parser

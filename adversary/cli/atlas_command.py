@@ -1,0 +1,97 @@
+"""``atlas``: show the records, or build them."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+import adversary
+from adversary.cli.screen import Screen, live_progress
+from adversary.keeping import save_with_backup
+from adversary.records import Record
+from adversary.reports.summaries import record_text
+from instances.allocation import KINDS, WELFARES
+from instances.errors import InputError
+from instances.exact import exact_text
+from solvers.heuristics import as_heuristic
+
+_KEY = (
+    "A bare value is the exact supremum; ≥ marks a lower bound, and ⁻ a value that the witness only approaches.",
+    "Upper bounds are stored proofs, except † (a proof too large to store: run prove) and ‡ (the paper's theorem).",
+)
+_SOURCES = {"unstored proof": "†", "paper": "‡"}
+
+
+def _tables(records: list[Record]) -> Iterator[tuple[str, list[str], list[list[str]]]]:
+    """A table per kind and welfare: a row per heuristic and n, a column per m."""
+    for kind, welfare in dict.fromkeys((r.problem.kind, r.problem.welfare) for r in records):
+        rows: dict[tuple[str, int], dict[int, Record]] = {}
+        for r in (r for r in records if (r.problem.kind, r.problem.welfare) == (kind, welfare)):
+            rows.setdefault((r.problem.heuristic.name, r.problem.n), {})[r.problem.m] = r
+        goods = sorted({m for row in rows.values() for m in row})
+        body = []
+        for (name, n), row in rows.items():
+            cells = {m: record_text(r) + _SOURCES.get(r.upper_source, "") * r.exact for m, r in row.items()}
+            paper = row[max(row)].paper
+            bound = (
+                paper.text.replace(exact_text(paper.upper), "m - n + 1", 1)
+                if paper.upper and "5.1b" in paper.source
+                else paper.text
+            )
+            body.append([f"{name}, n={n}", *(cells.get(m, "") for m in goods), bound])
+        yield f"{kind.capitalize()} {welfare} price", ["", *(f"m={m}" for m in goods), "paper"], body
+
+
+def _selected(options: Namespace) -> list[Record]:
+    if options.build:
+        sizes = {name: value for name, value in (("n", options.agents), ("m", options.goods)) if value}
+        with live_progress() as say:
+            adversary.build_atlas(
+                options.build,
+                options.heuristic,
+                [options.welfare] if options.welfare else WELFARES,
+                kinds=[options.kind] if options.kind else KINDS,
+                time=options.time,
+                proof_time=options.proof_time,
+                jobs=options.jobs,
+                progress=lambda record: say(f"{record.problem.slug}: {record_text(record)}"),
+                **sizes,
+            )
+    rules = [as_heuristic(name) for name in options.heuristic or ()]
+    records = adversary.atlas(
+        welfare=options.welfare, kind=options.kind, folder=options.build or options.folder
+    )
+    wanted = (("heuristic", rules), ("n", options.agents), ("m", options.goods))
+    return [
+        r for r in records if all(not values or getattr(r.problem, name) in values for name, values in wanted)
+    ]
+
+
+def atlas(options: Namespace, screen: Screen) -> int:
+    records = _selected(options)
+    if not records:
+        raise InputError("the atlas has no such record: hunt and prove take any size")
+    if options.out and Path(options.out).suffix.lower() in (".svg", ".pdf", ".png"):
+        adversary.export(records, options.out)
+    elif options.out:
+        if len(records) > 1:
+            raise InputError(f"{len(records)} records match: choose one with -H, -w, -n, -m and --kind")
+        save_with_backup(records[0].certificate, options.out)
+    if options.json:
+        entries = [record.to_json() | {"paper": record.paper.to_json()} for record in records]
+        screen.json({"folder": str(records[0].folder), "records": entries})
+        return 0
+    for title, header, rows in _tables(records):
+        screen.line(f"### {title}" if options.markdown else title, "bold")
+        if options.markdown:
+            screen.line()
+            for cells in (header, ["---"] * len(header), *rows):
+                screen.line(f"| {' | '.join(cells)} |")
+        else:
+            screen.grid(header, [[row[0], *(f" {cell}" for cell in row[1:])] for row in rows])
+        screen.line()
+    for line in _KEY:
+        screen.line(line, "dim")
+    if len(records) == 1:
+        screen.line()
+        screen.matrix(records[0].certificate)
+    return 0

@@ -1,0 +1,60 @@
+"""Commands about a certificate or a proof."""
+
+from argparse import Namespace
+
+import adversary
+from adversary.cli.inputs import heuristic_from, read_options
+from adversary.cli.screen import Screen, note
+from instances.errors import InputError
+from solvers.heuristics import Heuristic
+
+_STATUS = {"invalid": 1, "unreadable": 2, "undecided": 3}
+
+
+def _own_heuristic(options: Namespace) -> Heuristic | None:
+    rule = options.heuristic and heuristic_from(options.heuristic)
+    if rule and not rule.custom:
+        raise InputError("-H takes FILE.py:FUNCTION here: a certificate names any other heuristic itself")
+    return rule or None
+
+
+def verify(options: Namespace, screen: Screen) -> int:
+    rule, results = _own_heuristic(options), []
+    for path in options.files:
+        verdict = adversary.verify(path, rule)
+        results.append(
+            {"file": path, "valid": bool(verdict), "status": verdict.status, "message": verdict.message}
+        )
+        if verdict.status == "unreadable":
+            note(f"error: {path}: {verdict.message}")
+        elif not options.json:
+            screen.line(f"{path}: {verdict.status.upper()}: {verdict.message}")
+    if options.json:
+        screen.json({"results": results})
+    return min((_STATUS[result["status"]] for result in results if not result["valid"]), default=0)
+
+
+def show(options: Namespace, screen: Screen) -> int:
+    story = adversary.show(options.file, _own_heuristic(options))
+    if options.json:
+        screen.json({"rounds": story.rounds, "conclusion": story.conclusion})
+        return 0
+    screen.matrix(story.certificate)
+    screen.line()
+    screen.table([], [(f"Round {number}", "\n".join(lines)) for number, lines in enumerate(story.rounds, 1)])
+    screen.line()
+    for line in story.conclusion:
+        screen.line(line)
+    return 0
+
+
+def export(options: Namespace, screen: Screen) -> int:
+    if not options.out and options.format in ("pdf", "png") and screen.file.isatty():
+        raise InputError(f"{options.format} is binary: name a file with --out")
+    reading = {"index": options.index, **read_options(options)}
+    content = adversary.export(
+        options.file, options.out, options.format, kind=options.figure, standalone=options.standalone, **reading
+    )
+    if not options.out:
+        screen.file.buffer.write(content)
+    return 0

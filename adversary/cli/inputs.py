@@ -1,0 +1,47 @@
+"""From parsed arguments to instances and heuristics. This is the only place that loads a user's code."""
+
+import re
+import runpy
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from adversary.cli.arguments import READ_OPTIONS
+from instances.errors import InputError, quoted
+from instances.formats.reading import read_instance
+from instances.instance import Instance
+from solvers.heuristics import HEURISTICS, OPENINGS, Heuristic, as_heuristic
+
+_OWN = re.compile(rf"(?:(?P<opening>{'|'.join(OPENINGS)})\+)?(?P<file>.+\.py)(?::(?P<name>\w*)(?P<rest>/.*)?)?")
+
+
+def heuristic_from(text: str) -> Heuristic:
+    """A named or composed heuristic, or ``FILE.py:FUNCTION`` as typed on the command line."""
+    if not (own := _OWN.fullmatch(text)):
+        return as_heuristic(text)
+    if not own["name"]:
+        raise InputError(f"name the function too: {own['file']}:FUNCTION")
+    if not Path(own["file"]).is_file():
+        raise InputError(f"{own['file']}: there is no such file")
+    try:
+        function = runpy.run_path(own["file"], run_name="heuristic").get(own["name"])
+    except Exception as error:
+        raise InputError(
+            f"{own['file']}: loading it raised {type(error).__name__}: {quoted(error, 200)}"
+        ) from None
+    if not callable(function):
+        raise InputError(f"{own['file']} has no function {quoted(own['name'])}")
+    return replace(as_heuristic(f"{own['opening'] or 'none'}+none{own['rest'] or ''}"), rule=function)
+
+
+def heuristics_from(options: Namespace) -> list[Heuristic]:
+    return [heuristic_from(text) for text in dict.fromkeys(options.heuristic or HEURISTICS)]
+
+
+def read_options(options: Namespace) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in READ_OPTIONS}
+
+
+def instance_from(options: Namespace, path: str) -> Instance:
+    return read_instance(path, index=options.index, **read_options(options))

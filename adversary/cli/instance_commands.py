@@ -1,0 +1,120 @@
+"""Commands about one instance."""
+
+import json
+from argparse import Namespace
+
+import adversary
+from adversary.cli.inputs import heuristic_from, heuristics_from, instance_from
+from adversary.cli.screen import Screen, live_progress, note
+from adversary.files import require_writable
+from adversary.keeping import save_with_backup
+from adversary.reports import words
+from adversary.verification import require_valid
+from instances.allocation import WELFARES
+from instances.errors import InputError, quoted
+from instances.exact import exact_text
+
+_COLUMNS = ("optimum", "worst", "best", "strong_price", "weak_price")
+
+
+def _status(exact: bool, consequence: str) -> int:
+    if not exact:
+        note(f"a budget ran out, so {consequence}")
+    return 0 if exact else 3
+
+
+def price(options: Namespace, screen: Screen) -> int:
+    instance, rules = instance_from(options, options.file), heuristics_from(options)
+    welfares = list(dict.fromkeys(options.welfare or WELFARES))
+    if options.out:
+        require_writable(options.out)
+    with live_progress() as say:
+        say("enumerating executions")
+        results = adversary.prices(instance, rules, welfares, time=options.time, states=options.states)
+    if options.json:
+        screen.json({"results": [result.to_json() for result in results]})
+    else:
+        header = ["heuristic", *(name.replace("_", " ") for name in _COLUMNS)]
+        for welfare in welfares:
+            screen.line(f"{welfare.capitalize()} welfare, {instance.n} agents and {instance.m} goods", "bold")
+            screen.table(
+                header, [[r.heuristic, *map(r.describe, _COLUMNS)] for r in results if r.welfare == welfare]
+            )
+            screen.line()
+    if options.out:
+        place, highest = max(enumerate(results), key=lambda pair: pair[1].bounds[f"{options.kind}_price"][0])
+        try:
+            found = highest.certify(options.kind)
+        except InputError as error:
+            note(f"nothing is saved: {error}")
+            return 3
+        require_valid(found.to_json(), rules[place // len(welfares)])
+        save_with_backup(found, options.out)
+        if not options.json:
+            screen.line(f"Saved {options.out}. {words.claim_text(found)}")
+    return _status(all(result.exact for result in results), "some values are ranges; raise --time or --states")
+
+
+def outcomes(options: Namespace, screen: Screen) -> int:
+    instance, rule = instance_from(options, options.file), heuristic_from(options.heuristic)
+    result = adversary.outcomes(instance, rule, time=options.time, states=options.states)
+    if options.json:
+        screen.json({"heuristic": rule.name, "outcomes": result.outcomes, "exact": result.exact})
+    else:
+        count = f"{'' if result.exact else 'at least '}{len(result.outcomes):,}"
+        screen.line(
+            f"Outcomes of {rule.name}: {count}. Bundles of {', '.join(instance.agents)}, in order.", "bold"
+        )
+        for allocation in result.outcomes:
+            values = "  ".join(f"{w} {words.brief(instance.welfare(allocation, w))}" for w in WELFARES)
+            screen.line(f"{' '.join(words.bundle_text(instance, bundle) for bundle in allocation)}  {values}")
+    return _status(result.exact, "there may be more outcomes than these")
+
+
+def run(options: Namespace, screen: Screen) -> int:
+    instance = instance_from(options, options.file)
+    result = adversary.run(instance, heuristic_from(options.heuristic), time=options.time)
+    if options.json:
+        screen.json(result.to_json())
+    else:
+        screen.line(f"The deterministic run of {result.heuristic}", "bold")
+        screen.trace(instance, result.trace)
+        screen.allocation("Outcome" if result.exact else "So far", instance, result.allocation, WELFARES)
+    return _status(result.exact, "the allocation is partial; raise --time")
+
+
+def optimum(options: Namespace, screen: Screen) -> int:
+    instance = instance_from(options, options.file)
+    best = adversary.optimum(instance, options.welfare, ef1=options.ef1, time=options.time)
+    if options.json:
+        bounds = [exact_text(best.value), exact_text(best.bound)]
+        found = {"optimum": bounds[0] if best.exact else None, "bounds": bounds, "allocation": best.allocation}
+        screen.json({"welfare": options.welfare, "ef1": options.ef1, **found, "exact": best.exact})
+    else:
+        title = ("Optimal" if best.exact else "Best found") + " among EF1 allocations" * options.ef1
+        screen.allocation(title, instance, best.allocation, [options.welfare])
+    return _status(best.exact, f"the optimum may be as high as {words.brief(best.bound)}; raise --time")
+
+
+def reach(options: Namespace, screen: Screen) -> int:
+    instance, rule = instance_from(options, options.file), heuristic_from(options.heuristic)
+    try:
+        bundles = json.loads(options.allocation)
+    except (ValueError, RecursionError):
+        raise InputError(
+            f"the allocation {quoted(options.allocation)} is not JSON such as [[0, 2], [1]]"
+        ) from None
+    ef1, efx = adversary.is_ef1(instance, bundles), adversary.is_efx(instance, bundles)
+    result = adversary.reach(instance, bundles, rule, time=options.time, states=options.states)
+    if options.json:
+        trace = result.trace and [step.to_json() for step in result.trace]
+        screen.json(
+            {"heuristic": rule.name, "ef1": ef1, "efx": efx, "reachable": result.reachable, "trace": trace}
+        )
+    else:
+        answers = {True: "yes", False: "no", None: "unknown"}
+        screen.line(
+            f"EF1: {answers[ef1]}. EFX: {answers[efx]}. Reached by {rule.name}: {answers[result.reachable]}."
+        )
+        screen.trace(instance, result.trace or ())
+    return _status(result.reachable is not None, "the question is open; raise --time or --states")

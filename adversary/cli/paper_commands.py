@@ -1,0 +1,124 @@
+"""Commands that check the paper."""
+
+from argparse import Namespace
+
+import adversary
+from adversary.cli.inputs import heuristics_from, read_options
+from adversary.cli.screen import Screen, live_progress
+from adversary.files import require_writable
+from adversary.keeping import save_with_backup
+from adversary.reports import summaries, words
+from adversary.reports.exporting import format_of
+from instances.errors import InputError
+
+
+def _list_constructions(options: Namespace, screen: Screen) -> None:
+    names = ("id", "heuristic", "welfares", "kind", "parameters", "summary")
+    found = adversary.constructions()
+    if options.json:
+        screen.json({"constructions": [{name: getattr(c, name) for name in names} for c in found]})
+    else:
+        rows = [[c.id, c.heuristic, ", ".join(c.welfares), ", ".join(c.parameters), c.summary] for c in found]
+        screen.table(["id", "heuristic", "welfare", "parameters", "instance"], rows)
+
+
+def construct(options: Namespace, screen: Screen) -> int:
+    parameters = {
+        "n": options.agents,
+        "m": options.goods,
+        "epsilon": options.epsilon,
+        "x": options.x,
+        "k": options.k,
+    }
+    if options.id is None:
+        if options.out or any(value is not None for value in parameters.values()):
+            raise InputError("name a construction, such as 4.2; without arguments this lists them")
+        _list_constructions(options, screen)
+        return 0
+    found = adversary.construct(options.id, options.welfare, **parameters)
+    if options.out and options.instance:
+        adversary.export(found.instance, options.out)
+    elif options.out:
+        save_with_backup(found, options.out)
+    if options.json:
+        screen.json((found.instance if options.instance else found).to_json())
+    else:
+        screen.certificate(found)
+        screen.line(words.claim_text(found))
+    return 0
+
+
+def theorems(options: Namespace, screen: Screen) -> int:
+    with live_progress() as say:
+        results = adversary.theorems(
+            options.ids,
+            time=options.time,
+            seed=options.seed,
+            jobs=options.jobs,
+            folder=options.out,
+            progress=lambda done, total: say(f"{done} of {total} claims", done, total),
+        )
+    if options.json:
+        screen.json({"claims": [result.to_json() for result in results]})
+    else:
+        rows = [
+            [
+                r.id,
+                r.statement + f"\n{r.bound}" * bool(r.bound),
+                "\n".join([*summaries.constructed_lines(r), *[r.note] * bool(r.note)]),
+                "\n".join(summaries.hunted_lines(r)),
+                r.status,
+            ]
+            for r in results
+        ]
+        screen.table(
+            ["id", "claim and bound", "construction, or check", "hunt from nothing", "verdict"],
+            rows,
+            ruled=True,
+        )
+        screen.line()
+        screen.line("Several values show the trend as epsilon shrinks, or as k, x or m grows.", "dim")
+        screen.line("Upper bounds were attacked, not proved.", "dim")
+    return int(any(result.status == "REFUTED" for result in results))
+
+
+def experiment(options: Namespace, screen: Screen) -> int:
+    if options.figure and format_of(options.figure, None) not in ("svg", "pdf", "png"):
+        raise InputError(f"{options.figure}: a figure's name ends in .svg, .pdf or .png")
+    for path in filter(None, (options.out, options.figure)):
+        require_writable(path)
+    with live_progress() as say:
+        study = adversary.experiment(
+            options.distribution,
+            files=options.files,
+            n=options.agents or (2, 3),
+            m=options.goods,
+            samples=options.samples,
+            seed=options.seed,
+            heuristics=heuristics_from(options),
+            jobs=options.jobs,
+            progress=lambda done, total: say(f"{done:,} of {total:,} instances", done, total),
+            **read_options(options),
+        )
+    if options.out:
+        study.save(options.out)
+    if options.figure:
+        adversary.export(study, options.figure)
+    if options.json:
+        screen.json(study.to_json())
+        return 0
+    names = list(dict.fromkeys(row.heuristic for row in study.rows))
+    for label, welfare in dict.fromkeys((row.distribution, row.welfare) for row in study.rows):
+        lines: dict[str, list[str]] = {}
+        for row in (row for row in study.rows if (row.distribution, row.welfare) == (label, welfare)):
+            text = f"{row.harmonic_mean_price:.{8 if options.files else 3}f}"
+            lines.setdefault(f"{row.agents}x{row.goods}", [str(row.samples)]).append(f" {text}")
+        screen.line(f"Harmonic mean of the {welfare} price: {label}", "bold")
+        screen.grid(["size", "samples", *names], [[size, *cells] for size, cells in lines.items()])
+        screen.line()
+    screen.line("Means are rounded estimates; --out and --json add 95% confidence intervals.", "dim")
+    if not options.files:
+        screen.line(
+            "The paper's fourth data set, from Spliddit, is not public. Pass your own files instead.", "dim"
+        )
+    return 0

@@ -1,0 +1,153 @@
+"""Printing. Text goes to rich as ``Text``, never as markup, so a name like ``[red]`` stays a name."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TextIO
+
+from adversary.certificate import Certificate
+from adversary.passwords import without_password
+from adversary.reports import words
+from instances.allocation import Allocation, Trace
+from instances.instance import Instance
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_PIPE_WIDTH = 160
+_MAX_SHOWN = 2000  # entries of a matrix, or rounds of a certificate
+
+
+def note(text: str) -> None:
+    """One line on standard error."""
+    print(f"adversary: {words.printable(without_password(text))}", file=sys.stderr)
+
+
+@contextmanager
+def live_progress(total: float | None = None) -> Iterator[Callable[..., None]]:
+    """A bar on standard error, on a terminal only. Call the result with a text, and how much is done."""
+    if not sys.stderr.isatty():
+        yield lambda *state: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    # Without auto_refresh rich starts no thread, which the prover's fork could not survive.
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("starting (the first run compiles for a while)", total=total)
+        yield lambda text, done=0, of=None: bar.update(
+            task, description=text, completed=done, total=of, refresh=True
+        )
+
+
+class Screen:
+    def __init__(self, file: TextIO) -> None:
+        self.file = file
+
+    @cached_property
+    def _console(self) -> "Console":
+        from rich.console import Console
+
+        return Console(file=self.file, width=None if self.file.isatty() else _PIPE_WIDTH, highlight=False)
+
+    def json(self, document: Any) -> None:
+        print(json.dumps(document), file=self.file)
+
+    def line(self, text: str = "", style: str = "") -> None:
+        if style and self.file.isatty():
+            self._console.print(words.printable(text), style=style, markup=False, emoji=False, soft_wrap=True)
+        else:
+            print(words.printable(text), file=self.file)
+
+    def table(
+        self,
+        header: Sequence[str],
+        rows: Iterable[Sequence[str]],
+        *,
+        centred: bool = False,
+        ruled: bool = False,
+    ) -> None:
+        from rich import box
+        from rich.table import Table
+        from rich.text import Text
+
+        def cell(text: str) -> Text:
+            shown = "\n".join(map(words.printable, text.split("\n")))
+            return Text(shown, "bold red" if "REFUTED" in text or text.startswith("ABOVE") else "")
+
+        lines = (box.HORIZONTALS if ruled else box.SIMPLE_HEAD) if header else None
+        table = Table(
+            box=lines,
+            show_header=bool(header),
+            show_edge=False,
+            pad_edge=False,
+            show_lines=ruled,
+            padding=(0, 0 if centred else 1),
+        )
+        rows = list(rows)
+        for k, title in enumerate(header or [""] * len(rows[0])):
+            table.add_column(cell(title), justify="center" if centred and k else "left", overflow="fold")
+        for row in rows:
+            table.add_row(*map(cell, row))
+        self._console.print(table)
+
+    def grid(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+        """A table cut into blocks of columns that fit, each with the first column."""
+        widths = [max(len(row[k]) for row in (header, *rows)) + 1 for k in range(len(header))]
+        start = 1
+        while start < len(header):
+            end = start + 1
+            while end < len(header) and widths[0] + sum(widths[start : end + 1]) <= self._console.width:
+                end += 1
+            self.table(
+                [header[0], *header[start:end]], [[row[0], *row[start:end]] for row in rows], centred=True
+            )
+            start = end
+            if start < len(header):
+                self.line()
+
+    def matrix(self, found: Certificate) -> None:
+        instance = found.instance
+        if instance.n * instance.m > _MAX_SHOWN:
+            self.line(f"The {instance.n}x{instance.m} matrix is too large to show; --out saves it.")
+            return
+        agents, goods = (
+            [words.printable(name) for name in names] for names in (instance.agents, instance.goods)
+        )
+        self.grid(["agent", *goods], [[name, *row] for name, row in zip(agents, words.marked_entries(found))])
+        self.line(words.MARKS, "dim")
+        if not instance.additive:
+            self.line()
+            self.table(["bundle", *agents], words.table_rows(instance))
+
+    def trace(self, instance: Instance, trace: Trace) -> None:
+        for number, text in enumerate(words.round_texts(instance, trace), 1):
+            self.line(f"{number:>3}. {text}")
+
+    def allocation(
+        self, title: str, instance: Instance, allocation: Allocation, welfares: Sequence[str]
+    ) -> None:
+        totals = ", ".join(
+            f"{welfare} welfare {words.number(instance.welfare(allocation, welfare))}" for welfare in welfares
+        )
+        self.line(f"{title}: {totals}", "bold")
+        for agent, bundle in enumerate(allocation):
+            worth = words.brief(instance.value(agent, bundle))
+            self.line(
+                f"  {words.agent_name(instance, agent)}: {words.bundle_text(instance, bundle)}, worth {worth}"
+            )
+
+    def certificate(self, found: Certificate, benchmark: str = "Benchmark") -> None:
+        self.matrix(found)
+        self.line()
+        if found.instance.m <= _MAX_SHOWN:
+            self.line("Execution", "bold")
+            self.trace(found.instance, found.trace)
+            self.allocation("Outcome", found.instance, found.allocation, [found.welfare])
+            self.allocation(benchmark, found.instance, found.benchmark, [found.welfare])
+            self.line()

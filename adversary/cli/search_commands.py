@@ -1,0 +1,154 @@
+"""``hunt`` and ``prove``."""
+
+import os
+from argparse import Namespace
+from typing import Any
+
+import adversary
+from adversary.cli.inputs import heuristic_from, read_options
+from adversary.cli.screen import Screen, live_progress, note
+from adversary.keeping import certificate_or_instance
+from adversary.reports import words
+from adversary.reports.summaries import hunt_facts, proof_facts
+from adversary.search.engine import Progress
+from adversary.search.hunting import DEFAULT_SECONDS, HuntResult
+from adversary.search.study import LATEST, NEW
+from instances.errors import InputError
+
+DEFAULT_STORAGE = "ece-studies.db"
+
+
+def _study(options: Namespace) -> dict[str, Any]:
+    """Without a storage or a name, each hunt gets a new study, so that it starts from nothing."""
+    named = options.storage or options.study
+    if options.no_study:
+        if named or options.resume:
+            raise InputError("--no-study cannot go with --resume, --study or --storage")
+        return {}
+    if named:
+        return {"storage": options.storage or DEFAULT_STORAGE, "study": options.study}
+    if not os.access(".", os.W_OK):
+        note("note: this folder is read-only, so the hunt is not recorded; --storage names another place")
+        return {}
+    return {"storage": DEFAULT_STORAGE, "study": LATEST if options.resume else NEW}
+
+
+def _kept_note(result: HuntResult) -> str:
+    assert result.kept
+    return f"{result.out} is unchanged: it holds a better certificate ({words.short_headline(result.kept)})"
+
+
+def _print_hunt(result: HuntResult, screen: Screen) -> None:
+    screen.line(f"The {result.problem.title}", "bold")
+    screen.line()
+    settled = result.certificate.provenance.get("is_price_of_instance")
+    screen.certificate(result.certificate, "Optimum" if settled else "Benchmark")
+    facts = hunt_facts(result)
+    facts += [("Study", result.study)] if result.study else []
+    facts += [("Saved", result.out)] if result.out and not result.kept else []
+    screen.table([], facts)
+
+
+def _print_sweep(results: list[HuntResult], screen: Screen) -> None:
+    def row(result: HuntResult) -> list[str]:
+        found = result.kept or result.certificate
+        remark = (
+            "REFUTED the claim"
+            if result.refutes_claim
+            else "tight"
+            if found.limit == result.paper.upper
+            else "lower bound"
+        )
+        remark = "ABOVE THE PAPER'S BOUND" if result.exceeds_bound else remark
+        price = words.short_headline(found), words.decimal(found.limit, 6)
+        return [str(result.problem.n), str(result.problem.m), *price, result.paper.text, remark]
+
+    screen.table(["n", "m", "price", "decimal", "paper", "standing"], map(row, results))
+    screen.line(f"Certificates are in {os.path.dirname(str(results[0].out))}")
+
+
+def hunt(options: Namespace, screen: Screen) -> int:
+    rule = heuristic_from(options.heuristic)
+    start = options.start and certificate_or_instance(
+        options.start, index=options.index, **read_options(options)
+    )
+    given: Any = getattr(start, "instance", start)
+    if not given and not (options.agents and options.goods):
+        raise InputError("hunt needs -n and -m, or --start FILE")
+    agents, goods = options.agents or [given.n], options.goods or [given.m]
+    settings = {
+        name: getattr(options, name) for name in ("kind", "time", "trials", "seed", "jobs", "target", "claim")
+    }
+    settings |= {
+        "utility_class": options.utilities,
+        "start": start,
+        "shrink": not options.no_shrink,
+        **_study(options),
+    }
+    single = len(agents) == len(goods) == 1
+    with live_progress() as say:
+
+        def report(state: Progress) -> None:
+            best = words.short_headline(state.best) if state.best else "nothing yet"
+            done = (
+                (state.trials, options.trials)
+                if options.trials
+                else (state.seconds, options.time or DEFAULT_SECONDS)
+            )
+            say(f"{state.problem.n}x{state.problem.m}, {state.trials} trials, best: {best}", *done)
+
+        if single:
+            results = [
+                adversary.hunt(
+                    rule, options.welfare, *agents, *goods, out=options.out, progress=report, **settings
+                )
+            ]
+        else:
+            folder = options.out or "certificates"
+            results = adversary.sweep(
+                rule, options.welfare, agents, goods, folder=folder, progress=report, **settings
+            )
+    if options.json:
+        screen.json(results[0].to_json() if single else {"results": [result.to_json() for result in results]})
+    elif single:
+        _print_hunt(results[0], screen)
+    else:
+        _print_sweep(results, screen)
+    for result in results:
+        if result.kept:
+            note(f"note: {_kept_note(result)}")
+        if result.exceeds_bound:
+            note(
+                f"ALARM: the {result.problem.title} is {result.certificate.headline}, "
+                f"above the paper's {result.paper.text}"
+            )
+    if results[-1].stopped == "interrupted":
+        return 130
+    return int(any(result.exceeds_bound or result.refutes_claim for result in results))
+
+
+def prove(options: Namespace, screen: Screen) -> int:
+    rule, size = heuristic_from(options.heuristic), (options.agents, options.goods)
+    with live_progress() as say:
+        result = adversary.prove(
+            rule, options.welfare, *size, time=options.time, jobs=options.jobs, out=options.out, progress=say
+        )
+    if options.json:
+        screen.json(result.to_json())
+    else:
+        screen.line(f"The {result.problem.title}", "bold")
+        screen.line()
+        screen.matrix(result.certificate)
+        screen.line()
+        screen.table([], proof_facts(result))
+    if result.paper.upper is not None and result.lower > result.paper.upper:
+        note(f"ALARM: the witness is above the paper's upper bound, {result.paper.text}")
+        return 1
+    # The paper may settle a value that the search did not, but a file cannot rest on that.
+    if not result.exact or (options.out and result.upper_source == "paper"):
+        note(
+            "no proof was found in the time or at this size"
+            + ", so no upper bound is saved" * bool(options.out)
+        )
+        return 3
+    return 0

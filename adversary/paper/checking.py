@@ -1,0 +1,173 @@
+"""``theorems``: hold every claim of the paper against its construction and against a hunt."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from adversary.certificate import Certificate
+from adversary.files import PathLike, require_writable
+from adversary.paper.claims import CLAIMS, Claim
+from adversary.paper.constructing import unchecked_certificate
+from adversary.paper.lemmas import LEMMAS, Refuted
+from adversary.search.hunting import hunt, uninterrupted
+from adversary.verification import verify
+from instances.errors import InputError, quoted
+from instances.exact import INF, Price, exact_text
+from solvers.budget import Budget
+
+REFUTED = "REFUTED"
+_NEAR = Fraction(97, 100)  # of a finite bound, at the end of a trend
+_LARGE = 10_000  # at the end of a trend towards inf
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A checked certificate, the bounds claimed at its size, and the parameters or size that gave it."""
+
+    certificate: Certificate
+    setting: dict[str, Any]
+    lower: Price | None
+    upper: Price
+
+    def to_json(self) -> dict[str, Any]:
+        found = self.certificate
+        return {
+            "agents": found.instance.n,
+            "goods": found.instance.m,
+            "setting": {name: exact_text(value) for name, value in self.setting.items()},
+            "price": exact_text(found.price),
+            "limit": exact_text(found.limit),
+            "paper_lower": None if self.lower is None else exact_text(self.lower),
+            "paper_upper": exact_text(self.upper),
+        }
+
+
+@dataclass(frozen=True)
+class ClaimResult:
+    """``status`` is ``attained``, ``approached``, ``gap open``, ``no counterexample found`` or ``REFUTED``."""
+
+    id: str
+    statement: str
+    bound: str
+    status: str
+    note: str = ""
+    welfare: str | None = None
+    constructed: tuple[Evidence, ...] = ()
+    hunted: tuple[Evidence, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        evidence = {name: [x.to_json() for x in getattr(self, name)] for name in ("constructed", "hunted")}
+        return vars(self) | evidence
+
+    def _repr_html_(self) -> str:
+        from adversary.reports.notebook import claim_html
+
+        return claim_html(self)
+
+
+def _evidence(claim: Claim, found: Certificate, setting: dict[str, Any], n: int, m: int) -> Evidence:
+    return Evidence(found, setting, claim.lower and claim.lower(n, m), claim.upper(n, m))
+
+
+def _trend_status(trend: Sequence[Evidence]) -> str:
+    """How the construction for one n stands to the lower bound."""
+    prices, goal = [x.certificate.price for x in trend], trend[-1].lower
+    assert goal is not None
+    if prices[-1] >= goal:
+        return "attained"
+    rising = len(prices) > 1 and all(a < b for a, b in pairwise(prices))
+    return "approached" if rising and prices[-1] >= (_LARGE if goal == INF else _NEAR * goal) else "gap open"
+
+
+def check_claim(claim: Claim, seconds: float, seed: int, jobs: int | None) -> ClaimResult:
+    trends, faults = [], []
+    for n in claim.agents if claim.construction else ():
+        trend = []
+        for parameters in claim.trend(n):
+            found = unchecked_certificate(str(claim.construction), claim.welfare, n=n, **parameters)
+            if verdict := verify(found):
+                trend.append(_evidence(claim, found, {"n": n, **parameters}, n, found.instance.m))
+            else:
+                faults.append(f"the construction fails for n = {n}: {verdict.message}")
+        trends += [trend] if trend else []
+    hunted = []
+    for n, m in claim.sizes:
+        options: dict[str, Any] = {
+            "kind": claim.kind,
+            "utility_class": claim.utility_class,
+            "seed": seed,
+            "jobs": jobs,
+        }
+        found = uninterrupted(hunt(claim.heuristic, claim.welfare, n, m, time=seconds, **options)).certificate
+        hunted.append(_evidence(claim, found, {"n": n, "m": m}, n, m))
+    constructed = [x for trend in trends for x in trend]
+    for x in (x for x in (*constructed, *hunted) if x.certificate.limit > x.upper):
+        size = f"{x.certificate.instance.n}x{x.certificate.instance.m}"
+        faults.append(f"a {size} instance gives {x.certificate.headline}, above {exact_text(x.upper)}")
+    statuses = {_trend_status(trend) for trend in trends} | {
+        "gap open" for x in constructed if x.lower != x.upper
+    }
+    status = next(
+        (s for s in ("gap open", "approached", "attained") if s in statuses), "no counterexample found"
+    )
+    evidence = tuple(constructed), tuple(hunted)
+    note = "; ".join(faults)
+    return ClaimResult(
+        claim.id, claim.statement, claim.bound, REFUTED if faults else status, note, claim.welfare, *evidence
+    )
+
+
+def _check_lemma(
+    id: str, statement: str, bound: str, passed: str, check: Callable[[int], str], seed: int
+) -> ClaimResult:
+    try:
+        return ClaimResult(id, statement, bound, passed, check(seed))
+    except Refuted as error:
+        return ClaimResult(id, statement, bound, REFUTED, str(error))
+
+
+def _save(result: ClaimResult, folder: Path) -> None:
+    for origin, group in (("paper", result.constructed), ("hunt", result.hunted)):
+        for x in group:
+            setting = "-".join(
+                f"{name}={exact_text(value).replace('/', '_')}" for name, value in x.setting.items()
+            )
+            x.certificate.save(folder / f"{result.id}-{result.welfare}-{origin}-{setting}.json")
+
+
+def theorems(
+    only: Iterable[str] | None = None,
+    *,
+    time: float = 1.0,
+    seed: int = 0,
+    jobs: int | None = None,
+    folder: PathLike | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> list[ClaimResult]:
+    """Check the paper's claims, or those whose ids start with one of ``only``.
+
+    Each hunt gets ``time`` seconds. Certificates go to ``folder``. A failed attack is not a proof.
+    """
+    Budget.of(time)
+    wanted = tuple([only] if isinstance(only, str) else only or [""])
+    checks: list[tuple[str, Callable[[], ClaimResult]]] = []
+    checks += [(claim.id, partial(check_claim, claim, time, seed, jobs)) for claim in CLAIMS]
+    checks += [(lemma[0], partial(_check_lemma, *lemma, seed)) for lemma in LEMMAS]
+    checks.sort(key=lambda check: check[0])
+    for prefix in wanted:
+        if not any(id.startswith(prefix) for id, _ in checks):
+            raise InputError(f"unknown claim {quoted(prefix)}: choose from {', '.join(dict(checks))}")
+    if folder is not None:
+        require_writable(Path(folder) / "certificate.json")
+    chosen, results = [check for id, check in checks if id.startswith(wanted)], []
+    for check in chosen:
+        results.append(check())
+        if folder is not None:
+            _save(results[-1], Path(folder))
+        if progress:
+            progress(len(results), len(chosen))
+    return results

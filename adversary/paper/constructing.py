@@ -1,0 +1,50 @@
+"""The paper's constructions as certificates."""
+
+from fractions import Fraction
+from typing import Any
+
+from adversary.certificate import Certificate
+from adversary.verification import require_valid
+from instances.allocation import WELFARES
+from instances.constructions import CONSTRUCTIONS, Construction, build
+from instances.errors import InputError, require_choice
+from solvers.budget import Budget
+from solvers.execution import guided
+from solvers.heuristics import as_heuristic
+from solvers.moves import Rules
+from solvers.outcomes import extreme
+
+
+def constructions() -> list[Construction]:
+    """Every construction of the paper: its ``id``, ``heuristic``, ``parameters`` and ``summary``."""
+    return list(CONSTRUCTIONS.values())
+
+
+def unchecked_certificate(id: str, welfare: str | None, **parameters: Any) -> Certificate:
+    built, construction = build(id, **parameters), CONSTRUCTIONS[id]
+    welfare = welfare or construction.welfares[0]
+    require_choice("welfare", welfare, WELFARES)
+    rules = Rules(built.instance, as_heuristic(construction.heuristic))
+    if built.moves is None:
+        best = extreme(rules, welfare, "weak", Budget.of(120), Fraction(built.instance.n))
+        if not best.exact:
+            raise InputError(f"construction {id}: at this size its best outcome is out of reach")
+    trace = best.trace if built.moves is None else guided(rules, built.moves)
+    given = {name: str(value) for name, value in parameters.items() if value is not None}
+    notes = {"construction": id, "source": "Celine and Suksompong, arXiv 2606.02233", "parameters": given}
+    return Certificate(
+        built.instance, construction.heuristic, welfare, construction.kind, trace, built.benchmark, None, notes
+    )
+
+
+def construct(id: str, welfare: str | None = None, **parameters: Any) -> Certificate:
+    """A construction with the paper's own execution and benchmark, replayed through the checker.
+
+    The parameters are those of ``n``, ``m``, ``k``, ``x`` and ``epsilon`` that the construction has.
+
+    >>> construct("4.2", n=4).price
+    Fraction(13, 1)
+    """
+    certificate = unchecked_certificate(id, welfare, **parameters)
+    require_valid(certificate.to_json())
+    return certificate

@@ -1,0 +1,224 @@
+"""The average-case study: harmonic means of the price of the deterministic run."""
+
+import math
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import astuple, dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from adversary.files import PathLike, csv_text, write_atomically
+from adversary.search.hunting import core_count
+from instances.allocation import WELFARES, allocation_after
+from instances.errors import InputError, require_choice, require_count
+from instances.exact import ratio
+from instances.families import DISTRIBUTIONS, GRID, sample
+from instances.formats.reading import SUFFIXES, read_instances
+from instances.instance import Instance
+from solvers.budget import Budget
+from solvers.execution import execute
+from solvers.heuristics import HEURISTICS, Heuristic, HeuristicLike, as_heuristic
+from solvers.kernels import batch
+from solvers.kernels.cover import new_cover
+from solvers.kernels.jit import Floats, Ints
+from solvers.kernels.play import new_table
+from solvers.kernels.rules import compiles, spec_of
+from solvers.moves import Rules
+from solvers.optimum import exact_optimum
+
+MAX_AGENTS, MAX_GOODS = 10, 30  # each sample needs an exact egalitarian optimum
+_CHUNK = 2500
+_Z = 1.959964  # 95% of a normal distribution lies within this many standard deviations
+
+
+@dataclass(frozen=True)
+class Average:
+    """One point of the study. The mean is an estimate, with a 95% confidence interval from two samples up."""
+
+    distribution: str
+    agents: int
+    goods: int
+    heuristic: str
+    welfare: str
+    harmonic_mean_price: float
+    ci_low: float | None
+    ci_high: float | None
+    samples: int
+
+
+@dataclass(frozen=True, repr=False)
+class Experiment:
+    rows: list[Average]
+
+    def to_json(self) -> dict[str, Any]:
+        """Means are estimates, so they are JSON numbers; an infinite one is ``"inf"``."""
+        return {
+            "rows": [{key: "inf" if x == math.inf else x for key, x in vars(row).items()} for row in self.rows]
+        }
+
+    def to_csv(self) -> str:
+        cells = ([f"{x:.8f}" if isinstance(x, float) else x for x in astuple(row)] for row in self.rows)
+        return csv_text([[column.name for column in fields(Average)], *cells])
+
+    def save(self, path: PathLike) -> None:
+        write_atomically(path, self.to_csv())
+
+    def __repr__(self) -> str:
+        return f"<Experiment: {len(self.rows)} averages>"
+
+    def _repr_html_(self) -> str:
+        from adversary.reports.notebook import table_html
+
+        cells = [[f"{x:.4f}" if isinstance(x, float) else str(x) for x in astuple(row)] for row in self.rows]
+        return table_html([column.name for column in fields(Average)], cells)
+
+
+def plain_shares(instances: Iterable[Instance], heuristics: Sequence[Heuristic]) -> Floats:
+    """``[instance, heuristic, welfare]``: the run's welfare over the optimum, computed exactly and then rounded."""
+    result = []
+    for instance in instances:
+        optima = [exact_optimum(instance, welfare, Budget.of(60)) for welfare in WELFARES]
+        if not all(best.exact for best in optima):
+            raise InputError(f"the egalitarian optimum of a {instance.n}x{instance.m} instance is out of reach")
+        runs = [allocation_after(execute(Rules(instance, heuristic)), instance.n) for heuristic in heuristics]
+        result.append(
+            [
+                [float(ratio(instance.welfare(a, w), best.value)) for w, best in zip(WELFARES, optima)]
+                for a in runs
+            ]
+        )
+    return np.array(result)
+
+
+def compiled_shares(matrices: Ints, heuristics: Sequence[Heuristic]) -> Floats:
+    """The same for matrices whose rows sum to ``GRID``. Only a heuristic written in Python runs as Python."""
+    count, n, m = matrices.shape
+    reached = np.zeros((len(heuristics), count, 2), np.int64)
+    for heuristic, out in zip(heuristics, reached):
+        if compiles(heuristic, n, m):
+            batch.welfares(matrices, spec_of(heuristic), new_table(n, m), out)
+            continue
+        for matrix, pair in zip(matrices, out):
+            bundles = allocation_after(execute(Rules(Instance(matrix.tolist()), heuristic)), n)
+            own = [matrix[agent, list(bundle)].sum() for agent, bundle in enumerate(bundles)]
+            pair[:] = sum(own), min(own)
+    egalitarian = reached[:, :, 1].max(axis=0)
+    # The search is quickest with the most valued goods first.
+    ordered = np.take_along_axis(matrices, np.argsort(-matrices.sum(axis=1))[:, None, :], axis=2)
+    ordered = np.ascontiguousarray(ordered)
+    batch.egalitarian_optima(ordered, ordered / GRID, np.zeros(m, np.int64), new_cover(n, m), egalitarian)
+    optima = np.stack([matrices.max(axis=1).sum(axis=1), egalitarian], axis=1)[:, None, :]
+    return np.where(optima > 0, reached.transpose(1, 0, 2) / np.maximum(optima, 1), 1.0)
+
+
+def _moments(shares: Floats) -> Floats:
+    return np.stack([np.ones_like(shares), shares, shares**2]).sum(axis=1)  # type: ignore[no-any-return]
+
+
+def _averages(label: str, n: int, m: int, heuristics: Sequence[Heuristic], moments: Floats) -> list[Average]:
+    def inverse(share: float) -> float:
+        return 1 / min(share, 1.0) if share > 0 else math.inf
+
+    rows = []
+    for (h, w), _ in np.ndenumerate(moments[0]):
+        count, total, squares = moments[:, h, w].tolist()
+        mean = total / count
+        error = _Z * math.sqrt(max(0.0, squares / count - mean**2) / max(1, count - 1))
+        low, high = (inverse(mean + error), inverse(mean - error)) if count > 1 else (None, None)
+        rows.append(Average(label, n, m, heuristics[h].name, WELFARES[w], inverse(mean), low, high, int(count)))
+    return rows
+
+
+def _groups(sources: Iterable[Any], options: dict[str, Any]) -> dict[tuple[str, int, int], list[Instance]]:
+    """Instances by folder and size. Files and instances that are named one by one form the group ``files``."""
+    groups = defaultdict(list)
+    for source in sources:
+        label, members = "files", [source]
+        if isinstance(source, str | os.PathLike) and Path(source).is_dir():
+            label = Path(source).resolve().name
+            members = [
+                p for p in sorted(Path(source).rglob("[!.]*")) if p.suffix.lower() in SUFFIXES and p.is_file()
+            ]
+            if not members:
+                raise InputError(f"{source}: this folder has no file that ends in {', '.join(SUFFIXES)}")
+        for member in members:
+            for instance in read_instances(member, **options):
+                groups[label, instance.n, instance.m].append(instance)
+    return dict(sorted(groups.items()))
+
+
+def experiment(
+    distributions: Sequence[str] | None = None,
+    *,
+    files: Sequence[Any] = (),
+    n: Sequence[int] = (2, 3),
+    m: Sequence[int] | None = None,
+    samples: int = 10_000,
+    seed: int = 0,
+    heuristics: Sequence[HeuristicLike] = HEURISTICS,
+    jobs: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **read_options: Any,
+) -> Experiment:
+    """Average prices on random instances, or on ``files`` (files, folders or instances), grouped by size.
+
+    The defaults are the paper's: three distributions, and m from n to 9. ``progress`` gets the numbers of
+    instances done and in all. A seed fixes each point, whatever the other sizes and the number of jobs.
+
+    >>> experiment(["uniform"], n=[2], m=[2], samples=100, heuristics=["max-agent"]).rows[0].harmonic_mean_price
+    1.0
+    """
+    rules = [
+        as_heuristic(heuristic) for heuristic in ([heuristics] if isinstance(heuristics, str) else heuristics)
+    ]
+    files = [files] if isinstance(files, str | os.PathLike) else files
+    distributions = (
+        [distributions]
+        if isinstance(distributions, str)
+        else distributions or ([] if files else list(DISTRIBUTIONS))
+    )
+    require_count("the number of samples", samples, 1, 10**8)
+    require_count("the seed", seed, 0)
+    sizes = [(agents, goods) for agents in n for goods in m or range(agents, max(agents, 9) + 1)]
+    for distribution in distributions:
+        require_choice("distribution", distribution, DISTRIBUTIONS)
+    for agents, goods in sizes:
+        require_count("the number of agents", agents, 2, MAX_AGENTS)
+        require_count("the number of goods", goods, 1, MAX_GOODS)
+    groups = _groups(files, read_options)
+
+    def measure(task: tuple[tuple[str, int, int], int, Sequence[Instance] | None]) -> Floats:
+        (label, agents, goods), start, given = task
+        if given is not None:
+            return _moments(plain_shares(given, rules))
+        rng = np.random.default_rng([seed, list(DISTRIBUTIONS).index(label), agents, goods, start])
+        return _moments(
+            compiled_shares(
+                sample(label, min(chunk(agents, goods), samples - start), agents, goods, rng), rules
+            )
+        )
+
+    def chunk(agents: int, goods: int) -> int:
+        """Fewer samples at a time where each is slow, so that progress shows and Ctrl-C is heard."""
+        return max(1, _CHUNK >> max(0, agents * goods - 30) // 6)
+
+    keys = dict.fromkeys((distribution, *size) for distribution in distributions for size in sizes)
+    tasks: list[tuple[tuple[str, int, int], int, Sequence[Instance] | None]]
+    tasks = [(key, start, None) for key in keys for start in range(0, samples, chunk(*key[1:]))]
+    tasks += [(key, k, group[k : k + 50]) for key, group in groups.items() for k in range(0, len(group), 50)]
+    done, total = 0, samples * len(keys) + sum(map(len, groups.values()))
+    sums: dict[tuple[tuple[str, int, int], bool], Floats] = {}
+    pool = ThreadPoolExecutor(1 if any(rule.custom for rule in rules) else core_count(jobs))
+    try:
+        for (key, _, given), moments in zip(tasks, pool.map(measure, tasks)):
+            sums[key, given is None] = sums.get((key, given is None), 0) + moments
+            done += int(moments[0, 0, 0])
+            if progress:
+                progress(done, total)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+    return Experiment([row for (key, _), moments in sums.items() for row in _averages(*key, rules, moments)])

@@ -1,0 +1,183 @@
+"""Figures of one certificate: its matrix, its envy graphs, and the hunt that found it."""
+
+import math
+import textwrap
+from typing import Any
+
+import networkx as nx
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch, Patch, Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from adversary.certificate import Certificate
+from adversary.paper.bounds import paper_bounds
+from adversary.problem import Problem
+from adversary.reports import words
+from instances.errors import InputError
+from instances.exact import INF, approximate, parse_price
+from solvers.envy import Position, envy_graph
+from solvers.execution import positions_along
+from solvers.heuristics import Heuristic, as_heuristic
+from solvers.moves import Action, Move
+
+ORANGE, BLUE, RED, GREY = "#E69F00", "#0072B2", "#D55E00", "#666666"  # from Okabe and Ito's palette
+MAX_ENTRIES, MAX_PANELS, MAX_NODES = 1500, 80, 20
+
+
+def _label(name: str, width: int = 18) -> str:
+    name = words.printable(name)
+    return name if len(name) <= width else name[: width - 1] + "…"
+
+
+def _title(found: Certificate) -> str:
+    return f"{found.heuristic}: {found.kind} {found.welfare} price {words.short_headline(found)}"
+
+
+def matrix_figure(found: Certificate) -> Figure:
+    instance = found.instance
+    if instance.n * instance.m > MAX_ENTRIES:
+        raise InputError(
+            f"a {instance.n}x{instance.m} matrix is past the limit of {MAX_ENTRIES} entries in a figure"
+        )
+    cells = [
+        [text if len(text) <= 14 or found.family else f"~{words.decimal(x, 5)}" for text, x in zip(*rows)]
+        for rows in zip(words.entries(found), instance.utilities)
+    ]
+    goods, agents = [_label(name) for name in instance.goods], [_label(name) for name in instance.agents]
+    width = max(0.55, 0.2 + 0.085 * max(len(text) for row in (*cells, goods) for text in row))
+    size = max(5.0, width * instance.m + 0.6 + 0.09 * max(map(len, agents))), 0.45 * instance.n + 1.2
+    figure = Figure(figsize=size, layout="constrained")
+    axes = figure.subplots()
+    for i, row in enumerate(cells):
+        for g, text in enumerate(row):
+            if g in found.allocation[i]:
+                axes.add_patch(
+                    Rectangle((g - 0.46, i - 0.44), 0.92, 0.88, color=ORANGE, alpha=0.45, linewidth=0)
+                )
+            if g in found.benchmark[i]:
+                axes.add_patch(
+                    Rectangle((g - 0.44, i - 0.41), 0.88, 0.82, fill=False, color=BLUE, linewidth=1.8)
+                )
+            axes.text(g, i, text[:40], ha="center", va="center", color=GREY if text == "0" else "black")
+    axes.set(xlim=(-0.5, instance.m - 0.5), ylim=(instance.n - 0.5, -0.5))
+    axes.set_xticks(range(instance.m), goods, parse_math=False)
+    axes.set_yticks(range(instance.n), agents, parse_math=False)
+    axes.tick_params(length=0, labeltop=True, labelbottom=False)
+    axes.spines[:].set_visible(False)
+    figure.suptitle(
+        _title(found) + ("" if instance.additive else "\n(utilities for single goods)"), fontsize=10
+    )
+    marks = [
+        Patch(color=ORANGE, alpha=0.45, label="execution"),
+        Patch(fill=False, color=BLUE, label="benchmark"),
+    ]
+    figure.legend(handles=marks, loc="outside lower center", ncols=2, frameon=False)
+    return figure
+
+
+def _envy_panel(axes: Axes, position: Position, done: Action, following: Action | None) -> None:
+    instance, graph = position.instance, envy_graph(position.envies)
+    places = {i: (-y, x) for i, (x, y) in nx.circular_layout(graph).items()}
+    cycle = () if following is None or isinstance(following, Move) else following
+    turning = set(zip(cycle, cycle[1:] + cycle[:1]))
+    for edge in graph.edges:
+        color, bend = RED if edge in turning else GREY, 0.2 * graph.has_edge(*edge[::-1])
+        style: dict[str, Any] = {
+            "arrowstyle": "-|>",
+            "mutation_scale": 11,
+            "shrinkA": 11,
+            "shrinkB": 11,
+            "color": color,
+        }
+        axes.add_patch(
+            FancyArrowPatch(places[edge[0]], places[edge[1]], connectionstyle=f"arc3,rad={bend}", **style)
+        )
+    for i, (x, y) in places.items():
+        active = i == done.agent if isinstance(done, Move) else i in done
+        box = {"boxstyle": "round,pad=0.35", "facecolor": "#F5D999" if active else "white", "edgecolor": GREY}
+        axes.text(
+            x,
+            y,
+            _label(instance.agents[i], 9),
+            ha="center",
+            va="center",
+            bbox=box,
+            fontsize=8,
+            parse_math=False,
+        )
+    what = "after the rotation"
+    if isinstance(done, Move):
+        what = f"{_label(instance.goods[done.good])} to {_label(words.agent_name(instance, done.agent))}"
+    axes.set_title(textwrap.fill(f"{position.handed_out}. {what}", 24), fontsize=9, parse_math=False)
+    axes.set(xlim=(-1.4, 1.4), ylim=(-1.3, 1.3), aspect="equal")
+
+
+def envy_figure(found: Certificate) -> Figure:
+    count = sum(1 + len(step.cycles) for step in found.trace)
+    if count > MAX_PANELS or found.instance.n > MAX_NODES:
+        raise InputError(f"envy graphs are drawn up to a limit of {MAX_PANELS} steps and {MAX_NODES} agents")
+    path = list(positions_along(found.instance, found.trace))
+    rows = math.ceil(count / 5)
+    columns = math.ceil(count / rows)
+    figure = Figure(figsize=(max(5.5, 1.8 * columns), 1.85 * rows + 0.8), layout="constrained")
+    panels = figure.subplots(rows, columns, squeeze=False).ravel()
+    for axes in panels:
+        axes.set_axis_off()
+    for axes, (_, done), (position, following) in zip(panels, path, path[1:]):
+        assert done
+        _envy_panel(axes, position, done, following)
+    figure.suptitle(_title(found), fontsize=10)
+    marks = [
+        Line2D([], [], color=GREY, label="envies"),
+        Line2D([], [], color=RED, label="cycle that rotates next"),
+    ]
+    figure.legend(
+        handles=[*marks, Patch(color="#F5D999", label="just served")],
+        loc="outside lower center",
+        ncols=3,
+        frameon=False,
+    )
+    return figure
+
+
+def progress_figure(found: Certificate) -> Figure:
+    try:
+        trials, prices = zip(*((int(k), approximate(parse_price(x))) for k, x in found.provenance["progress"]))
+        goods = max(found.instance.m, int(found.provenance.get("goods", 0)))
+    except (KeyError, TypeError, ValueError):
+        raise InputError("this certificate has no record of a hunt's progress") from None
+    rule = (
+        Heuristic(original="/original" in found.heuristic)
+        if "custom:" in found.heuristic
+        else as_heuristic(found.heuristic)
+    )
+    kind = "strong" if "custom:" in found.heuristic else found.kind
+    upper = paper_bounds(
+        Problem(rule, found.welfare, found.instance.n, goods, kind, found.instance.utility_class)
+    ).upper
+    figure = Figure(figsize=(5.5, 3.2), layout="constrained")
+    axes = figure.subplots()
+    ceiling = 1.25 * max([1.0, *(price for price in prices if price < INF)])
+    axes.step(
+        trials,
+        [min(price, ceiling) for price in prices],
+        "o-",
+        where="post",
+        color=BLUE,
+        markersize=3,
+        label="best found",
+    )
+    if INF in prices:
+        axes.annotate("inf", (trials[prices.index(INF)], ceiling), xytext=(5, -12), textcoords="offset points")
+    if upper is not None and upper != INF:
+        axes.axhline(
+            float(upper), color=RED, linestyle="--", label=f"the paper's upper bound, {words.brief(upper)}"
+        )
+    axes.set(xlabel="Trials", ylabel="Price", xlim=(0, max(trials) + 1), ylim=(1, None))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.set_title(_title(found), fontsize=10)
+    axes.legend(frameon=False, loc="lower right")
+    return figure

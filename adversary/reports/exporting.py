@@ -1,0 +1,120 @@
+"""``export`` and ``figure``: results in the forms that papers and other tools take."""
+
+import io
+import math
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from adversary.certificate import Certificate
+from adversary.files import PathLike, csv_text, json_text, write_atomically
+from adversary.keeping import certificate_or_instance
+from adversary.records import Record
+from adversary.reports.latex import latex
+from instances.errors import InputError, quoted, require_choice
+from instances.instance import Instance
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMATS = ("json", "csv", "fairpyx", "tex", "svg", "pdf", "png")
+FIGURES = ("matrix", "envy", "progress")
+
+
+def figure(source: Any, kind: str = "matrix") -> "Figure":
+    """A matplotlib figure of an experiment, of a list of atlas records, or of a certificate.
+
+    For a certificate, ``kind`` is ``matrix`` (both allocations marked), ``envy`` (the graph after each
+    step) or ``progress`` (the hunt that found it, against the paper's bound).
+    """
+    from adversary.reports import certificate_figures, study_figures
+
+    require_choice("figure", kind, FIGURES)
+    if hasattr(source, "to_csv") and hasattr(source, "rows"):
+        return study_figures.experiment_figure(source)
+    if isinstance(source, list) and all(isinstance(record, Record) for record in source):
+        return study_figures.atlas_figure(source)
+    found = certificate_or_instance(source)
+    if not isinstance(found, Certificate):
+        raise InputError("a figure needs a certificate: make one with price --out")
+    draw = {"matrix": certificate_figures.matrix_figure, "envy": certificate_figures.envy_figure}
+    return draw.get(kind, certificate_figures.progress_figure)(found)
+
+
+def _picture(drawn: "Figure", format: str) -> bytes:
+    import matplotlib
+
+    data = io.BytesIO()
+    # Text stays text, and no date or random id makes two exports differ.
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "ece", "pdf.fonttype": 42, "text.usetex": False}
+    metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(format)
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
+        if format == "svg":  # the viewer's fonts draw it
+            warnings.filterwarnings("ignore", "Glyph")
+        drawn.savefig(
+            data, format=format, dpi=min(200, 30_000 / max(drawn.get_size_inches())), metadata=metadata
+        )
+    return data.getvalue()
+
+
+def _text(found: Certificate | Instance, format: str, standalone: bool) -> str:
+    instance = found.instance if isinstance(found, Certificate) else found
+    if format == "json":
+        return json_text(found.to_json()) + "\n"
+    if format == "tex":
+        return latex(found, standalone)
+    if not instance.additive:
+        raise InputError(f"{format} cannot hold {instance.utility_class} utilities: export json or tex")
+    if format == "csv":
+        rows = instance.to_json()["utilities"]
+        # The empty corner tells a reader that the first column holds names, even numeric ones.
+        return csv_text([["", *instance.goods], *([name, *row] for name, row in zip(instance.agents, rows))])
+    # fairpyx takes JSON numbers, so the rows are integers with one sum: exact, and comparable across agents.
+    total = math.lcm(*instance.totals)
+    rows = [[x * (total // own) for x in row] for row, own in zip(instance.rows, instance.totals)]
+    if total.bit_length() > 6000:
+        raise InputError("the common denominator is too long for JSON numbers: export json or csv")
+    return (
+        json_text(
+            {"valuations": {name: dict(zip(instance.goods, row)) for name, row in zip(instance.agents, rows)}}
+        )
+        + "\n"
+    )
+
+
+def format_of(path: PathLike | None, format: str | None) -> str:
+    suffix = Path(path).suffix[1:].lower() if path is not None else "json"
+    if format is None and suffix not in FORMATS:
+        raise InputError(
+            f"the name {quoted(path, 80)} does not tell the format: end it in .json, .csv, .tex, .svg, .pdf or .png"
+        )
+    format = "tex" if format == "latex" else format or suffix
+    require_choice("format", format, FORMATS)
+    return format
+
+
+def export(
+    source: Any,
+    path: PathLike | None = None,
+    format: str | None = None,
+    *,
+    kind: str = "matrix",
+    standalone: bool = False,
+    **read_options: Any,
+) -> bytes:
+    """Write a certificate or an instance as ``json``, ``csv``, ``fairpyx`` or ``tex``, or any ``figure``
+    as ``svg``, ``pdf`` or ``png``. The format defaults to the path's suffix. Returns the content.
+
+    ``standalone`` makes the LaTeX a whole document.
+
+    >>> export([[1, 1], [1, 0]], format="csv")
+    b',g1,g2\\n1,1/2,1/2\\n2,1,0\\n'
+    """
+    format = format_of(path, format)
+    if format in ("svg", "pdf", "png"):
+        content = _picture(figure(source, kind), format)
+    else:
+        content = _text(certificate_or_instance(source, **read_options), format, standalone).encode()
+    if path is not None:
+        write_atomically(path, content)
+    return content

@@ -1,0 +1,104 @@
+"""A certificate as LaTeX tables that need no package."""
+
+import re
+import unicodedata
+
+from adversary.certificate import Certificate
+from adversary.reports import words
+from instances.exact import exact_text
+from instances.instance import Instance
+
+_SPECIAL = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: "{" + character + "}" for character in "[]*-`'"},  # these would join what precedes them
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+}
+_COLUMNS = 12  # goods in one tabular
+
+
+def escaped(text: str) -> str:
+    return "".join(_SPECIAL.get(c, c) for c in unicodedata.normalize("NFC", words.printable(text)))
+
+
+def _math(text: str) -> str:
+    """One of our own exact numbers, or a form in epsilon."""
+    text = (
+        re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", text).replace("ε", r"\varepsilon").replace("inf", r"\infty")
+    )
+    return f"${text}$"
+
+
+def _good(instance: Instance, good: int) -> str:
+    name = instance.goods[good]
+    return f"$g_{{{good + 1}}}$" if name == f"g{good + 1}" else escaped(name)
+
+
+def _tabular(columns: str, header: list[str], rows: list[list[str]]) -> str:
+    first, *rest = ("  " + " & ".join(cells) + r" \\" for cells in (header, *rows))
+    return "\n".join([rf"\begin{{tabular}}{{{columns}}}", first, r"  \hline", *rest, r"\end{tabular}"])
+
+
+def _matrices(instance: Instance, cells: list[list[str]]) -> list[str]:
+    blocks = []
+    for start in range(0, instance.m, _COLUMNS):
+        goods = range(start, min(start + _COLUMNS, instance.m))
+        rows = [[escaped(name), *row[start : start + _COLUMNS]] for name, row in zip(instance.agents, cells)]
+        blocks.append(_tabular("l|" + "c" * len(goods), ["Agent", *(_good(instance, g) for g in goods)], rows))
+    if not instance.additive:
+        rows = [[escaped(name), *map(_math, values)] for name, *values in words.table_rows(instance)]
+        blocks.append(_tabular("l|" + "c" * instance.n, ["Bundle", *map(escaped, instance.agents)], rows))
+    return blocks
+
+
+def _caption(found: Certificate) -> str:
+    price = f"is at least {_math(exact_text(found.price))}"
+    if found.family:
+        price = (
+            rf"is at least a value that tends to {_math(exact_text(found.family.limit))} as $\varepsilon \to 0$"
+        )
+    return (
+        rf"The {found.kind} {found.welfare} price of \texttt{{{escaped(found.heuristic)}}} on this instance {price}. "
+        "Boxes mark the allocation that the execution ends with, and stars the benchmark."
+    )
+
+
+def latex(source: Certificate | Instance, standalone: bool) -> str:
+    instance = source.instance if isinstance(source, Certificate) else source
+    cells = [list(map(_math, row)) for row in words.entries(source)]
+    blocks, caption = [], "Normalized utilities."
+    if isinstance(source, Certificate):
+        for row, held, best in zip(cells, source.allocation, source.benchmark):
+            for good in held:
+                row[good] = rf"\fbox{{{row[good]}}}"
+            for good in best:
+                row[good] += r"$^{\star}$"
+        rounds = []
+        for number, step in enumerate(source.trace, 1):
+            turns = (
+                r" $\to$ ".join(escaped(instance.agents[i]) for i in (*cycle, cycle[0]))
+                for cycle in step.cycles
+            )
+            rounds.append(
+                [
+                    str(number),
+                    _good(instance, step.good),
+                    escaped(instance.agents[step.agent]),
+                    "; ".join(turns),
+                ]
+            )
+        blocks, caption = (
+            [_tabular("rlll", ["Round", "Good", "Agent", "Cycles rotated"], rounds)],
+            _caption(source),
+        )
+    body = "\n\\par\\bigskip\n".join(_matrices(instance, cells) + blocks)
+    head = "\\begin{table}[htbp]\n\\centering\n\\renewcommand{\\arraystretch}{1.5}\n"
+    table = f"{head}{body}\n\\caption{{{caption}}}\n\\end{{table}}\n"
+    return (
+        f"\\documentclass{{article}}\n\\begin{{document}}\n{table}\\end{{document}}\n" if standalone else table
+    )

@@ -1,0 +1,155 @@
+"""``show``: a certificate explained round by round."""
+
+import re
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from adversary.certificate import Certificate, read_certificate
+from adversary.reports.words import agent_name, brief, bundle_text, claim_text, cycle_text, printable
+from instances.allocation import allocation_of
+from instances.exact import exact_text
+from solvers.envy import Position
+from solvers.execution import positions_along
+from solvers.heuristics import Heuristic, HeuristicLike, as_heuristic
+from solvers.moves import Action, Move, Rules, after
+
+_MAX_WORK = 400_000  # positions times agents, in looking ahead
+_MAX_DEPTH = 60  # goods left
+
+
+@dataclass(frozen=True, repr=False)
+class Story:
+    """Sentences about each round, and then about the result."""
+
+    certificate: Certificate
+    rounds: tuple[tuple[str, ...], ...]
+    conclusion: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        rounds = [f"Round {r}. " + "\n    ".join(lines) for r, lines in enumerate(self.rounds, 1)]
+        return "\n".join([*rounds, "", *self.conclusion])
+
+    def _repr_html_(self) -> str:
+        from adversary.reports.notebook import story_html
+
+        return story_html(self)
+
+
+class _Outlook:
+    """The worst and best welfare that each position can still end with, while the work lasts."""
+
+    def __init__(self, rules: Rules, welfare: str) -> None:
+        self.rules, self.welfare, self.work = rules, welfare, _MAX_WORK
+        self.known: dict[object, tuple[Fraction, Fraction]] = {}
+
+    def __call__(self, position: Position) -> tuple[Fraction, Fraction] | None:
+        key = position.bundles, position.order if self.rules.heuristic.round_robin else ()
+        if key not in self.known:
+            spans = []
+            for action in self.rules.actions(position):
+                self.work -= position.instance.n
+                if (
+                    self.work < 0
+                    or position.left.bit_count() > _MAX_DEPTH
+                    or not (span := self(after(position, action)))
+                ):
+                    self.work = 0
+                    return None
+                spans.append(span)
+            spans = spans or [(position.instance.welfare(allocation_of(position.bundles), self.welfare),) * 2]
+            self.known[key] = min(low for low, _ in spans), max(high for _, high in spans)
+        return self.known[key]
+
+
+def _action_text(position: Position, action: Action) -> str:
+    instance = position.instance
+    if isinstance(action, Move):
+        return f"{printable(instance.goods[action.good])} to {agent_name(instance, action.agent)}"
+    return f"the cycle {cycle_text(instance, action)}"
+
+
+def _choice(outlook: _Outlook, position: Position, action: Action) -> list[str]:
+    """Whether the choice of this action mattered."""
+    here, taken = outlook(position), outlook(after(position, action))
+    if not here or not taken:
+        return []
+    others = [
+        (outlook(after(position, other)), other) for other in outlook.rules.actions(position) if other != action
+    ]
+    if not others:
+        return ["There was no other choice."] if isinstance(action, Move) else []
+    spans = [(span, other) for span, other in others if span]
+    (_, best), better = max(spans, key=lambda pair: pair[0][::-1])
+    (floor, _), safer = max(spans, key=lambda pair: pair[0])
+    count = f"one of {len(others) + 1} allowed"
+    if best > taken[1]:
+        return [
+            f"This choice, {count}, loses welfare: the best within reach falls from {brief(here[1])} to "
+            f"{brief(taken[1])}. With {_action_text(position, better)} it would not."
+        ]
+    if floor > taken[0]:
+        return [f"This choice, {count}, mattered: {_action_text(position, safer)} would ensure {brief(floor)}."]
+    return [f"This choice, {count}, did not matter: no other has a better worst or best case."]
+
+
+def _sentences(outlook: _Outlook, position: Position, action: Action) -> list[str]:
+    instance = position.instance
+    if not isinstance(action, Move):
+        turn = f"The envy cycle {cycle_text(instance, action)} rotates: each takes the bundle she envies."
+        return [turn, *_choice(outlook, position, action)]
+    unenvied = [printable(instance.agents[agent]) for agent in position.unenvied()]
+    who = "everyone" if len(unenvied) == instance.n else ", ".join(unenvied) or "nobody"
+    grown = position.give(*action)
+    gain = Fraction(grown.worth[action.agent][action.agent] - position.worth[action.agent][action.agent])
+    gain /= instance.totals[action.agent]
+    line = f"Unenvied: {who}. {_action_text(position, action)}, who gains {brief(gain)}."
+    if enviers := grown.enviers(action.agent):
+        line += f" She is now envied by {', '.join(agent_name(instance, agent) for agent in enviers[:8])}"
+        line += " and others." if len(enviers) > 8 else "."
+    return [line, *_choice(outlook, position, action)]
+
+
+def _conclusion(certificate: Certificate, start: tuple[Fraction, Fraction] | None) -> list[str]:
+    instance, lines = certificate.instance, []
+    for agent, (held, best) in enumerate(zip(certificate.allocation, certificate.benchmark)):
+        lines.append(
+            f"{agent_name(instance, agent)} ends with {bundle_text(instance, held)}, "
+            f"worth {brief(instance.value(agent, held))}; "
+            f"the benchmark gives her {bundle_text(instance, best)}, worth {brief(instance.value(agent, best))}."
+        )
+    final, top = (
+        instance.welfare(a, certificate.welfare) for a in (certificate.allocation, certificate.benchmark)
+    )
+    lines.append(f"The {certificate.welfare} welfare is {brief(final)}, against the benchmark's {brief(top)}.")
+    if start is None:
+        lines.append("Rounds with no verdict on their choice have too many continuations to compare.")
+    elif start[1] < top:
+        lines.append(f"No choice could avoid all of the loss: the best execution ends with {brief(start[1])}.")
+    return [*lines, claim_text(certificate)]
+
+
+def show(certificate: Any, heuristic: HeuristicLike | None = None) -> Story:
+    """Explain a certificate: who was unenvied, which choices mattered, and where the welfare was lost.
+
+    The choices of a heuristic written in Python are compared as plain ECE's unless it is passed here.
+    """
+    found = read_certificate(certificate)
+    blind = "custom:" in found.heuristic and heuristic is None
+    name = re.sub(r"custom:\w*", "none", found.heuristic)
+    rule: Heuristic = as_heuristic(name)
+    if "custom:" in found.heuristic and heuristic is not None:
+        rule = replace(rule, rule=as_heuristic(heuristic).rule)
+    outlook = _Outlook(Rules(found.instance, rule), found.welfare)
+    path = [(position, action) for position, action in positions_along(found.instance, found.trace) if action]
+    # From the end backwards, so that if the work runs out, it is the early rounds that go without.
+    sentences = [_sentences(outlook, position, action) for position, action in reversed(path)][::-1]
+    rounds: list[tuple[str, ...]] = []
+    for (_, action), lines in zip(path, sentences):
+        rounds.append((*(() if isinstance(action, Move) else rounds.pop()), *lines))
+    notes = [
+        "Choices are compared with all that plain ECE allows, as the heuristic's function was not given."
+    ] * blind
+    if found.family:
+        notes.append(f"The numbers are those at ε = {exact_text(found.family.epsilon)}.")
+    return Story(found, tuple(rounds), (*notes, *_conclusion(found, outlook(path[0][0]))))

@@ -1,0 +1,98 @@
+"""What the terminal and a notebook both say about hunts, proofs and claims."""
+
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from adversary.paper.bounds import PaperBounds
+from adversary.reports.words import brief, decimal, number, short_headline
+from instances.exact import Price, exact_text
+
+if TYPE_CHECKING:
+    from adversary.paper.checking import ClaimResult
+    from adversary.proofs.proving import ProofResult
+    from adversary.records import Record
+    from adversary.search.hunting import HuntResult
+
+_STOPS = {
+    "time": "its time was up",
+    "trials": "its trials were done",
+    "bound": "it reached the paper's upper bound",
+    "target": "it reached the target",
+    "refuted": "it refuted the claim",
+    "interrupted": "it was interrupted",
+}
+Facts = list[tuple[str, str]]
+
+
+def paper_fact(paper: PaperBounds, found: Price) -> tuple[str, str]:
+    short = paper.lower is not None and found < paper.lower
+    return "Paper", paper.text + "; its lower bound may take more goods" * short
+
+
+def hunt_facts(result: "HuntResult") -> Facts:
+    found = result.certificate
+    settled = found.provenance.get("is_price_of_instance")
+    price = number(found.price) + (
+        ": exact for this instance" if settled else ": this instance has at least this"
+    )
+    facts = [("Price", price)]
+    if found.family:
+        limit = f"approaches {number(found.limit)} as ε falls to 0"
+        facts = [("Price", limit), (f"At ε = {exact_text(found.family.epsilon)}", price)]
+    upper = result.paper.upper
+    if result.exceeds_bound:
+        standing = "ABOVE THE PAPER'S UPPER BOUND. Either the theorem or our checker is wrong."
+    elif found.limit == upper:
+        standing = "tight: no instance of this size is worse"
+    else:
+        standing = (
+            f"a lower bound on the worst case with {result.problem.n} agents and {result.problem.m} goods"
+        )
+    facts += [paper_fact(result.paper, found.limit), ("Standing", standing)]
+    if result.claim is not None:
+        facts.append(
+            ("Claim", f"{result.claim}: " + ("REFUTED" if result.refutes_claim else "no counterexample found"))
+        )
+    effort = f"{result.trials} trials in {result.seconds:.1f} s, seed {found.provenance['seed']}"
+    return [*facts, ("Search", f"{effort}; {_STOPS[result.stopped]}")]
+
+
+def proof_facts(result: "ProofResult") -> Facts:
+    sources = {
+        "proof": f"proved here, with {result.nodes:,} nodes",
+        "paper": "from the paper; the search for a proof did not finish",
+        "trivial": "trivial" if result.exact else "trivial; the search for a proof did not finish",
+    }
+    witness = "the witness attains it" if result.attained else "the witness approaches it as ε falls to 0"
+    value = f"exactly {number(result.upper)}" if result.exact else "not settled"
+    return [
+        ("Supremum", value),
+        ("Lower bound", f"{number(result.lower)}: {witness}"),
+        ("Upper bound", f"{number(result.upper)}: {sources[result.upper_source]}"),
+        paper_fact(result.paper, result.lower),
+        ("Time", f"{result.seconds:.1f} s"),
+    ]
+
+
+def constructed_lines(result: "ClaimResult") -> list[str]:
+    """A line per number of agents, with the trend of the construction's price."""
+    lines = []
+    for n, group in groupby(result.constructed, key=lambda x: x.certificate.instance.n):
+        trend = list(group)
+        prices = [brief(x.certificate.price) if len(trend) == 1 else _rough(x.certificate.price) for x in trend]
+        lines.append(f"n={n}: {', '.join(prices)}")
+    return lines
+
+
+def _rough(value: Price) -> str:
+    text = exact_text(value)
+    return text if len(text) <= 5 else "~" + decimal(value, 6)
+
+
+def hunted_lines(result: "ClaimResult") -> list[str]:
+    return [f"{x.setting['n']}x{x.setting['m']}: {short_headline(x.certificate)}" for x in result.hunted]
+
+
+def record_text(record: "Record") -> str:
+    """``2`` is settled and attained, ``2⁻`` settled and approached, ``≥ 2`` only a lower bound."""
+    return ("" if record.exact else "≥ ") + brief(record.lower) + ("" if record.attained else "⁻")

@@ -1,0 +1,153 @@
+"""Building the atlas: hunt and prove size by size, each size starting from the one before."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from adversary.certificate import Certificate
+from adversary.files import PathLike, require_writable
+from adversary.paper.bounds import paper_bounds
+from adversary.problem import Problem
+from adversary.proofs.proving import ProofResult, prove
+from adversary.records import Record, stored, write_index
+from adversary.search.hunting import hunt, uninterrupted
+from adversary.verification import require_valid
+from instances.allocation import KINDS, WELFARES
+from instances.exact import INF
+from solvers.budget import Budget
+from solvers.heuristics import HEURISTICS, HeuristicLike, as_heuristic
+
+COMPOSITIONS = (
+    "max-min-matching+max-pair",
+    "max-min-matching+max-agent",
+    "max-min-matching+max-good",
+    "max-min-matching+max-pair/top-trading",
+    "max-good+max-pair",
+    "max-pair/top-trading",
+)
+_STORED_NODES = 6000  # larger proofs are checked and dropped, which keeps the atlas to a few MB
+_NODES_PER_SECOND = 30_000  # a guess, which only decides whether the next proof is worth starting
+_OPEN_PROBLEM = 12  # times the usual time, for max-pair, which the paper leaves open
+_SETTLED = 1 / 8  # times the usual time, for a proof of what the paper already bounds tightly
+
+
+def _rows(
+    heuristics: Sequence[HeuristicLike] | None,
+    welfares: Sequence[str],
+    agents: Sequence[int] | None,
+    kinds: Sequence[str],
+) -> list[Problem]:
+    names = [*HEURISTICS, *COMPOSITIONS] if heuristics is None else heuristics
+    return [
+        Problem(as_heuristic(name), welfare, n, 1, kind)
+        for kind in kinds
+        for name in names
+        if kind == "strong" or name == "none" or len(kinds) == 1
+        for welfare in welfares
+        for n in agents or ((3,) if name in COMPOSITIONS else (2, 3, 4))
+    ]
+
+
+def _hunted(problem: Problem, start: Certificate | None, seconds: float, jobs: int | None) -> Certificate:
+    upper = paper_bounds(problem).upper
+    if start and upper is not None and start.merit >= (upper, True):
+        return start
+    trials = max(20, (problem.n * problem.m) ** 2) if not start or start.limit != upper else 20
+    options: dict[str, Any] = {
+        "kind": problem.kind,
+        "time": seconds,
+        "trials": trials,
+        "seed": problem.m,
+        "jobs": jobs,
+    }
+    found = uninterrupted(
+        hunt(problem.heuristic, problem.welfare, problem.n, problem.m, start=start, **options)
+    )
+    return start if start and start.merit >= found.certificate.merit else found.certificate
+
+
+def _record(
+    folder: Path, problem: Problem, best: Certificate, proof: ProofResult | None, old: Record | None
+) -> Record:
+    name = f"certificates/{problem.slug}.json"
+    known = paper_bounds(problem).upper
+    upper, source, proof_file = (INF, "trivial", None) if known in (None, INF) else (known, "paper", None)
+    if proof and proof.upper_source == "proof":
+        upper, source = proof.upper, "proof" if proof.nodes <= _STORED_NODES else "unstored proof"
+        if source == "proof":
+            proof.save(folder / (proof_file := f"proofs/{problem.slug}.json.gz"))
+        elif not require_valid(proof.document()):
+            raise AssertionError("the checker could not decide a proof")
+    elif old and "proof" in old.upper_source:
+        upper, source, proof_file = old.upper, old.upper_source, old.proof_file
+    assert upper is not None
+    return Record(problem, best.limit, best.attained, upper, source, name, proof_file, folder)
+
+
+def _survey_row(
+    folder: Path,
+    row: Problem,
+    goods: Sequence[int],
+    records: dict[Problem, Record],
+    times: tuple[float, float],
+    jobs: int | None,
+) -> Iterable[Record]:
+    previous: tuple[Certificate, str] | None = None
+    provable = row.kind == "strong" and row.heuristic.cycles != "top-trading"
+    effort, expected = _OPEN_PROBLEM if row.heuristic.name == "max-pair" else 1, 0.0
+    for m in goods:
+        problem, proof = row.resized(row.n, m), None
+        old = records.get(problem)
+        known = [*([previous] if previous else []), *([(old.certificate, old.certificate_file)] if old else [])]
+        start = max((found for found, _ in known), key=lambda found: found.merit, default=None)
+        best = (
+            start if start and old and old.exact else _hunted(problem, start, times[0] * min(effort, 3), jobs)
+        )
+        allowed = times[1] * (_SETTLED if best.limit == paper_bounds(problem).upper else effort)
+        if provable and best.limit != INF and expected < allowed and not (old and "proof" in old.upper_source):
+            proof = prove(row.heuristic, row.welfare, row.n, m, time=allowed, jobs=jobs, start=best)
+            # One more good multiplies the tree by about this much.
+            expected = proof.nodes * (row.n**2 - 1) / _NODES_PER_SECOND if proof.nodes else INF
+            if proof.certificate.merit > best.merit:
+                best = _hunted(problem, proof.certificate, 1, jobs)
+        record = _record(folder, problem, best, proof, old)
+        if file := next((name for found, name in known if found is best), None):
+            record = replace(record, certificate_file=file)
+        else:
+            replace(best, provenance={}).save(folder / record.certificate_file)
+        previous = best, record.certificate_file
+        yield record
+
+
+def build_atlas(
+    folder: PathLike,
+    heuristics: Sequence[HeuristicLike] | None = None,
+    welfares: Sequence[str] = WELFARES,
+    n: Sequence[int] | None = None,
+    m: Sequence[int] = range(1, 13),
+    *,
+    kinds: Sequence[str] = KINDS,
+    time: float = 3,
+    proof_time: float = 20,
+    jobs: int | None = None,
+    progress: Callable[[Record], None] | None = None,
+) -> list[Record]:
+    """Build an atlas in ``folder``, or improve the one there. The defaults give the shipped atlas's sizes.
+
+    Each size gets a hunt of up to ``time`` seconds and a proof of up to ``proof_time``; ``max-pair`` gets more.
+    """
+    root = Path(folder)
+    require_writable(root / "index.json")
+    for seconds in (time, proof_time):
+        Budget.of(seconds)
+    records = {record.problem: record for record in stored(root)}
+    for row in _rows(heuristics, welfares, n, kinds):
+        for record in _survey_row(root, row, sorted(m), records, (time, proof_time), jobs):
+            old, records[record.problem] = records.get(record.problem), record
+            write_index(root, list(records.values()))
+            if old and all(other.certificate_file != old.certificate_file for other in records.values()):
+                (root / "certificates" / Path(old.certificate_file).name).unlink(missing_ok=True)
+            if progress:
+                progress(record)
+    return list(records.values())

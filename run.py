@@ -1,0 +1,58 @@
+"""Run ece-adversary from a checkout, with nothing installed but Python 3.11 or later.
+
+    python3 run.py hunt -H max-good -n 4 -m 4    any `adversary` command
+    python3 run.py test [PYTEST ARGUMENTS]       the tests
+    python3 run.py benchmark [NAME]...           the benchmarks
+
+The first call installs the project and its dependencies into .venv.
+"""
+
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+TOOLS = {"test": "pytest", "benchmark": "tests.benchmarks"}
+
+
+def install(extras: str) -> None:
+    stamp, wanted = ENVIRONMENT / f"installed{extras}", f"{ROOT}\n{(ROOT / 'pyproject.toml').read_text()}"
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print(f"Installing into {ENVIRONMENT}, once.", file=sys.stderr)
+    if not (PYTHON.parent / ("pip.exe" if os.name == "nt" else "pip")).exists():
+        venv.create(ENVIRONMENT, with_pip=True)
+    command = [
+        str(PYTHON),
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--disable-pip-version-check",
+        "-e",
+        f".{extras}",
+    ]
+    if subprocess.run(command, cwd=ROOT, stdout=sys.stderr).returncode:
+        sys.exit("run.py: pip could not install the project; its messages are above")
+    stamp.write_text(wanted)
+
+
+def main(arguments: "list[str]") -> None:
+    if sys.hexversion < 0x030B0000:
+        sys.exit("run.py: ece-adversary needs Python 3.11 or later")
+    tool = TOOLS.get(arguments[0]) if arguments else None
+    install("[test,postgres]" if tool else "")
+    if tool:
+        os.chdir(ROOT)
+    command = [str(PYTHON), "-m", *([tool, *arguments[1:]] if tool else ["adversary", *arguments])]
+    if os.name == "nt":
+        sys.exit(subprocess.call(command))
+    os.execv(PYTHON, command)  # so that signals reach the command itself
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,84 @@
+import csv
+import json
+import shutil
+import subprocess
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+
+import adversary
+from adversary import InputError, Instance, export
+
+AGENTS, GOODS = ["[red]", "=1+1", "<b>$x$"], ["a_b & c", "\\input{x} 100%", "-\x1b[2J"]
+
+
+@pytest.fixture(scope="module")
+def hostile():
+    return adversary.price(Instance([[2, 3, 1], [1, 2, 3], [3, 1, 2]], AGENTS, GOODS), "none").certify()
+
+
+def test_show_names_the_tie_that_lost_the_welfare():
+    story = adversary.show(adversary.construct("4.2", n=2))
+    assert "Unenvied: everyone" in story.rounds[0][0] and "envied by agent 2" in story.rounds[0][0]
+    assert "falls from 3/2 to 1/2. With g2 to agent 1 it would not" in story.rounds[0][1]
+    assert story.rounds[1][1] == "There was no other choice."
+
+
+def test_show_names_cycles_and_admits_its_limits(hostile):
+    assert "The envy cycle [red] → =1+1 → <b>$x$ → [red] rotates" in repr(adversary.show(hostile))
+    assert "too many continuations" in repr(adversary.show(adversary.construct("5.1a", n=3, k=30)))
+
+
+@pytest.mark.parametrize("format", ["json", "csv", "fairpyx"])
+def test_exports_read_back(tmp_path, hostile, format):
+    for found in (hostile, adversary.construct("4.1"), adversary.construct("4.2", n=4)):
+        export(found, tmp_path / "out", format)
+        assert adversary.read_instance(tmp_path / "out") == found.instance
+
+
+def test_fairpyx_rows_are_numbers_with_one_sum():
+    valuations = json.loads(export([[1, 2], [1, 1]], format="fairpyx"))["valuations"]
+    assert valuations == {"1": {"g1": 2, "g2": 4}, "2": {"g1": 3, "g2": 3}}
+
+
+def test_names_stay_text(cli, hostile, tmp_path):
+    hostile.save("c.json")
+    for line in ("show c.json", "run c.json", "outcomes c.json", "optimum c.json"):
+        out = cli(line).out
+        assert "[red]" in out and "a_b & c" in out and "\x1b" not in out
+    cells = [cell for row in csv.reader(export(hostile, format="csv").decode().splitlines()) for cell in row]
+    assert "'=1+1" in cells and not any(cell.startswith(("=", "-")) for cell in cells)
+    for html in (hostile._repr_html_(), adversary.show(hostile)._repr_html_()):
+        assert "<b>" not in html and "$x$" not in html
+    for kind in ("matrix", "envy"):
+        texts = set(ElementTree.fromstring(export(hostile, format="svg", kind=kind)).itertext())
+        assert set(AGENTS) <= texts
+    tex = export(hostile, format="tex").decode()
+    assert r"a\_b \& c" in tex and r"\input" not in tex and "{[}red{]}" in tex
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_latex_compiles(tmp_path, data, hostile):
+    for source in (hostile, data / "version-1/family.json", data / "version-1/tables.json"):
+        export(source, tmp_path / "table.tex", standalone=True)
+        command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "table.tex"]
+        assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
+
+
+def test_figures(data):
+    found = adversary.read_certificate(data / "version-1/family.json")
+    assert export(found, format="pdf").startswith(b"%PDF") and export(found, format="png").startswith(
+        b"\x89PNG"
+    )
+    assert b"upper bound, 8/3" in export(found, format="svg", kind="progress")
+    assert len([axes for axes in adversary.figure(found, "envy").axes if axes.get_title()]) >= found.instance.m
+    assert len(adversary.figure(adversary.experiment(["uniform"], samples=20)).axes) == 4
+    assert len(adversary.figure(adversary.atlas("max-pair", "utilitarian")).axes) == 3
+    with pytest.raises(InputError, match="no record of a hunt"):
+        export(replace(found, provenance={}), format="svg", kind="progress")
+
+
+def test_a_false_certificate_is_not_exported(hostile):
+    with pytest.raises(InputError, match="not a valid certificate"):
+        export(hostile.to_json() | {"price": "7"}, format="tex")

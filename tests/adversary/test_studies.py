@@ -1,0 +1,199 @@
+import glob
+import os
+import shutil
+import signal
+import socket
+import sqlite3
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import closing
+from fractions import Fraction
+
+import pytest
+
+from adversary import InputError, hunt, read_certificate, verify
+
+PROBLEM = ("max-pair", "utilitarian", 3, 8)
+COMMAND = [sys.executable, "-m", "adversary", "hunt", "-H", "max-pair", "-n", "3", "-m", "8", "--jobs", "1"]
+PASSWORD = "s3cret-horse"
+posix = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+
+
+def trials_in(path):
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            return database.execute("select count(*) from trials where state = 'COMPLETE'").fetchone()[0]
+    except sqlite3.OperationalError:
+        return 0
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+@pytest.fixture
+def launch(tmp_path):
+    started = []
+
+    def launch(*arguments):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+        # A shell that runs the tests in the background makes its children ignore Ctrl-C.
+        listen = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+        started.append(
+            subprocess.Popen([*COMMAND, "--time", "300", *arguments], cwd=tmp_path, **pipes, **listen)
+        )
+        return started[-1]
+
+    yield launch
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+def test_resuming_adds_trials_and_keeps_the_best(tmp_path):
+    storage = tmp_path / "a?b c.db"
+    first = hunt(*PROBLEM, trials=8, seed=0, storage=storage, study="mine")
+    second = hunt(*PROBLEM, trials=1, seed=0, storage=storage, study="mine")
+    assert trials_in(storage) == 9 and second.certificate.limit >= first.certificate.limit
+    with pytest.raises(InputError, match="has goods '8', not '9'"):
+        hunt("max-pair", "utilitarian", 3, 9, trials=1, storage=storage, study="mine")
+    assert trials_in(storage) == 9
+
+
+def test_a_hunt_resumes_only_when_asked(cli):
+    line = "hunt -H max-pair -n 2 -m 5 --trials 2 --json"
+    runs = [cli(line + more).json for more in ("", "", " --resume")]
+    assert [run["certificate"]["provenance"]["earlier_trials"] for run in runs] == [0, 0, 2]
+    assert runs[0]["study"] != runs[1]["study"] == runs[2]["study"]
+
+
+def test_a_version_1_study_opens_whole(tmp_path, data):
+    with closing(sqlite3.connect(tmp_path / "old.db")) as database:
+        database.executescript((data / "version-1/study.sql").read_text())
+    result = hunt("max-pair", "utilitarian", 2, 4, target="3/2", storage=tmp_path / "old.db", study="frozen")
+    assert result.trials == 0 and result.certificate.limit == Fraction(14, 9)
+    assert result.certificate.provenance["earlier_trials"] == 6
+
+
+def test_a_file_that_is_no_database_is_left_alone(tmp_path):
+    (path := tmp_path / "notes.db").write_text("my notes " * 50)
+    with pytest.raises(InputError, match="not a database"):
+        hunt(*PROBLEM, trials=1, storage=path)
+    assert path.read_text() == "my notes " * 50
+
+
+@posix
+def test_ctrl_c_saves_the_best(tmp_path, launch):
+    process = launch("--out", "best.json")
+    wait_for(lambda: trials_in(tmp_path / "ece-studies.db") >= 3)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(60) == 130 and verify(tmp_path / "best.json")
+
+
+@posix
+def test_a_killed_hunt_keeps_its_finished_trials(tmp_path, launch):
+    process, storage = launch("--study", "mine"), tmp_path / "ece-studies.db"
+    wait_for(lambda: trials_in(storage) >= 5)
+    process.kill()
+    process.wait()
+    finished = trials_in(storage)
+    result = hunt(*PROBLEM, trials=1, storage=storage, study="mine")
+    assert result.certificate.provenance["earlier_trials"] == finished >= 5
+
+
+class Postgres:
+    """A throwaway server on loopback."""
+
+    def __init__(self, programs, folder):
+        self.programs, self.folder = programs, folder
+        self.user = "postgres" if os.geteuid() == 0 else None  # the server refuses to run as root
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.url = f"postgresql://hunter:{PASSWORD}@127.0.0.1:{self.port}/postgres"
+        with open(f"{folder}/password", "w") as file:
+            file.write(PASSWORD)
+        if self.user:
+            shutil.chown(folder, self.user)
+        self.call(
+            "initdb", "-U", "hunter", "-A", "scram-sha-256", "--pwfile", "password", "--no-sync", "-E", "UTF8"
+        )
+
+    def call(self, program, *arguments):
+        command = [f"{self.programs}/{program}", "-D", "data", *arguments]
+        subprocess.run(command, cwd=self.folder, user=self.user, check=True, stdout=subprocess.DEVNULL)
+
+    def start(self):
+        self.call("pg_ctl", "-w", "-l", "log", "-o", f"-h 127.0.0.1 -p {self.port} -k ''", "start")
+
+    def stop(self):
+        self.call("pg_ctl", "-w", "-m", "fast", "stop")
+
+    def column(self, query):
+        import psycopg
+
+        try:
+            with psycopg.connect(self.url) as connection:
+                return [row[0] for row in connection.execute(query)]
+        except psycopg.errors.UndefinedTable:
+            return []
+
+    def trials(self):
+        return len(self.column("select number from trials"))
+
+
+@pytest.fixture
+def postgres():
+    found = sorted(glob.glob("/usr/lib/postgresql/*/bin/initdb")) or list(
+        filter(None, [shutil.which("initdb")])
+    )
+    if not found and not os.environ.get("CI"):
+        pytest.skip("PostgreSQL is not installed")
+    with tempfile.TemporaryDirectory() as folder:
+        server = Postgres(os.path.dirname(found[-1]), folder)
+        server.start()
+        yield server
+        server.stop()
+
+
+@posix
+def test_two_workers_outlast_a_kill_and_a_restart(tmp_path, postgres, launch, cli):
+    doomed, survivor = (launch("--storage", postgres.url, "--seed", "1", "--out", f"{k}.json") for k in (1, 2))
+    wait_for(lambda: postgres.trials() >= 16)
+    assert doomed.poll() is None
+    doomed.kill()
+    postgres.stop()
+    time.sleep(1.5)
+    postgres.start()
+    before = postgres.trials()
+    wait_for(lambda: postgres.trials() >= before + 4)
+    survivor.send_signal(signal.SIGINT)
+    output = survivor.communicate(timeout=60)[0] + doomed.communicate()[0]
+    assert survivor.returncode == 130
+    assert len(postgres.column("select study_name from studies")) == 1
+    assert sorted(postgres.column("select number from trials")) == list(range(postgres.trials()))
+    best = read_certificate(tmp_path / "2.json")
+    assert float(best.limit) >= max(postgres.column("select value from trial_values"))
+    assert postgres.trials() > best.provenance["trials"]
+    refused = cli("hunt -n 2 -m 2 --storage", postgres.url.replace(PASSWORD, PASSWORD + "x"))
+    assert refused.status == 2 and "authentication failed" in refused.err
+    assert PASSWORD not in output + refused.err + (tmp_path / "2.json").read_text()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        f"--storge postgresql://a:{PASSWORD}@127.0.0.1/x",
+        f"--storage postgresql://a:{PASSWORD}@127.0.0.1:port/x",
+        f"--storage postgresql://a:x@{PASSWORD}@127.0.0.1/x",
+        f"--storage mysql://a:{PASSWORD}@127.0.0.1/x",
+        f"--storage postgresql:/a:{PASSWORD}@127.0.0.1/x",
+    ],
+)
+def test_a_mistyped_storage_shows_no_password(cli, arguments):
+    result = cli(f"hunt -n 2 -m 2 {arguments}")
+    assert result.status == 2 and PASSWORD not in result.err

@@ -1,0 +1,133 @@
+"""The definitions, written as naively as possible and with nothing from the package."""
+
+import random
+from fractions import Fraction
+from functools import cache
+from itertools import permutations, product
+
+PARTS = {
+    "max-good": "max-good+max-good",
+    "max-pair-first": "max-pair+none",
+    "max-min-matching": "max-min-matching+none",
+}
+NAMED = ["none", "max-agent", "max-good", "max-pair-first", "max-pair", "max-min-matching"]
+OTHERS = [
+    "round-robin",
+    "none/original",
+    "none/shortest",
+    "none/top-trading",
+    "none+max-good",
+    "max-pair+max-agent",
+    "max-good+max-pair/shortest",
+    "max-min-matching+max-pair",
+    "max-min-matching+max-agent/top-trading/original",
+]
+
+
+def tie_heavy(seed, most_goods=5):
+    rng = random.Random(seed)
+    n = rng.choice([2, 3, 3, 4])
+    m, top = rng.randint(1, most_goods), rng.choice([1, 2, 3, 6])
+    rows = [[rng.randint(0, top) for _ in range(m)] for _ in range(n)]
+    for row in rows:
+        row[rng.randrange(m)] += 1
+    return rows
+
+
+class Naive:
+    def __init__(self, rows, tables=False):
+        self.n, self.m = len(rows), len(rows[0]).bit_length() - 1 if tables else len(rows[0])
+
+        @cache
+        def value(i, goods):
+            if tables:
+                return Fraction(rows[i][sum(2**g for g in goods)], rows[i][-1])
+            return Fraction(sum(rows[i][g] for g in goods), sum(rows[i]))
+
+        self.value = lambda i, goods: value(i, frozenset(goods))
+
+    def envies(self, bundles, i, j):
+        return self.value(i, bundles[j]) > self.value(i, bundles[i])
+
+    def cycles(self, bundles, rule="any"):
+        def edges(cycle):
+            return zip(cycle, cycle[1:] + cycle[:1])
+
+        orders = (c for k in range(2, self.n + 1) for c in permutations(range(self.n), k))
+        found = [c for c in orders if all(self.envies(bundles, i, j) for i, j in edges(c))]
+        if rule == "shortest":
+            return [c for c in found if len(c) == min(map(len, found))]
+        if rule == "top-trading":
+            top = [max(self.value(i, bundle) for bundle in bundles) for i in range(self.n)]
+            return [c for c in found if all(self.value(i, bundles[j]) == top[i] for i, j in edges(c))] or found
+        return found
+
+    def is_ef1(self, bundles):
+        return all(
+            not other or any(self.value(i, bundles[i]) >= self.value(i, set(other) - {g}) for g in other)
+            for i in range(self.n)
+            for other in bundles
+        )
+
+    def welfare(self, bundles, welfare):
+        return (min if welfare == "egalitarian" else sum)(self.value(i, b) for i, b in enumerate(bundles))
+
+    def allocations(self):
+        for owners in product(range(self.n), repeat=self.m):
+            yield tuple(tuple(g for g in range(self.m) if owners[g] == i) for i in range(self.n))
+
+    def optimum(self, welfare):
+        return max(self.welfare(allocation, welfare) for allocation in self.allocations())
+
+    def matchings(self):
+        def least(matching):
+            return min(self.value(i, [g]) if g < self.m else 0 for i, g in enumerate(matching))
+
+        every = list(permutations(range(max(self.n, self.m)), self.n))
+        top = max(map(least, every))
+        return [matching for matching in every if least(matching) == top]
+
+    def moves(self, bundles, opening, rule, r, plan):
+        left = [g for g in range(self.m) if not any(g in bundle for bundle in bundles)]
+        agents = [j for j in range(self.n) if not any(self.envies(bundles, i, j) for i in range(self.n))]
+        if opening == "max-min-matching" and r < self.n:
+            return [(r, plan[r])]
+        if opening == "max-good" and r < self.n:
+            rule, agents = "max-good", [r]
+        if opening == "max-pair" and r == 0:
+            rule = "max-pair"
+        if rule == "round-robin":
+            agents = [plan[r % self.n]]
+        pairs = list(
+            product(agents[:1] if rule == "max-good" else agents, left[:1] if rule == "max-agent" else left)
+        )
+        gain = {(i, g): self.value(i, bundles[i] | {g}) - self.value(i, bundles[i]) for i, g in pairs}
+        return [pair for pair in pairs if rule == "none" or gain[pair] == max(gain.values())]
+
+    def outcomes(self, name):
+        base, *modifiers = name.split("/")
+        opening, _, rule = PARTS.get(base, base).rpartition("+")
+        cycle_rule = next((word for word in modifiers if word != "original"), "any")
+        found = set()
+
+        @cache
+        def visit(bundles, r, plan):
+            over = sum(map(len, bundles)) == self.m
+            skip = rule == "round-robin" or (over and "original" in modifiers)
+            if cycles := [] if skip else self.cycles(bundles, cycle_rule):
+                for cycle in cycles:
+                    takes = dict(zip(cycle, cycle[1:] + cycle[:1]))
+                    visit(tuple(bundles[takes.get(i, i)] for i in range(self.n)), r, plan)
+            elif over:
+                found.add(tuple(tuple(sorted(bundle)) for bundle in bundles))
+            else:
+                for agent, good in self.moves(bundles, opening, rule, r, plan):
+                    grown = tuple(
+                        b | {good} if i == agent and good < self.m else b for i, b in enumerate(bundles)
+                    )
+                    visit(grown, r + 1, plan if r + 1 < self.n or rule == "round-robin" else None)
+
+        plans = self.matchings() if opening == "max-min-matching" else [None]
+        for plan in permutations(range(self.n)) if rule == "round-robin" else plans:
+            visit((frozenset(),) * self.n, 0, plan)
+        return found

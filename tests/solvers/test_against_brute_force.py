@@ -1,0 +1,143 @@
+import json
+import random
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import adversary
+from instances.allocation import WELFARES, allocation_after, allocation_of
+from instances.exact import exact_text
+from instances.instance import Instance
+from instances.valuations import repaired
+from solvers.budget import Budget
+from solvers.execution import execute
+from solvers.heuristics import as_heuristic
+from solvers.kernels.play import new_table, play
+from solvers.kernels.rules import decode, spec_of
+from solvers.moves import Rules
+from solvers.optimum import exact_optimum
+from solvers.walks import CompiledWalk, Walk, fits_kernel
+from tests.brute_force import NAMED, OTHERS, Naive, tie_heavy
+
+TRAPS = json.loads((Path(__file__).parents[1] / "data/traps.json").read_text())
+
+
+@pytest.mark.parametrize("trap", TRAPS, ids=[trap["why"] for trap in TRAPS])
+def test_traps(trap):
+    for result in adversary.prices(trap, NAMED):
+        expected = trap["expected"][result.heuristic]
+        assert exact_text(result.optimum) == trap["optimum"][result.welfare]
+        assert {name: exact_text(getattr(result, name)) for name in ("strong_price", "weak_price")} == expected[
+            result.welfare
+        ]
+        assert len(adversary.outcomes(trap, result.heuristic).outcomes) == expected["outcomes"]
+        assert adversary.verify(result.certify("strong")) and adversary.verify(result.certify("weak"))
+
+
+def extreme_of(walker):
+    values = []
+    walker.record = Fraction(99 if walker.kind == "strong" else -1)
+    for bundles in walker:
+        assert allocation_after(walker.trace(), len(bundles)) == allocation_of(bundles)
+        values.append(walker.rules.instance.welfare(allocation_of(bundles), walker.welfare))
+        walker.record = (min if walker.kind == "strong" else max)(values)
+    assert walker.complete
+    return walker.record
+
+
+def assert_walks_agree(rows, name, tables=False):
+    naive = Naive(rows, tables)
+    rules = Rules(Instance(rows, utility_class="monotone" if tables else "additive"), as_heuristic(name))
+    expected = naive.outcomes(name)
+    for walk in (Walk, CompiledWalk) if fits_kernel(rules) else (Walk,):
+        assert set(map(allocation_of, walk(rules, Budget()))) == expected, rows
+        for welfare in WELFARES:
+            values = [naive.welfare(outcome, welfare) for outcome in expected]
+            assert extreme_of(walk(rules, Budget(), "strong", welfare)) == min(values), rows
+            assert extreme_of(walk(rules, Budget(), "weak", welfare)) == max(values), rows
+    assert allocation_after(execute(rules), naive.n) in expected
+    for outcome in expected if name != "round-robin" else ():
+        assert naive.is_ef1(outcome)
+        assert "original" in name or not naive.cycles(outcome)
+
+
+@pytest.mark.parametrize("name", NAMED + OTHERS)
+def test_outcomes_and_extremes(name):
+    for seed in range(30):
+        assert_walks_agree(tie_heavy(f"{name}{seed}"), name)
+
+
+@pytest.mark.parametrize("name", ["none/shortest", "none/top-trading", "max-agent", "max-agent/top-trading"])
+def test_instances_with_overlapping_cycles(name):
+    for trap in TRAPS[5:7]:
+        assert_walks_agree([[int(x) for x in row[:5]] for row in trap["utilities"]], name)
+
+
+@pytest.mark.parametrize("bits", [24, 50, 58, 59, 60, 61, 64, 90])
+def test_near_ties_near_and_past_64_bits(bits):
+    rng = random.Random(bits)
+    for seed in range(4):
+        rows = [[(x << bits) + rng.randint(0, 1) for x in row] for row in tie_heavy(seed + bits, 4)]
+        for name in NAMED:
+            assert_walks_agree(rows, name)
+        for welfare in WELFARES:
+            assert adversary.optimum(rows, welfare).value == Naive(rows).optimum(welfare)
+
+
+def test_the_kernel_stops_at_its_limit():
+    assert fits_kernel(Rules(Instance([[2**62 - 2, 1], [1, 1]]), as_heuristic("none")))
+    assert not fits_kernel(Rules(Instance([[2**62 - 1, 1], [1, 1]]), as_heuristic("none")))
+
+
+def random_tables(seed):
+    rng = random.Random(seed)
+    n, size = rng.randint(2, 3), 2 ** rng.randint(1, 4)
+    return [repaired([rng.randint(0, 4) for _ in range(size - 1)] + [4], "monotone") for _ in range(n)]
+
+
+@pytest.mark.parametrize("name", NAMED)
+def test_monotone_tables(name):
+    for seed in range(15):
+        tables = random_tables(seed)
+        assert_walks_agree(tables, name, tables=True)
+        for result in adversary.prices(Instance(tables, utility_class="monotone"), [name]):
+            assert result.optimum == Naive(tables, True).optimum(result.welfare)
+            assert adversary.verify(result.certify("weak"))
+
+
+@pytest.mark.parametrize("name", NAMED + OTHERS)
+def test_the_compiled_run_is_the_deterministic_run(name):
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        n, m = rng.integers(2, 7), rng.integers(1, 13)
+        matrix = rng.multinomial(rng.choice([4, 30, 1000]), rng.dirichlet(np.ones(m) * 3), n)
+        table = new_table(n, m)
+        count = play(matrix, spec_of(as_heuristic(name)), table)
+        assert decode(table.actions[:count]) == adversary.run(matrix, name).trace
+
+
+@pytest.mark.parametrize("welfare", WELFARES)
+def test_optima(welfare):
+    for seed in range(60):
+        rows = tie_heavy(seed, 6 if seed % 2 else 4)
+        naive = Naive(rows)
+        found = exact_optimum(Instance(rows), welfare, Budget())
+        assert found.exact and found.value == naive.welfare(found.allocation, welfare) == naive.optimum(welfare)
+        if seed % 2 == 0:
+            fair = adversary.optimum(rows, welfare, ef1=True)
+            assert fair.exact and naive.is_ef1(fair.allocation)
+            assert fair.value == max(naive.welfare(a, welfare) for a in naive.allocations() if naive.is_ef1(a))
+
+
+def test_reach_and_ef1():
+    for seed in range(12):
+        rows = tie_heavy(seed, 4)
+        naive = Naive(rows)
+        reached = naive.outcomes("none")
+        for allocation in naive.allocations():
+            answer = adversary.reach(rows, allocation)
+            assert adversary.is_ef1(rows, allocation) == naive.is_ef1(allocation)
+            assert answer.reachable == (allocation in reached)
+            assert not answer.reachable or allocation_after(answer.trace, naive.n) == allocation

@@ -1,0 +1,80 @@
+"""A direct SMT encoding of "some instance of this size has a strong price above P".
+
+It cross-checks the prover, shares nothing with it, and is its baseline in the benchmarks.
+"""
+
+from fractions import Fraction
+from itertools import permutations
+
+import z3
+
+
+class Encoding:
+    def __init__(self, heuristic, welfare, n, m):
+        agents, goods = range(n), range(m)
+        self.solver = solver = z3.Solver()
+        u = [[z3.Real(f"u_{i}_{g}") for g in goods] for i in agents]
+        solver.add(*(x >= 0 for row in u for x in row), *(z3.Sum(row) == 1 for row in u))
+        cycles = [c for k in range(2, n + 1) for c in permutations(agents, k) if c[0] == min(c)]
+
+        def is_cycle(worth, cycle):
+            return z3.And([worth[i][j] > worth[i][i] for i, j in zip(cycle, cycle[1:] + cycle[:1])])
+
+        def equal(new, old):
+            return z3.And([new[i][j] == old[i][j] for i in agents for j in agents])
+
+        worth = [[z3.RealVal(0)] * n for _ in agents]  # worth[i][j]: i's value for j's bundle
+        for g in goods:  # goods are named in the order they are handed out
+            gets = [z3.FreshBool() for _ in agents]
+            free = [z3.And([worth[i][j] <= worth[i][i] for i in agents]) for j in agents]
+            solver.add(z3.PbEq([(x, 1) for x in gets], 1))
+            for j in agents:
+                rule = [free[j]]
+                if heuristic == "max-pair" or (heuristic == "max-pair-first" and g == 0):
+                    rule += [z3.Implies(free[i], u[j][g] >= u[i][h]) for i in agents for h in goods[g:]]
+                if heuristic == "max-agent":
+                    rule += [z3.Implies(free[i], u[j][g] >= u[i][g]) for i in agents]
+                if heuristic == "max-good":
+                    rule += [u[j][g] >= u[j][h] for h in goods[g:]]
+                    rule += [z3.BoolVal(j == g)] if g < n else [z3.Not(free[i]) for i in range(j)]
+                if heuristic == "max-min-matching" and g < n:
+                    rule += [z3.BoolVal(j == g)]
+                solver.add(z3.Implies(gets[j], z3.And(rule)))
+            worth = [[worth[i][j] + z3.If(gets[j], u[i][g], 0) for j in agents] for i in agents]
+            # There are now at most n(n-1)/2 + n - 1 envy edges, and a rotation removes at least two.
+            for _ in range((n * (n - 1) // 2 + n - 1) // 2):
+                new = [[z3.FreshReal() for _ in agents] for _ in agents]
+                options = [equal(new, worth)]
+                for cycle in cycles:
+                    takes = dict(zip(cycle, cycle[1:] + cycle[:1]))
+                    turned = [[row[takes.get(j, j)] for j in agents] for row in worth]
+                    options.append(z3.And(is_cycle(worth, cycle), equal(new, turned)))
+                solver.add(z3.Or(options))
+                worth = new
+            solver.add(*(z3.Not(is_cycle(worth, cycle)) for cycle in cycles))
+        for rival in permutations(goods, n) if heuristic == "max-min-matching" else ():
+            solver.add(z3.Or([z3.And([u[i][rival[i]] <= u[k][k] for k in agents]) for i in agents]))
+        owns = [[z3.FreshBool() for _ in goods] for _ in agents]
+        solver.add(*(z3.PbEq([(owns[i][g], 1) for i in agents], 1) for g in goods))
+        self.best = [z3.Sum([z3.If(owns[i][g], u[i][g], 0) for g in goods]) for i in agents]
+        self.own, self.welfare, self.n = [worth[i][i] for i in agents], welfare, n
+
+    def exceeds(self, price):
+        price = z3.RealVal(str(price))
+        if self.welfare == "utilitarian":
+            goal = z3.Sum(self.best) > price * z3.Sum(self.own)
+        else:
+            goal = z3.Or([z3.And([best > price * own for best in self.best]) for own in self.own])
+        self.solver.push()
+        self.solver.add(goal)
+        answer = self.solver.check()
+        self.solver.pop()
+        assert answer != z3.unknown
+        return answer == z3.sat
+
+    def bisect(self, width=Fraction(1, 1000)):
+        low, high = Fraction(1), Fraction(self.n**2)
+        while high - low > width:
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.exceeds(middle) else (low, middle)
+        return low, high
