@@ -60,17 +60,13 @@ def load(path: str) -> Any:
         with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
             data = file.read(MAX_BYTES + 1)
         require(len(data) <= MAX_BYTES, f"the file is past the limit of {MAX_BYTES >> 20} MB", Unreadable)
-        if data.startswith(b"\x1f\x8b"):
-            size, stream = 0, gzip.open(io.BytesIO(data))  # noqa: SIM115
+        packed, size, values = data.startswith(b"\x1f\x8b"), 0, 0
+        with gzip.open(io.BytesIO(data)) if packed else io.BytesIO(data) as stream:
             while block := stream.read(1 << 20):  # measure first, keeping nothing
-                size += len(block)
+                size, values = size + len(block), values + sum(map(block.count, b",[{"))
                 require(size <= MAX_UNPACKED_BYTES, "the file unpacks past the limit of 400 MB", Unreadable)
-            data = gzip.decompress(data)
-        require(
-            sum(map(data.count, b",[{")) <= MAX_VALUES,
-            "the file is past the limit of 4,000,000 values",
-            Unreadable,
-        )
+                require(values <= MAX_VALUES, "the file is past the limit of 4,000,000 values", Unreadable)
+        data = gzip.decompress(data) if packed else data
         depth, text = 0, data.decode(json.detect_encoding(data))
         del data
         for bracket in re.finditer(r"[][{}]", re.sub(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', "", text)):

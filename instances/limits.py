@@ -3,6 +3,7 @@
 MAX_FILE_BYTES = 32 * 2**20
 MAX_NESTING = 20
 MAX_CELLS = 2_000_000
+MAX_LINES = 200_000  # of a table
 MAX_DIGITS = 2000  # of a numerator, a denominator, or the common denominator of a row
 MAX_EXPONENT = 1000
 MAX_TABLE_GOODS = 10

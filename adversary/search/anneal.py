@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from solvers.kernels import walk
-from solvers.kernels.jit import Floats, Ints, as_int, kernel
+from solvers.kernels.jit import Floats, Ints, as_int, inner, kernel
 from solvers.kernels.play import TURNS, Table, play
 from solvers.kernels.rules import MAX_AGENT, Spec
 
@@ -30,7 +30,7 @@ class Burst(NamedTuple):
     length: int
 
 
-@kernel
+@inner
 def _draw(rng: Ints, count: int) -> int:
     """A number below ``count``, from a 64-bit linear congruential generator."""
     rng[0] = rng[0] * 6364136223846793005 + 1442695040888963407
@@ -39,7 +39,7 @@ def _draw(rng: Ints, count: int) -> int:
     return ((rng[0] >> 12) & ((1 << 52) - 1)) % count  # type: ignore[no-any-return]
 
 
-@kernel
+@inner
 def _held(genome: Ints, agent: int, rng: Ints) -> int:
     """A random good that the agent values."""
     m = genome.shape[1]
@@ -52,7 +52,7 @@ def _held(genome: Ints, agent: int, rng: Ints) -> int:
     return good
 
 
-@kernel
+@inner
 def _amount(available: int, rng: Ints) -> int:
     """All of it, one unit, or something between on a log scale."""
     style = _draw(rng, as_int(6))
@@ -63,7 +63,7 @@ def _amount(available: int, rng: Ints) -> int:
     )
 
 
-@kernel
+@inner
 def _spread(genome: Ints, i: int, a: int, b: int, rng: Ints) -> None:
     """Move mass from all the entries equal to entry a (or from a alone) to those equal to b, keeping their ties."""
     source, target, givers, takers = genome[i, a], genome[i, b], 0, 0
@@ -86,7 +86,7 @@ def _spread(genome: Ints, i: int, a: int, b: int, rng: Ints) -> None:
             genome[i, g] += units * (givers // common)
 
 
-@kernel
+@inner
 def _reorder(genome: Ints, a: int, b: int, slide: bool) -> None:
     """Swap two goods, or slide one to the other's place."""
     while a != b:
@@ -96,7 +96,7 @@ def _reorder(genome: Ints, a: int, b: int, slide: bool) -> None:
         a = c
 
 
-@kernel
+@inner
 def _recycle(genome: Ints, a: int, b: int, c: int, rng: Ints) -> None:
     """Merge good a into b, then use its place for half of good c."""
     n = len(genome) - 3
@@ -150,7 +150,7 @@ def mutate(genome: Ints, move: int, egalitarian: int, rng: Ints) -> None:
             genome[row, _draw(rng, m)] = _draw(rng, TURNS if style == 0 else n)
 
 
-@kernel
+@inner
 def _benchmark(genome: Ints, egalitarian: int) -> int:
     """The utilitarian optimum, or the egalitarian welfare of the annealed benchmark."""
     n, m, result = len(genome) - 3, genome.shape[1], 0
@@ -167,7 +167,7 @@ def _benchmark(genome: Ints, egalitarian: int) -> int:
     return result
 
 
-@kernel
+@inner
 def _log_price(top: float, bottom: float) -> float:
     """The log of the price; below 0 where nothing is to be had, so that 0/0 is no trap."""
     if top == 0:
@@ -175,7 +175,7 @@ def _log_price(top: float, bottom: float) -> float:
     return math.log(top / bottom) if bottom else INFINITE
 
 
-@kernel
+@inner
 def _propose(burst: Burst, step: int) -> float:
     """Mutate a copy of the current genome. Return the score that it needs to be accepted."""
     genomes, rng = burst.genomes, burst.rng
@@ -186,14 +186,14 @@ def _propose(burst: Burst, step: int) -> float:
     return burst.scores[0] + temperature * math.log((_draw(rng, as_int(1 << 30)) + 1) / (1 << 30))  # type: ignore[no-any-return]
 
 
-@kernel
+@inner
 def _copy(genomes: Ints, source: int, target: int) -> None:
     for row in range(genomes.shape[1]):
         for g in range(genomes.shape[2]):
             genomes[target, row, g] = genomes[source, row, g]
 
 
-@kernel
+@inner
 def _accept(burst: Burst, score: float) -> None:
     _copy(burst.genomes, as_int(1), as_int(0))
     burst.scores[0] = score
@@ -220,7 +220,7 @@ def anneal_strong(burst: Burst, spec: Spec, table: Table, first: int, last: int)
                 return
 
 
-@kernel
+@inner
 def _unfairness(genome: Ints, egalitarian: int, board: Ints) -> int:
     """How near the benchmark is to breaking EF1, from below; an allocation that breaks it is no outcome."""
     n, m, worst = len(genome) - 3, genome.shape[1], -(1 << 62)

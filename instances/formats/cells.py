@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from instances.errors import InputError, quoted
 from instances.exact import looks_numeric
 from instances.formats.options import ReadOptions
-from instances.limits import MAX_CELLS, MAX_FILE_BYTES
+from instances.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_LINES
 
 Grid = list[tuple[int, list[str]]]  # each row with its line number
 
@@ -55,6 +55,8 @@ def _bounded(rows: Iterable[tuple[int, list[str]]]) -> Grid:
     grid, cells = [], 0
     for line, row in rows:
         cells += len(row) + 1
+        if len(grid) >= MAX_LINES:
+            raise InputError(f"line {line}: the table is past the limit of {MAX_LINES:,} rows")
         if cells > 2 * MAX_CELLS:
             raise InputError(f"line {line}: the table is past the limit of {MAX_CELLS:,} utilities")
         if any(row):
@@ -68,6 +70,8 @@ def split_text(text: str) -> tuple[Grid, str]:
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = max((mark for mark in "\t;,| " if mark in text), key=lambda d: _fit(text, d), default=",")
+    if text.count("\n") > 10 * MAX_LINES:  # blank ones too, so that this needs no parsing
+        raise InputError(f"the table is past the limit of {MAX_LINES:,} rows")
     if text.count(delimiter) > (8 if delimiter == " " else 2) * MAX_CELLS:
         raise InputError(f"the table is past the limit of {MAX_CELLS:,} utilities")
     return _bounded(_split(text, delimiter)), delimiter
@@ -129,7 +133,7 @@ def split_workbook(data: bytes, sheet: str | None) -> Grid:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
         raise InputError(f"this is not a readable xlsx workbook ({quoted(error, 80)})") from None
-    filled = [title for title, grid in grids.items() if grid]
+    filled = [title for title, grid in grids.items() if any(is_number(x) for _, row in grid for x in row)]
     if not grids:
         raise InputError(f"there is no sheet {quoted(sheet)}; it has {', '.join(map(quoted, book.sheetnames))}")
     if len(filled) > 1:

@@ -38,25 +38,39 @@ def oriented(
     return Instance(zip(*rows), column_names, row_names)
 
 
-def _trimmed(grid: Grid, options: ReadOptions) -> Grid:
-    """The grid without comments, titles and empty margins."""
-    grid = [(line, row) for line, row in grid if not re.match(r"#\s", row[0])]
-    first = next((k for k, (_, row) in enumerate(grid) if any(map(is_number, row))), None)
+def _start(grid: Grid) -> int:
+    """The row where the table starts, below any titles."""
+    rows = [row for _, row in grid]
+    first = next((k for k, row in enumerate(rows) if any(map(is_number, row))), None)
     if first is None:
         raise InputError("there are no utilities in this file")
-    filled = [sum(map(bool, row)) for _, row in grid[:20]]
-    for k in range(first + 1, min(len(filled), len(grid) - 1)):
-        if max(filled[:k]) < filled[k] and not any(map(is_number, grid[k][1])):
-            first = k + 1  # a header below narrower lines: those are titles, even with a year in them
-            break
-    width = sum(map(bool, grid[-1][1]))
-    above = grid[first - 1][1] if first else []
-    # Of the lines above the numbers, the last is the header unless it is one lone cell over a wider table.
-    is_header = sum(map(bool, above)) > 1 or (above and (width == 1 or (not above[0] and width == 2)))
-    grid = grid[first - 1 if is_header else first :]
+    filled = [sum(map(bool, row)) for row in rows]
+    width = max(filled[first:])
+    for k in range(min(first + 20, len(rows) - 1)):
+        full = filled[k] + (not rows[k][0]) >= width
+        # A title may have a year in it, but it is narrower than the header.
+        if full and not any(map(is_number, rows[k])) and (k < first or max(filled[:k]) < filled[k]):
+            return k
+    if first and filled[first - 1] > 1 and len(rows[first - 1]) >= width - 1:
+        return first - 1
+    if first and len(rows[first - 1]) > 1 and not any(is_number(row[0]) for row in rows[first:]):
+        line, name = grid[first - 1][0], quoted(rows[first - 1][0])
+        warnings.warn(f"line {line}: {name} has no values, and is read as a title", InputWarning, stacklevel=2)
+    return first
+
+
+def _trimmed(grid: Grid) -> Grid:
+    """The grid without comments, titles and empty margins, and with its one column of words first."""
+    grid = [(line, row) for line, row in grid if not re.match(r"#\s", row[0])]
+    grid = grid[_start(grid) :]
     used = [k for _, row in grid for k, cell in enumerate(row) if cell]
     start, end = min(used), max(used) + 1
-    return [(line, row[start:end]) for line, row in grid]
+    grid = [(line, row[start:end]) for line, row in grid]
+    columns = list(zip(*(row for _, row in grid))) if len({len(row) for _, row in grid}) == 1 else []
+    wordy = [k for k, column in enumerate(columns) if all(cell and not is_number(cell) for cell in column[1:])]
+    if len(wordy) == 1 and wordy[0] and len(grid) > 2 and _LABEL.fullmatch(columns[wordy[0]][0]):
+        return [(line, [row[wordy[0]], *row[: wordy[0]], *row[wordy[0] + 1 :]]) for line, row in grid]
+    return grid
 
 
 def _counts_up(cells: Sequence[str]) -> bool:
@@ -91,7 +105,8 @@ def _has_header(grid: Grid, options: ReadOptions) -> bool:
     numbers = row[1:] if labelled else row
     message = f"line {line} may hold numeric names or utilities: pass --header or --no-header"
     below = [other[0] for _, other in grid[1:]]
-    if word := next((cell for cell in numbers if cell and not is_number(cell)), None):
+    stray = row if all(map(is_number, below)) and not _LABEL.fullmatch(row[0]) else numbers
+    if word := next((cell for cell in stray if cell and not is_number(cell)), None):
         raise InputError(
             f"line {line}: {quoted(word)} is not a number; if this line holds names, pass --header"
         )
@@ -156,7 +171,7 @@ def _name(cell: str) -> str:
 
 
 def table_instance(grid: Grid, delimiter: str, options: ReadOptions) -> Instance:
-    grid = _trimmed(grid, options)
+    grid = _trimmed(grid)
     header = grid[0][1] if _has_header(grid, options) else None
     body = grid[1:] if header else grid
     if not body:

@@ -46,14 +46,22 @@ def _cache_folder() -> str | None:
 _CACHE = _cache_folder()
 
 
+# Kernels allocate nothing, so they skip reference counting; inlining spares them passing arrays around.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True, "no_cfunc_wrapper": True}
+
+
 def kernel(function: _Function) -> _Function:
-    """Compile a function that allocates nothing. It releases the GIL, and skips reference counting."""
+    """Compile a function that Python calls. It releases the GIL, and its machine code is cached."""
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
     try:
-        options = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-        return cast(_Function, numba.njit(cache=_CACHE is not None, **options)(function))
+        return cast(_Function, numba.njit(cache=_CACHE is not None, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = previous
+
+
+def inner(function: _Function) -> _Function:
+    """Compile a function that only kernels call. Calling it from Python crashes the interpreter."""
+    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def uncompiled(function: _Function) -> _Function:

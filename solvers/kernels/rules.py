@@ -13,7 +13,7 @@ import numpy as np
 from instances.allocation import Trace
 from solvers.execution import trace_of
 from solvers.heuristics import CYCLE_RULES, OPENINGS, RULES, Heuristic
-from solvers.kernels.jit import Ints, as_int, kernel, lowest
+from solvers.kernels.jit import Ints, as_int, inner, lowest
 from solvers.moves import Action, Move
 
 MAX_AGENTS, MAX_GOODS, MAX_TOTAL = 15, 62, 2**62
@@ -59,7 +59,7 @@ def decode(actions: Iterable[int]) -> Trace:
     return trace_of(action(int(code)) for code in actions)
 
 
-@kernel
+@inner
 def apply(weights: Ints, board: Ints, action: int, done: int, spec: Spec) -> None:
     """Hand out a good, or rotate a cycle."""
     n = board.shape[1]
@@ -83,7 +83,7 @@ def apply(weights: Ints, board: Ints, action: int, done: int, spec: Spec) -> Non
         shift -= 4
 
 
-@kernel
+@inner
 def find_envy(board: Ints, scratch: Ints) -> int:
     """Fill the row ENVIES, and return the envied agents."""
     n, envied = board.shape[1], 0
@@ -96,7 +96,7 @@ def find_envy(board: Ints, scratch: Ints) -> int:
     return envied
 
 
-@kernel
+@inner
 def _core(scratch: Ints, row: int, core: int) -> int:
     """Drop agents who point to nobody in the core. What is left is empty iff the graph is acyclic."""
     while True:
@@ -110,7 +110,7 @@ def _core(scratch: Ints, row: int, core: int) -> int:
             return core
 
 
-@kernel
+@inner
 def _cycles_of_length(scratch: Ints, row: int, core: int, length: int, out: Ints, count: int, end: int) -> int:
     """Append the cycles of one length in lexicographic order, each from its lowest agent."""
     while core:
@@ -137,7 +137,7 @@ def _cycles_of_length(scratch: Ints, row: int, core: int, length: int, out: Ints
     return count
 
 
-@kernel
+@inner
 def _top_trading_graph(board: Ints, scratch: Ints) -> None:
     n = board.shape[1]
     for i in range(n):
@@ -150,7 +150,7 @@ def _top_trading_graph(board: Ints, scratch: Ints) -> None:
         scratch[GRAPH, i] = targets & scratch[ENVIES, i]
 
 
-@kernel
+@inner
 def list_cycles(board: Ints, scratch: Ints, envied: int, spec: Spec, out: Ints, start: int, end: int) -> int:
     """Write the allowed cycles to ``out[start:end]``, shortest first, and return where they stop."""
     core = _core(scratch, as_int(ENVIES), envied)
@@ -170,7 +170,7 @@ def list_cycles(board: Ints, scratch: Ints, envied: int, spec: Spec, out: Ints, 
     return count
 
 
-@kernel
+@inner
 def _augment(scratch: Ints, agent: int, free: int, taken: int) -> int:
     """Match one more agent along an alternating path. Return the good newly taken, or -1."""
     scratch[QUEUE, 0], head, tail, unseen = agent, 0, 1, free
@@ -194,7 +194,7 @@ def _augment(scratch: Ints, agent: int, free: int, taken: int) -> int:
     return -1
 
 
-@kernel
+@inner
 def _matching(scratch: Ints, first: int, n: int, free: int) -> int:
     """The goods of some matching of the agents from ``first`` on, or -1."""
     taken = as_int(0)
@@ -206,7 +206,7 @@ def _matching(scratch: Ints, first: int, n: int, free: int) -> int:
     return taken
 
 
-@kernel
+@inner
 def prepare(rank: Ints, n: int, scratch: Ints, spec: Spec) -> None:
     """For a matching opening, fill the row OPTIONS with the goods at or above the bottleneck."""
     m = rank.shape[1]
@@ -233,7 +233,7 @@ def prepare(rank: Ints, n: int, scratch: Ints, spec: Spec) -> None:
         threshold = below
 
 
-@kernel
+@inner
 def _matching_moves(board: Ints, scratch: Ints, left: int, done: int, m: int) -> None:
     n = board.shape[1]
     if m < n:
@@ -252,7 +252,7 @@ def _matching_moves(board: Ints, scratch: Ints, left: int, done: int, m: int) ->
     scratch[GOODS, done] = scratch[OPTIONS, done] & spare
 
 
-@kernel
+@inner
 def list_moves(rank: Ints, board: Ints, scratch: Ints, envied: int, left: int, done: int, spec: Spec) -> None:
     """Fill the row GOODS with the goods that each agent may receive."""
     n, rule = board.shape[1], spec.rule
@@ -296,6 +296,6 @@ def list_moves(rank: Ints, board: Ints, scratch: Ints, envied: int, left: int, d
             scratch[GOODS, i] = best
 
 
-@kernel
+@inner
 def eliminates(left: int, spec: Spec) -> bool:
     return spec.rule != ROUND_ROBIN and (left != 0 or not spec.original)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.kernels.jit import Floats, Ints, as_int, kernel, lowest
+from solvers.kernels.jit import Floats, Ints, as_int, inner, kernel, lowest
 from solvers.kernels.rules import (
     GOODS,
     MAX_CYCLES,
@@ -47,28 +47,31 @@ class Memory(NamedTuple):
     scratch: Ints
     key: Ints
     counters: Ints
-
-
-def key_words(n: int, m: int) -> int:
-    """Bundles are packed into words, and one more word holds the order of a round-robin."""
-    return -(-n // (62 // m))
+    lows: Floats  # per good, the least and the most that it adds to an agent's welfare
+    highs: Floats
+    sure: Floats  # per frame, the utilitarian welfare plus the lows of the goods left
 
 
 def new_memory(n: int, m: int, spec: Spec) -> Memory:
     depth = most_actions(n, m) + 1
     actions = depth * n * m + 2 * MAX_CYCLES
+    # Bundles are packed into words, and one more word holds the order of a round-robin.
+    words = -(-n // (62 // m)) + (spec.rule == ROUND_ROBIN)
     return Memory(
         np.zeros((depth, n + 2, n), np.int64),
         np.zeros((depth, 5), np.int64),
         np.zeros(actions, np.int64),
         np.zeros(actions),
         new_scratch(),
-        np.zeros(key_words(n, m) + (spec.rule == ROUND_ROBIN), np.int64),
+        np.zeros(words, np.int64),
         np.zeros(3, np.int64),
+        np.zeros(m),
+        np.zeros(m),
+        np.zeros(depth),
     )
 
 
-@kernel
+@inner
 def _insert(seen: Ints, key: Ints) -> bool:
     """Add a key to an open-addressing set, where a first word of 0 marks a free slot. True if it is new."""
     mixed = 0
@@ -95,7 +98,7 @@ def rehash(old: Ints, new: Ints) -> None:
             _insert(new, old[slot])
 
 
-@kernel
+@inner
 def _pack(board: Ints, m: int, spec: Spec, key: Ints) -> None:
     n, word, used = board.shape[1], 0, 0
     key[0] = 1 << 62
@@ -111,7 +114,7 @@ def _pack(board: Ints, m: int, spec: Spec, key: Ints) -> None:
             key[word + 1] |= board[n + 1, i] << 4 * i
 
 
-@kernel
+@inner
 def welfare(board: Ints, goal: Goal) -> float:
     total, least = 0.0, np.inf
     for i in range(board.shape[1]):
@@ -120,13 +123,23 @@ def welfare(board: Ints, goal: Goal) -> float:
     return least if goal.egalitarian else total
 
 
-@kernel
-def _floor(weights: Ints, board: Ints, left: int, goal: Goal) -> float:
-    """No outcome below here is worse. Utilities never fall, and a bundle grows only while unenvied.
+@inner
+def _sum_over(values: Floats, goods: int) -> float:
+    total = 0.0
+    while goods:
+        total += values[lowest(goods)]
+        goods &= goods - 1
+    return total
 
-    So an agent who ends with x sees each other bundle end as it is now, or at most one good above x.
+
+@inner
+def _floor(weights: Ints, board: Ints, left: int, goal: Goal) -> float:
+    """No outcome below here has a lower egalitarian welfare.
+
+    Utilities never fall, and a bundle grows only while unenvied. So an agent who ends with x sees each other
+    bundle end as it is now, or at most one good above x.
     """
-    n, total, least = board.shape[1], 0.0, np.inf
+    n, least = board.shape[1], np.inf
     for i in range(n):
         own, rest, top, goods = board[i, i], 0, 0, left
         while goods:
@@ -136,13 +149,12 @@ def _floor(weights: Ints, board: Ints, left: int, goal: Goal) -> float:
         # The bundles worth at most own + top must absorb the rest; the others do only once x has risen.
         for j in range(n):
             rest += min(board[j, i] - own - top, 0) if j != i and rest > 0 else 0
-        value = (own + max(rest, 0) // n) * goal.scale[i]
-        total, least = total + value, min(least, value)
-    return least if goal.egalitarian else total
+        least = min(least, (own + max(rest, 0) // n) * goal.scale[i])
+    return least
 
 
-@kernel
-def _ceiling(weights: Ints, board: Ints, left: int, goal: Goal) -> float:
+@inner
+def _ceiling(weights: Ints, board: Ints, left: int, goal: Goal, highs: Floats) -> float:
     """No outcome below here is better: bundles stay whole, and may go to whoever values them most."""
     n, total, least = board.shape[1], 0.0, np.inf
     for j in range(n):
@@ -150,13 +162,7 @@ def _ceiling(weights: Ints, board: Ints, left: int, goal: Goal) -> float:
         for i in range(n):
             top = max(top, board[j, i] * goal.scale[i])
         total += top
-    goods = left
-    while goods:
-        g, top = lowest(goods), 0.0
-        goods &= goods - 1
-        for i in range(n):
-            top = max(top, weights[i, g] * goal.scale[i])
-        total += top
+    total += _sum_over(highs, left)
     if not goal.egalitarian:
         return total
     for i in range(n):
@@ -170,32 +176,34 @@ def _ceiling(weights: Ints, board: Ints, left: int, goal: Goal) -> float:
     return min(least, total / n)
 
 
-@kernel
-def _promise(weights: Ints, board: Ints, agent: int, good: int, goal: Goal) -> float:
-    """Moves are tried in rising order of this."""
-    gain, top = float(weights[agent, good] * goal.scale[agent]), 0.0
-    for i in range(board.shape[1]):
-        top = max(top, weights[i, good] * goal.scale[i])
-    if goal.mode == BEST:
-        return (
-            top
-            - gain
-            + (0.1 * float(board[agent, agent] * goal.scale[agent]) if goal.egalitarian else 0.001 * top)
-        )
-    return gain + 0.01 * top
+@inner
+def _promise(weights: Ints, board: Ints, agent: int, good: int, goal: Goal, memory: Memory) -> float:
+    """Moves are tried in rising order of this. For the worst outcome it is what the move adds to ``sure``."""
+    gain: float = weights[agent, good] * goal.scale[agent]
+    top: float = memory.highs[good]
+    if goal.mode != BEST:
+        return gain - float(memory.lows[good]) if goal.mode == WORST else 0.0
+    return (
+        top - gain + (0.1 * float(board[agent, agent] * goal.scale[agent]) if goal.egalitarian else 0.001 * top)
+    )
 
 
-@kernel
-def _expand(weights: Ints, rank: Ints, spec: Spec, goal: Goal, memory: Memory, depth: int, start: int) -> int:
-    """List the actions of a frame from ``start`` on, and return where they end."""
+@inner
+def _expand(
+    weights: Ints, rank: Ints, spec: Spec, goal: Goal, memory: Memory, depth: int, start: int, bar: float
+) -> int:
+    """List a frame's actions from ``start`` on, but no move sure to reach ``bar``. Return where they end."""
     board, scratch, actions, keys = memory.boards[depth], memory.scratch, memory.actions, memory.keys
     left, end = memory.frames[depth, LEFT], start
     envied = find_envy(board, scratch)
+    memory.sure[depth] = -np.inf
     if eliminates(left, spec):
         end = list_cycles(board, scratch, envied, spec, actions, start, start + MAX_CYCLES)
     if end > start or not left:
         return end
     list_moves(rank, board, scratch, envied, left, memory.frames[depth, HANDED], spec)
+    if goal.mode == WORST and not goal.egalitarian:
+        memory.sure[depth] = welfare(board, goal) + _sum_over(memory.lows, left)
     for agent in range(board.shape[1]):
         goods = scratch[GOODS, agent]
         while goods:
@@ -203,7 +211,9 @@ def _expand(weights: Ints, rank: Ints, spec: Spec, goal: Goal, memory: Memory, d
             goods &= goods - 1
             if goal.twins[good] & left:
                 continue
-            key, place = _promise(weights, board, agent, good, goal) if goal.mode != ALL else 0.0, end
+            key, place = _promise(weights, board, agent, good, goal, memory), end
+            if memory.sure[depth] + key >= bar:
+                continue
             while place > start and keys[place - 1] > key:
                 keys[place], actions[place] = keys[place - 1], actions[place - 1]
                 place -= 1
@@ -216,8 +226,13 @@ def _expand(weights: Ints, rank: Ints, spec: Spec, goal: Goal, memory: Memory, d
 def begin(weights: Ints, rank: Ints, spec: Spec, goal: Goal, memory: Memory) -> None:
     n, frames = memory.boards.shape[2], memory.frames
     prepare(rank, n, memory.scratch, spec)
+    for good in range(weights.shape[1]):
+        memory.lows[good], memory.highs[good] = np.inf, 0.0
+        for i in range(n):
+            memory.lows[good] = min(memory.lows[good], weights[i, good] * goal.scale[i])
+            memory.highs[good] = max(memory.highs[good], weights[i, good] * goal.scale[i])
     frames[0, LEFT], frames[0, HANDED], frames[0, NEXT] = (1 << weights.shape[1]) - 1, 0, 0
-    frames[0, END] = _expand(weights, rank, spec, goal, memory, as_int(0), as_int(0))
+    frames[0, END] = _expand(weights, rank, spec, goal, memory, as_int(0), as_int(0), np.inf)
     memory.counters[DEPTH] = memory.counters[STORED] = memory.counters[STEPS] = 0
 
 
@@ -230,7 +245,9 @@ def advance(
     n, depth = boards.shape[2], counters[DEPTH]
     while depth >= 0:
         counters[DEPTH] = depth
-        if frames[depth, NEXT] == frames[depth, END]:
+        place = frames[depth, NEXT]
+        # Each good adds at least its low, and rotations only add. Moves are sorted, so the rest are no better.
+        if place == frames[depth, END] or memory.sure[depth] + memory.keys[place] >= record + goal.slack:
             depth -= 1
             continue
         if counters[STEPS] >= steps:
@@ -238,7 +255,7 @@ def advance(
         if 4 * counters[STORED] >= 3 * len(seen):
             return FULL
         counters[STEPS] += 1
-        action = frames[depth, TAKEN] = memory.actions[frames[depth, NEXT]]
+        action = frames[depth, TAKEN] = memory.actions[place]
         frames[depth, NEXT] += 1
         board, left, handed = boards[depth + 1], frames[depth, LEFT], frames[depth, HANDED]
         for j in range(n + 2):
@@ -249,23 +266,23 @@ def advance(
             left, handed = left ^ 1 << (action & 63), handed + 1
         if goal.mode == WORST and welfare(board, goal) >= record + goal.slack:
             continue
-        if goal.mode == BEST and _ceiling(weights, board, left, goal) <= record - goal.slack:
+        if goal.mode == BEST and _ceiling(weights, board, left, goal, memory.highs) <= record - goal.slack:
             continue
         _pack(board, weights.shape[1], spec, memory.key)
         if not _insert(seen, memory.key):
             continue
         counters[STORED] += 1
-        floored = goal.mode == WORST and spec.rule != ROUND_ROBIN
+        floored = goal.mode == WORST and goal.egalitarian and spec.rule != ROUND_ROBIN
         if floored and _floor(weights, board, left, goal) >= record + goal.slack:
             continue
         start, depth = frames[depth, END], depth + 1
         if start + MAX_CYCLES + n * weights.shape[1] > len(memory.actions):
             return TOO_MANY_CYCLES
         frames[depth, LEFT], frames[depth, HANDED], frames[depth, NEXT] = left, handed, start
-        frames[depth, END] = end = _expand(weights, rank, spec, goal, memory, depth, start)
+        frames[depth, END] = end = _expand(weights, rank, spec, goal, memory, depth, start, record + goal.slack)
         if end - start >= MAX_CYCLES:
             return TOO_MANY_CYCLES
-        if end == start and (goal.mode != BEST or welfare(board, goal) > record - goal.slack):
+        if end == start and not left and (goal.mode != BEST or welfare(board, goal) > record - goal.slack):
             counters[DEPTH] = depth
             return FOUND
     return DONE

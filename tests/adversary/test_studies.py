@@ -51,8 +51,8 @@ def launch(tmp_path):
 
     yield launch
     for process in started:
-        process.kill()
-        process.communicate()
+        with process:
+            process.kill()
 
 
 def test_resuming_adds_trials_and_keeps_the_best(tmp_path):

@@ -43,6 +43,7 @@ def read(tmp_path):
         "Survey 2024\n" + CLEAN,
         "Exported on,2024\n\n" + CLEAN,
         "# a comment\n" + CLEAN,
+        "car,café,boat,name\n2,1,1,Zoë\n1,2,7,Bo",
         EUROPEAN,
         "sep=;\n" + EUROPEAN,
         CLEAN.replace("0.25", '"0,25"').replace("0.5", '"0,5"').replace("0.1,0.2,0.7", "10,20,70"),
@@ -89,6 +90,7 @@ def test_workbooks(tmp_path):
     book = openpyxl.Workbook()
     for row in (["Survey"], [], ["agent", *NAMED.goods], ["Zoë", 50, 25, 25], ["Bo", 0.1, 0.2, 0.1 * 7]):
         book.active.append(row)
+    book.create_sheet("Read me", 0).append(["Points from our survey"])
     book.save(tmp_path / "a.xlsx")
     assert read_instance(tmp_path / "a.xlsx") == NAMED
     book.create_sheet("other").append([1, 2])
@@ -153,6 +155,9 @@ def test_small_matrices_are_not_mistaken_for_names(read):
         ("5,3\n1,NaN", "a.csv", "line 2, column 2: 'NaN' is not a finite"),
         ("nan,inf\n5,3\n1,1", "a.csv", "line 1, column 1"),
         ("5,3,1\n1,1\n1,1,1", "a.csv", "line 2 has 2 cells"),
+        ("agent,a,b\nA,,\nB,1,1\nC,1,2", "a.csv", "line 2, column 2: the cell is empty"),
+        ("agent,a,b\nA,x,y\nB,1,1\nC,1,2", "a.csv", "line 2, column 2: 'x' is not a number"),
+        ("n/a,3\n5,3\n1,1", "a.csv", "line 1: 'n/a' is not a number"),
         ("A,5,3\nA,1,1", "a.csv", "duplicate agent name 'A'"),
         ('{"a": {"x": 1, "x": 2}, "b": {"x": 1}}', "a.json", "duplicate name 'x'"),
         ("[[1, NaN], [1, 1]]", "a.json", "not a finite"),

@@ -1,0 +1,32 @@
+"""Measure the speed targets, each as a ratio within one run:  python -m tests.benchmarks [NAME]..."""
+
+import sys
+
+from tests.benchmarks import search, solving
+
+BENCHMARKS = {
+    "targets": search.targets,
+    "tpe": search.against_tpe,
+    "layers": search.layers,
+    "jobs": search.jobs,
+    "level": search.level,
+    "enumerator": solving.enumerator,
+    "experiment": solving.experiment,
+    "prover": solving.prover,
+    "run": solving.large_runs,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+        sys.exit(f"unknown benchmark {min(unknown)}: choose from {', '.join(BENCHMARKS)}")
+    for name in sys.argv[1:] or BENCHMARKS:
+        print(f"\n## {name}\n\n{BENCHMARKS[name].__doc__}\n")
+        for number, row in enumerate(BENCHMARKS[name]()):
+            print(
+                "| "
+                + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row)
+                + " |",
+                flush=True,
+            )
+            if number == 0:
+                print("|" + "---|" * len(row))

@@ -1,0 +1,169 @@
+"""Benchmarks of the hunt. Each yields a header and then its rows."""
+
+import os
+import tempfile
+import time
+from fractions import Fraction
+from math import inf
+from statistics import geometric_mean, median
+
+import optuna
+
+import adversary
+from adversary.paper.bounds import paper_bounds
+from adversary.problem import Problem
+from adversary.search.engine import Engine
+from adversary.search.hunting import warm_up
+from adversary.search.scoring import score
+from adversary.search.steering import quiet_optuna
+from adversary.search.trial import Layers
+from solvers.heuristics import as_heuristic
+
+U, E = "utilitarian", "egalitarian"
+TARGETS = [
+    ("none", U, 3, 5, "strong", "9"),
+    ("none", U, 5, 9, "strong", "25"),
+    ("none", U, 6, 11, "strong", "36"),
+    ("none", U, 2, 3, "weak", "1.142"),
+    ("max-agent", U, 3, 6, "strong", "8.9999"),
+    ("max-agent", U, 4, 8, "strong", "15.999"),
+    ("max-good", U, 4, 4, "strong", "13"),
+    ("max-pair-first", U, 2, 5, "strong", "8/3"),
+    ("max-pair-first", U, 3, 11, "strong", "4"),
+    ("max-pair-first", U, 4, 19, "strong", "26/5"),
+    ("max-pair", U, 2, 6, "strong", "1.9999"),
+    ("max-pair", U, 3, 7, "strong", "2.333"),
+    ("max-pair", U, 3, 10, "strong", "2.529"),
+    ("max-pair", U, 4, 12, "strong", "2.999"),
+    ("max-pair", E, 2, 4, "strong", "2"),
+    ("max-pair", E, 3, 3, "strong", "inf"),
+    ("max-min-matching", U, 2, 5, "strong", "2.3999"),
+    ("max-min-matching", U, 3, 3, "strong", "5"),
+    ("max-min-matching", E, 3, 6, "strong", "3.9999"),
+]
+
+
+def problem_of(name, n, m, welfare=U, kind="strong"):
+    problem = Problem(as_heuristic(name), welfare, n, m, kind)
+    warm_up(problem)
+    return problem
+
+
+def targets():
+    """Seconds from nothing to a target price on two jobs, shrinking and checking included, over seeds 0 to 4."""
+    yield "problem", "target", "seeds that reach it", "median s", "slowest s"
+    adversary.hunt(n=2, m=3, trials=1)
+    for name, welfare, n, m, kind, target in TARGETS:
+        problem_of(name, n, m, welfare, kind)
+        times, reached = [], 0
+        for seed in range(5):
+            start, allowed = time.perf_counter(), 600 if m == 19 else 60
+            result = adversary.hunt(
+                name, welfare, n, m, kind=kind, time=allowed, target=target, seed=seed, jobs=2
+            )
+            times.append(time.perf_counter() - start)
+            reached += result.stopped == "target"
+        yield (
+            f"`{name}` {n}x{m}" + f", {welfare}" * (welfare == E) + ", weak" * (kind == "weak"),
+            target,
+            reached,
+            median(times),
+            max(times),
+        )
+
+
+def seconds_to(problem, reached, seed, seconds, jobs, layers=Layers()):  # noqa: B008
+    with quiet_optuna():
+        start = time.perf_counter()
+        engine = Engine(
+            problem, seed, layers=layers, suffices=lambda found: "target" if reached(found) else None
+        )
+        engine.run(seconds, inf, jobs)
+    return time.perf_counter() - start if engine.reason == "target" else inf
+
+
+def against_tpe():
+    """Optuna's TPE over raw entries for 30 s with our exact evaluator; then our time to pass it, on one job."""
+    yield "problem", "TPE's price", "its trials", "our median s", "our slowest s", "30 s / slowest"
+    for name, n, m in (
+        ("none", 3, 5),
+        ("max-agent", 3, 6),
+        ("max-pair-first", 3, 11),
+        ("max-pair", 3, 7),
+        ("max-min-matching", 2, 5),
+    ):
+        problem = problem_of(name, n, m)
+
+        def objective(trial, problem=problem):
+            rows = [
+                [trial.suggest_int(f"u{i}_{g}", 0, 10**6) for g in range(problem.m)] for i in range(problem.n)
+            ]
+            return float(score(problem, adversary.Instance(rows), 10**6).price)
+
+        with quiet_optuna():
+            study = optuna.create_study(direction="maximize", sampler=optuna.samplers.TPESampler(seed=0))
+            study.optimize(objective, timeout=30)
+        assert (bar := study.best_value) < paper_bounds(problem).upper
+        times = [
+            seconds_to(problem, lambda found, bar=bar: found.price > bar, seed, 30, 1) for seed in range(5)
+        ]
+        yield f"`{name}` {n}x{m}", bar, len(study.trials), median(times), max(times), round(30 / max(times))
+
+
+HARD = [("max-pair", 3, 10, "43/17"), ("max-pair", 4, 12, "3"), ("max-pair-first", 4, 19, "26/5")]
+VARIANTS = {
+    "all layers": Layers(),
+    "random settings": Layers(steering=False),
+    "no polish": Layers(polish=False),
+    "no growth": Layers(growth=False),
+}
+
+
+def layers(seeds=range(8), seconds=15, variants=VARIANTS):
+    """Seconds to within 1e-4 of a hard target on two jobs: the geometric mean over 8 seeds, a miss counting as 30 s."""
+    yield "search", *(f"`{name}` {n}x{m} to {target}" for name, n, m, target in HARD), "time against all layers"
+    first = None
+    for label, chosen in variants.items():
+        means, cells = [], []
+        for name, n, m, target in HARD:
+            bar, problem = Fraction(target) - Fraction(1, 10**4), problem_of(name, n, m)
+            times = [
+                seconds_to(problem, lambda found, bar=bar: found.price >= bar, seed, seconds, 2, chosen)
+                for seed in seeds
+            ]
+            means.append(geometric_mean(min(t, 2 * seconds) for t in times))
+            cells.append(f"{means[-1]:.1f} s, {times.count(inf)} missed")
+        first = first or geometric_mean(means)
+        yield label, *cells, geometric_mean(means) / first
+
+
+def jobs():
+    """Trials, which have equal work, finished in 20 s of a hunt that is recorded in SQLite."""
+    yield "problem", "one job", "two jobs", "ratio"
+    for n, m in ((2, 8), (4, 12)):
+        with tempfile.TemporaryDirectory() as folder:
+            options = {"time": 20, "seed": 0, "storage": f"{folder}/study.db"}
+            one, two = (
+                adversary.hunt("max-pair", U, n, m, jobs=k, study=f"on {k}", **options).trials for k in (1, 2)
+            )
+        yield f"`max-pair` {n}x{m}", one, two, two / one
+
+
+def level():
+    """A 300 s hunt of `max-pair` 3x10 on two jobs, recorded in SQLite. Memory is read from Linux's /proc."""
+    samples = []
+
+    def sample(state):
+        with open("/proc/self/statm") as file:
+            samples.append(
+                (state.seconds, state.trials, int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE"))
+            )
+
+    with tempfile.TemporaryDirectory() as folder:
+        adversary.hunt(
+            "max-pair", U, 3, 10, time=300, seed=0, jobs=2, storage=f"{folder}/study.db", progress=sample
+        )
+    yield "seconds", "trials per second", "resident MB"
+    for start in (5, 135, 270):
+        first, *_, last = (x for x in samples if start <= x[0] <= start + 30)
+        yield f"{start} to {start + 30}", (last[1] - first[1]) / (last[0] - first[0]), last[2] >> 20
