@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -130,14 +131,21 @@ class Screen:
             self.line(f"{number:>3}. {text}")
 
     def allocation(
-        self, title: str, instance: Instance, allocation: Allocation, welfares: Sequence[str]
+        self, title: str, source: Certificate | Instance, allocation: Allocation, welfares: Sequence[str]
     ) -> None:
-        totals = ", ".join(
-            f"{welfare} welfare {words.number(instance.welfare(allocation, welfare))}" for welfare in welfares
-        )
-        self.line(f"{title}: {totals}", "bold")
+        instance = source.instance if isinstance(source, Certificate) else source
+
+        def spelled(value: Fraction, otherwise: Callable[[Fraction], str]) -> str:
+            return (
+                words.amount(source, value)
+                if isinstance(source, Certificate) and source.family
+                else otherwise(value)
+            )
+
+        totals = (f"{w} welfare {spelled(instance.welfare(allocation, w), words.number)}" for w in welfares)
+        self.line(f"{title}: {', '.join(totals)}", "bold")
         for agent, bundle in enumerate(allocation):
-            worth = words.brief(instance.value(agent, bundle))
+            worth = spelled(instance.value(agent, bundle), words.brief)
             self.line(
                 f"  {words.agent_name(instance, agent)}: {words.bundle_text(instance, bundle)}, worth {worth}"
             )
@@ -148,6 +156,6 @@ class Screen:
         if found.instance.m <= _MAX_SHOWN:
             self.line("Execution", "bold")
             self.trace(found.instance, found.trace)
-            self.allocation("Outcome", found.instance, found.allocation, [found.welfare])
-            self.allocation(benchmark, found.instance, found.benchmark, [found.welfare])
+            self.allocation("Outcome", found, found.allocation, [found.welfare])
+            self.allocation(benchmark, found, found.benchmark, [found.welfare])
             self.line()

@@ -90,13 +90,14 @@ class ProofResult:
         """Check the proof with the independent checker and write it, gzipped if large or named ``.gz``."""
         document = self.document()
         size = sum(map(len, document["tree"]))
-        if size > checker.MAX_UNPACKED_BYTES - _COMPRESS_FROM:
+        if size > _COMPRESS_FROM or os.fspath(path).endswith(".gz"):
+            content = gzip.compress(json.dumps(document).encode(), 6, mtime=0)
+        else:
+            content = (json_text(document) + "\n").encode()
+        if size > checker.MAX_UNPACKED_BYTES - _COMPRESS_FROM or len(content) > checker.MAX_BYTES:
             raise InputError(f"{path}: not written: the proof has {size >> 20} MB, past the checker's limit")
         require_valid(document)
-        if size > _COMPRESS_FROM or os.fspath(path).endswith(".gz"):
-            write_atomically(path, gzip.compress(json.dumps(document).encode(), 6, mtime=0))
-        else:
-            write_atomically(path, json_text(document) + "\n")
+        write_atomically(path, content)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -208,5 +209,10 @@ def prove(
     result = ProofResult(problem, replace(witness, provenance={}), upper, source, monotonic() - begun, tree)
     if out is not None and (tree or result.lower == INF or not _holds_proof(out)):
         say(f"checking {result.nodes:,} nodes")
-        result.save(out)
+        try:
+            result.save(out)
+        except InputError as error:
+            raise InputError(
+                f"{error}; the bounds are {exact_text(result.lower)} and {exact_text(upper)}"
+            ) from None
     return result

@@ -2,7 +2,6 @@
 
 import math
 import textwrap
-from typing import Any
 
 import networkx as nx
 from matplotlib.axes import Axes
@@ -32,7 +31,7 @@ def _label(name: str, width: int = 18) -> str:
 
 
 def _title(found: Certificate) -> str:
-    return f"{found.heuristic}: {found.kind} {found.welfare} price {words.short_headline(found)}"
+    return f"{found.heuristic}: {found.kind} {found.welfare} price {'≥ ' * found.attained}{words.short_headline(found)}"
 
 
 def matrix_figure(found: Certificate) -> Figure:
@@ -82,31 +81,26 @@ def _envy_panel(axes: Axes, position: Position, done: Action, following: Action 
     places = {i: (-y, x) for i, (x, y) in nx.circular_layout(graph).items()}
     cycle = () if following is None or isinstance(following, Move) else following
     turning = set(zip(cycle, cycle[1:] + cycle[:1]))
-    for edge in graph.edges:
-        color, bend = RED if edge in turning else GREY, 0.2 * graph.has_edge(*edge[::-1])
-        style: dict[str, Any] = {
-            "arrowstyle": "-|>",
-            "mutation_scale": 11,
-            "shrinkA": 11,
-            "shrinkB": 11,
-            "color": color,
-        }
-        axes.add_patch(
-            FancyArrowPatch(places[edge[0]], places[edge[1]], connectionstyle=f"arc3,rad={bend}", **style)
-        )
+    boxes = {}
     for i, (x, y) in places.items():
         active = i == done.agent if isinstance(done, Move) else i in done
         box = {"boxstyle": "round,pad=0.35", "facecolor": "#F5D999" if active else "white", "edgecolor": GREY}
-        axes.text(
-            x,
-            y,
-            _label(instance.agents[i], 9),
-            ha="center",
-            va="center",
-            bbox=box,
-            fontsize=8,
-            parse_math=False,
+        name = _label(instance.agents[i], 9)
+        text = axes.text(x, y, name, ha="center", va="center", bbox=box, fontsize=8, parse_math=False)
+        boxes[i] = text.get_bbox_patch()
+    for i, j in graph.edges:
+        arrow = FancyArrowPatch(
+            places[i],
+            places[j],
+            arrowstyle="-|>",
+            connectionstyle=f"arc3,rad={0.25 * graph.has_edge(j, i)}",
+            patchA=boxes[i],
+            patchB=boxes[j],
+            mutation_scale=11,
+            color=RED if (i, j) in turning else GREY,
+            zorder=4,  # after the names, whose boxes have a size only once they are drawn
         )
+        axes.add_patch(arrow)
     what = "after the rotation"
     if isinstance(done, Move):
         what = f"{_label(instance.goods[done.good])} to {_label(words.agent_name(instance, done.agent))}"

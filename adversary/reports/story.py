@@ -6,9 +6,16 @@ from fractions import Fraction
 from typing import Any
 
 from adversary.certificate import Certificate, read_certificate
-from adversary.reports.words import agent_name, brief, bundle_text, claim_text, cycle_text, printable
+from adversary.reports.words import (
+    agent_name,
+    amount,
+    bundle_text,
+    claim_text,
+    cycle_text,
+    in_family,
+    printable,
+)
 from instances.allocation import allocation_of
-from instances.exact import exact_text
 from solvers.envy import Position
 from solvers.execution import positions_along
 from solvers.heuristics import Heuristic, HeuristicLike, as_heuristic
@@ -39,8 +46,13 @@ class Story:
 class _Outlook:
     """The worst and best welfare that each position can still end with, while the work lasts."""
 
-    def __init__(self, rules: Rules, welfare: str) -> None:
-        self.rules, self.welfare, self.work = rules, welfare, _MAX_WORK
+    def __init__(self, rules: Rules, certificate: Certificate) -> None:
+        self.rules, self.certificate, self.welfare, self.work = (
+            rules,
+            certificate,
+            certificate.welfare,
+            _MAX_WORK,
+        )
         self.known: dict[object, tuple[Fraction, Fraction]] = {}
 
     def __call__(self, position: Position) -> tuple[Fraction, Fraction] | None:
@@ -83,13 +95,24 @@ def _choice(outlook: _Outlook, position: Position, action: Action) -> list[str]:
     (_, best), better = max(spans, key=lambda pair: pair[0][::-1])
     (floor, _), safer = max(spans, key=lambda pair: pair[0])
     count = f"one of {len(others) + 1} allowed"
-    if best > taken[1]:
+    found = outlook.certificate
+
+    def above(high: Fraction, low: Fraction) -> bool:
+        """Multiples of epsilon count only where they are all there is."""
+        limits = in_family(found, high)[0], in_family(found, low)[0]
+        return limits[0] > limits[1] if any(limits) else high > low
+
+    if above(best, taken[1]):
         return [
-            f"This choice, {count}, loses welfare: the best within reach falls from {brief(here[1])} to "
-            f"{brief(taken[1])}. With {_action_text(position, better)} it would not."
+            f"This choice, {count}, loses welfare: the best within reach falls from {amount(found, here[1])} to "
+            f"{amount(found, taken[1])}. With {_action_text(position, better)} it would not."
         ]
-    if floor > taken[0]:
-        return [f"This choice, {count}, mattered: {_action_text(position, safer)} would ensure {brief(floor)}."]
+    if above(floor, taken[0]):
+        return [
+            f"This choice, {count}, mattered: {_action_text(position, safer)} would ensure {amount(found, floor)}."
+        ]
+    if best > taken[1] or floor > taken[0]:
+        return [f"This choice, {count}, mattered only by a multiple of ε."]
     return [f"This choice, {count}, did not matter: no other has a better worst or best case."]
 
 
@@ -103,7 +126,7 @@ def _sentences(outlook: _Outlook, position: Position, action: Action) -> list[st
     grown = position.give(*action)
     gain = Fraction(grown.worth[action.agent][action.agent] - position.worth[action.agent][action.agent])
     gain /= instance.totals[action.agent]
-    line = f"Unenvied: {who}. {_action_text(position, action)}, who gains {brief(gain)}."
+    line = f"Unenvied: {who}. {_action_text(position, action)}, who gains {amount(outlook.certificate, gain)}."
     if enviers := grown.enviers(action.agent):
         line += f" She is now envied by {', '.join(agent_name(instance, agent) for agent in enviers[:8])}"
         line += " and others." if len(enviers) > 8 else "."
@@ -115,17 +138,23 @@ def _conclusion(certificate: Certificate, start: tuple[Fraction, Fraction] | Non
     for agent, (held, best) in enumerate(zip(certificate.allocation, certificate.benchmark)):
         lines.append(
             f"{agent_name(instance, agent)} ends with {bundle_text(instance, held)}, "
-            f"worth {brief(instance.value(agent, held))}; "
-            f"the benchmark gives her {bundle_text(instance, best)}, worth {brief(instance.value(agent, best))}."
+            f"worth {amount(certificate, instance.value(agent, held))}; "
+            f"the benchmark gives her {bundle_text(instance, best)}, "
+            f"worth {amount(certificate, instance.value(agent, best))}."
         )
     final, top = (
         instance.welfare(a, certificate.welfare) for a in (certificate.allocation, certificate.benchmark)
     )
-    lines.append(f"The {certificate.welfare} welfare is {brief(final)}, against the benchmark's {brief(top)}.")
+    lines.append(
+        f"The {certificate.welfare} welfare is {amount(certificate, final)}, "
+        f"against the benchmark's {amount(certificate, top)}."
+    )
     if start is None:
         lines.append("Rounds with no verdict on their choice have too many continuations to compare.")
-    elif start[1] < top:
-        lines.append(f"No choice could avoid all of the loss: the best execution ends with {brief(start[1])}.")
+    elif in_family(certificate, start[1])[0] < in_family(certificate, top)[0]:
+        lines.append(
+            f"No choice could avoid all of the loss: the best execution ends with {amount(certificate, start[1])}."
+        )
     return [*lines, claim_text(certificate)]
 
 
@@ -140,7 +169,7 @@ def show(certificate: Any, heuristic: HeuristicLike | None = None) -> Story:
     rule: Heuristic = as_heuristic(name)
     if "custom:" in found.heuristic and heuristic is not None:
         rule = replace(rule, rule=as_heuristic(heuristic).rule)
-    outlook = _Outlook(Rules(found.instance, rule), found.welfare)
+    outlook = _Outlook(Rules(found.instance, rule), found)
     path = [(position, action) for position, action in positions_along(found.instance, found.trace) if action]
     # From the end backwards, so that if the work runs out, it is the early rounds that go without.
     sentences = [_sentences(outlook, position, action) for position, action in reversed(path)][::-1]
@@ -150,6 +179,4 @@ def show(certificate: Any, heuristic: HeuristicLike | None = None) -> Story:
     notes = [
         "Choices are compared with all that plain ECE allows, as the heuristic's function was not given."
     ] * blind
-    if found.family:
-        notes.append(f"The numbers are those at ε = {exact_text(found.family.epsilon)}.")
     return Story(found, tuple(rounds), (*notes, *_conclusion(found, outlook(path[0][0]))))

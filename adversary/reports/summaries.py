@@ -86,7 +86,7 @@ def constructed_lines(result: "ClaimResult") -> list[str]:
 
 def _rough(value: Price) -> str:
     text = exact_text(value)
-    return text if len(text) <= 5 else "~" + decimal(value, 6)
+    return text if len(text) <= 5 or "/" not in text else "~" + decimal(value, 6)
 
 
 def hunted_lines(result: "ClaimResult") -> list[str]:

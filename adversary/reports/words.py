@@ -1,5 +1,6 @@
 """Names, numbers and matrices as plain text, for every kind of report."""
 
+import math
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal, localcontext
@@ -73,6 +74,22 @@ def _in_epsilon(base: Fraction, slope: Fraction) -> str:
     if not slope or not base:
         return ("-" * (slope < 0) + size) if slope else exact_text(base)
     return f"{exact_text(base)}{'+' if slope > 0 else '-'}{size}"
+
+
+def in_family(certificate: Certificate, value: Fraction) -> tuple[Fraction, Fraction]:
+    """Split a sum of the certificate's utilities into its limit and its multiple of epsilon."""
+    if family := certificate.family:
+        unit = math.lcm(*(x.denominator for row in family.base for x in row))
+        if 2 * unit * family.epsilon * sum(abs(x) for row in family.slope for x in row) < 1:
+            base = Fraction(round(value * unit), unit)
+            return base, (value - base) / family.epsilon
+    return value, Fraction(0)
+
+
+def amount(certificate: Certificate, value: Fraction) -> str:
+    """A utility or a welfare, written in epsilon if the certificate has a family."""
+    base, slope = in_family(certificate, value)
+    return _in_epsilon(base, slope) if slope else brief(base)
 
 
 def entries(source: Certificate | Instance) -> list[list[str]]:

@@ -1,1 +1,6 @@
 """The hunt: Optuna steers, compiled bursts perturb, an LP polishes, and exact arithmetic certifies."""
+
+import warnings
+
+# Optuna imports tqdm, which in a notebook warns about a progress bar that we never show.
+warnings.filterwarnings("ignore", "IProgress not found")

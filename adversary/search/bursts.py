@@ -9,8 +9,7 @@ import numpy as np
 
 from adversary.certificate import Certificate
 from adversary.problem import Problem
-from adversary.search import anneal
-from adversary.search.genomes import played
+from adversary.search import anneal, genomes
 from adversary.search.scoring import score
 from instances.exact import INF, approximate
 from instances.instance import Instance
@@ -76,20 +75,20 @@ def compiled_burst(
 
 def certified(problem: Problem, genome: Ints) -> Certificate | None:
     """A compiled burst's genome, scored exactly."""
-    found = played(problem, genome)
+    found = genomes.played(problem, genome)
     return score(problem, found.instance, trace=found.trace, benchmark=found.benchmark)
 
 
-def _mutated_table(table: list[int], grid: int, utility_class: str, rng: random.Random) -> list[int]:
-    table, bundle = list(table), rng.randrange(1, len(table))
-    value = rng.choice(
-        [0, grid, rng.randint(0, grid), rng.choice(table), max(0, table[bundle] + rng.choice([-1, 1]))]
-    )
+def _mutated_table(table: list[int], utility_class: str, rng: random.Random) -> list[int]:
+    """Give one bundle a new value, lowering its parts if need be; then clamp the rest to the class."""
+    changed, bundle = list(table), rng.randrange(1, len(table))
+    near = min(round(table[bundle] * 4 ** rng.uniform(-1, 1)) + rng.randint(0, 1), genomes.MAX_GRID)
+    value = rng.choice([0, table[-1], rng.choice(table), rng.randint(0, table[-1]), near, near])
     for part in subsets(bundle):
-        table[part] = min(table[part], value)
-    table[bundle] = value
-    result = repaired(table, utility_class)
-    return result if result[-1] else repaired([0] + [grid] * (len(table) - 1), utility_class)
+        changed[part] = min(table[part], value)
+    changed[bundle] = value
+    changed = repaired(changed, utility_class)
+    return changed if changed[-1] else table
 
 
 def plain_burst(
@@ -103,7 +102,7 @@ def plain_burst(
         proposal = list(rows)
         if step and problem.utility_class != "additive":
             agent = dice.randrange(len(rows))
-            proposal[agent] = _mutated_table(rows[agent], max(rows[agent]), problem.utility_class, dice)
+            proposal[agent] = _mutated_table(rows[agent], problem.utility_class, dice)
         elif step:
             genome = np.vstack([np.array(rows, np.int64), np.zeros((3, len(rows[0])), np.int64)])
             anneal.mutate(genome, dice.choice(deck[deck != anneal.TIE_BREAK].tolist()), 0, state)
@@ -122,10 +121,12 @@ def plain_burst(
 
 
 def random_tables(problem: Problem, grid: int, rng: np.random.Generator) -> list[list[int]]:
-    """Tables whose values grow with a bundle's size at a random rate, with noise."""
-    sizes = np.array([bundle.bit_count() for bundle in range(1 << problem.m)]) / problem.m
+    """Random additive rows, each bent by a power from a step at the first good to a step at the last."""
+    contains = np.arange(1 << problem.m)[:, None] >> np.arange(problem.m) & 1
     tables = []
     for _ in range(problem.n):
-        values = np.ceil(grid * sizes ** rng.uniform(0, 2) * rng.uniform(0.01, 1, len(sizes))).astype(int)
-        tables.append(repaired(values.tolist(), problem.utility_class))
-    return tables
+        shares = contains @ rng.dirichlet(np.full(problem.m, 10 ** rng.uniform(0, 2)))
+        bent = np.minimum(1, shares * rng.uniform(1, 1.5)) ** 10 ** rng.uniform(-1.5, 1.5)
+        rounding = np.ceil if problem.utility_class == "subadditive" else np.round
+        tables.append(repaired([*rounding(grid * bent[:-1]).astype(int).tolist(), grid], problem.utility_class))
+    return [table if table[-1] else [0] + [1] * (len(table) - 1) for table in tables]

@@ -32,6 +32,7 @@ from instances.formats.reading import located
 from instances.instance import Instance
 from solvers.budget import Budget
 from solvers.heuristics import HeuristicLike, as_heuristic
+from solvers.kernels.rules import compiles
 
 DEFAULT_SECONDS = 30.0
 
@@ -112,8 +113,8 @@ def core_count(jobs: int | None) -> int:
 
 def warm_up(problem: Problem) -> None:
     """Compile or load the kernels, so that this is not charged to the time limit."""
-    if bursts.is_compiled(problem):
-        rng, small = np.random.default_rng(0), problem.resized(2, 3)
+    if compiles(problem.heuristic, problem.n, problem.m):
+        rng, small = np.random.default_rng(0), replace(problem, n=2, m=3, utility_class="additive")
         recipe = bursts.Recipe(0.1, 1, 0.3, lambda: False)
         bursts.compiled_burst(small, genomes.fresh(2, 3, 12, 1.0, rng), recipe, rng)
         bursts.certified(small, np.array([[3, 2, 1], [2, 2, 2], [0, 1, 0], [0, 0, 0], [0, 1, 1]]))

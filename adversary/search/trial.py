@@ -11,8 +11,10 @@ from adversary.certificate import Certificate
 from adversary.problem import Problem
 from adversary.search import bursts, genomes
 from adversary.search.archive import Archive
+from adversary.search.carry import carried
 from adversary.search.scoring import refine
 from instances.exact import approximate
+from solvers.kernels.jit import Ints
 
 
 @dataclass(frozen=True)
@@ -43,36 +45,38 @@ class Trial:
         shelf = self.archive.shelf(n, m)
         return shelf[int(self.rng.random() ** 2 * len(shelf))] if shelf else None
 
+    def _genome(self, problem: Problem, parent: Certificate | None, exact: bool, first: bool) -> Ints:
+        grid = genomes.round_grid(self.settings["grid"], self.rng)
+        if not parent:
+            return genomes.fresh(problem.n, problem.m, grid, self.settings["density"], self.rng)
+        genome = genomes.genome_of(parent, grid, exact, problem.heuristic.ignores_good_order)
+        return genomes.grown(genome, problem.n, problem.m, first and bool(self.rng.integers(2)), self.rng)
+
+    def _rows(self, problem: Problem, parent: Certificate | None, exact: bool, first: bool) -> list[list[int]]:
+        if problem.utility_class == "additive":
+            return list(self._genome(problem, parent, exact, first)[:-3].tolist())
+        grid = genomes.round_grid(self.settings["grid"], self.rng)
+        tables = parent.instance.rows if parent else bursts.random_tables(problem, grid, self.rng)
+        return [[x * max(1, grid // table[-1]) for x in table] for table in tables]
+
     def _bursts(
         self, problem: Problem, parent: Certificate | None, work: int, exact: bool
     ) -> Certificate | None:
-        settings, rng = self.settings, self.rng
-        count = 2 ** settings["restarts"] if bursts.is_compiled(problem) else 1
+        settings, rng, count = self.settings, self.rng, 2 ** self.settings["restarts"]
         recipe = bursts.Recipe(
             settings["temperature"], max(1, work // count), settings["structure"], self.stopped
         )
-        results = []
-        for attempt in range(count):
-            grid = genomes.round_grid(settings["grid"], rng)
-            if problem.utility_class != "additive":
-                rows = (
-                    [list(row) for row in parent.instance.rows]
-                    if parent
-                    else bursts.random_tables(problem, grid, rng)
-                )
-                rows = [[x * max(1, grid // row[-1]) for x in row] for row in rows]
-                return bursts.plain_burst(problem, rows, recipe, rng)
-            if parent:
-                in_order = problem.heuristic.ignores_good_order
-                genome = genomes.genome_of(parent, grid, exact, in_order)
-                genome = genomes.grown(genome, problem.n, problem.m, not attempt and bool(rng.integers(2)), rng)
-            else:
-                genome = genomes.fresh(problem.n, problem.m, grid, settings["density"], rng)
-            if not bursts.is_compiled(problem):
-                return bursts.plain_burst(problem, genome[:-3].tolist(), recipe, rng)
-            results.append(bursts.compiled_burst(problem, genome, recipe, rng))
-            if self.stopped():
-                break
+        attempts = (k == 0 for k in range(count) if k == 0 or not self.stopped())
+        if not bursts.is_compiled(problem):
+            finds = [
+                bursts.plain_burst(problem, self._rows(problem, parent, exact, k), recipe, rng)
+                for k in attempts
+            ]
+            return max(filter(None, finds), key=lambda found: found.price, default=None)
+        results = [
+            bursts.compiled_burst(problem, self._genome(problem, parent, exact, k), recipe, rng)
+            for k in attempts
+        ]
         return bursts.certified(problem, max(results, key=lambda result: result[0])[1])
 
     def _stage(
@@ -114,6 +118,10 @@ class Trial:
             inherited = self._ancestor(smaller) if self.rng.integers(2) else None
             parent = self._stage(smaller, inherited, work // 2)
             finds, work = [parent], work // 2
+        elif source == "grown" and self.layers.growth:  # tables grow from additive utilities, which compile
+            additive = self._stage(replace(problem, utility_class="additive"), None, work // 2)
+            inherited, parent, work = None, additive and carried(problem, additive), work // 2
+            finds = [parent]
         found = self._stage(problem, parent, work, source != "rounded")
         stale = not found or (inherited is not None and found.limit == inherited.limit)
         reward = 1.0 if stale or not found else approximate(found.limit)

@@ -52,7 +52,8 @@ def _fit(text: str, delimiter: str) -> int:
 
 
 def _bounded(rows: Iterable[tuple[int, list[str]]]) -> Grid:
-    grid, cells = [], 0
+    grid: Grid = []
+    cells = 0
     for line, row in rows:
         cells += len(row) + 1
         if len(grid) >= MAX_LINES:

@@ -61,6 +61,11 @@ def test_subadditive_max_pair_is_unbounded():
     assert found.price == inf and found.instance.utility_class == "subadditive" and verify(found)
 
 
+def test_table_hunts_cover_additive_and_complementary_goods():
+    assert hunt("max-good", U, 3, 4, utility_class="subadditive", trials=60, **FIXED).price == 7
+    assert hunt("none", E, 2, 4, kind="weak", utility_class="monotone", trials=80, **FIXED).price == inf
+
+
 def test_a_supremum_comes_as_a_family():
     found = hunt("max-agent", U, 3, 6, trials=20, target="8.9", **FIXED).certificate
     assert found.headline == "approaches 9" and 0 < 9 - found.price < Fraction(1, 10**6)

@@ -25,6 +25,11 @@ def test_show_names_the_tie_that_lost_the_welfare():
     assert story.rounds[1][1] == "There was no other choice."
 
 
+def test_show_writes_a_family_in_epsilon(data):
+    story = repr(adversary.show(data / "version-1/family.json"))
+    assert "ε" in story.partition("welfare is")[2].partition("\n")[0] and "~" not in story.rpartition("\n")[0]
+
+
 def test_show_names_cycles_and_admits_its_limits(hostile):
     assert "The envy cycle [red] → =1+1 → <b>$x$ → [red] rotates" in repr(adversary.show(hostile))
     assert "too many continuations" in repr(adversary.show(adversary.construct("5.1a", n=3, k=30)))

@@ -103,7 +103,8 @@ def against_tpe():
         with quiet_optuna():
             study = optuna.create_study(direction="maximize", sampler=optuna.samplers.TPESampler(seed=0))
             study.optimize(objective, timeout=30)
-        assert (bar := study.best_value) < paper_bounds(problem).upper
+        bar = study.best_value
+        assert bar < paper_bounds(problem).upper
         times = [
             seconds_to(problem, lambda found, bar=bar: found.price > bar, seed, 30, 1) for seed in range(5)
         ]
