@@ -341,9 +341,11 @@ def require_best(game: Game, welfare: str, claim: Fraction) -> None:
     # Goods that all agents value the same go out in order, unless the heuristic can tell them apart.
     columns = [] if game.tables or game.rule.later in ("max-agent", "custom") else list(zip(*game.rows))
     twins = [sum(1 << h for h in range(g) if columns and columns[h] == columns[g]) for g in range(game.m)]
+    # Nor does it matter who holds a good that nobody values, once there are no dummies.
+    worthless = sum(1 << g for g, column in enumerate(columns) if not any(column) and game.m >= game.n)
     while stack:
         held, left, order = stack.pop()
-        key = (order if game.rule.later == "round-robin" else (), *(bundle for bundle, _ in held))
+        key = (order if game.rule.later == "round-robin" else (), left, *(b & ~worthless for b, _ in held))
         if key in seen:
             continue
         seen.add(key)

@@ -15,7 +15,7 @@ from solvers.moves import Action, Rules
 
 
 def widened(problem: Problem, instance: Instance) -> Instance:
-    """The instance with worthless goods added at the end, and copies of its last agent."""
+    """The instance with worthless goods at the end. A new agent wants one of them, or else copies the last agent."""
     extra = problem.m - instance.m
     rows = [[*row, *[0] * extra] if instance.additive else list(row) * (1 << extra) for row in instance.rows]
     if instance.additive and problem.utility_class != "additive":
@@ -23,7 +23,10 @@ def widened(problem: Problem, instance: Instance) -> Instance:
             [instance.weight(i, s % (1 << instance.m)) for s in range(1 << problem.m)]
             for i in range(instance.n)
         ]
-    return Instance(rows + rows[-1:] * (problem.n - instance.n), utility_class=problem.utility_class)
+    for own in range(instance.m, instance.m + problem.n - instance.n):
+        private = own < problem.m and problem.utility_class == "additive"
+        rows.append([int(good == own) for good in range(problem.m)] if private else rows[-1])
+    return Instance(rows, utility_class=problem.utility_class)
 
 
 def carried(problem: Problem, old: Certificate) -> Certificate | None:

@@ -67,11 +67,8 @@ class Engine:
         """Add a find, and carry it to the full size if it beats what is there. Return what entered."""
         before, problem = self.best, self.problem
         entered = [found] if self.archive.add(found) else []
-        if (
-            found.instance.n == problem.n
-            and found.instance.m < problem.m
-            and (not before or found.merit > before.merit)
-        ):
+        smaller = (found.instance.n, found.instance.m) != (problem.n, problem.m)
+        if entered and smaller and (not before or found.merit > before.merit):
             larger = carried(problem, found)
             entered += [larger] if larger and self.archive.add(larger) else []
         if (best := self.best) and best is not before:

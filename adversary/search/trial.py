@@ -62,9 +62,12 @@ class Trial:
     def _bursts(
         self, problem: Problem, parent: Certificate | None, work: int, exact: bool
     ) -> Certificate | None:
-        settings, rng, count = self.settings, self.rng, 2 ** self.settings["restarts"]
+        settings, rng = self.settings, self.rng
+        # Weak prices rise gently and their scores are dear, so their bursts are cooler and fewer.
+        damping = 4 if problem.kind == "weak" and bursts.is_compiled(problem) else 1
+        count = max(1, 2 ** settings["restarts"] // damping)
         recipe = bursts.Recipe(
-            settings["temperature"], max(1, work // count), settings["structure"], self.stopped
+            settings["temperature"] / damping, max(1, work // count), settings["structure"], self.stopped
         )
         attempts = (k == 0 for k in range(count) if k == 0 or not self.stopped())
         if not bursts.is_compiled(problem):
@@ -93,31 +96,38 @@ class Trial:
     def _smaller(self) -> Problem:
         """A size below the problem's: now and then with fewer agents, and with any number of goods down to n."""
         problem, rng = self.problem, self.rng
-        n = int(rng.integers(2, problem.n)) if problem.n > 2 and rng.random() < 0.2 else problem.n
+        # A weak score enumerates, so its cost explodes with size: small sizes are then the better bet.
+        lean = 3 if problem.kind == "weak" else 1
+        n = (
+            int(rng.integers(2, problem.n))
+            if problem.n > 2 and rng.random() < 0.15 * lean + 0.05
+            else problem.n
+        )
         most = max(1, problem.m - 1)
         least = min(n, most)
-        return problem.resized(n, int(least * ((most + 1) / least) ** rng.random()))
+        return problem.resized(n, int(least * ((most + 1) / least) ** rng.random() ** lean))
 
     def _ancestor(self, size: Problem) -> Certificate | None:
         """A parent from the best shelf at or below a size."""
         shelves = [
             (s[0].limit, -m, n) for (n, m), s in self.archive.shelves.items() if n <= size.n and m <= size.m
         ]
-        _, fewer, n = max(shelves, default=(0, 0, 0))
-        return self._parent(n, -fewer)
+        limit, fewer, n = max(shelves, default=(1, 0, 0))
+        return self._parent(n, -fewer) if limit > 1 else None
 
     def run(self, work: int) -> tuple[list[Certificate], float]:
         """What was found, and the reward for the settings: the price, unless the parent had it already."""
-        problem, source = self.problem, self.settings["source"]
-        if source != "fresh" and all(x.limit == 1 for x in self.archive.shelf(problem.n, problem.m)):
-            source = "grown"  # there is no parent worth the name yet
+        problem, source, weak = self.problem, self.settings["source"], self.problem.kind == "weak"
+        shelf = self.archive.shelf(problem.n, problem.m)
+        if (shelf or source != "fresh") and all(found.limit == 1 for found in shelf):
+            source = "grown"  # the landscape is flat at this size, so far
         finds: list[Certificate | None] = []
         inherited = parent = None if source == "fresh" else self._parent(problem.n, problem.m)
         if source == "grown" and self.layers.growth and problem.utility_class == "additive":
             smaller = self._smaller()
             inherited = self._ancestor(smaller) if self.rng.integers(2) else None
-            parent = self._stage(smaller, inherited, work // 2)
-            finds, work = [parent], work // 2
+            parent = self._stage(smaller, inherited, share := work * 7 // 8 if weak else work // 2)
+            finds, work = [parent], work - share
         elif source == "grown" and self.layers.growth:  # tables grow from additive utilities, which compile
             additive = self._stage(replace(problem, utility_class="additive"), None, work // 2)
             inherited, parent, work = None, additive and carried(problem, additive), work // 2

@@ -26,7 +26,7 @@ from solvers.kernels.rules import (
 
 ALL, WORST, BEST = range(3)
 DONE, FOUND, PAUSED, FULL, TOO_MANY_CYCLES = range(5)
-DEPTH, STORED, STEPS = range(3)  # entries of Memory.counters
+DEPTH, STORED, STEPS, WORTHLESS = range(4)  # entries of Memory.counters
 LEFT, HANDED, NEXT, END, TAKEN = range(5)  # columns of Memory.frames
 _MIX = -0x61C8864680B583EB  # 2^64 divided by the golden ratio
 
@@ -64,7 +64,7 @@ def new_memory(n: int, m: int, spec: Spec) -> Memory:
         np.zeros(actions),
         new_scratch(),
         np.zeros(words, np.int64),
-        np.zeros(3, np.int64),
+        np.zeros(4, np.int64),
         np.zeros(m),
         np.zeros(m),
         np.zeros(depth),
@@ -99,14 +99,15 @@ def rehash(old: Ints, new: Ints) -> None:
 
 
 @inner
-def _pack(board: Ints, m: int, spec: Spec, key: Ints) -> None:
+def _pack(board: Ints, m: int, spec: Spec, key: Ints, left: int, worthless: int) -> None:
+    """The key of a state. It tells which worthless goods are left, but not who holds the others."""
     n, word, used = board.shape[1], 0, 0
-    key[0] = 1 << 62
+    key[0] = 1 << 62 | (left & worthless)
     for i in range(n):
         if used + m > 62:
             word, used = word + 1, 0
             key[word] = 0
-        key[word] |= board[n, i] << used
+        key[word] |= (board[n, i] & ~worthless) << used
         used += m
     if spec.rule == ROUND_ROBIN:
         key[word + 1] = 0
@@ -226,11 +227,14 @@ def _expand(
 def begin(weights: Ints, rank: Ints, spec: Spec, goal: Goal, memory: Memory) -> None:
     n, frames = memory.boards.shape[2], memory.frames
     prepare(rank, n, memory.scratch, spec)
+    # With fewer goods than agents, a matching looks at who holds anything at all.
+    merging, memory.counters[WORTHLESS] = goal.mode != ALL and weights.shape[1] >= n, 0
     for good in range(weights.shape[1]):
         memory.lows[good], memory.highs[good] = np.inf, 0.0
         for i in range(n):
             memory.lows[good] = min(memory.lows[good], weights[i, good] * goal.scale[i])
             memory.highs[good] = max(memory.highs[good], weights[i, good] * goal.scale[i])
+        memory.counters[WORTHLESS] |= (merging and memory.highs[good] == 0) << good
     frames[0, LEFT], frames[0, HANDED], frames[0, NEXT] = (1 << weights.shape[1]) - 1, 0, 0
     frames[0, END] = _expand(weights, rank, spec, goal, memory, as_int(0), as_int(0), np.inf)
     memory.counters[DEPTH] = memory.counters[STORED] = memory.counters[STEPS] = 0
@@ -268,7 +272,7 @@ def advance(
             continue
         if goal.mode == BEST and _ceiling(weights, board, left, goal, memory.highs) <= record - goal.slack:
             continue
-        _pack(board, weights.shape[1], spec, memory.key)
+        _pack(board, weights.shape[1], spec, memory.key, left, counters[WORTHLESS])
         if not _insert(seen, memory.key):
             continue
         counters[STORED] += 1

@@ -56,6 +56,12 @@ def test_a_weak_price():
     )
 
 
+def test_a_weak_price_survives_many_more_goods_and_another_agent():
+    small = hunt("none", U, 3, 3, kind="weak", trials=30, target="1.3", **FIXED)
+    assert hunt("none", U, 3, 14, kind="weak", start=small, trials=1, **FIXED).price >= Fraction("1.3")
+    assert hunt("none", U, 4, 12, kind="weak", trials=20, **FIXED).price >= Fraction("1.3")
+
+
 def test_subadditive_max_pair_is_unbounded():
     found = hunt("max-pair", E, 2, 3, utility_class="subadditive", trials=60, **FIXED).certificate
     assert found.price == inf and found.instance.utility_class == "subadditive" and verify(found)

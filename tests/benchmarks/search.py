@@ -120,8 +120,8 @@ VARIANTS = {
 }
 
 
-def layers(seeds=range(8), seconds=15, variants=VARIANTS):
-    """Seconds to within 1e-4 of a hard target on two jobs: the geometric mean over 8 seeds, a miss counting as 30 s."""
+def layers(seeds=range(6), seconds=10, variants=VARIANTS):
+    """Seconds to within 1e-4 of a target on two jobs: geometric mean of 6 seeds. A miss in 10 s counts as 20 s."""
     yield "search", *(f"`{name}` {n}x{m} to {target}" for name, n, m, target in HARD), "time against all layers"
     first = None
     for label, chosen in variants.items():

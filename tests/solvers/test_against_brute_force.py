@@ -86,6 +86,16 @@ def test_near_ties_near_and_past_64_bits(bits):
             assert adversary.optimum(rows, welfare).value == Naive(rows).optimum(welfare)
 
 
+@pytest.mark.parametrize("name", NAMED + OTHERS)
+def test_worthless_goods(name):
+    for seed in range(6):
+        rows = [[0, *row, 0] for row in tie_heavy(f"worthless{seed}", 3)]
+        assert_walks_agree(rows, name)
+        for result in adversary.prices(rows, [name]):
+            worst_as_best = result.certify().to_json() | {"kind": "weak"}
+            assert bool(adversary.verify(worst_as_best)) == (result.worst == result.best)
+
+
 def test_the_kernel_stops_at_its_limit():
     assert fits_kernel(Rules(Instance([[2**62 - 2, 1], [1, 1]]), as_heuristic("none")))
     assert not fits_kernel(Rules(Instance([[2**62 - 1, 1], [1, 1]]), as_heuristic("none")))
