@@ -116,7 +116,7 @@ def _about_instance(parser: Parser, states: bool = False) -> None:
             type=int,
             default=40_000_000,
             metavar="N",
-            help="bounds memory (default: 40 million, under 1 GB)",
+            help="bounds memory (default: 40 million, about 1 GB)",
         )
     _reading(parser)
 

@@ -75,7 +75,7 @@ def atlas_figure(records: Sequence[Record]) -> Figure:
     for (kind, welfare), line in zip(lines, figure.subplots(len(lines), len(agents), squeeze=False)):
         for n, axes in zip(agents, line):
             here = [r for r in finite if (r.problem.kind, r.problem.welfare, r.problem.n) == (kind, welfare, n)]
-            for name, (color, marker) in styles.items():
+            for name, (color, marker) in reversed(styles.items()):  # the first heuristics end up on top
                 row = sorted(
                     (r.problem.m, float(r.lower), r.exact) for r in here if r.problem.heuristic.name == name
                 )
