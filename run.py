@@ -16,7 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-TOOLS = {"test": "pytest", "benchmark": "tests.benchmarks"}
+TOOLS = {"test": ["pytest", "-n", "2", "--dist", "worksteal"], "benchmark": ["tests.benchmarks"]}
 
 
 def install(extras: str) -> None:
@@ -48,7 +48,7 @@ def main(arguments: "list[str]") -> None:
     install("[test,postgres]" if tool else "")
     if tool:
         os.chdir(ROOT)
-    command = [str(PYTHON), "-m", *([tool, *arguments[1:]] if tool else ["adversary", *arguments])]
+    command = [str(PYTHON), "-m", *([*tool, *arguments[1:]] if tool else ["adversary", *arguments])]
     if os.name == "nt":
         sys.exit(subprocess.call(command))
     os.execv(PYTHON, command)  # so that signals reach the command itself

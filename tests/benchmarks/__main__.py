@@ -8,6 +8,7 @@ BENCHMARKS = {
     "targets": search.targets,
     "tpe": search.against_tpe,
     "layers": search.layers,
+    "steering": search.steering,
     "jobs": search.jobs,
     "level": search.level,
     "enumerator": solving.enumerator,

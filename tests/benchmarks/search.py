@@ -4,8 +4,9 @@ import os
 import tempfile
 import time
 from fractions import Fraction
+from itertools import product
 from math import inf
-from statistics import geometric_mean, median
+from statistics import geometric_mean, mean, median
 
 import optuna
 
@@ -136,6 +137,21 @@ def layers(seeds=range(6), seconds=10, variants=VARIANTS):
             cells.append(f"{means[-1]:.1f} s, {times.count(inf)} missed")
         first = first or geometric_mean(means)
         yield label, *cells, geometric_mean(means) / first
+
+
+def steering():
+    """The mean price after 10 s on two jobs, over 4 seeds, at sizes where hunts last long enough for TPE to learn."""
+    yield "problem", "steered", "random settings", "seeds on which steering is ahead, level, behind"
+    for name, n, m in (("max-pair", 4, 18), ("max-pair", 5, 20), ("max-pair-first", 6, 29)):
+        problem, prices = problem_of(name, n, m), {True: [], False: []}
+        for seed, steered in product(range(4), prices):
+            with quiet_optuna():
+                engine = Engine(problem, seed, layers=Layers(steering=steered))
+                engine.run(10, inf, 2)
+            prices[steered].append(engine.best.limit)
+        signs = [(a > b) - (a < b) for a, b in zip(*prices.values())]
+        means = (f"{float(mean(found)):.3f}" for found in prices.values())
+        yield f"`{name}` {n}x{m}", *means, ", ".join(str(signs.count(sign)) for sign in (1, 0, -1))
 
 
 def jobs():
