@@ -17,7 +17,7 @@ import adversary
 from adversary import InputError, InputWarning, checker, prove, verify
 from adversary.checker.any_size.lemmas import instances, parse_lemma
 from adversary.checker.any_size.states import any_state
-from adversary.checker.any_size.steps import endings, steps
+from adversary.checker.any_size.steps import Model, endings, steps
 from adversary.checker.certificates.executions import Game
 from adversary.checker.fixed_size.cases import Cases
 from adversary.checker.graphs import cycles
@@ -127,7 +127,7 @@ class Execution:
 
     def settled_states(self):
         """Those from the end of the opening on, each checked to follow from the one before."""
-        start, *rounds = steps(self.heuristic, self.welfare, self.n)
+        start, *rounds = steps(Model(self.heuristic, self.welfare, self.n, 2))
         first = {"none": 0, "max-pair": 1}.get(self.heuristic.opening, min(self.n, len(self.moves)))
         last = len(self.moves) - self.heuristic.original
         if first <= last:
@@ -135,7 +135,7 @@ class Execution:
             assert self.is_one_of([start], before, self.moves[0], self.states[first])
         for k in range(first, last):
             assert self.is_one_of(rounds, self.states[k], self.moves[k], self.states[k + 1])
-        ends = endings(self.heuristic, self.welfare, self.n)
+        ends = endings(Model(self.heuristic, self.welfare, self.n, 2))
         previous = (
             -2 if self.heuristic.original and (first <= last or self.heuristic.opening == "max-pair") else -1
         )
@@ -291,7 +291,7 @@ def test_a_term_that_a_check_was_not_written_for_is_refused(monkeypatch, keys):
     monkeypatch.setitem(TERMS, "novel", lambda view, i, g: view.own(i))
     heuristic = checker.parse_heuristic(f"best[{keys}]")
     for check in (
-        lambda: steps(heuristic, U, 2),
+        lambda: steps(Model(heuristic, U, 2)),
         lambda: Cases(heuristic, U, 2, 2, Fraction(2)),
         lambda: Game([[Fraction(1)], [Fraction(1)]], False, heuristic, None),
     ):

@@ -18,11 +18,14 @@ LETTERS = "ijkl"
 QUANTITIES: dict[tuple[str, int], Any] = {
     ("own", 1): lambda state, i: state.worth[i][i],
     ("cap", 1): lambda state, i: state.cap[i],
+    ("bid", 1): lambda state, i: state.bid(i),
+    ("tiebid", 1): lambda state, i: state.bid(i, 1),
     ("worth", 2): lambda state, i, j: state.worth[i][j],
     ("lost", 2): lambda state, i, j: state.lost[i][j],
     ("kept", 2): lambda state, i, j: state.worth[i][j] + -1 * state.lost[i][j],
     ("envy", 2): lambda state, i, j: state.worth[i][j] + -1 * state.worth[i][i],
 }
+BIDS = {"bid", "tiebid"}  # new in version 3
 WHOLE = "([1-9][0-9]{0,5})"
 TERM = re.compile(rf"([-+]?) *(?:{WHOLE} *\* *)?([a-z]+)((?:\[[{LETTERS}*?]\]){{1,2}})(?: */ *{WHOLE})? *")
 
@@ -66,6 +69,10 @@ def parse_lemma(source: Any) -> Lemma:
 
 def symbols(comparisons: Iterable[Comparison]) -> set[str]:
     return {symbol for left, _, right in comparisons for term in left + right for symbol in term.agents}
+
+
+def names(lemma: Lemma) -> set[str]:
+    return {term.name for option in lemma for left, _, right in option for term in left + right}
 
 
 def facts_of(comparison: Comparison, state: State, meaning: dict[str, Sequence[int]]) -> Option:

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from adversary.checker.any_size.lemmas import parse_lemma
+from adversary.checker.any_size.lemmas import BIDS, names, parse_lemma
 from adversary.checker.any_size.states import Clause, Option
-from adversary.checker.any_size.steps import obligations
+from adversary.checker.any_size.steps import Model, obligations
 from adversary.checker.findings import Finding
 from adversary.checker.heuristics import parse_heuristic
 from adversary.checker.measures import WELFARES
@@ -70,7 +70,7 @@ def check_tree(tree: Iterable[Any], duties: Iterable[tuple[str, list[Clause]]]) 
 
 
 def check_proof(document: Any) -> Finding:
-    field(document, "version", int, (2,))
+    version = field(document, "version", int, (2, 3))
     name, welfare = field(document, "heuristic", str), field(document, "welfare", str, tuple(WELFARES))
     heuristic, n = parse_heuristic(name), field(document, "agents", int)
     covered = heuristic.turn == "unenvied" and 2 <= n <= MAX_AGENTS
@@ -78,6 +78,8 @@ def check_proof(document: Any) -> Finding:
     texts = field(document, "lemmas", list)
     require(len(texts) <= MAX_LEMMAS, "the proof is past the limit of 200 lemmas", Unreadable)
     lemmas = list(map(parse_lemma, texts))
+    require(version > 2 or not any(BIDS & names(x) for x in lemmas), "a bid needs version 3", Unreadable)
     upper, unchecked = check_witness(document, heuristic, None, {"lemmas"})
-    count = check_tree(field(document, "tree", list | Lines), obligations(heuristic, welfare, n, lemmas, upper))
+    duties = obligations(Model(heuristic, welfare, n, version), lemmas, upper)
+    count = check_tree(field(document, "tree", list | Lines), duties)
     return proof_finding(document, "any number of", count, unchecked)

@@ -8,7 +8,7 @@ from typing import Any
 
 from adversary import checker
 from adversary.checker.any_size.lemmas import parse_lemma
-from adversary.checker.any_size.steps import obligations
+from adversary.checker.any_size.steps import Model, obligations
 from adversary.evidence.problem import Problem
 from adversary.proofs.any_size.examples import Breach, Obstacle
 from adversary.proofs.any_size.induction import Induction, unknown_count
@@ -65,7 +65,7 @@ def _tree(problem: Problem, lemmas: Sequence[str], upper: Price) -> list[Piece]:
         checker.parse_heuristic(problem.heuristic.name),
         list(map(parse_lemma, lemmas)),
     )
-    duties = obligations(heuristic, problem.welfare, problem.n, parsed, upper)
+    duties = obligations(Model(heuristic, problem.welfare, problem.n, 2), parsed, upper)
     return [packed(refutation(clauses, unknown_count(problem.n))) for _, clauses in duties]
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from adversary import checker
 from adversary.checker.any_size.lemmas import instances, parse_lemma
 from adversary.checker.any_size.states import Clause, State, any_round, any_state
-from adversary.checker.any_size.steps import Step, endings, steps, welfares, worse
+from adversary.checker.any_size.steps import Model, Step, endings, steps, welfares, worse
 from adversary.evidence.problem import Problem
 from adversary.proofs.any_size.smt import Oracle, Point, all_hold, greatest_ratio, holds, is_true, one_fails
 from instances.exact import Price
@@ -65,9 +65,9 @@ class Induction:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        subject = checker.parse_heuristic(problem.heuristic.name), problem.welfare, problem.n
-        self._steps = [_Stage(step, problem.n) for step in steps(*subject)]
-        self._endings = [_Stage(step, problem.n) for step in endings(*subject)]
+        model = Model(checker.parse_heuristic(problem.heuristic.name), problem.welfare, problem.n, 2)
+        self._steps = [_Stage(step, problem.n) for step in steps(model)]
+        self._endings = [_Stage(step, problem.n) for step in endings(model)]
         self.broken: dict[str, Example] = {}
 
     def _one_pass(self, lemmas: list[str]) -> list[str]:
