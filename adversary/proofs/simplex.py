@@ -18,7 +18,7 @@ WEAK, STRICT, GOAL = range(3)  # a goal is strict too, and depends on the bound
 GOAL_MARK = "!"  # in a leaf, in place of the colon
 MAX_CELLS = 62
 FEASIBLE, INFEASIBLE, OVERFLOW = range(3)
-_SAFE = 2**30  # products of two entries below this fit 64 bits
+SAFE = 2**30  # products of two entries below this fit 64 bits
 _GREEDY_PIVOTS = 60  # after these, Bland's rule, which cannot cycle
 _NEWTON_STEPS = 5  # each doubles the correct bits of an inverse, from 3
 _LANES = 8  # rows are padded to whole vectors
@@ -116,7 +116,7 @@ def solve(tableau: Tableau, first: int, count: int, level: int, start: int, safe
         pivots += 1
 
 
-def _new_tableau(cells: int, terms: int, rows: int, levels: int, dtype: type) -> Tableau:
+def new_tableau(cells: int, terms: int, rows: int, levels: int, dtype: type) -> Tableau:
     width = (cells // _LANES + 1) * _LANES
     states: Ints = np.zeros((levels, cells + 2, width), dtype)
     states[0, :cells, :cells] = np.eye(cells, dtype=int).astype(dtype)
@@ -138,17 +138,17 @@ class Simplex:
     ) -> None:
         self.terms, self._padding = terms, (0,) * (1 + 2 * terms)
         self.cells, self.small = cells, dtype is np.int64 and largest < 2**16
-        self.tableau = _new_tableau(cells + 1, terms, 256, levels, np.int64 if self.small else object)
+        self.tableau = new_tableau(cells + 1, terms, 256, levels, np.int64 if self.small else object)
 
     @property
     def safe(self) -> int:
-        return _SAFE if self.small else 0
+        return SAFE if self.small else 0
 
     def make_room(self, rows: int, level: int) -> None:
         old = self.tableau
         if rows > len(old.slacks) or level >= len(old.states):
             sizes = max(2 * rows, len(old.slacks)), max(2 * level, len(old.states))
-            self.tableau = new = _new_tableau(
+            self.tableau = new = new_tableau(
                 self.cells + 1, self.terms, *sizes, np.int64 if self.small else object
             )
             new.packed[: len(old.packed)], new.states[: len(old.states)] = old.packed, old.states

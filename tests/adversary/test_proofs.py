@@ -99,7 +99,7 @@ def test_what_cannot_be_proved_is_refused_by_name(heuristic):
 
 
 def test_the_simplex_falls_back_on_big_integers(monkeypatch):
-    monkeypatch.setattr(simplex, "_SAFE", 4)
+    monkeypatch.setattr(simplex, "SAFE", 4)
     assert "exactly 14/9" in verify(prove("max-pair", U, 2, 4, jobs=1)).message
 
 
