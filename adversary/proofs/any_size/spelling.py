@@ -1,0 +1,42 @@
+"""Lemmas as text, in one spelling."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+
+from adversary.checker.any_size.lemmas import LETTERS, Comparison, Term
+
+_TURNED = {">=": "<=", ">": "<"}
+
+
+def scaled(terms: Iterable[Term], factor: Fraction | int) -> tuple[Term, ...]:
+    return tuple(term._replace(coefficient=factor * term.coefficient) for term in terms)
+
+
+def _comparison_text(comparison: Comparison, letters: dict[str, str]) -> str:
+    """With the least whole coefficients, each on the side where it is positive. New letters join ``letters``."""
+    left, relation, right = comparison
+    small, large = (right, left) if relation in _TURNED else (left, right)
+    weights: dict[tuple[str, str], Fraction] = {}
+    for weight, name, agents in scaled(small, -1) + large:
+        weights[name, agents] = weights.get((name, agents), 0) + weight
+    unit = Fraction(
+        math.lcm(*(x.denominator for x in weights.values())),
+        math.gcd(*(x.numerator for x in weights.values())) or 1,
+    )
+
+    def term(name: str, agents: str, weight: Fraction) -> str:
+        places = (x if x in "*?" else letters.setdefault(x, LETTERS[min(len(letters), 3)]) for x in agents)
+        return f"{weight}*" * (weight != 1) + name + "".join(f"[{x}]" for x in places)
+
+    sides = (
+        " + ".join(term(*key, sign * x * unit) for key, x in weights.items() if sign * x > 0)
+        for sign in (-1, 1)
+    )
+    return f" {_TURNED.get(relation, relation)} ".join(side or "0" for side in sides)
+
+
+def lemma_text(options: Iterable[Iterable[Comparison]]) -> str:
+    """The letters come in the order of the alphabet."""
+    letters: dict[str, str] = {}
+    return " or ".join(" and ".join(_comparison_text(part, letters) for part in option) for option in options)
