@@ -14,8 +14,9 @@ from adversary.paper.bounds import paper_bounds
 from adversary.proofs.any_size.lemmas import read_lemmas
 from adversary.proofs.jobs import executors
 from adversary.proofs.jobs.journal import default_path
-from adversary.proofs.proving import Task, run_proof
+from adversary.proofs.proving import run_proof
 from adversary.proofs.result import ProofResult
+from adversary.proofs.task import Task
 from instances.errors import InputError
 from solvers.rules.heuristics import HeuristicLike, as_heuristic
 from solvers.runtime.budget import seconds_of
@@ -42,6 +43,7 @@ def prove(
     resume: bool = False,
     executor: Executor | None = None,
     cluster: str | None = None,
+    supplied: bool = True,
 ) -> ProofResult:
     """The supremum of the strong price over all additive instances with n agents and m goods.
 
@@ -53,8 +55,8 @@ def prove(
     are worked on by ``jobs`` local processes, by an ``executor`` with that many workers, or by the workers of
     the Dask scheduler at the address ``cluster``.
 
-    With ``m="any"`` the result is a bracket for all m, from a hunt and an invariant. ``lemmas``, a file or a
-    list of texts, adds candidates for that invariant.
+    With ``m="any"`` the result is a bracket for all m, from hunts and a learned invariant. The learning begins with
+    ``lemmas``, a file or a list of texts, and with those of the atlas's proofs unless ``supplied`` is false.
 
     >>> prove("max-pair", "utilitarian", 2, 3, jobs=1).upper
     Fraction(3, 2)
@@ -65,7 +67,7 @@ def prove(
     users = () if lemmas is None else read_lemmas(lemmas, min(problem.n, MAX_AGENTS))
     say = progress or (lambda text: None)
     if problem.any_goods and (record or resume or executor or cluster):
-        raise InputError("a proof for any number of goods does not resume, and runs in one process")
+        raise InputError("a proof for any number of goods does not resume, and runs on one machine")
     if executor and cluster:
         raise InputError("give an executor or a cluster, not both")
     if out is not None:
@@ -76,5 +78,15 @@ def prove(
     first, workers = None if start is None else certificate_or_instance(start), core_count(jobs)
     with command(seconds_of(time)), executors.cluster(cluster) if cluster else nullcontext() as remote:
         workforce = executors.given(executor, workers) if executor else remote
-        task = Task(problem, workers, paper_bounds(problem), say, users, workforce, record, resume)
+        task = Task(
+            problem,
+            workers,
+            paper_bounds(problem),
+            say,
+            users,
+            workforce,
+            record,
+            resume,
+            supplied=bool(supplied),
+        )
         return unless_interrupted(run_proof(task, first, out))

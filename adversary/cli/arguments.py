@@ -105,6 +105,12 @@ def _jobs(parser: Parser) -> None:
     parser.add_argument("--jobs", type=int, metavar="J", help="default: all cores")
 
 
+def _supplied(parser: Parser) -> None:
+    parser.add_argument(
+        "--no-supplied", action="store_true", help="learn an invariant from nothing, without the atlas's lemmas"
+    )
+
+
 def _reading(parser: Parser, index: bool = True) -> None:
     add = parser.add_argument_group("reading files").add_argument
     add("--transpose", action="store_true", help="goods are in rows")
@@ -223,6 +229,7 @@ def _search_commands(command: Any) -> None:
     parser.add_argument("--out", metavar="FILE", help="check the proof and save it")
     parser.add_argument("--start", metavar="FILE", help="a known bad instance or certificate, for the witness")
     parser.add_argument("--lemmas", metavar="FILE", help="with -m any: your own candidates for the invariant")
+    _supplied(parser)
     add = parser.add_argument_group("long proofs at one size").add_argument
     add("--resume", action="store_true", help="continue from the record of an unfinished proof")
     add("--record", metavar="FILE", help="where finished subtrees go (default: ece-proof-PROBLEM.db)")
@@ -233,6 +240,7 @@ def _search_commands(command: Any) -> None:
     _welfare(parser, None, "default: both welfares", many=True)
     _size(parser, ranges=False, any_goods=True)
     _time(parser, 60, "for all hunts and proofs together")
+    _supplied(parser)
     _jobs(parser)
     add = parser.add_argument
     add("--seed", type=int, default=0, metavar="K", help="default: 0")

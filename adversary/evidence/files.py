@@ -11,10 +11,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import instances
 from instances.errors import InputError
 
 PathLike = str | os.PathLike[str]
 Content = str | bytes | Iterable[bytes]
+SHIPPED = Path(instances.__file__).parent / "records"  # the folder of the installed atlas
 _LEAST_SQLITE_BYTES = 512
 
 

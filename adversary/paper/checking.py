@@ -21,8 +21,8 @@ from adversary.paper.constructing import unchecked_certificate
 from adversary.paper.lemmas import LEMMAS, Refuted
 from adversary.paper.literature import LITERATURE
 from adversary.proofs.bracket import Bracket
-from adversary.proofs.proving import Task
 from adversary.proofs.result import ProofResult
+from adversary.proofs.task import Task
 from instances.allocation import ANY
 from instances.errors import InputError, listed, quoted, require_count
 from instances.exact import INF, Price, exact_text
@@ -83,7 +83,8 @@ class ClaimResult(Displayed):
         proved = [
             {"agents": x.problem.n, "status": "proved", "upper": exact_text(x.upper)} for x in self.proved
         ]
-        return vars(self) | evidence | {"proved": proved}
+        supplied = list(dict.fromkeys(text for proof in self.proved for text in proof.supplied))
+        return vars(self) | evidence | {"proved": proved, "supplied": supplied}
 
 
 class Effort(NamedTuple):
@@ -127,7 +128,7 @@ def _proved(claim: Claim, witness: Certificate) -> ProofResult | None:
         Task(Problem(as_heuristic(claim.heuristic), claim.welfare, n, ANY), 1, NO_BOUNDS), witness
     )
     with budget.limit(_PROOF_SECONDS):
-        bracket.prove_for_every_m()
+        bracket.prove_for_every_m(enough=bound)
     return bracket.proof if bracket.proved <= bound else None
 
 

@@ -4,8 +4,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from adversary.evidence.certificate import Certificate
-from adversary.proofs.proving import Task, above, hunted, provable, run_proof
+from adversary.proofs.every_size import above
+from adversary.proofs.proving import provable, run_proof
 from adversary.proofs.result import ProofResult
+from adversary.proofs.task import Task, hunted
 from adversary.search.hunting import fully_checked
 from instances.allocation import ANY
 from instances.exact import INF, Price
@@ -63,9 +65,10 @@ class Bracket:
         self.keep(result.certificate, result)
         return result
 
-    def prove_for_every_m(self) -> None:
-        """Look for an invariant, with no further hunt."""
+    def prove_for_every_m(self, enough: Price = 1) -> None:
+        """Look for an invariant, with no further hunt, until its bound is ``enough`` or meets the witness."""
         problem = self.task.problem
         self.keep(
-            self.witness, above(replace(self.task, problem=problem.resized(problem.n, ANY)), self.witness)
+            self.witness,
+            above(replace(self.task, problem=problem.resized(problem.n, ANY)), self.witness, enough),
         )

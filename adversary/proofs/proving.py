@@ -2,41 +2,34 @@
 
 import os
 import random
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from time import monotonic
-from typing import Any
 
 from adversary.checker.any_size import refutations
-from adversary.evidence.bounds import PaperBounds
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.files import NotSaved, PathLike
 from adversary.evidence.problem import MAX_PLAIN_GOODS, Problem
 from adversary.evidence.saving import holds_evidence, rescued
-from adversary.evidence.verification import require_own
-from adversary.proofs.any_size.finding import Invariant, invariants
+from adversary.proofs.every_size import at_every_size
 from adversary.proofs.fixed_size.tree import Counterexample, index_order
 from adversary.proofs.jobs.dispatch import Standing, WorkersFailed, build_tree
-from adversary.proofs.jobs.executors import Workforce, local
+from adversary.proofs.jobs.executors import local
 from adversary.proofs.jobs.journal import Journal
 from adversary.proofs.result import ProofResult, amended
 from adversary.proofs.simplex import MAX_CELLS
+from adversary.proofs.task import Task, better, checked, hunted_witness, result_of
 from adversary.proofs.tree_storage import Tree
 from adversary.search.finds.scoring import refine, score
-from adversary.search.hunting import run_hunt
-from adversary.search.settings import Settings
 from instances.allocation import trace_of
 from instances.errors import InputError
-from instances.exact import INF, Price, exact_text
+from instances.exact import INF, exact_text
 from instances.instance import Instance
 from solvers.runtime import budget
 from solvers.runtime.commands import stoppable
 
-_HUNT_SHARE, _LONGEST_HUNT = 1 / 3, 600  # of the time left; and seconds
-_LEAST_TRIALS, _FIRST_TRIALS, _SQUARED_ENTRIES_PER_TRIAL = 8, 12, 12
+_FIRST_TRIALS = 12
 _FIRST_SHARE, _FIRST_SECONDS = 1 / 6, 5  # a tree that takes longer is worth a longer hunt
-_FIRST_TRIALS_FOR_ANY, _TRIALS_FOR_ANY, _LONGEST_HUNT_FOR_ANY = 12, 250, 20
 _MAX_AGENTS = 8
 _UNITS = (86400, "days"), (3600, "h"), (60, "min")
 _WITNESS_STATES = 10**6
@@ -80,52 +73,6 @@ def _from_counterexample(problem: Problem, error: Counterexample) -> Certificate
     return refine(problem, found, random.Random(0))
 
 
-@dataclass(frozen=True)
-class Task:
-    """What to prove and with what means. ``paper`` is the bound to fall back on."""
-
-    problem: Problem
-    workers: int
-    paper: PaperBounds
-    say: Callable[[str], None] = lambda text: None
-    lemmas: tuple[str, ...] = ()
-    workforce: Workforce | None = None  # by default, local processes
-    record: PathLike | None = None
-    resume: bool = False
-    seed: int = 0  # of its hunts
-
-
-def hunted(
-    task: Task,
-    start: Certificate | Instance | None,
-    seconds: float,
-    trials: float,
-    upper: Price = INF,
-    **more: Any,
-) -> Certificate:
-    """A hunt that stops at the paper's bound or at ``upper``. ``more`` has further ``Settings``."""
-    stop = PaperBounds(None, min(upper, task.paper.upper or INF), "")
-    settings = Settings(seconds, trials, task.seed, task.workers, start, stop, **more)
-    return run_hunt(task.problem, settings).certificate
-
-
-def _witness(
-    task: Task, start: Certificate | Instance | None, most_trials: float = INF, upper: Price = INF
-) -> Certificate:
-    """The hunt before a proof. At a fixed size it keeps all the goods, as the proof's file needs."""
-    task.say("hunting for a lower bound")
-    problem = task.problem
-    seconds = min(
-        budget.seconds_left() * _HUNT_SHARE, _LONGEST_HUNT_FOR_ANY if problem.any_goods else _LONGEST_HUNT
-    )
-    trials = max(_LEAST_TRIALS, (problem.n * problem.most_goods) ** 2 / _SQUARED_ENTRIES_PER_TRIAL)
-    return hunted(task, start, seconds, int(min(trials, most_trials)), upper, shrink=problem.any_goods)
-
-
-def _better(first: Certificate, second: Certificate) -> Certificate:
-    return max(first, second, key=lambda found: found.merit)
-
-
 def _duration(seconds: float) -> str:
     size, unit = next(((size, unit) for size, unit in _UNITS if seconds >= 2 * size), (1, "s"))
     return f"{max(1, round(seconds / size))} {unit}"
@@ -153,22 +100,15 @@ def _tree(task: Task, journal: Journal, witness: Certificate) -> tuple[Certifica
             except Counterexample as error:
                 witness = _from_counterexample(task.problem, error)
                 assert witness.limit > bound
-                witness = _better(_witness(task, witness, _FIRST_TRIALS), witness)
+                witness = better(hunted_witness(task, witness, _FIRST_TRIALS), witness)
     return witness, []
-
-
-def _upper(task: Task, lower: Price, proved: Price) -> tuple[Price, str]:
-    if proved != INF:
-        return proved, "proof"
-    known = task.paper.upper
-    return (INF, "trivial") if known is None or known == INF or known < lower else (known, "paper")
 
 
 def _searched(task: Task, journal: Journal, start: Certificate | Instance | None) -> tuple[Certificate, Tree]:
     """A short hunt and the tree; and if that takes long, a longer hunt in between."""
     with budget.unlimited():
         earlier = journal.witness()
-    known = [earlier, _witness(task, start, _FIRST_TRIALS) if start or not earlier else None]
+    known = [earlier, hunted_witness(task, start, _FIRST_TRIALS) if start or not earlier else None]
     witness = max(filter(None, known), key=lambda found: found.merit)
     try:
         if not earlier:
@@ -176,55 +116,11 @@ def _searched(task: Task, journal: Journal, start: Certificate | Instance | None
                 witness, tree = _tree(task, journal, witness)
             if tree or witness.limit == INF or budget.spent():
                 return witness, tree
-            witness = _better(witness, _witness(task, witness))
+            witness = better(witness, hunted_witness(task, witness))
         return _tree(task, journal, witness)
     except WorkersFailed:
         with budget.unlimited():
             return journal.witness() or witness, []
-
-
-def _result(task: Task, witness: Certificate, tree: Tree, invariant: Invariant | None = None) -> ProofResult:
-    proved = invariant.upper if invariant else witness.limit if tree else INF
-    upper, source = _upper(task, witness.limit, proved)
-    witness = replace(witness, provenance={})
-    return ProofResult(task.problem, witness, upper, source, 0, tree, task.paper, invariant, _jobs=task.workers)
-
-
-def _checked(task: Task, result: ProofResult, journal: Journal | None = None) -> ProofResult:
-    """Raises ``Stopped`` if there is a tree, and no time to check it."""
-    if result.nodes:
-        task.say(f"checking {result.nodes:,} nodes")
-    with budget.overtime() if result.nodes else budget.unlimited():
-        verdict = result.verdict
-    if journal and journal.resumed and not verdict.shows_a_bound:
-        raise journal.refusal(f"this record is damaged: the checker rejects its proof at {verdict.message}")
-    require_own(verdict)
-    return result
-
-
-def above(task: Task, witness: Certificate) -> ProofResult | None:
-    """The least bound for every number of goods that is proved and checked in time, down to the witness."""
-    result = None
-    with stoppable():
-        for found in invariants(task.problem, witness.limit, task.lemmas, task.say):
-            if result and result.invariant and found.tree is result.invariant.tree:
-                result = amended(result, invariant=found)
-            else:
-                result = _checked(task, _result(task, witness, found.tree, found))
-    return result
-
-
-def _at_every_size(task: Task, start: Certificate | Instance | None) -> ProofResult:
-    """A short hunt, the proof, and a longer hunt if a gap is left."""
-    witness = _witness(task, start, _FIRST_TRIALS_FOR_ANY)
-    result = above(task, witness) or _checked(task, _result(task, witness, [], Invariant()))
-    if result.exact or not (found := result.invariant) or budget.spent():
-        return result
-    with stoppable():
-        witness = _better(_witness(task, witness, _TRIALS_FOR_ANY, result.upper), witness)
-        found = replace(found, obstacle=found.obstacle if witness.limit < found.upper else None)
-        result = _checked(task, _result(task, witness, found.tree, found))
-    return result
 
 
 def _at_one_size(task: Task, journal: Journal, start: Certificate | Instance | None) -> ProofResult:
@@ -232,8 +128,8 @@ def _at_one_size(task: Task, journal: Journal, start: Certificate | Instance | N
     witness, tree = _searched(task, journal, start)
     with stoppable():
         if tree or witness.limit == INF:
-            return _checked(task, _result(task, witness, tree), journal)
-    bracket = _checked(task, _result(task, witness, []), journal)
+            return checked(task, result_of(task, witness, tree), journal)
+    bracket = checked(task, result_of(task, witness, []), journal)
     return amended(bracket, record=task.record and os.fspath(task.record), awaits_check=bool(tree))
 
 
@@ -252,9 +148,9 @@ def run_proof(task: Task, start: Certificate | Instance | None, out: PathLike | 
     _require_provable(task.problem)
     begun = monotonic()
     if task.problem.any_goods:
-        return _saved(_at_every_size(task, start), begun, out)
+        return _saved(at_every_size(task, start), begun, out)
     if not _in_reach(task.problem):
-        return _saved(_checked(task, _result(task, _witness(task, start), [])), begun, out)
+        return _saved(checked(task, result_of(task, hunted_witness(task, start), [])), begun, out)
     journal, finished = Journal(task.problem, task.record, task.resume), False
     try:
         result = _saved(_at_one_size(task, journal, start), begun, out)

@@ -51,6 +51,11 @@ class ProofResult(Displayed):
         return relaxations(self.problem.heuristic) if self.invariant else []
 
     @property
+    def supplied(self) -> tuple[str, ...]:
+        """The lemmas of the atlas from which the search for an invariant began."""
+        return self.invariant.supplied if self.invariant else ()
+
+    @property
     def _proved(self) -> Price:
         return self.upper if self.upper_source == "proof" else INF
 
@@ -75,7 +80,7 @@ class ProofResult(Displayed):
         problem = self.problem
         return {
             "format": "ece-proof",
-            "version": 2 if self.invariant or not problem.takes_copies else 1,
+            "version": self.invariant.version if self.invariant else 1 if problem.takes_copies else 2,
             "heuristic": problem.heuristic.name,
             "welfare": problem.welfare,
             "agents": problem.n,
@@ -85,7 +90,7 @@ class ProofResult(Displayed):
             "upper": exact_text(self._proved),
             **({"lemmas": list(self.invariant.lemmas)} if self.invariant else {}),
             "witness": self.certificate.to_json(),
-            "provenance": {"tool": TOOL},
+            "provenance": {"tool": TOOL} | ({"supplied": list(self.supplied)} if self.supplied else {}),
         }
 
     def document(self) -> dict[str, Any]:

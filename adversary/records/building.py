@@ -11,8 +11,8 @@ from adversary.evidence.problem import Problem, in_order
 from adversary.paper.bounds import paper_bounds
 from adversary.paper.constructing import construct, constructions
 from adversary.proofs.bracket import Bracket
-from adversary.proofs.proving import Task
 from adversary.proofs.result import ProofResult
+from adversary.proofs.task import Task
 from adversary.records.index import (
     Record,
     checked,

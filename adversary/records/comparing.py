@@ -19,8 +19,8 @@ from adversary.evidence.saving import save_with_backup
 from adversary.paper import experiments
 from adversary.paper.bounds import paper_bounds
 from adversary.proofs.bracket import Bracket
-from adversary.proofs.proving import Task
 from adversary.proofs.result import ProofResult
+from adversary.proofs.task import Task
 from adversary.questions.executions import run
 from adversary.search.copies.genomes import few_goods, searchable
 from adversary.search.finds.scoring import score
@@ -82,6 +82,7 @@ class Entry:
             "upper": exact_text(self.upper),
             "upper_source": self.upper_source,
             "exact": self.exact,
+            "supplied": list(self.proof.supplied) if self.proof else [],
             **self.problem.measure.own_form_json(self.lower),
             "average": None if self.average == math.inf else self.average,
             "certificate": self.certificate.to_json(),
@@ -152,9 +153,13 @@ class _Contest:
     seed: int
     jobs: int
     say: Callable[[str], None]
+    supplied: bool
 
     def __post_init__(self) -> None:
-        tasks = (Task(problem, self.jobs, paper_bounds(problem), seed=self.seed) for problem in self.problems)
+        tasks = (
+            Task(problem, self.jobs, paper_bounds(problem), seed=self.seed, supplied=self.supplied)
+            for problem in self.problems
+        )
         self.brackets = {task.problem: Bracket(task) for task in tasks}
         self.averages: dict[tuple[Heuristic, str], float] = {}
         self.faults: dict[Heuristic, FunctionFault] = {}
@@ -245,11 +250,13 @@ def compare(
     jobs: int | None = None,
     folder: PathLike | None = None,
     progress: Callable[[str], None] | None = None,
+    supplied: bool = True,
 ) -> Comparison:
     """For each heuristic and welfare: a hunted lower bound on the strong price, a proved upper bound, and an average.
 
     The averages, hunts and proofs share ``time`` seconds, and each bad instance is tried on the other heuristics too.
     Certificates and proofs go to ``folder``. After Ctrl-C it returns what it has.
+    Proofs for every m begin with the lemmas of the atlas, unless ``supplied`` is false.
     """
     require_count("the seed", seed, 0)
     rules = list(dict.fromkeys(map(as_heuristic, listed(heuristics))))
@@ -262,7 +269,7 @@ def compare(
         require_writable(Path(folder) / "certificate.json")
     begun, contest = (
         monotonic(),
-        _Contest(problems, int(seed), core_count(jobs), progress or (lambda text: None)),
+        _Contest(problems, int(seed), core_count(jobs), progress or (lambda text: None), bool(supplied)),
     )
     with command(seconds_of(time)):
         contest.run()

@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import instances
 from adversary import checker
 from adversary.evidence.bounds import PaperBounds
 from adversary.evidence.certificate import Certificate, read_certificate
-from adversary.evidence.files import PathLike, write_atomically
+from adversary.evidence.files import SHIPPED, PathLike, write_atomically
 from adversary.evidence.problem import Problem
 from adversary.paper.bounds import paper_bounds
 from instances.allocation import ANY, KINDS, WELFARES
@@ -20,7 +19,6 @@ from instances.exact import INF, Price, exact_text, parse_price
 from solvers.measures.known import as_measure
 from solvers.rules.heuristics import HeuristicLike, as_heuristic
 
-SHIPPED = Path(instances.__file__).parent / "records"
 _INDEX = "index.json"
 
 

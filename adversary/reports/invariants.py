@@ -4,18 +4,22 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from adversary import checker
-from adversary.checker.any_size.lemmas import Comparison, Lemma, Term, parse_lemma, symbols
+from adversary.checker.any_size.lemmas import BIDS, Comparison, Lemma, Term, names, parse_lemma, symbols
+from adversary.checker.any_size.states import offers_of
 from adversary.proofs.any_size.examples import Breach, Snapshot
 from adversary.proofs.result import ProofResult
 from adversary.reports.latex import escaped
 from adversary.reports.words import number
 from instances.exact import INF, exact_text
 from solvers.rules.heuristics import Heuristic, as_heuristic
+from solvers.rules.keys import parse_rule
 
 _NO_LEMMA = "It takes no lemma: it follows from what the heuristic allows, and from how cycles rotate."
 _MEANINGS = {
     "own": "own[i] is agent i's value for her bundle",
     "cap": "cap[i] is i's greatest value for a remaining good",
+    "bid": "bid[i] is the greatest {0} of i for a remaining good",
+    "tiebid": "tiebid[i] is her greatest {1} among the goods that attain her greatest {0}",
     "worth": "worth[i][j] is i's value for j's bundle",
     "envy": "envy[i][j] is how far i's value for j's bundle exceeds that for her own",
     "lost": "lost[i][j] is i's value for the goods in j's bundle that the benchmark gives to others",
@@ -23,11 +27,21 @@ _MEANINGS = {
     "*": "* sums over all agents",
     "?": "? is some agent",
 }
+_AT_THE_END = (
+    " At the end, what speaks of a remaining good is as it was before the last round;"
+    " or 0, if an opening of n rounds left no good."
+)
 _LATEX_MEANINGS = (
     r"Here $A_j$ is the bundle of agent $j$, $O_i$ that of agent $i$ in an optimal allocation, and $c_i$ her "
     "greatest value for a remaining good."
 )
+_LATEX_BIDS = {
+    "bid": r" Her greatest \texttt{{{0}}} for a remaining good is $b_i$.",
+    "tiebid": r" Among the goods with her greatest \texttt{{{0}}}, her greatest \texttt{{{1}}} is $t_i$.",
+}
 _LATEX_TERMS = {
+    "bid": "b_{0}",
+    "tiebid": "t_{0}",
     "own": "u_{0}(A_{0})",
     "cap": "c_{0}",
     "worth": "u_{0}(A_{1})",
@@ -45,15 +59,24 @@ class Section(NamedTuple):
     rows: Sequence[Sequence[str]]
 
 
-def _when_lemmas_hold(heuristic: Heuristic, n: int) -> str:
+def _when_lemmas_hold(heuristic: Heuristic, n: int, version: int) -> str:
     """They need not hold during the opening, nor after a last round in which no cycle rotates."""
-    opening = heuristic.opening_rounds(n)
+    opening = max(heuristic.opening_rounds(n), version > 2)
     rounds = f"Before each round from round {opening + 1} on" if opening else "Before each round"
     end = "" if heuristic.original else ", and at the end"
     return f"{rounds}{end}, for all distinct agents that the letters stand for:"
 
 
-def _legend(lemmas: Sequence[str]) -> str:
+def _offers(heuristic: str) -> list[str]:
+    """What ``bid`` and ``tiebid`` are the greatest of."""
+    offers = offers_of(checker.parse_heuristic(heuristic).keys)
+    keys = (
+        parse_rule(f"best[{gain}*gain + {others}*others]").text[len("best[") : -1] for gain, others in offers
+    )
+    return [*keys, "0", "0"]
+
+
+def _legend(lemmas: Sequence[str], heuristic: str) -> str:
     used = {
         part
         for text in lemmas
@@ -62,16 +85,23 @@ def _legend(lemmas: Sequence[str]) -> str:
         for term in left + right
         for part in (term.name, *term.agents)
     }
-    return "Here " + "; ".join(meaning for part, meaning in _MEANINGS.items() if part in used) + "."
+    meanings = "; ".join(meaning for part, meaning in _MEANINGS.items() if part in used)
+    return f"Here {meanings.format(*_offers(heuristic))}." + _AT_THE_END * bool(used & BIDS)
 
 
 def _states(text: str, states: Mapping[str, Snapshot]) -> Section:
-    agents = [str(i + 1) for i in range(len(next(iter(states.values())).cap))]
+    some = next(iter(states.values()))
+    agents = [str(i + 1) for i in range(len(some.cap))]
     header = ["", "i", *(f"{name}[i][{j}]" for name in ("worth", "lost") for j in agents), "cap[i]"]
+    header += ["bid[i]"] * bool(some.bid)
     rows = [
-        [label * (agent == "1"), agent, *map(exact_text, (*worth, *lost, cap))]
+        [
+            label * (not i),
+            agent,
+            *map(exact_text, (*state.worth[i], *state.lost[i], state.cap[i], *state.bid[i : i + 1])),
+        ]
         for label, state in states.items()
-        for agent, worth, lost, cap in zip(agents, state.worth, state.lost, state.cap)
+        for i, agent in enumerate(agents)
     ]
     return Section(text, header, rows)
 
@@ -84,16 +114,22 @@ def _breach(breach: Breach) -> Section:
     text += f" Agent 1 receives a good with the values {values}, of which {losses} are lost."
     if breach.cycle:
         text += f" The cycle {' → '.join(str(i + 1) for i in (*breach.cycle, 0))} rotates."
-    text += " If no execution reaches the state before, add a lemma that excludes it."
+    if any(map(any, breach.before.worth)):
+        text += " If no execution reaches the state before, add a lemma that excludes it."
     return _states(text, {"before": breach.before, "after": breach.after})
+
+
+def _marked(lemma: str, supplied: Sequence[str]) -> str:
+    return lemma + "  (supplied)" * (lemma in supplied)
 
 
 def sections(result: ProofResult) -> list[Section]:
     if not (invariant := result.invariant):
         return []
-    numbered = [[f"{k}.", text] for k, text in enumerate(invariant.lemmas, 1)]
-    when = _when_lemmas_hold(result.problem.heuristic, result.problem.n)
-    found = [Section(when, [], [*numbered, ["", _legend(invariant.lemmas)]])] if numbered else []
+    heuristic, lemmas = result.problem.heuristic, invariant.lemmas
+    numbered = [[f"{k}.", _marked(text, invariant.supplied)] for k, text in enumerate(lemmas, 1)]
+    when = _when_lemmas_hold(heuristic, result.problem.n, invariant.version)
+    found = [Section(when, [], [*numbered, ["", _legend(lemmas, heuristic.name)]])] if lemmas else []
     found += map(_breach, invariant.broken)
     if obstacle := invariant.obstacle:
         text = f"In the way of a smaller upper bound: this final state, of price {number(obstacle.price)}, satisfies "
@@ -116,8 +152,13 @@ def proof_lines(proof: Mapping[str, Any]) -> list[str]:
     head = claim if upper != INF else "The proof gives no finite upper bound."
     if not lemmas:
         return [head, _NO_LEMMA] if upper != INF else [head]
-    when = _when_lemmas_hold(as_heuristic(proof["heuristic"]), proof["agents"])
-    return [head, when, *(f"  {k}. {text}" for k, text in enumerate(lemmas, 1)), _legend(lemmas)]
+    when = _when_lemmas_hold(as_heuristic(proof["heuristic"]), proof["agents"], proof["version"])
+    return [
+        head,
+        when,
+        *(f"  {k}. {text}" for k, text in enumerate(lemmas, 1)),
+        _legend(lemmas, proof["heuristic"]),
+    ]
 
 
 def _latex_term(term: Term) -> str:
@@ -150,6 +191,9 @@ def proof_latex(proof: Mapping[str, Any]) -> str:
     )
     lines = [claim] if upper != INF else []
     if items := [rf"\item {_latex_lemma(parse_lemma(text))}." for text in proof["lemmas"]]:
-        when = _when_lemmas_hold(as_heuristic(proof["heuristic"]), proof["agents"])
-        lines += [when, r"\begin{enumerate}", *items, r"\end{enumerate}", _LATEX_MEANINGS]
+        when = _when_lemmas_hold(as_heuristic(proof["heuristic"]), proof["agents"], proof["version"])
+        used = set().union(*(names(parse_lemma(text)) for text in proof["lemmas"]))
+        bids = "".join(text for name, text in _LATEX_BIDS.items() if name in used)
+        meanings = _LATEX_MEANINGS + bids.format(*_offers(proof["heuristic"])) + _AT_THE_END * bool(bids)
+        lines += [when, r"\begin{enumerate}", *items, r"\end{enumerate}", meanings]
     return "\n".join([*lines, "", ""])

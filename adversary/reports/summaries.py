@@ -107,6 +107,8 @@ def proof_facts(result: "ProofResult") -> Facts:
         ("Supremum", value),
         ("Lower bound", f"{number(result.lower)}: {witness}"),
         ("Upper bound", f"{number(result.upper)}: {sources[result.upper_source]}"),
+        *[("Supplied", f"{len(result.supplied)} lemmas of the atlas held, and the search began with them")]
+        * bool(result.supplied),
         *(("Relaxed", note) for note in result.relaxed),
         paper_fact(result.paper, result.lower, result.problem.any_goods),
         ("Time", f"{result.seconds:.1f} s"),
@@ -133,7 +135,10 @@ def hunted_lines(result: "ClaimResult") -> list[str]:
 
 
 def proved_lines(result: "ClaimResult") -> list[str]:
-    return [f"proved for n={x.problem.n}: at most {exact_text(x.upper)}" for x in result.proved]
+    return [
+        f"proved for n={x.problem.n}: at most {exact_text(x.upper)}" + " (lemmas supplied)" * bool(x.supplied)
+        for x in result.proved
+    ]
 
 
 def record_text(record: "Record") -> str:
@@ -167,8 +172,10 @@ def comparison_note(result: "Comparison") -> str:
     notes = (
         f" The measure {name} does not work with -m any, so it was hunted with few goods." for name in fixed
     )
+    helped = any(x.proof and x.proof.supplied for x in result.entries)
+    supplied = " Lemmas of the atlas were supplied to the search for proofs." * helped
     return (
         f"Strong prices with {problem.n} agents and {'any number of' if problem.any_goods else problem.m} goods. "
         f"Averages are estimates, for the deterministic run on {result.sampled_goods} uniform goods. "
         f"It {'was interrupted after' if result.interrupted else 'took'} {result.seconds:.1f} s."
-    ) + "".join(notes)
+    ) + "".join([*notes, supplied])

@@ -12,7 +12,7 @@ import adversary
 from adversary import InputError, checker, verify
 from adversary.paper import bounds, checking
 from adversary.paper.claims import CLAIMS
-from adversary.proofs import proving
+from adversary.proofs import proving, task
 
 FALSE = Path(__file__).parents[1] / "data/false-claims"
 ANY_MOVE = "def f(state):\n    return [(i, g) for i in state.unenvied for g in state.remaining]\n"
@@ -113,8 +113,8 @@ def test_theorems_hunts_on_past_a_false_bound_that_it_attains(monkeypatch):
     false = replace(next(c for c in CLAIMS if c.id == "3.1"), upper=lambda n, m: Fraction(1), construction=None)
     monkeypatch.setattr(checking, "CLAIMS", [false])
     monkeypatch.setattr(bounds, "_strong", lambda *problem: bounds.PaperBounds(1, 1, "planted"))
-    hunts, hunt = [], proving.run_hunt
-    monkeypatch.setattr(proving, "run_hunt", lambda *given: hunts.append(hunt(*given)) or hunts[-1])
+    hunts, hunt = [], task.run_hunt
+    monkeypatch.setattr(task, "run_hunt", lambda *given: hunts.append(hunt(*given)) or hunts[-1])
     assert adversary.theorems("3.1", time=60)[0].status == "REFUTED"
     assert {result.stopped for result in hunts} == {"refuted"}
 

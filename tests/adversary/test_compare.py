@@ -30,7 +30,7 @@ def test_a_fixed_size_is_proved_and_a_function_only_hunted(monkeypatch):
     def few_trials(problem, settings):
         return run_hunt(problem, replace(settings, trials=min(settings.trials, 24)))
 
-    monkeypatch.setattr("adversary.proofs.proving.run_hunt", few_trials)
+    monkeypatch.setattr("adversary.proofs.task.run_hunt", few_trials)
     keys, function = compare(["max-pair", max_pair], 2, 4, welfares="utilitarian", time=4, jobs=1).entries
     assert keys.lower == keys.upper == function.lower == Fraction(14, 9)
     assert (keys.upper_source, function.upper_source) == ("proof", "paper")

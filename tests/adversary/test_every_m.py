@@ -6,68 +6,36 @@ import random
 import re
 import shutil
 from fractions import Fraction
-from functools import cache
-from itertools import permutations, product
-from math import inf
+from itertools import permutations, product, takewhile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import adversary
 from adversary import InputError, InputWarning, checker, prove, verify
 from adversary.checker.any_size.lemmas import instances, parse_lemma
-from adversary.checker.any_size.states import any_state
 from adversary.checker.any_size.steps import Model, endings, steps
 from adversary.checker.certificates.executions import Game
 from adversary.checker.fixed_size.cases import Cases
 from adversary.checker.graphs import cycles
-from adversary.checker.heuristics import TERMS
+from adversary.checker.heuristics import TERMS, score
 from adversary.checker.reading import bits
-from adversary.evidence.problem import Problem
-from adversary.proofs.any_size.finding import invariants
 from adversary.proofs.any_size.lemmas import read_lemmas
 from adversary.proofs.any_size.smt import holds, value_at
 from adversary.records.index import SHIPPED
 from adversary.reports.invariants import proof_latex, proof_lines
-from solvers.rules.heuristics import as_heuristic
 from solvers.runtime import budget
 from tests.adversary.test_checker import altered
 from tests.brute_force import NAMED, OTHERS, random_rule
 
 U, E = "utilitarian", "egalitarian"
 SAMPLE = Path(__file__).parents[1] / "data/version-2/proof.json"
+WITH_BIDS = Path(__file__).parents[1] / "data/version-3/proof.json"
 PROOF = json.loads(SAMPLE.read_text())
 STORED = sorted(SHIPPED.glob("proofs/*xany.json.gz"))
 
 pytestmark = pytest.mark.usefixtures("without_cbc")
-
-
-@cache
-def invariant(name, welfare, n):
-    *_, last = invariants(Problem(as_heuristic(name), welfare, n, "any"), Fraction(1), (), lambda text: None)
-    return last
-
-
-@pytest.mark.parametrize(
-    ("name", "welfare", "n", "bound"),
-    [
-        ("max-pair", U, 2, 2),
-        ("max-pair", E, 2, 2),
-        ("max-pair", U, 3, Fraction(45, 13)),
-        ("none", U, 3, 9),
-        ("none", E, 2, inf),
-        ("none/original", U, 2, inf),
-        ("max-good", U, 3, 7),
-        ("max-pair-first", U, 2, Fraction(8, 3)),
-        ("max-pair-first", U, 3, 4),
-        ("max-min-matching", E, 2, inf),
-        ("heavy-matching", U, 2, 3),
-        ("heavy-matching", U, 3, 5),
-    ],
-)
-def test_the_library_gives_the_true_bounds_unaided(name, welfare, n, bound):
-    found = invariant(name, welfare, n)
-    assert found.upper == bound == found.obstacle.price or bound == found.upper == inf
 
 
 def test_our_construction_tends_to_that_bound():
@@ -105,69 +73,129 @@ class Execution:
                 state = state.rotated(rng.choice(allowed))
             self.states.append(state)
 
+    def _outlook(self, state, agent):
+        """Her cap, and the gain and others of her favourite. They are found from the keys, and not from the offers."""
+        if (
+            not state.left
+            and self.game.goods > self.heuristic.opening.startswith(("max-g", "max-m", "h")) * self.n
+        ):
+            state = self.states[-2]
+        keys = tuple(takewhile(lambda key: "good" not in dict(key), self.heuristic.keys))
+        view = SimpleNamespace(n=self.n, gain=lambda i, g: self.u[i][g], own=lambda i: 0, size=lambda i: 0)
+        favourite = max(bits(state.left), key=lambda good: score(keys, view, agent, good), default=None)
+        values = [0 if favourite is None else row[favourite] for row in self.u]
+        cap = max([0, *(self.u[agent][good] for good in bits(state.left))])
+        return cap, values[agent], sum(values) - values[agent]
+
     def numbers(self, state, order):
-        """worth, lost and cap, with the agents renamed."""
+        """worth, lost and cap; and the favourites' gain and others. The agents are renamed."""
         held = [list(bits(state.bundles[j].goods)) for j in order]
         worth = [sum(self.u[i][g] for g in goods) for i in order for goods in held]
         lost = [sum(self.u[i][g] for g in goods if self.owner[g] != i) for i in order for goods in held]
-        return worth + lost + [max([0, *(self.u[i][g] for g in bits(state.left))]) for i in order]
+        caps, gains, others = zip(*(self._outlook(state, i) for i in order))
+        return [*worth, *lost, *caps], [*gains, *others]
 
-    def is_one_of(self, steps, before, move, after):
-        for step, order in product(steps, permutations(range(self.n))):
-            end = self.numbers(after, order)
+    def point(self, state):
+        numbers, favourites = self.numbers(state, range(self.n))
+        return numbers + [0] * 3 * self.n + favourites
+
+    def is_one_of(self, steps, before, move, after, orders=None):
+        for order in orders or permutations(range(self.n)):
+            (start, favourites), (end, next_favourites) = (
+                self.numbers(before, order),
+                self.numbers(after, order),
+            )
             values = [self.u[i][move[1]] for i in order]
             losses = [0 if self.owner[move[1]] == i else self.u[i][move[1]] for i in order]
-            point = self.numbers(before, order) + values + losses + end[-self.n :]
-            forms = [form for row in (*step.after.worth, *step.after.lost, step.after.cap) for form in row]
-            if [value_at(form.items(), point) for form in forms] == end and all(
-                holds(x, point) for x in step.known
-            ):
-                return True
+            point = start + values + losses + end[-self.n :] + favourites + next_favourites
+            for step in steps:
+                rows = (*step.after.worth, *step.after.lost, step.after.cap, *zip(*step.after.favourite))
+                reached = [value_at(form.items(), point) for row in rows for form in row]
+                if reached == (end + next_favourites)[: len(reached)] and all(
+                    holds(x, point) for x in step.known
+                ):
+                    return True
         return False
 
-    def settled_states(self):
+    def settled_states(self, version):
         """Those from the end of the opening on, each checked to follow from the one before."""
-        start, *rounds = steps(Model(self.heuristic, self.welfare, self.n, 2))
-        first = {"none": 0, "max-pair": 1}.get(self.heuristic.opening, min(self.n, len(self.moves)))
+        model = Model(self.heuristic, self.welfare, self.n, version)
+        start, *rounds = steps(model)
+        first = {"none": version - 2, "max-pair": 1}.get(self.heuristic.opening, min(self.n, len(self.moves)))
+        one_round = self.heuristic.opening in ("none", "max-pair")
         last = len(self.moves) - self.heuristic.original
         if first <= last:
-            before = self.states[0 if self.heuristic.opening == "max-pair" else first]
+            before = self.states[0 if one_round else first]
             assert self.is_one_of([start], before, self.moves[0], self.states[first])
         for k in range(first, last):
             assert self.is_one_of(rounds, self.states[k], self.moves[k], self.states[k + 1])
-        ends = endings(Model(self.heuristic, self.welfare, self.n, 2))
-        previous = (
-            -2 if self.heuristic.original and (first <= last or self.heuristic.opening == "max-pair") else -1
-        )
+        ends, previous = endings(model), -2 if self.heuristic.original and (first <= last or one_round) else -1
         assert self.is_one_of(ends, self.states[previous], self.moves[-1], self.states[-1])
         return self.states[first : last + 1]
 
 
-@pytest.mark.parametrize("name", [*NAMED, *OTHERS[1:], "max-pair/original", *map(random_rule, range(14))])
+WITH_FAVOURITES = [
+    "best[gain - others]",
+    "best[-gain]",
+    "best[others - own]/original",
+    "best[gain + others, -own, gain]",
+    "best[-own, gain, -others]",
+    "best[-size, 2*others - gain, good, gain]",
+    "max-pair+best[gain - others/2 + own]",
+    "max-good+best[-others, agent, gain]",
+    "max-min-matching+best[gain + 2*others]/shortest",
+    "heavy-matching+best[own, others]/original",
+]
+
+
+@pytest.mark.parametrize(
+    "name", [*NAMED, *OTHERS[1:], "max-pair/original", *WITH_FAVOURITES, *map(random_rule, range(14))]
+)
 def test_real_rounds_are_steps_that_the_checker_allows(name):
     rng = random.Random(name)
-    seen = [
-        Execution(name, rng.choice([U, E]), rng.choice([2, 3, 3, 4]), rng).settled_states() for _ in range(12)
-    ]
+    executions = (Execution(name, rng.choice([U, E]), rng.choice([2, 3, 3, 4]), rng) for _ in range(16))
+    seen = [execution.settled_states(3 if k % 4 else 2) for k, execution in enumerate(executions)]
     assert sum(map(len, seen)) >= 8
+
+
+@pytest.mark.parametrize(
+    "keys", ["gain - others", "gain + others, -own, gain", "-own, -gain", "2*others + own"]
+)
+def test_the_steps_allow_no_move_that_the_keys_forbid(keys):
+    rng, model, forbidden = random.Random(keys), Model(checker.parse_heuristic(f"best[{keys}]"), U, 3), 0
+    _, *rounds = steps(model)
+    for _ in range(8):
+        execution = Execution(f"best[{keys}]", U, 3, rng)
+        for state in execution.states[1:-2]:
+            for agent, good in product(range(3), bits(state.left)):
+                after = state.give(agent, good)
+                if not (state.moves().get(agent, 0) >> good & 1 or any(cycles(after.cycle_graph()))):
+                    forbidden += 1
+                    order = sorted(range(3), key=lambda i: i != agent)
+                    assert not execution.is_one_of(rounds[:1], state, (agent, good), after, [order])
+    assert forbidden >= 10
+
+
+def clauses_of(proof):
+    state = Model(checker.parse_heuristic(proof["heuristic"]), proof["welfare"], proof["agents"]).state
+    return [clause for text in proof["lemmas"] for clause in instances(parse_lemma(text), state)]
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.name)
 def test_real_states_satisfy_every_stored_invariant(path):
     proof, rng = checker.load(str(path)), random.Random(0)
-    n, lemmas = proof["agents"], map(parse_lemma, proof["lemmas"])
-    clauses = [clause for lemma in lemmas for clause in instances(lemma, any_state(n))]
+    n, clauses = proof["agents"], clauses_of(proof)
     for _ in range(20 if clauses else 1):
         execution = Execution(proof["heuristic"], proof["welfare"], n, rng)
-        for state in execution.settled_states():
-            assert all(holds(clause, execution.numbers(state, range(n))) for clause in clauses)
+        for state in execution.settled_states(proof["version"]):
+            point = execution.point(state)
+            assert all(holds(clause, point) for clause in clauses)
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.name)
 def test_lemmas_hold_in_the_rounds_for_which_they_are_printed(path):
     proof, rng = checker.load(str(path)), random.Random(1)
-    n, lemmas = proof["agents"], map(parse_lemma, proof["lemmas"])
-    clauses = [clause for lemma in lemmas for clause in instances(lemma, any_state(n))]
+    n, clauses = proof["agents"], clauses_of(proof)
     texts = "\n".join(proof_lines(proof)), proof_latex(proof)
     assert all(("Before each round" in text) == bool(clauses) for text in texts)
     (first,) = {int(found[1]) if (found := re.search(r"from round (\d+) on", x)) else 1 for x in texts}
@@ -175,7 +203,8 @@ def test_lemmas_hold_in_the_rounds_for_which_they_are_printed(path):
         execution = Execution(proof["heuristic"], proof["welfare"], n, rng)
         end = execution.states[-1:] if "and at the end" in texts[0] else []
         for state in execution.states[first - 1 : -1] + end:
-            assert all(holds(clause, execution.numbers(state, range(n))) for clause in clauses)
+            point = execution.point(state)
+            assert all(holds(clause, point) for clause in clauses)
 
 
 def test_a_proof_that_claims_more_or_shows_less_is_rejected():
@@ -194,6 +223,31 @@ def test_a_proof_that_claims_more_or_shows_less_is_rejected():
         assert not verify(PROOF | {"tree": nodes[:k] + nodes[k + 1 :]})
     assert not verify(PROOF | {"tree": [*nodes, nodes[-1]]})
     assert "'extra'" in verify(PROOF | {"extra": 1}).unchecked[0]
+
+
+def test_a_proof_with_bids_needs_version_3_and_its_own_rule():
+    proof = json.loads(WITH_BIDS.read_text())
+    assert "any number of goods is exactly 3/2" in verify(proof).message and not verify(proof).unchecked
+    assert "a bid needs version 3" in verify(proof | {"version": 2}).message
+    assert not verify(PROOF | {"version": 3}) and not verify(proof | {"version": 4})
+    weak_witness = adversary.price([[1, 0], [0, 1]], proof["heuristic"], U).certify().to_json()
+    loose = proof | {"lower": "1", "witness": weak_witness}
+    assert verify(loose) and not verify(loose | {"upper": "149/100"})
+    for name in ("max-pair", "best[gain + others]", "best[others - gain]", "best[-good, gain - others]"):
+        assert not verify(loose | {"heuristic": name, "witness": weak_witness | {"heuristic": name}})
+
+
+@pytest.mark.parametrize(
+    ("keys", "offers"),
+    [
+        ("gain - others/2 - own", [(2, -1)]),
+        ("-own, 2*gain + own, -gain, others, gain - others", [(1, 0), (0, 1)]),
+        ("-others, good, gain", [(0, -1)]),
+        ("-good, gain", []),
+    ],
+)
+def test_the_offers_of_a_rule(keys, offers):
+    assert list(Model(checker.parse_heuristic(f"best[{keys}]"), U, 2).state.offers) == offers
 
 
 def test_garbled_proofs_and_lemmas_never_crash():
@@ -230,8 +284,7 @@ def test_a_users_lemmas_are_proved_or_shown_to_break(cli, tmp_path):
 
 
 def test_a_gap_comes_with_the_state_in_the_way_and_what_was_relaxed(cli, monkeypatch):
-    monkeypatch.setattr("adversary.proofs.proving._TRIALS_FOR_ANY", 1)
-    monkeypatch.setattr("adversary.proofs.proving._FIRST_TRIALS_FOR_ANY", 3)
+    monkeypatch.setattr("adversary.proofs.every_size._FIRST_TRIALS", 3)
     result = cli("prove -H best[-size,gain] -w egalitarian -n 2 -m any --jobs 1 --json").json
     assert "size" in result["relaxed"][0] and result["complete"]
     assert result["lower"] == "inf" or all(sum(map(Fraction, row)) == 1 for row in result["obstacle"]["worth"])
@@ -262,6 +315,11 @@ def test_lemmas_that_cannot_apply_are_not_passed_over():
 def test_the_invariant_is_shown_and_exported(cli):
     assert all(lemma in cli("show", SAMPLE).out for lemma in PROOF["lemmas"])
     assert r"\item $c_i \le u_i(A_i)$; or" in cli("export --format tex", SAMPLE).out
+    shown, latex = cli("show", WITH_BIDS).out, cli("export --format tex", WITH_BIDS).out
+    assert "greatest gain - others of i" in shown and r"\texttt{gain - others}" in latex and "b_i" in latex
+    assert all(
+        "from round 2 on" in text and "as it was before the last round" in text for text in (shown, latex)
+    )
 
 
 def test_a_proof_for_one_size_does_not_replace_one_for_all(tmp_path):

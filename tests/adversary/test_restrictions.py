@@ -8,7 +8,7 @@ import pytest
 
 import adversary
 from adversary import InputError, Instance, hunt, prove, verify
-from adversary.proofs import proving
+from adversary.proofs import task
 from adversary.search.annealing.restricting import CODES, restrict
 from adversary.search.entries import genomes
 from instances.restrictions import RESTRICTIONS
@@ -115,10 +115,8 @@ def test_what_does_not_work_is_named(cli):
 
 
 def test_the_literature_is_attacked_with_its_sources(cli, monkeypatch):
-    hunt = proving.run_hunt
-    monkeypatch.setattr(
-        proving, "run_hunt", lambda problem, settings: hunt(problem, replace(settings, trials=10))
-    )
+    hunt = task.run_hunt
+    monkeypatch.setattr(task, "run_hunt", lambda problem, settings: hunt(problem, replace(settings, trials=10)))
     claims = cli("theorems L --jobs 1 --json").json["claims"]
     assert [claim["status"] for claim in claims] == ["no counterexample found"] * 5
     assert "Woeginger" in claims[-1]["source"]

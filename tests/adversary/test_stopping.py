@@ -22,6 +22,7 @@ from adversary.checker.certificates.claims import check_certificate
 from adversary.checker.certificates.weak import require_best
 from adversary.evidence.problem import Problem
 from adversary.proofs.any_size import smt
+from adversary.proofs.any_size.oracle import Oracle
 from adversary.search.copies import conditions, polish, script
 from adversary.search.polish import highs as programs
 from adversary.search.targets.keys import KeysTarget
@@ -44,7 +45,7 @@ def dear(monkeypatch, clock):
     charge(programs.highspy.Highs, "run", 0.05)
     charge(conditions, "matrix_of", 0.05)
     charge(z3.Solver, "check", 0.05)
-    charge(smt.Oracle, "define", 0.02)
+    charge(Oracle, "example", 0.005)
     charge(traces, "play", 0.002)
     charge(adversary.search.copies.trials, "anneal_copies", 0.3)
     charge(KeysTarget, "anneal", 0.3)
@@ -123,10 +124,9 @@ def test_ctrl_c_at_any_time_saves_the_best(cli, clock, line, looks):
 
 def test_ctrl_c_keeps_the_bound_for_every_m_so_far():
     def interrupt(text):
-        if text.startswith("trying") and next(shelves) == 1:
+        if text.startswith("trying"):
             signal.raise_signal(signal.SIGINT)
 
-    shelves = itertools.count()
     with pytest.raises(KeyboardInterrupt) as stop:
         adversary.prove("max-pair", U, 2, "any", jobs=1, progress=interrupt)
     result = stop.value.result

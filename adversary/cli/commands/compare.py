@@ -32,6 +32,7 @@ def compare(options: Namespace, screen: Screen, work: Work) -> int:
         "time": options.time,
         "seed": options.seed,
         "jobs": options.jobs,
+        "supplied": not options.no_supplied,
     }
     with live_progress() as say:
         result = work.doing(partial(adversary.compare, rules, options.agents, goods, progress=say, **settings))

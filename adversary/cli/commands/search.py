@@ -178,6 +178,7 @@ def prove(options: Namespace, screen: Screen, work: Work) -> int:
             "record": _record(options, rule),
             "resume": options.resume,
             "cluster": options.cluster,
+            "supplied": not options.no_supplied,
         }
         result = work.doing(partial(adversary.prove, rule, options.welfare, *size, **settings))
     result = amended(result, seconds=work.seconds)

@@ -1,13 +1,12 @@
 """States in plain numbers: one that breaks a lemma, and one that is in the way of a better bound."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from adversary.checker.any_size.states import State, any_round, any_state
-from adversary.checker.any_size.steps import welfares
+from adversary.checker.any_size.states import ZERO, State, any_round, total
+from adversary.checker.any_size.steps import Model, welfares
 from adversary.checker.proofs import Form
 from adversary.proofs.any_size.induction import Example
 from adversary.proofs.any_size.smt import Point, value_at
@@ -16,8 +15,8 @@ from instances.exact import Price, exact_text, ratio
 Row = tuple[Fraction, ...]
 
 
-def _row(forms: Iterable[Form], point: Point) -> Row:
-    return tuple(Fraction(value_at(form.items(), point)) for form in forms)
+def _row(forms: Iterable[Form], point: Point, unit: int = 1) -> Row:
+    return tuple(Fraction(value_at(form.items(), point), unit) for form in forms)
 
 
 def _texts(row: Row) -> list[str]:
@@ -26,28 +25,30 @@ def _texts(row: Row) -> list[str]:
 
 @dataclass(frozen=True)
 class Snapshot:
-    """A state that the lemmas allow. No instance need reach it."""
+    """A state that the lemmas allow. No instance need reach it. ``bid`` is empty if the caps say as much."""
 
     worth: tuple[Row, ...]
     lost: tuple[Row, ...]
     cap: Row
+    bid: Row = ()
 
     @classmethod
-    def of(cls, state: State, point: Point) -> "Snapshot":
-        worth, lost = (tuple(_row(forms, point) for forms in rows) for rows in (state.worth, state.lost))
-        return cls(worth, lost, _row(state.cap, point))
+    def of(cls, state: State, point: Point, unit: int = 1) -> "Snapshot":
+        worth, lost = (tuple(_row(forms, point, unit) for forms in rows) for rows in (state.worth, state.lost))
+        bids = map(state.bid, range(len(state.favourite)))
+        return cls(worth, lost, _row(state.cap, point, unit), _row(bids, point, unit))
 
     def to_json(self) -> dict[str, Any]:
         worth, lost = (list(map(_texts, rows)) for rows in (self.worth, self.lost))
-        return {"worth": worth, "lost": lost, "cap": _texts(self.cap)}
+        return {"worth": worth, "lost": lost, "cap": _texts(self.cap), "bid": _texts(self.bid)}
 
 
 @dataclass(frozen=True)
 class Breach:
-    """``lemma`` fails in ``after``. Unless that is the start, every lemma held in ``before``.
+    """``lemma`` fails in ``after``. In ``before``, the bundles were empty or every lemma held.
 
     Agent 0 then received a good with these ``values``, of which the benchmark denies the agents ``losses``,
-    and the agents of ``cycle`` rotated.
+    and the agents of ``cycle`` rotated. An opening of n rounds has only ``after``.
     """
 
     lemma: str
@@ -59,15 +60,16 @@ class Breach:
     cycle: tuple[int, ...] = ()
 
     @classmethod
-    def of(cls, lemma: str, example: Example) -> "Breach":
-        step, unit = example.step, math.lcm(*(x.denominator for x in example.point))
-        point, n = [x * unit for x in example.point], len(step.after.cap)
+    def of(cls, lemma: str, example: Example, model: Model) -> "Breach":
+        (step, point), before, n = example, model.state, model.n
         after = Snapshot.of(step.after, point)
-        if not step.continues:
+        if not step.continues and model.heuristic.round(0, n)[0] != "unenvied":
             return cls(lemma, step.name, after)
+        if not step.continues:
+            before = before._replace(worth=[[ZERO] * n] * n, lost=[[ZERO] * n] * n)
         values, losses, _ = (_row(forms, point) for forms in any_round(n))
         cycle = tuple(range(step.ring)) if step.ring > 1 else ()
-        return cls(lemma, step.name, after, Snapshot.of(any_state(n), point), values, losses, cycle)
+        return cls(lemma, step.name, after, Snapshot.of(before, point), values, losses, cycle)
 
     def to_json(self) -> dict[str, Any]:
         move = {"agent": 0, "values": _texts(self.values), "losses": _texts(self.losses), "cycle": self.cycle}
@@ -88,11 +90,10 @@ class Obstacle:
 
     @classmethod
     def of(cls, welfare: str, example: Example) -> "Obstacle":
-        state = example.step.after
-        whole = sum(_row(state.worth[0], example.point))
-        point = [Fraction(x) / whole for x in example.point]
+        state, point = example.step.after, example.point
+        whole = value_at(total(state.worth[0]).items(), point)
         best, held = (min(_row(forms, point)) for forms in welfares(welfare, state))
-        return cls(Snapshot.of(state, point), ratio(best, held))
+        return cls(Snapshot.of(state, point, whole), ratio(best, held))
 
     def to_json(self) -> dict[str, Any]:
         return {**self.state.to_json(), "price": exact_text(self.price)}

@@ -1,22 +1,30 @@
-"""From the library and a user's lemmas to the least bound that they prove, with its tree."""
+"""From lemmas, given and learned, to the least bound that they prove, with its tree."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import accumulate
 from typing import Any
 
 from adversary import checker
-from adversary.checker.any_size.lemmas import parse_lemma
-from adversary.checker.any_size.steps import Model, obligations
+from adversary.checker.any_size.lemmas import BIDS, instances, names, parse_lemma
+from adversary.checker.any_size.refutations import MAX_LEMMAS
+from adversary.checker.any_size.steps import MAX_INSTANCES, Model, obligations
 from adversary.evidence.problem import Problem
 from adversary.proofs.any_size.examples import Breach, Obstacle
-from adversary.proofs.any_size.induction import Induction, unknown_count
-from adversary.proofs.any_size.refuting import refutation
-from adversary.proofs.any_size.shapes import SHELVES
+from adversary.proofs.any_size.induction import Claim, Example, Induction, unknown_count
+from adversary.proofs.any_size.learning.schedule import LESSON_WORK, School
+from adversary.proofs.any_size.lemmas import stored_lemmas
+from adversary.proofs.any_size.pruning import needed, simpler
+from adversary.proofs.any_size.refuting import Refuter
 from adversary.proofs.tree_storage import Piece, packed
-from instances.exact import INF, Price
+from instances.exact import INF, Price, exact_text
 from solvers.rules.heuristics import Heuristic
+from solvers.runtime import budget
+from solvers.runtime.commands import stoppable
+
+_LEARNING_PER_WRITING = 4  # the least ratio of their work
+_WORK_PER_NODE = 30  # to write and check one, as nodes of the oracle
+_SIMPLIFYING_SHARE = 0.4  # of the time that is left
 
 
 @dataclass(frozen=True)
@@ -25,6 +33,7 @@ class Invariant:
 
     ``broken`` has the user's lemmas that are not inductive, and ``obstacle`` the final state that keeps the
     bound above the witness. If time ran out, it is not ``complete``, and a lower bound may be provable.
+    ``supplied`` has those of the atlas's lemmas that held at once, from which the learning then began.
     """
 
     upper: Price = INF
@@ -33,6 +42,8 @@ class Invariant:
     broken: tuple[Breach, ...] = ()
     obstacle: Obstacle | None = None
     complete: bool = False
+    supplied: tuple[str, ...] = ()
+    version: int = 2  # of the format, the oldest that can say it
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -40,6 +51,7 @@ class Invariant:
             "broken": [breach.to_json() for breach in self.broken],
             "obstacle": self.obstacle and self.obstacle.to_json(),
             "complete": self.complete,
+            "supplied": list(self.supplied),
         }
 
 
@@ -52,41 +64,111 @@ def relaxations(heuristic: Heuristic) -> list[str]:
         "agents are not compared from the key agent on": "agent" in terms,
         "agents are not compared from the key size on": "size" in terms,
         "different goods are not compared from the key good on": "good" in terms,
-        "a key with others is only bounded for another good, and ends that comparison": "others" in terms,
-        "the good is compared only with each agent's favourite": any(
-            key.get("gain", 0) < 0 for key in heuristic.later.rule.keys
-        ),
     }
     return [note for note, applies in notes.items() if applies]
 
 
-def _tree(problem: Problem, lemmas: Sequence[str], upper: Price) -> list[Piece]:
-    heuristic, parsed = (
-        checker.parse_heuristic(problem.heuristic.name),
-        list(map(parse_lemma, lemmas)),
-    )
-    duties = obligations(Model(heuristic, problem.welfare, problem.n, 2), parsed, upper)
-    return [packed(refutation(clauses, unknown_count(problem.n))) for _, clauses in duties]
+def _is_within_limits(model: Model, lemmas: Sequence[str]) -> bool:
+    clauses = (clause for text in lemmas for clause in instances(parse_lemma(text), model.state))
+    return len(lemmas) <= MAX_LEMMAS and sum(1 for _ in clauses) <= MAX_INSTANCES
 
 
-def invariants(
-    problem: Problem, lower: Price, users: Sequence[str], say: Callable[[str], None]
-) -> Iterator[Invariant]:
-    """The best so far after each shelf of the library, so that the caller has one when the budget ends.
+class Prover:
+    """``proved`` are inductive together, and imply ``upper``. ``best`` is the last invariant that was written out."""
 
-    A user's lemmas get the help of the whole library, and those that hold stay in the proof.
-    """
-    best, induction, libraries = Invariant(), Induction(problem), list(accumulate(SHELVES))
-    for library in libraries[-1:] if users else libraries:
-        say(f"trying {len(library) + len(users)} lemmas")
-        lemmas = induction.inductive([*users, *library])
-        upper, example = induction.least_bound(lemmas, max(lower, Fraction(1)))
-        if upper < best.upper or users:
-            kept = induction.fewest(lemmas, upper, [text for text in users if text in lemmas])
-            say(f"writing out the proof of {len(kept)} lemmas")
-            broken = tuple(Breach.of(x, induction.broken[x]) for x in users if x not in lemmas)
-            best = Invariant(upper, tuple(kept), _tree(problem, kept, upper), broken)
-        complete = not example or library is libraries[-1]
-        yield replace(best, obstacle=example and Obstacle.of(problem.welfare, example), complete=complete)
-        if complete:
-            return
+    def __init__(
+        self, problem: Problem, lower: Price, users: Sequence[str], say: Callable[[str], None]
+    ) -> None:
+        self.model = Model(checker.parse_heuristic(problem.heuristic.name), problem.welfare, problem.n)
+        self._problem, self._users, self._say = problem, users, say
+        self._induction = Induction(self.model)
+        self.proved: list[str] = []
+        self.upper: Price = INF
+        self.obstacle: Example | None = None
+        self.best, self._writing_work = Invariant(), 0
+        self._know([], lower)
+
+    def _know(self, proved: Sequence[str], lower: Price) -> None:
+        """Short lemmas come first, so that proofs tend to rest on those."""
+        proved = sorted([*proved, *self._induction.inductive(self._users, dict.fromkeys(proved))], key=len)
+        self.upper, self.obstacle = self._induction.least_bound(dict.fromkeys(proved), lower)
+        self.proved = proved
+
+    @property
+    def _claims(self) -> list[Claim]:
+        bound = [self.upper] if isinstance(self.upper, Fraction) else []
+        return [*bound, *(text for text in self._users if text in self.proved)]
+
+    def _breach(self, text: str) -> Breach:
+        example = self._induction.counterexample(text, dict.fromkeys([*self.proved, text]))
+        assert example
+        return Breach.of(text, example, self.model)
+
+    def _oldest_model(self, lemmas: Sequence[str]) -> Model:
+        older = self.model._replace(version=2)
+        if any(BIDS & names(parse_lemma(text)) for text in lemmas):
+            return self.model
+        return self.model if needed(Induction(older), lemmas, [*self._claims, *lemmas]) is None else older
+
+    def _write(self, lemmas: Sequence[str], model: Model) -> None:
+        self._say(f"writing out the proof of {len(lemmas)} lemmas")
+        refuter, duties = (
+            Refuter(unknown_count(model)),
+            obligations(model, list(map(parse_lemma, lemmas)), self.upper),
+        )
+        tree = [packed(refuter.refutation(clauses)) for _, clauses in duties]
+        self.best = replace(self.best, upper=self.upper, lemmas=tuple(lemmas), tree=tree, version=model.version)
+        self._writing_work = _WORK_PER_NODE * sum(nodes for _, nodes in tree)
+
+    def invariant(self, simplest: bool = False) -> Invariant:
+        """With a new tree if that says more, or if the ``simplest`` is wanted."""
+        claims = self._claims
+        says_more = self.upper < self.best.upper or any(
+            isinstance(x, str) and x not in self.best.lemmas for x in claims
+        )
+        if claims and (says_more or simplest):
+            lemmas = needed(self._induction, self.proved, claims) if says_more else list(self.best.lemmas)
+            assert lemmas is not None
+            with stoppable(), budget.share(_SIMPLIFYING_SHARE):
+                if simplest or not _is_within_limits(self.model, lemmas):
+                    self._say(f"simplifying {len(lemmas)} lemmas")
+                    for fewer in simpler(self._induction, lemmas, claims):
+                        lemmas = fewer
+            model = self._oldest_model(lemmas) if simplest else self.model
+            is_new = says_more or (tuple(lemmas), model.version) != (self.best.lemmas, self.best.version)
+            if is_new and _is_within_limits(model, lemmas):
+                self._write(lemmas, model)
+        obstacle = self.obstacle if self.upper == self.best.upper else None
+        return replace(
+            self.best,
+            broken=tuple(self._breach(text) for text in self._users if text not in self.proved),
+            obstacle=obstacle and Obstacle.of(self.model.welfare, obstacle),
+        )
+
+    def supply(self, lower: Price) -> None:
+        """Add the lemmas of the atlas that hold, and that say something about so many agents."""
+        self._say("trying the lemmas of the atlas")
+        stored = [x for x in stored_lemmas() if any(instances(parse_lemma(x), self.model.state))]
+        proved = self._induction.inductive([*self._users, *stored])
+        self.best = replace(self.best, supplied=tuple(text for text in proved if text not in self._users))
+        self._know(proved, lower)
+
+    def is_done(self, enough: Price) -> bool:
+        return self.upper <= enough and all(text in self.proved for text in self._users)
+
+    def school(self, jobs: int, seed: int) -> School:
+        return School(self._problem.heuristic, self.model, jobs, seed, self.proved, self.upper)
+
+    def take(self, school: School, lower: Price) -> None:
+        """What has been learned there."""
+        self._know(list(school.proved), lower)
+
+    def learn(self, school: School, lower: Price, work: int, for_users: bool) -> Iterator[Invariant]:
+        """Each better invariant in so much work, as long as writing them out takes the smaller part of it."""
+        end, wanted = school.work + work, self._users if for_users else ()
+        while school.work < end and school.has_work(lower, wanted):
+            self._say(f"learning lemmas: {len(school.proved)} so far, which give {exact_text(school.upper)}")
+            school.learn(lower, wanted, max(LESSON_WORK, _LEARNING_PER_WRITING * self._writing_work))
+            if lower < school.upper < self.upper:
+                self.take(school, lower)
+                yield self.invariant()

@@ -1,19 +1,24 @@
-"""Which candidate lemmas are inductive together (Houdini), and the least bound that they imply."""
+"""Which lemmas are inductive together (Houdini), and the least bound that they imply."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import accumulate, islice, pairwise, permutations
 from typing import NamedTuple
 
-from adversary import checker
-from adversary.checker.any_size.lemmas import instances, parse_lemma
-from adversary.checker.any_size.states import Clause, State, any_round, any_state
-from adversary.checker.any_size.steps import Model, Step, endings, steps, welfares, worse
-from adversary.evidence.problem import Problem
-from adversary.proofs.any_size.smt import Oracle, Point, all_hold, greatest_ratio, holds, is_true, one_fails
-from instances.exact import Price
+import numpy as np
 
-_BEFORE, _BROKEN, _WORSE = "before", "broken", "worse"
+from adversary.checker.any_size.lemmas import instances, parse_lemma
+from adversary.checker.any_size.states import State, any_favourites, any_round
+from adversary.checker.any_size.steps import Model, Step, endings, steps, welfares, worse
+from adversary.checker.proofs import Form
+from adversary.proofs.any_size.oracle import Oracle, Table
+from adversary.proofs.any_size.smt import Point, greatest_ratio, is_true
+from instances.exact import Price
+from solvers.kernels.jit import Ints
+
+Claim = str | Fraction  # a lemma, by its text; or a bound on the price
+Lemmas = Collection[str]
 
 
 class Example(NamedTuple):
@@ -23,79 +28,125 @@ class Example(NamedTuple):
     point: Point
 
 
-def unknown_count(n: int) -> int:
-    return max(any_round(n)[-1][-1]) + 1
+def unknown_count(model: Model) -> int:
+    last = any_favourites(model.n, True)[-1].others if model.state.favourite else any_round(model.n)[-1][-1]
+    return max(last) + 1
+
+
+def matrix_of(forms: Iterable[Form], unknowns: int) -> Ints:
+    return np.array([[form.get(k, 0) for k in range(unknowns)] for form in forms], np.int64)
+
+
+def _parts(state: State, order: Sequence[int]) -> list[Form]:
+    """All that a lemma can speak of, with the agents in this order."""
+    tables = [table[i][j] for table in (state.worth, state.lost) for i in order for j in order]
+    favourites = [form for i in order if state.favourite for form in state.favourite[i]]
+    return [*tables, *(state.cap[i] for i in order), *favourites]
+
+
+def _places(state: State, order: Sequence[int]) -> list[int]:
+    """Of a state that is made of unknowns."""
+    return [max(form) for form in _parts(state, order)]
 
 
 class _Stage:
-    """One step of the checker's, with an oracle that learns each lemma when it is first asked about."""
+    """One step of the checker's, as formulas of the oracle."""
 
-    def __init__(self, step: Step, n: int) -> None:
-        self.step, self.oracle = step, Oracle[tuple[str, object]](unknown_count(n), step.known)
-        self.before = cache(lambda text: _clauses(text, any_state(n)))
-        self.after = cache(lambda text: _clauses(text, step.after))
-        self.rests_on: dict[str, set[str]] = {}  # for each lemma that survives this step
-
-    def example(self, lemmas: Iterable[str], name: tuple[str, object], formula: str) -> Point | None:
-        assumed = [(_BEFORE, text) for text in lemmas if self.step.continues]
-        for key in (key for key in assumed if key not in self.oracle):
-            self.oracle.define(key, all_hold(self.before(key[1])))
-        if name not in self.oracle:
-            self.oracle.define(name, formula)
-        return self.oracle.example([*assumed, name])
-
-    def used(self) -> set[str]:
-        return {str(text) for role, text in self.oracle.conflict() if role == _BEFORE}
-
-    def breaking(self, text: str, lemmas: Sequence[str]) -> Point | None:
-        if text in self.rests_on and self.rests_on[text] <= set(lemmas):
-            return None
-        point = self.example(lemmas, (_BROKEN, text), one_fails(self.after(text)))
-        if point is None:
-            self.rests_on[text] = self.used()
-        return point
-
-
-def _clauses(text: str, state: State) -> list[Clause]:
-    return list(instances(parse_lemma(text), state))
+    def __init__(self, step: Step, state: State, oracle: Oracle) -> None:
+        self.step, self.known, agents = step, oracle.define(step.known), range(len(state.cap))
+        self.after = np.zeros((oracle.unknowns,) * 2, np.int64)  # row k: what becomes of the unknown k
+        self.after[_places(state, agents)] = matrix_of(_parts(step.after, agents), oracle.unknowns)
+        self.goals: dict[Claim, Sequence[int]] = {}  # the ways in which a claim can fail
+        self.rests_on: dict[Claim, set[str]] = {}  # the lemmas that last ruled them out
 
 
 class Induction:
-    """``broken`` says why each candidate was first dropped."""
+    """It remembers on which lemmas each claim has rested, and asks again only if one of them is gone."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        model = Model(checker.parse_heuristic(problem.heuristic.name), problem.welfare, problem.n, 2)
-        self._steps = [_Stage(step, problem.n) for step in steps(model)]
-        self._endings = [_Stage(step, problem.n) for step in endings(model)]
-        self.broken: dict[str, Example] = {}
+    def __init__(self, model: Model) -> None:
+        self.model, self.oracle, self._state = model, Oracle(unknown_count(model)), model.state
+        self._steps = [_Stage(step, self._state, self.oracle) for step in steps(model)]
+        self._endings = [_Stage(step, self._state, self.oracle) for step in endings(model)]
+        orders = list(permutations(range(model.n)))
+        self._renamings = np.tile(np.arange(self.oracle.unknowns), (len(orders), 1))
+        self._renamings[:, _places(self._state, orders[0])] = [_places(self._state, order) for order in orders]
+        self._table, self._formula = cache(self._instances), cache(lambda x: self.oracle.add(self._table(x))[0])
 
-    def _one_pass(self, lemmas: list[str]) -> list[str]:
-        for stage in self._steps:
-            for text in list(lemmas):
-                if text in lemmas and (point := stage.breaking(text, lemmas)) is not None:
-                    dropped = {x for x in lemmas if not all(holds(clause, point) for clause in stage.after(x))}
-                    self.broken = dict.fromkeys(dropped, Example(stage.step, point)) | self.broken
-                    lemmas = [x for x in lemmas if x not in dropped]
-        return lemmas
+    def _instances(self, text: str) -> Table:
+        """A lemma's distinct clauses. To rename the first is far quicker than to ask the checker for each."""
+        first = list(islice(instances(parse_lemma(text), self._state), 1))
+        facts, strict, options, clauses = Table.of(first, self.oracle.unknowns)
+        renamed, spans = facts[:, self._renamings].swapaxes(0, 1), list(pairwise([0, *accumulate(options)]))
+        distinct = {}
+        for place, rows in enumerate(renamed.tolist() if first else ()):
+            marked = list(zip(map(tuple, rows), strict.tolist()))
+            distinct[frozenset(frozenset(marked[start:end]) for start, end in spans)] = place
+        facts = renamed[list(distinct.values())].reshape(-1, self.oracle.unknowns)
+        return Table(facts, *(np.tile(part, len(distinct)) for part in (strict, options, clauses)))
 
-    def inductive(self, candidates: Iterable[str]) -> list[str]:
-        """The greatest subset that holds at the start and survives every round."""
-        lemmas = list(dict.fromkeys(candidates))
-        while (fewer := self._one_pass(lemmas)) != lemmas:
-            lemmas = fewer
-        return lemmas
+    def _stages(self, claim: Claim) -> list[_Stage]:
+        return self._steps if isinstance(claim, str) else self._endings
 
-    def _worse_than(self, bound: Fraction, stage: _Stage, lemmas: Sequence[str]) -> Point | None:
-        goal = worse(self.problem.welfare, stage.step.after, bound)
-        return stage.example(lemmas, (_WORSE, bound), all_hold([goal]))
+    def _goals(self, claim: Claim, stage: _Stage) -> Sequence[int]:
+        if not isinstance(claim, str):
+            return [self.oracle.define([worse(self.model.welfare, stage.step.after, claim)])]
+        facts, strict, options, clauses = self._table(claim)
+        return self.oracle.add(
+            Table(-facts @ stage.after, 1 - strict, np.ones_like(strict), options), len(clauses)
+        )
 
-    def _worst_near(
-        self, point: Point, bound: Fraction, stage: _Stage, lemmas: Sequence[str]
-    ) -> tuple[Price, Example]:
-        """The supremum over the final states that satisfy each clause in the way that the point does."""
-        step, welfare = stage.step, self.problem.welfare
-        clauses = step.known + [clause for text in lemmas if step.continues for clause in stage.before(text)]
+    def _example(self, claim: Claim, stage: _Stage, lemmas: Lemmas) -> Example | None:
+        if claim in stage.rests_on and all(text in lemmas for text in stage.rests_on[claim]):
+            return None
+        if claim not in stage.goals:
+            stage.goals[claim] = self._goals(claim, stage)
+        assumed = list(lemmas) if stage.step.continues else []
+        point = self.oracle.example([stage.known, *map(self._formula, assumed)], stage.goals[claim])
+        if point is not None:
+            return Example(stage.step, point)
+        stage.rests_on[claim] = {assumed[place - 1] for place in self.oracle.used if place}
+        return None
+
+    def counterexample(self, claim: Claim, lemmas: Lemmas) -> Example | None:
+        """A step from a state that the lemmas allow, after which the claim fails."""
+        return next(filter(None, (self._example(claim, stage, lemmas) for stage in self._stages(claim))), None)
+
+    def support(self, claims: Iterable[Claim], lemmas: Lemmas, proved: Lemmas = ()) -> dict[Claim, bool]:
+        """The claims, and the lemmas on which they rest so far, unless those are ``proved``. It asks nothing new.
+
+        Each comes with whether the lemmas are known to carry it through every step.
+        """
+        found, waiting, alive = dict[Claim, bool](), list(claims), set(lemmas)
+        for claim in waiting:
+            if claim not in found and claim not in proved:
+                known = [stage.rests_on.get(claim) for stage in self._stages(claim)]
+                valid = [used for used in known if used is not None and used <= alive]
+                found[claim] = len(valid) == len(known)
+                waiting += sorted(set().union(*valid))
+        return found
+
+    def surviving(self, lemmas: Collection[str], example: Example) -> list[str]:
+        """Those that hold after the example's step."""
+        stage = next(stage for stage in (*self._steps, *self._endings) if stage.step is example.step)
+        after = (stage.after @ np.array(example.point, object)).tolist()
+        broken = self.oracle.broken(list(map(self._formula, lemmas)), after)
+        return [text for text, fails in zip(lemmas, broken) if not fails]
+
+    def inductive(self, candidates: Iterable[str], proved: Lemmas = ()) -> list[str]:
+        """The most candidates that hold at the start, and that survive every round together with the ``proved``."""
+        kept, before = [text for text in dict.fromkeys(candidates) if text not in proved], None
+        while kept != before:
+            before, lemmas = kept, dict.fromkeys([*proved, *kept])
+            for text in before:
+                if text in lemmas and (example := self.counterexample(text, lemmas)):
+                    kept = self.surviving(kept, example)
+                    lemmas = dict.fromkeys([*proved, *kept])
+        return kept
+
+    def _worst_near(self, example: Example, bound: Fraction, lemmas: Lemmas) -> tuple[Price, Example]:
+        """The supremum over the final states that satisfy each clause in the way that the example does."""
+        (step, point), welfare = example, self.model.welfare
+        clauses = step.known + [x for text in lemmas if step.continues for x in self._table(text).listed()]
         facts = {fact: None for clause in clauses for fact in next(x for x in clause if is_true(x, point))}
         best, held = welfares(welfare, step.after)
         goal = worse(welfare, step.after, bound)
@@ -103,34 +154,9 @@ class Induction:
         price, worst = greatest_ratio(len(point), facts, best, bottom)
         return price, Example(step, worst if worst and is_true(tuple(facts), worst) else point)
 
-    def least_bound(self, lemmas: Sequence[str], lower: Price) -> tuple[Price, Example | None]:
+    def least_bound(self, lemmas: Lemmas, lower: Price) -> tuple[Price, Example | None]:
         """The least bound from ``lower`` on that the lemmas imply; if it is higher, with the state to blame."""
-        bound, example = lower, None
-        for stage in self._endings:
-            while isinstance(bound, Fraction) and (point := self._worse_than(bound, stage, lemmas)):
-                bound, example = self._worst_near(point, bound, stage, lemmas)
-        return bound, example
-
-    def _support(self, candidates: Iterable[str], bound: Price, wanted: Iterable[str]) -> list[str] | None:
-        """The lemmas that the oracles use for the bound and for the wanted ones, if all of these follow."""
-        lemmas, needed = self.inductive(candidates), set(wanted)
-        if not needed.issubset(lemmas):
-            return None
-        for stage in self._endings:
-            if isinstance(bound, Fraction):
-                if self._worse_than(bound, stage, lemmas):
-                    return None
-                needed |= stage.used()
-        while more := {x for text in needed for stage in self._steps for x in stage.rests_on[text]} - needed:
-            needed |= more
-        return [text for text in lemmas if text in needed]
-
-    def fewest(self, lemmas: Sequence[str], bound: Price, wanted: Sequence[str]) -> list[str]:
-        """Lemmas that are enough, and of which none can go. The long ones are tried first."""
-        kept = self._support(lemmas, bound, wanted)
-        assert kept is not None
-        for text in sorted(kept, key=len, reverse=True):
-            if text in kept and text not in wanted:
-                fewer = self._support([x for x in kept if x != text], bound, wanted)
-                kept = kept if fewer is None else fewer
-        return kept
+        bound, worst = lower, None
+        while isinstance(bound, Fraction) and (example := self.counterexample(bound, lemmas)):
+            bound, worst = self._worst_near(example, bound, lemmas)
+        return bound, worst

@@ -1,13 +1,14 @@
-"""Users' lemmas: a file with one on each line, or a list. They are parsed, never evaluated."""
+"""Lemmas that are given: a user's, in a file or a list, and the atlas's. They are parsed, never evaluated."""
 
 import os
 import warnings
 from collections.abc import Iterable
+from functools import cache
 
 from adversary import checker
 from adversary.checker.any_size.lemmas import QUANTITIES, instances, parse_lemma
 from adversary.checker.any_size.states import any_state
-from adversary.evidence.files import PathLike
+from adversary.evidence.files import SHIPPED, PathLike
 from instances.errors import InputError, InputWarning, located
 
 MAX_BYTES, MAX_LEMMAS = 1 << 16, 50
@@ -55,3 +56,10 @@ def read_lemmas(source: PathLike | Iterable[str], n: int) -> tuple[str, ...]:
     if not found:
         warnings.warn(f"{name}: there is no lemma to use", InputWarning, stacklevel=2)
     return tuple(dict.fromkeys(found))
+
+
+@cache
+def stored_lemmas() -> tuple[str, ...]:
+    """Those of the atlas's proofs, shortest first."""
+    proofs = (checker.load(str(path)) for path in sorted(SHIPPED.glob("proofs/*xany.json.gz")))
+    return tuple(sorted(dict.fromkeys(text for proof in proofs for text in proof["lemmas"]), key=len))

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from adversary.checker.any_size.refutations import cases
 from adversary.checker.any_size.states import Clause, Fact, Option
-from adversary.proofs.any_size.smt import Oracle, all_hold, holds
+from adversary.proofs.any_size.oracle import Oracle
+from adversary.proofs.any_size.smt import holds
 from adversary.proofs.simplex import MAX_CELLS, Constraint, Simplex
 from solvers.runtime import budget
 
@@ -19,29 +20,14 @@ class _Node(NamedTuple):
     multipliers: Sequence[tuple[Fact, str]] = ()
 
 
-def _needed(clauses: Sequence[Clause], unknowns: int) -> list[int]:
-    """The places of a few clauses that contradict each other."""
-    oracle, places = Oracle[int](unknowns, []), list(range(len(clauses)))
-    for place in places:
-        oracle.define(place, all_hold([clauses[place]]))
-    if oracle.example(places) is not None:
-        raise AssertionError("an obligation has a counterexample, which is a bug")
-    places = sorted(oracle.conflict())
-    for place in sorted(places, key=lambda k: -len(clauses[k])):
-        splits = place in places and len(clauses[place]) > 1
-        if splits and oracle.example(k for k in places if k != place) is None:
-            places = sorted(oracle.conflict())
-    return places
-
-
 def _row(fact: Fact) -> Constraint:
     return (int(fact.strict), *(x for unknown, weight in fact.terms for x in (weight, 1 << unknown)))
 
 
 class _Search:
-    def __init__(self, clauses: Sequence[Clause], unknowns: int) -> None:
+    def __init__(self, clauses: Sequence[Clause], needed: list[int], unknowns: int) -> None:
         self.clauses = clauses
-        self.places = sorted(_needed(clauses, unknowns), key=lambda k: len(clauses[k]))
+        self.places = sorted(needed, key=lambda k: len(clauses[k]))
         facts = [fact for k in self.places for option in clauses[k] for fact in option]
         largest = max((abs(weight) for fact in facts for _, weight in fact.terms), default=1)
         terms = max(1, *(len(fact.terms) for fact in facts))
@@ -72,7 +58,35 @@ class _Search:
             yield from self.written(child, facts + case)
 
 
-def refutation(clauses: Sequence[Clause], unknowns: int) -> list[str]:
-    """The nodes, in preorder."""
-    search = _Search(clauses, unknowns)
-    return list(search.written(search.refutation((), 0, 1), ()))
+class Refuter:
+    """For the obligations of one proof, which share most of their clauses."""
+
+    def __init__(self, unknowns: int) -> None:
+        self._oracle = Oracle(unknowns)
+        self._nothing = self._oracle.define([])
+        self._formulas: dict[int, tuple[int, Clause]] = {}  # by id, which is safe while the clause is kept here
+
+    def _formula(self, clause: Clause) -> int:
+        if id(clause) not in self._formulas:
+            self._formulas[id(clause)] = self._oracle.define([clause]), clause
+        return self._formulas[id(clause)][0]
+
+    def _needed(self, clauses: Sequence[Clause]) -> list[int]:
+        """The places of a few clauses that contradict each other."""
+        formulas = list(map(self._formula, clauses))
+
+        def enough_of(places: Sequence[int]) -> list[int]:
+            point = self._oracle.example([formulas[k] for k in places], [self._nothing])
+            return [places[k] for k in self._oracle.used] if point is None else []
+
+        if not (places := enough_of(range(len(clauses)))):
+            raise AssertionError("an obligation has a counterexample, which is a bug")
+        for place in sorted(places, key=lambda k: -len(clauses[k])):
+            if place in places and len(clauses[place]) > 1:
+                places = enough_of([k for k in places if k != place]) or places
+        return places
+
+    def refutation(self, clauses: Sequence[Clause]) -> list[str]:
+        """The nodes, in preorder."""
+        search = _Search(clauses, self._needed(clauses), self._oracle.unknowns)
+        return list(search.written(search.refutation((), 0, 1), ()))

@@ -1,0 +1,114 @@
+"""A bracket for any number of goods. Learning lowers its upper end, and hunts raise the lower one, in turns."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+
+from adversary.evidence.certificate import Certificate
+from adversary.proofs.any_size.finding import Invariant, Prover
+from adversary.proofs.any_size.learning.schedule import School
+from adversary.proofs.any_size.reaching import approached
+from adversary.proofs.result import ProofResult, amended
+from adversary.proofs.task import Task, better, checked, hunted_witness, result_of
+from instances.exact import Price
+from instances.instance import Instance
+from solvers.runtime import budget
+from solvers.runtime.commands import stoppable
+from solvers.runtime.workers import WorkerLost
+
+# Work is counted in nodes of the oracle, of which one core does about 70,000 in a second.
+_FIRST_WORK = 300_000  # of learning in the first turn. Each later turn has twice as much
+_PATIENCE = 5_000_000  # work without a gain after which the search ends, for each order of the agents
+_FIRST_TRIALS, _TRIALS_PER_TURN, _LAST_TRIALS = 12, 8, 250  # of the hunts; those of the turns double too
+_MOST_APPROACHES, _APPROACHING_SHARE = 8, 0.1  # to the obstacle in one turn; and their share of the time left
+_SEARCHING_SHARE = 0.85  # of the time. The rest is for simplifying, writing and checking the last proof
+
+
+class _Narrowing:
+    """``result`` has passed the checker, whenever the budget ends."""
+
+    def __init__(self, task: Task, witness: Certificate) -> None:
+        self.task, self.witness = task, witness
+        self.result: ProofResult | None = None
+        self.prover = Prover(task.problem, witness.limit, task.lemmas, task.say)
+
+    def _keep(self, found: Invariant) -> None:
+        lower, old = self.witness.limit, self.result
+        found = replace(found, obstacle=found.obstacle if lower < found.upper else None)
+        if (
+            old
+            and old.invariant
+            and found.tree is old.invariant.tree
+            and old.certificate.merit == self.witness.merit
+        ):
+            self.result = amended(old, invariant=found)
+        else:
+            self.result = checked(self.task, result_of(self.task, self.witness, found.tree, found))
+
+    def _approach(self, turn: int) -> Certificate | None:
+        """The best of the instances that end near the state in the way."""
+        found: list[Certificate | None] = []
+        if obstacle := self.prover.obstacle:
+            self.task.say("trying to reach the state that is in the way")
+            with stoppable(), budget.share(_APPROACHING_SHARE):
+                for attempt in range(min(2**turn, _MOST_APPROACHES)):
+                    seed = (self.task.seed + turn) * _MOST_APPROACHES + attempt
+                    found.append(approached(self.task.problem, self.prover.model, obstacle, seed))
+        return max(filter(None, found), key=lambda near: near.merit, default=None)
+
+    def _hunt(self, turn: int, trials: int) -> None:
+        """From near the obstacle in every other turn, and whenever that beats the witness."""
+        near = self._approach(turn)
+        start = near if near and (turn % 2 or near.merit > self.witness.merit) else self.witness
+        task = replace(self.task, seed=self.task.seed + turn + 1)
+        self.witness = better(self.witness, hunted_witness(task, start, trials, self.prover.upper))
+        if self.result and self.result.invariant:
+            self._keep(self.result.invariant)
+
+    def _turns(self, school: School, enough: Price, hunts: bool) -> None:
+        """Until the ends meet, or neither has moved for long."""
+        prover, gained_at, patience = self.prover, 0, _PATIENCE * math.factorial(self.task.problem.n)
+        for turn in count():
+            ends, work = (self.witness.limit, school.upper), min(_FIRST_WORK << turn, patience // 4)
+            for found in prover.learn(school, self.witness.limit, work, for_users=not turn):
+                self._keep(found)
+            if school.upper <= max(enough, self.witness.limit):
+                return
+            last = not school.has_work(self.witness.limit, ()) or school.work > gained_at + patience
+            if hunts:
+                self._hunt(turn, _LAST_TRIALS if last else _TRIALS_PER_TURN * work // _FIRST_WORK)
+            if ends != (self.witness.limit, school.upper):
+                gained_at = school.work
+            elif last:
+                return
+
+    def run(self, enough: Price, hunts: bool) -> None:
+        prover, task, complete = self.prover, self.task, False
+        self._keep(prover.invariant())
+        if task.supplied and not prover.is_done(max(enough, self.witness.limit)):
+            prover.supply(self.witness.limit)
+            self._keep(prover.invariant())
+        if not prover.is_done(max(enough, self.witness.limit)):
+            school = prover.school(task.workers, task.seed)
+            with stoppable(), suppress(WorkerLost), budget.share(_SEARCHING_SHARE), school:
+                self._turns(school, enough, hunts)
+                complete = True
+            prover.take(school, self.witness.limit)
+        complete |= prover.upper <= max(enough, self.witness.limit)
+        self._keep(replace(prover.invariant(), complete=complete))
+        self._keep(replace(prover.invariant(simplest=True), complete=complete))
+
+
+def above(task: Task, witness: Certificate, enough: Price = 1, hunts: bool = False) -> ProofResult | None:
+    """The least bound that is proved and checked in time, down to ``enough`` or to the witness."""
+    narrowing = None
+    with stoppable():
+        narrowing = _Narrowing(task, witness)
+        narrowing.run(enough, hunts)
+    return narrowing.result if narrowing else None
+
+
+def at_every_size(task: Task, start: Certificate | Instance | None) -> ProofResult:
+    witness = hunted_witness(task, start, _FIRST_TRIALS)
+    return above(task, witness, hunts=True) or checked(task, result_of(task, witness, [], Invariant()))
