@@ -22,14 +22,16 @@ _FIRST_WORK = 300_000  # of learning in the first turn. Each later turn has twic
 _PATIENCE = 5_000_000  # work without a gain after which the search ends, for each order of the agents
 _FIRST_TRIALS, _TRIALS_PER_TURN, _LAST_TRIALS = 12, 8, 250  # of the hunts; those of the turns double too
 _MOST_APPROACHES, _APPROACHING_SHARE = 8, 0.1  # to the obstacle in one turn; and their share of the time left
-_SEARCHING_SHARE = 0.85  # of the time. The rest is for simplifying, writing and checking the last proof
+_SUPPLYING_SHARE = 0.6  # of the time, at most, for the lemmas of the atlas
+# Kept back for simplifying, writing and checking the last proof: seconds for each order of the agents, or this share.
+_FINISHING_SECONDS, _FINISHING_SHARE = 2.5, 0.15
 
 
 class _Narrowing:
     """``result`` has passed the checker, whenever the budget ends."""
 
     def __init__(self, task: Task, witness: Certificate) -> None:
-        self.task, self.witness = task, witness
+        self.task, self.witness, self.orders = task, witness, math.factorial(task.problem.n)
         self.result: ProofResult | None = None
         self.prover = Prover(task.problem, witness.limit, task.lemmas, task.say)
 
@@ -68,7 +70,7 @@ class _Narrowing:
 
     def _turns(self, school: School, enough: Price, hunts: bool) -> None:
         """Until the ends meet, or neither has moved for long."""
-        prover, gained_at, patience = self.prover, 0, _PATIENCE * math.factorial(self.task.problem.n)
+        prover, gained_at, patience = self.prover, 0, _PATIENCE * self.orders
         for turn in count():
             ends, work = (self.witness.limit, school.upper), min(_FIRST_WORK << turn, patience // 4)
             for found in prover.learn(school, self.witness.limit, work, for_users=not turn):
@@ -86,12 +88,14 @@ class _Narrowing:
     def run(self, enough: Price, hunts: bool) -> None:
         prover, task, complete = self.prover, self.task, False
         self._keep(prover.invariant())
-        if task.supplied and not prover.is_done(max(enough, self.witness.limit)):
-            prover.supply(self.witness.limit)
-            self._keep(prover.invariant())
+        with stoppable(), budget.share(_SUPPLYING_SHARE):
+            for found in prover.supply(self.witness.limit) if task.supplied else ():
+                self._keep(found)
         if not prover.is_done(max(enough, self.witness.limit)):
             school = prover.school(task.workers, task.seed)
-            with stoppable(), suppress(WorkerLost), budget.share(_SEARCHING_SHARE), school:
+            left = budget.seconds_left()
+            seconds = max(left - _FINISHING_SECONDS * self.orders, left * (1 - _FINISHING_SHARE))
+            with stoppable(), suppress(WorkerLost), budget.limit(seconds), school:
                 self._turns(school, enough, hunts)
                 complete = True
             prover.take(school, self.witness.limit)

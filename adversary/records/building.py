@@ -41,7 +41,19 @@ COMPOSITIONS = (
     "max-pair/top-trading",
     "heavy-matching+max-pair",
 )
-OURS = ("heavy-matching", "best[gain - others]", "max-pair+best[gain - others]", "best[gain - others/3]")
+OURS = (
+    "heavy-matching",
+    "best[gain - others]",
+    "max-pair+best[gain - others]",
+    "best[gain - others/3]",
+    "best[gain - others/2]",
+    "best[gain + others]",
+    "best[gain - own]",
+    "best[2*gain - own]",
+    "best[own, gain]",
+    "best[-own, gain]",
+    "best[-own, gain - others]",
+)
 _STORED_NODES = 6000  # the installed atlas drops larger proofs once they are checked, to stay at a few MB
 _NODES_PER_SECOND = 100_000  # a guess, which only decides whether the next proof is worth starting
 _ANY_GOODS = 3  # times the usual time, for a proof and its hunts with any number of goods

@@ -132,13 +132,11 @@ def sections(result: ProofResult) -> list[Section]:
     found = [Section(when, [], [*numbered, ["", _legend(lemmas, heuristic.name)]])] if lemmas else []
     found += map(_breach, invariant.broken)
     if obstacle := invariant.obstacle:
-        text = f"In the way of a smaller upper bound: this final state, of price {number(obstacle.price)}, satisfies "
-        found.append(
-            _states(
-                text + "all the inductive lemmas that were tried. No instance need reach it.",
-                {"": obstacle.state},
-            )
+        text = (
+            f"In the way of a smaller upper bound: the inductive lemmas allow this final state, of price "
+            f"{number(obstacle.price)}, or states as near to it as you like. No instance need reach it."
         )
+        found.append(_states(text, {"": obstacle.state}))
     return found
 
 

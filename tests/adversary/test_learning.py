@@ -43,7 +43,7 @@ def model_of(name, welfare, n):
 def begun(name, welfare, n, lower, supplied):
     prover = Prover(Problem(as_heuristic(name), welfare, n, "any"), lower, (), lambda text: None)
     if supplied:
-        prover.supply(lower)
+        list(prover.supply(lower))
     return prover
 
 

@@ -83,7 +83,7 @@ class Breach:
 
 @dataclass(frozen=True)
 class Obstacle:
-    """A final state, with rows that sum to 1, and its price."""
+    """A final state, with rows that sum to 1, and its price. The lemmas may allow only states next to it."""
 
     state: Snapshot
     price: Price

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from adversary import checker
-from adversary.checker.any_size.lemmas import BIDS, instances, names, parse_lemma
+from adversary.checker.any_size.lemmas import BIDS, LETTERS, instances, names, parse_lemma
 from adversary.checker.any_size.refutations import MAX_LEMMAS
 from adversary.checker.any_size.steps import MAX_INSTANCES, Model, obligations
 from adversary.evidence.problem import Problem
@@ -145,13 +145,17 @@ class Prover:
             obstacle=obstacle and Obstacle.of(self.model.welfare, obstacle),
         )
 
-    def supply(self, lower: Price) -> None:
-        """Add the lemmas of the atlas that hold, and that say something about so many agents."""
-        self._say("trying the lemmas of the atlas")
-        stored = [x for x in stored_lemmas() if any(instances(parse_lemma(x), self.model.state))]
-        proved = self._induction.inductive([*self._users, *stored])
-        self.best = replace(self.best, supplied=tuple(text for text in proved if text not in self._users))
-        self._know(proved, lower)
+    def supply(self, lower: Price) -> Iterator[Invariant]:
+        """Add the lemmas of the atlas that hold. Those with more letters cost more, and wait until they are needed."""
+        for letters in range(2, min(self.model.n, len(LETTERS)) + 1):
+            if not self.is_done(lower):
+                self._say("trying the lemmas of the atlas")
+                stored = stored_lemmas(letters, with_bids=bool(self.model.state.favourite))
+                new = self._induction.inductive([*self._users, *stored], dict.fromkeys(self.proved))
+                supplied = self.best.supplied + tuple(text for text in new if text not in self._users)
+                self.best = replace(self.best, supplied=supplied)
+                self._know(self.proved + new, lower)
+                yield self.invariant()
 
     def is_done(self, enough: Price) -> bool:
         return self.upper <= enough and all(text in self.proved for text in self._users)

@@ -144,7 +144,10 @@ class Induction:
         return kept
 
     def _worst_near(self, example: Example, bound: Fraction, lemmas: Lemmas) -> tuple[Price, Example]:
-        """The supremum over the final states that satisfy each clause in the way that the example does."""
+        """The supremum over the final states that satisfy each clause in the way that the example does.
+
+        It comes with a state that attains it, which may just miss a strict inequality.
+        """
         (step, point), welfare = example, self.model.welfare
         clauses = step.known + [x for text in lemmas if step.continues for x in self._table(text).listed()]
         facts = {fact: None for clause in clauses for fact in next(x for x in clause if is_true(x, point))}
@@ -152,7 +155,7 @@ class Induction:
         goal = worse(welfare, step.after, bound)
         bottom = next(form for form, option in zip(held, goal) if is_true(option, point))
         price, worst = greatest_ratio(len(point), facts, best, bottom)
-        return price, Example(step, worst if worst and is_true(tuple(facts), worst) else point)
+        return price, Example(step, worst or point)
 
     def least_bound(self, lemmas: Lemmas, lower: Price) -> tuple[Price, Example | None]:
         """The least bound from ``lower`` on that the lemmas imply; if it is higher, with the state to blame."""

@@ -4,9 +4,19 @@ import os
 import warnings
 from collections.abc import Iterable
 from functools import cache
+from itertools import chain
 
 from adversary import checker
-from adversary.checker.any_size.lemmas import QUANTITIES, instances, parse_lemma
+from adversary.checker.any_size.lemmas import (
+    BIDS,
+    LETTERS,
+    QUANTITIES,
+    Lemma,
+    instances,
+    names,
+    parse_lemma,
+    symbols,
+)
 from adversary.checker.any_size.states import any_state
 from adversary.evidence.files import SHIPPED, PathLike
 from instances.errors import InputError, InputWarning, located
@@ -59,7 +69,15 @@ def read_lemmas(source: PathLike | Iterable[str], n: int) -> tuple[str, ...]:
 
 
 @cache
-def stored_lemmas() -> tuple[str, ...]:
-    """Those of the atlas's proofs, shortest first."""
+def _stored() -> dict[str, Lemma]:
     proofs = (checker.load(str(path)) for path in sorted(SHIPPED.glob("proofs/*xany.json.gz")))
-    return tuple(sorted(dict.fromkeys(text for proof in proofs for text in proof["lemmas"]), key=len))
+    return {text: parse_lemma(text) for proof in proofs for text in proof["lemmas"]}
+
+
+def stored_lemmas(letters: int, with_bids: bool) -> list[str]:
+    """Those of the atlas's proofs that have at most so many letters."""
+    return [
+        text
+        for text, lemma in _stored().items()
+        if len(symbols(chain(*lemma)) & set(LETTERS)) <= letters and (with_bids or not BIDS & names(lemma))
+    ]

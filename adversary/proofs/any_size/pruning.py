@@ -24,7 +24,6 @@ def needed(induction: Induction, candidates: Sequence[str], claims: Sequence[Cla
 
 
 def _with_one_option_less(text: str) -> Iterator[str]:
-    """But for those that lose a letter: with too few agents, that would make them say something new."""
     lemma = parse_lemma(text)
     for place in range(len(lemma) if len(lemma) > 1 else 0):
         yield lemma_text(lemma[:place] + lemma[place + 1 :])

@@ -12,6 +12,7 @@ from solvers.kernels.jit import Ints
 _TRIES = 4  # clauses, in search of one that is inductive at once
 _PATIENCE = 60  # turns for which a candidate of no use is kept; twice as many each time that it returns
 _WORK_PER_TURN = 150  # in Python, as nodes of the oracle
+_SMALL = 1 << 26  # numbers that stay within 64 bits under the weights of any key
 
 
 class Learner:
@@ -25,10 +26,13 @@ class Learner:
         self.candidates: dict[str, int] = {}  # with the last turn in which each was of use
         self._patience: dict[str, int] = {}
         self._turn = 0
-        self._matrices: dict[int, Ints] = {}
+        self._matrices: dict[
+            int, Ints
+        ] = {}  # from a point to a sample: by the id of a step, or 0 for before it
 
     @property
     def work(self) -> int:
+        """In nodes of the oracle. To build the language takes about one for each literal."""
         return (
             self._induction.oracle.work
             + self._separator.work
@@ -45,11 +49,8 @@ class Learner:
         if key not in self._matrices:
             forms = coordinates(model, example.step.after if after else model.state)
             self._matrices[key] = matrix_of(forms, len(example.point))
-        sample: Ints = self._matrices[key] @ np.array(
-            example.point, np.int64 if max(example.point) < 1 << 26 else object
-        )
-
-        return sample
+        point = np.array(example.point, np.int64 if max(example.point) < _SMALL else object)
+        return self._matrices[key] @ point
 
     def propose(self, text: str) -> None:
         self.candidates[text] = self._turn

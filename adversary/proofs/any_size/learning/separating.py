@@ -8,10 +8,8 @@ from adversary.proofs.any_size.learning.samples import Sampler, renamings
 from solvers.kernels.jit import Ints
 
 Literals = tuple[int, ...]  # a clause, by the numbers of its literals
-_GENOMES, _PARENTS = (
-    12_000,
-    500,
-)  # in a batch; and the latest useful ones, from which half of it descends
+_GENOMES = 12_000  # in a batch
+_PARENTS = 500  # the latest genomes that refuted a clause, from which half of the next batch descends
 _MOST_BYTES = 1 << 28  # of remembered truth values
 _MOST_WORK = 300_000_000  # on one state, after which it counts as reachable
 _WORK_PER_NODE = 5000  # of covering, that takes as long as a node of the oracle

@@ -100,10 +100,8 @@ class Student:
             answer = learner.pursue(_aim(lower, upper, course.daring), most_work)
             self._proved |= dict.fromkeys(induction.inductive(learner.candidates, self._proved))
             if not induction.counterexample(_aim(lower, upper, _LEAST_DARING), self._proved):
-                upper, course.daring = (
-                    induction.least_bound(self._proved, lower)[0],
-                    min(2 * course.daring, Fraction(1)),
-                )
+                upper, _ = induction.least_bound(self._proved, lower)
+                course.daring = min(2 * course.daring, Fraction(1))
             elif answer is not False and course.daring == _LEAST_DARING:
                 return upper, True
             else:
