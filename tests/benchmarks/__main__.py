@@ -2,7 +2,7 @@
 
 import sys
 
-from tests.benchmarks import corners, layers, reading, release, search, solving
+from tests.benchmarks import corners, layers, learning, reading, release, search, solving
 
 BENCHMARKS = {
     "targets": search.targets,
@@ -10,7 +10,9 @@ BENCHMARKS = {
     "functions": search.functions,
     "literature": search.literature,
     "fairness": solving.fairness_proofs,
-    "every": solving.every_m,
+    "learning": learning.targets,
+    "unseen": learning.random_rules,
+    "four": learning.four_agents,
     "tpe": search.against_tpe,
     "layers": layers.ablation,
     "jobs": search.jobs,

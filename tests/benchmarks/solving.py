@@ -106,29 +106,6 @@ def prover():
     yield "2x6", slow, fast + checking, round(slow / (fast + checking))
 
 
-def every_m():
-    """`prove -m any` from nothing on two jobs, its hunts and the check included; and `verify` alone."""
-    yield "problem", "lower", "upper", "lemmas", "nodes", "prove s", "verify s"
-    adversary.hunt("max-pair", "utilitarian", 2, "any", trials=1)
-    rows = [("max-pair", 2, "egalitarian")]
-    sizes = {
-        "max-pair": (2, 3),
-        "none": (2, 3, 4),
-        "max-good": (2, 3),
-        "max-pair-first": (2, 3),
-        "heavy-matching": (2, 3),
-    }
-    rows += [(name, n, "utilitarian") for name in sizes for n in sizes[name]]
-    for name, n, welfare in rows:
-        start = time.perf_counter()
-        result = adversary.prove(name, welfare, n, "any", jobs=2)
-        proved = time.perf_counter()
-        assert adversary.verify(result.document())
-        counts = len(result.invariant.lemmas), result.nodes
-        label = f"`{name}`, {n} agents" + ", egalitarian" * (welfare == "egalitarian")
-        yield label, result.lower, result.upper, *counts, proved - start, time.perf_counter() - proved
-
-
 def fairness_proofs():
     """`prove` from nothing on two jobs, for each of the paper's six heuristics, its hunt and the check included."""
     yield "measure", "size", "settled", "slowest s"
