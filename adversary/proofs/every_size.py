@@ -17,7 +17,7 @@ from solvers.runtime import budget
 from solvers.runtime.commands import stoppable
 from solvers.runtime.workers import WorkerLost
 
-# Work is counted in nodes of the oracle, of which one core does about 70,000 in a second.
+# Work is counted in nodes of the oracle, of which one core does about 50,000 in a second.
 _FIRST_WORK = 300_000  # of learning in the first turn. Each later turn has twice as much
 _PATIENCE = 5_000_000  # work without a gain after which the search ends, for each order of the agents
 _FIRST_TRIALS, _TRIALS_PER_TURN, _LAST_TRIALS = 12, 8, 250  # of the hunts; those of the turns double too

@@ -24,6 +24,9 @@ from solvers.runtime.commands import stoppable
 
 _LEARNING_PER_WRITING = 4  # the least ratio of their work
 _WORK_PER_NODE = 30  # to write and check one, as nodes of the oracle
+_UNSORTED_AGENTS = (
+    3  # version 2 does not sort the agents at the end, so with more its tree is many times as large
+)
 _SIMPLIFYING_SHARE = 0.4  # of the time that is left
 
 
@@ -43,7 +46,7 @@ class Invariant:
     obstacle: Obstacle | None = None
     complete: bool = False
     supplied: tuple[str, ...] = ()
-    version: int = 2  # of the format, the oldest that can say it
+    version: int = 2  # of the format
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -106,7 +109,8 @@ class Prover:
 
     def _oldest_model(self, lemmas: Sequence[str]) -> Model:
         older = self.model._replace(version=2)
-        if any(BIDS & names(parse_lemma(text)) for text in lemmas):
+        too_large = lemmas and self.model.n > _UNSORTED_AGENTS
+        if too_large or any(BIDS & names(parse_lemma(text)) for text in lemmas):
             return self.model
         return self.model if needed(Induction(older), lemmas, [*self._claims, *lemmas]) is None else older
 
