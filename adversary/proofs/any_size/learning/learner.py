@@ -50,7 +50,7 @@ class Learner:
             forms = coordinates(model, example.step.after if after else model.state)
             self._matrices[key] = matrix_of(forms, len(example.point))
         point = np.array(example.point, np.int64 if max(example.point) < _SMALL else object)
-        return self._matrices[key] @ point
+        return np.asarray(self._matrices[key] @ point)
 
     def propose(self, text: str) -> None:
         self.candidates[text] = self._turn
