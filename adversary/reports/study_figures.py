@@ -97,8 +97,7 @@ def atlas_figure(records: Sequence[Record]) -> Figure:
     groups: dict[tuple[str, str, str], list[Record]] = {}
     for r in finite:
         groups.setdefault((r.problem.kind, r.problem.welfare, r.problem.heuristic.name), []).append(r)
-    telling = [group for group in groups.values() if len(group) > 1 and any(r.lower > 1 for r in group)]
-    panels = telling or list(groups.values())
+    panels = [group for group in groups.values() if any(r.lower > 1 for r in group)] or list(groups.values())
     goods = list(dict.fromkeys(r.problem.m for r in sorted(finite, key=lambda r: r.problem.most_goods)))
     styles = _styles([_agents(r) for r in sorted(finite, key=lambda r: r.problem.n)])
     columns = min(len(panels), _COLUMNS)
