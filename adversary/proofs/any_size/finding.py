@@ -24,9 +24,8 @@ from solvers.runtime.commands import stoppable
 
 _LEARNING_PER_WRITING = 4  # the least ratio of their work
 _WORK_PER_NODE = 30  # to write and check one, as nodes of the oracle
-_UNSORTED_AGENTS = (
-    3  # version 2 does not sort the agents at the end, so with more its tree is many times as large
-)
+# Version 2 does not sort the agents at the end, so with more than these its tree is many times as large.
+_UNSORTED_AGENTS = 3
 _SIMPLIFYING_SHARE = 0.4  # of the time that is left
 
 
@@ -116,10 +115,8 @@ class Prover:
 
     def _write(self, lemmas: Sequence[str], model: Model) -> None:
         self._say(f"writing out the proof of {len(lemmas)} lemmas")
-        refuter, duties = (
-            Refuter(unknown_count(model)),
-            obligations(model, list(map(parse_lemma, lemmas)), self.upper),
-        )
+        refuter = Refuter(unknown_count(model))
+        duties = obligations(model, list(map(parse_lemma, lemmas)), self.upper)
         tree = [packed(refuter.refutation(clauses)) for _, clauses in duties]
         self.best = replace(self.best, upper=self.upper, lemmas=tuple(lemmas), tree=tree, version=model.version)
         self._writing_work = _WORK_PER_NODE * sum(nodes for _, nodes in tree)

@@ -64,18 +64,10 @@ class School(ExitStack):
         """The language with the least work so far. One that another has begun is the last resort."""
         rung = min(self._open(), key=lambda x: (bool(x.students) and student not in x.students, x.work))
         rung.students.add(student)
-        lesson = Lesson(
-            rung.grammar,
-            tuple(self.proved),
-            tuple(x for x in wanted if x not in self.proved),
-            lower,
-            self.upper,
-            LESSON_WORK,
-        )
-        self._running[self._executors[student].submit(Student.study, self._students[student], lesson)] = (
-            student,
-            rung,
-        )
+        unproved = tuple(text for text in wanted if text not in self.proved)
+        lesson = Lesson(rung.grammar, tuple(self.proved), unproved, lower, self.upper, LESSON_WORK)
+        future = self._executors[student].submit(Student.study, self._students[student], lesson)
+        self._running[future] = student, rung
 
     def _collect(self) -> None:
         for future in wait(self._running, return_when=FIRST_COMPLETED).done:
