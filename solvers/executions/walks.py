@@ -1,13 +1,13 @@
 """Two walks over the distinct partial allocations that a heuristic reaches: one plain, one compiled."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 
-from instances.allocation import Action, Bundles, Move, Trace, trace_of
+from instances.allocation import Action, Bundles, Move, Trace, members, trace_of
 from instances.instance import Rows
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules, after
@@ -31,6 +31,20 @@ def twins(rules: Rules) -> list[int]:
         result.append(earlier.get(column, 0))
         earlier[column] = result[-1] | 1 << good
     return result
+
+
+def state_key(rules: Rules, position: Position, stand_ins: Sequence[int]) -> object:
+    """Equal for positions that differ only in which of some twins each agent holds."""
+
+    def by_counts(bundle: int) -> int:
+        counted = 0
+        for good in members(bundle):
+            free = (stand_ins[good] | 1 << good) & ~counted
+            counted |= free & -free
+        return counted
+
+    bundles = tuple(map(by_counts, position.bundles)) if any(stand_ins) else position.bundles
+    return (bundles, position.order) if rules.heuristic.round_robin else bundles
 
 
 class Walk:
@@ -85,7 +99,7 @@ class Walk:
             if budget.spent() or len(seen) >= room:
                 return
             child = after(position, action)
-            key = (child.bundles, child.order) if rules.heuristic.round_robin else child.bundles
+            key = state_key(rules, child, stand_ins)
             if key in seen:
                 continue
             seen.add(key)

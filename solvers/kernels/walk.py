@@ -17,7 +17,7 @@ from solvers.kernels.moves import list_moves
 
 ALL, WORST, BEST = range(3)
 DONE, FOUND, PAUSED, FULL, TOO_MANY_CYCLES = range(5)
-DEPTH, STORED, STEPS, WORTHLESS = range(4)  # entries of Memory.counters
+DEPTH, STORED, STEPS, WORTHLESS, TWINNED = range(5)  # entries of Memory.counters
 LEFT, HANDED, NEXT, END, TAKEN = range(5)  # columns of Memory.frames
 UNLISTED = -1  # the END of a frame whose actions are still to be listed
 _MIX = np.uint64(0x9E3779B97F4A7C15)  # unsigned: the compiler takes it that signed numbers never overflow
@@ -56,7 +56,7 @@ def new_memory(n: int, m: int, spec: Spec) -> Memory:
         np.zeros(actions),
         new_scratch(),
         np.zeros(words, np.int64),
-        np.zeros(4, np.int64),
+        np.zeros(TWINNED + 1, np.int64),
         np.zeros(m),
         np.zeros(m),
         np.zeros(depth),
@@ -91,15 +91,26 @@ def rehash(old: Ints, new: Ints) -> None:
 
 
 @pasted
-def _pack(board: Ints, m: int, spec: Spec, key: Ints, left: int, worthless: int) -> None:
-    """The key of a state. It tells which worthless goods are left, but not who holds the others."""
+def _by_counts(bundle: int, twins: Ints, twinned: int) -> int:
+    """The bundle that has as many goods of each kind, and the first ones. ``twinned`` goods have an earlier twin."""
+    counted, rest = bundle & ~twinned, bundle & twinned
+    while rest:
+        free = (twins[lowest(rest)] | (rest & -rest)) & ~counted
+        counted, rest = counted | (free & -free), rest & (rest - 1)
+    return counted
+
+
+@pasted
+def _pack(board: Ints, m: int, spec: Spec, twins: Ints, memory: Memory, left: int) -> None:
+    """The key of a state: how many goods of each kind each agent holds, but not who holds a worthless one."""
+    key, worthless = memory.key, memory.counters[WORTHLESS]
     n, word, used = board.shape[1], 0, 0
     key[0] = 1 << 62 | (left & worthless)
     for i in range(n):
         if used + m > 62:
             word, used = word + 1, 0
             key[word] = 0
-        key[word] |= (board[n, i] & ~worthless) << used
+        key[word] |= _by_counts(board[n, i] & ~worthless, twins, memory.counters[TWINNED]) << used
         used += m
     if spec.round_robin:
         key[word + 1] = 0
@@ -249,13 +260,14 @@ def begin(weights: Ints, rank: Ints, spec: Spec, goal: Goal, memory: Memory) -> 
     prepare(rank, n, memory.scratch, (1 << weights.shape[1]) - 1, spec)
     # With fewer goods than agents, a matching looks at who holds anything at all.
     merging = goal.mode != ALL and goal.measure <= LEAST and weights.shape[1] >= n and not spec.sees_sizes
-    memory.counters[WORTHLESS] = 0
+    memory.counters[WORTHLESS] = memory.counters[TWINNED] = 0
     for good in range(weights.shape[1]):
         memory.lows[good], memory.highs[good] = np.inf, 0.0
         for i in range(n):
             memory.lows[good] = min(memory.lows[good], weights[i, good] * goal.scale[i])
             memory.highs[good] = max(memory.highs[good], weights[i, good] * goal.scale[i])
         memory.counters[WORTHLESS] |= (merging and memory.highs[good] == 0) << good
+        memory.counters[TWINNED] |= (goal.twins[good] != 0) << good
     frames[0, LEFT], frames[0, HANDED], frames[0, NEXT] = (1 << weights.shape[1]) - 1, 0, 0
     frames[0, END] = UNLISTED
     memory.counters[DEPTH] = memory.counters[STORED] = memory.counters[STEPS] = 0
@@ -303,7 +315,7 @@ def advance(
         capped = goal.mode == BEST and goal.measure <= LEAST
         if capped and _ceiling(weights, board, left, goal, memory.highs) <= record - goal.slack:
             continue
-        _pack(board, weights.shape[1], spec, memory.key, left, counters[WORTHLESS])
+        _pack(board, weights.shape[1], spec, goal.twins, memory, left)
         if not _insert(seen, memory.key):
             continue
         counters[STORED] += 1
