@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import accumulate
 
 from adversary.checker.certificates.executions import Game, State
 from adversary.checker.graphs import cycles
@@ -11,24 +12,27 @@ from adversary.checker.measures import FAIRNESS, WELFARES, group_sums
 from adversary.checker.reading import Invalid, Price, Undecided, bits, heartbeat, require
 
 MAX_SHARE_GOODS = 12
+Stock = list[int]  # the copies of each column that are left
 
 
 # "kind": "weak": no outcome is better.
 
 
-def ceiling_of(game: Game, welfare: str, unit: int) -> Callable[[State], int]:
+def ceiling_of(game: Game, welfare: str, unit: int) -> Callable[[State, Stock], int]:
     """A bound on the welfare that an additive state can end with, in multiples of 1/unit."""
     scales, groups = [unit // total for total in game.totals], WELFARES[welfare](game.n)
     tops = [max(map(operator.mul, column, scales)) for column in zip(*game.rows)]
 
-    def ceiling(state: State) -> int:
+    def ceiling(state: State, stock: Stock) -> int:
         # Bundles stay whole. At best each bundle and each good goes to whoever values it most.
         total: int = sum(max(map(operator.mul, bundle.worth, scales)) for bundle in state.bundles)
-        total += sum(tops[good] for good in bits(state.left))
+        total += sum(map(operator.mul, tops, stock))
         if len(groups) == 1:
             return total
         best_bundles = (max(bundle.worth[i] for bundle in state.bundles) for i in range(game.n))
-        reach = [(x + game.value(i, state.left)) * scales[i] for i, x in enumerate(best_bundles)]
+        reach = [
+            (x + sum(map(operator.mul, game.rows[i], stock))) * scales[i] for i, x in enumerate(best_bundles)
+        ]
         return int(min(total // len(groups), *group_sums(welfare, reach)))
 
     return ceiling
@@ -67,7 +71,7 @@ def fairness_of(game: Game, measure: str) -> Callable[[State], Fraction]:
 def require_best(final: State, measure: str, price: Price, states: int) -> None:
     """Walk every execution that could end above the final state, or at a lower price."""
     game, heuristic, unit = final.game, final.game.heuristic, math.lcm(*final.game.totals)
-    require(game.goods == game.m, "the walk does not take copies", Undecided)
+    require(game.goods <= states, f"the walk takes up to {states:,} goods", Undecided)
     value = fairness_of(game, measure) if measure in FAIRNESS else operator.methodcaller("welfare", measure)
     claim = 1 / price if measure in FAIRNESS else value(final)
     ceiling = None if game.tables or measure in FAIRNESS else ceiling_of(game, measure, unit)
@@ -75,27 +79,34 @@ def require_best(final: State, measure: str, price: Price, states: int) -> None:
     # Goods that all agents value the same go out in order, unless the heuristic can tell them apart.
     columns = [] if game.tables or heuristic.sees("good") else list(zip(*game.rows))
     twins = [sum(1 << h for h in range(g) if columns and columns[h] == columns[g]) for g in range(game.m)]
-    # Nor does it matter who holds a good that nobody values, unless sizes, dummies or the measure see it.
-    merging = game.m >= game.n and not heuristic.sees("size") and measure != "efx"
-    worthless = sum(1 << g for g, column in enumerate(columns) if merging and not any(column))
-    stack, seen = [game.start], set[object]()
+    # Then a bundle matters only by its worth, unless the heuristic, the dummies or the measure see more of it.
+    sees_goods = game.tables or heuristic.turn == "custom" or measure == "efx"
+    sees_sizes = heuristic.sees("size") or game.goods < game.n
+    # The copies that have gone out are the digits of one number, with a place for each column.
+    places = list(accumulate((count + 1 for count in game.copies), operator.mul, initial=1))
+    stack, seen = [(game.start, 0)], set[object]()
     while stack:
         heartbeat()
-        state = stack.pop()
-        order = state.order if heuristic.turn == "picking" else ()
-        key = (order, state.left, *(bundle.goods & ~worthless for bundle in state.bundles))
+        state, gone = stack.pop()
+        bundles = (
+            x.goods if sees_goods else (x.worth, x.size) if sees_sizes else x.worth for x in state.bundles
+        )
+        key = (state.order if heuristic.turn == "picking" else (), gone, *bundles)
         if key in seen:
             continue
         seen.add(key)
         if len(seen) > states:
             raise Undecided(f"the walk stopped after {states:,} states")
-        if ceiling and ceiling(state) <= bar:
+        stock = [count - gone // place % (count + 1) for count, place in zip(game.copies, places)]
+        if ceiling and ceiling(state, stock) <= bar:
             continue
         if found := heuristic.allowed(cycles(state.cycle_graph())):
-            stack.extend(map(state.rotated, found))
+            stack += [(state.rotated(cycle), gone) for cycle in found]
         elif state.left:
             for agent, goods in state.moves().items():
-                stack.extend(state.give(agent, g) for g in bits(goods) if not twins[g] & state.left)
+                firsts = (g for g in bits(goods) if not twins[g] & state.left)
+                stack += [(state.give(agent, g, last=stock[g] == 1), gone + places[g]) for g in firsts]
         elif value(state) > claim:
             better = [list(bits(bundle.goods)) for bundle in state.bundles]
-            raise Invalid(f"the outcome {better} is better than the claimed best")
+            which = f"the outcome {better}" if game.goods == game.m else f"an outcome with copies of {better}"
+            raise Invalid(f"{which} is better than the claimed best")
