@@ -42,6 +42,20 @@ class Step:
 
 
 Trace = tuple[Step, ...]
+Turns = tuple[tuple[int, ...], ...]  # groups of columns whose copies go out in turns, one of each at a time
+
+
+def in_turns(runs: Trace, turns: Turns) -> Trace:
+    """The trace of runs that each take a whole column, with every turn as a step of its own."""
+    run_of, steps = {run.good: run for run in runs}, list[Step]()
+    for run in runs:
+        group = next((group for group in turns if run.good in group), None)
+        if not group:
+            steps.append(run)
+        elif run.good == group[-1]:
+            steps += [Step(run_of[good].agent, good) for good in group] * run.count
+            steps[-1] = replace(run, count=1)
+    return tuple(steps)
 
 
 def members(mask: int) -> Iterator[int]:

@@ -10,7 +10,7 @@ from solvers.runtime import budget
 from tests.clocks import CountingClock
 from tests.thrift import shorten_trials
 
-QUICK_SUBJECTS = {"atlas", "budget", "checker", "claims", "cli", "copies", "functions", "workers"}
+QUICK_SUBJECTS = {"atlas", "budget", "checker", "claims", "cli", "copies", "functions", "turns", "workers"}
 
 
 class Output(NamedTuple):

@@ -14,7 +14,7 @@ FIELDS = {
     "mms": "agent partition",
     "step": "agent good count cycles",
     "family": "base slope epsilon limit",
-    "growth": "copies utilities k epsilon limit",
+    "growth": "copies utilities turns k epsilon limit",
 }
 
 

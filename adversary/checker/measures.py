@@ -55,7 +55,7 @@ def measure_of(document: Any) -> str:
     """It also holds the version against the measure and the class of utilities."""
     measure: str = field(document, "welfare", str, MEASURES)
     later = measure in FAIRNESS or document.get("utility_class") in list(CLASSES)[1:]
-    version = field(document, "version", int, (1, 2))
+    version = field(document, "version", int, (1, 2, 3))
     require(version > 1 or not later, "this measure or class of utilities needs version 2", Unreadable)
     return measure
 

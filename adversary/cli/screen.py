@@ -222,7 +222,7 @@ class Screen:
         self.line()
         if found.instance.m <= _MAX_SHOWN:
             self.line("Execution", "bold")
-            self.trace(found, found.trace)
+            self.trace(found, found.runs)
             if grievance := words.grievance_text(found):
                 self.allocation("Outcome", found, found.allocation, [])
                 self.line(grievance)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from adversary import checker
@@ -13,7 +14,15 @@ from adversary.evidence.display import Displayed
 from adversary.evidence.files import PathLike, json_text, write_atomically
 from adversary.evidence.growth import Growth
 from adversary.evidence.verification import Verdict, checked_instance, require_own, verdict_on
-from instances.allocation import Allocation, Trace, allocation_after, as_lists, portions_after, trace_from_json
+from instances.allocation import (
+    Allocation,
+    Trace,
+    Turns,
+    allocation_after,
+    as_lists,
+    portions_after,
+    trace_from_json,
+)
 from instances.errors import InputError, located
 from instances.exact import Price, exact_text, parse_number
 from instances.instance import Instance
@@ -105,6 +114,20 @@ class Certificate(Displayed):
         require_own(self.verdict, self.function is not None)
         return self
 
+    @property
+    def turns(self) -> Turns:
+        return self.growth.turns if self.growth else ()
+
+    @cached_property
+    def runs(self) -> Trace:
+        """The trace, with one step for each of the columns that take ``turns``."""
+        if not self.turns:
+            return self.trace
+        last = {step.good: place for place, step in enumerate(self.trace)}
+        groups = {good: (good,) for good in last} | {good: group for group in self.turns for good in group}
+        goods = chain(*sorted(set(groups.values()), key=lambda group: last[group[-1]]))
+        return tuple(replace(self.trace[last[good]], count=self.instance.copies[good]) for good in goods)
+
     @cached_property
     def allocation(self) -> Allocation:
         if self.instance.has_copies:
@@ -138,7 +161,7 @@ class Certificate(Displayed):
         later = self.instance.has_copies or self.growth or self.restriction or self.agent is not None
         return {
             "format": "ece-certificate",
-            "version": 2 if later else 1,
+            "version": 3 if self.turns else 2 if later else 1,
             "heuristic": self.heuristic,
             "welfare": self.welfare,
             "kind": self.kind,
@@ -166,7 +189,7 @@ class Certificate(Displayed):
 
 def by_runs(found: Certificate) -> tuple[Instance, Trace]:
     """An instance with one good for each step, and the trace on it. Between steps it has the same envy."""
-    instance, steps = found.instance, found.trace
+    instance, steps = found.instance, found.runs
     rows = [[step.count * row[step.good] for step in steps] for row in instance.rows]
     return Instance(rows, instance.agents), tuple(replace(s, good=k, count=1) for k, s in enumerate(steps))
 

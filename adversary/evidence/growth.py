@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from adversary import checker
 from adversary.checker.certificates.families import polynomial
+from instances.allocation import Turns
 from instances.exact import Price, exact_text, parse_number
 from instances.instance import Instance
 
@@ -45,6 +46,7 @@ class Growth:
     """Copies and the utilities of one copy, for each large k and each epsilon that is small enough for it.
 
     The price tends to ``limit``. ``k`` and ``epsilon`` give the member that a certificate holds.
+    The columns of each group in ``turns`` go out in turns, one copy of each at a time.
     """
 
     copies: tuple[Polynomial, ...]
@@ -52,6 +54,7 @@ class Growth:
     k: int
     epsilon: Fraction
     limit: Price
+    turns: Turns = ()
 
     @property
     def has_epsilon(self) -> bool:
@@ -73,6 +76,7 @@ class Growth:
         return {
             "copies": list(map(_to_text, self.copies)),
             "utilities": [list(map(_to_text, row)) for row in self.utilities],
+            **({"turns": [list(group) for group in self.turns]} if self.turns else {}),
             "k": self.k,
             "epsilon": exact_text(self.epsilon),
             "limit": exact_text(self.limit),
@@ -86,4 +90,5 @@ class Growth:
             int(parse_number(document["k"])),
             parse_number(document["epsilon"]),
             checker.claimed(document, "limit"),
+            tuple(map(tuple, document.get("turns", ()))),
         )

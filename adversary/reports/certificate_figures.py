@@ -123,7 +123,7 @@ def _envy_panel(axes: Axes, position: Position, done: Action, following: Action 
 
 
 def envy_figure(found: Certificate) -> Figure:
-    count = sum(1 + len(step.cycles) for step in found.trace)
+    count = sum(1 + len(step.cycles) for step in found.runs)
     if count > MAX_PANELS or found.instance.n > MAX_NODES:
         raise InputError(f"envy graphs are drawn up to a limit of {MAX_PANELS} steps and {MAX_NODES} agents")
     path = list(
@@ -138,7 +138,7 @@ def envy_figure(found: Certificate) -> Figure:
     for axes, (_, done), (position, following) in zip(panels, path, path[1:]):
         assert done
         _envy_panel(
-            axes, position, done, following, words.move_text(found, found.trace[position.handed_out - 1])
+            axes, position, done, following, words.move_text(found, found.runs[position.handed_out - 1])
         )
     figure.suptitle(_title(found), fontsize=10, parse_math=False)
     marks = [

@@ -105,12 +105,14 @@ def _facts(source: Certificate | Instance) -> str:
 
 def _rounds(found: Certificate) -> str:
     instance, copies, rows = found.instance, words.copies_texts(found), []
-    for number, step in enumerate(found.trace, 1):
+    for number, step in enumerate(found.runs, 1):
         turns = (
             r" $\to$ ".join(escaped(instance.agents[i]) for i in (*cycle, cycle[0])) for cycle in step.cycles
         )
         count = copies[step.good] if found.growth else str(step.count)
         good = (f"{_math(count)} of " if count != "1" else "") + _good(instance, step.good)
+        others = " and ".join(_good(instance, other) for other in words.partners(found, step))
+        good += f", in turns with {others}" * bool(others)
         rows.append([str(number), good, escaped(instance.agents[step.agent]), "; ".join(turns)])
     return _tabular("rlll", ["Run" if copies else "Round", "Good", "Agent", "Cycles rotated"], rows)
 

@@ -17,6 +17,7 @@ from adversary.reports.words import (
     cycle_text,
     grievance_text,
     in_family,
+    partners,
     printable,
     round_texts,
     worth_text,
@@ -187,8 +188,8 @@ def _run_by_run(certificate: Certificate) -> Story:
     """A line for each run. There are too many rounds to weigh each choice."""
     instance, trace = by_runs(certificate)
     position, lines = Position.start(instance), []
-    for step, run, text in zip(certificate.trace, trace, round_texts(certificate, certificate.trace)):
-        line = f"Unenvied: {_unenvied_text(position)}. {text}."
+    for step, run, text in zip(certificate.runs, trace, round_texts(certificate, certificate.runs)):
+        line = f"{text}." if partners(certificate, step) else f"Unenvied: {_unenvied_text(position)}. {text}."
         position = position.give(run.agent, run.good)
         for cycle in step.cycles:
             position = position.rotate(cycle)

@@ -116,8 +116,16 @@ def bundle_text(source: Certificate | Instance, goods: Iterable[Any]) -> str:
     )
 
 
+def partners(source: Certificate | Instance, step: Step) -> list[int]:
+    """The other columns whose copies go out in turns with the step's."""
+    turns = source.turns if isinstance(source, Certificate) else ()
+    return [good for group in turns if step.good in group for good in group if good != step.good]
+
+
 def move_text(source: Certificate | Instance, step: Step) -> str:
-    return f"{_some(source, step.good, step.count)} to {agent_name(instance_of(source), step.agent)}"
+    instance, others = instance_of(source), partners(source, step)
+    text = f"{_some(source, step.good, step.count)} to {agent_name(instance, step.agent)}"
+    return text + f", in turns with {' and '.join(printable(instance.goods[g]) for g in others)}" * bool(others)
 
 
 def cycle_text(instance: Instance, cycle: Cycle, arrow: str = " → ") -> str:

@@ -21,6 +21,7 @@ from adversary.checker.reading import (
     Unreadable,
     denominator,
     field,
+    indices,
     matrix,
     number,
     positive,
@@ -105,7 +106,7 @@ def deciding_point(
 
     Each comparison is the sign of a polynomial whose coefficients are multiples of 1/unit, and sum in size
     to less than ``mass``. Above unit * mass, each power of k outweighs all lower ones together, and the
-    epsilon here lies below all powers of k.
+    epsilon here lies below all powers of k. That covers the sizes of bundles too, as unit * entries is at least n.
     """
     unit = denominator((x for row in rows for entry in row for x in entry.values()), "the growth")
     entries = sum(abs(x) for row in rows for entry in row for x in entry.values())
@@ -116,16 +117,33 @@ def deciding_point(
     return k, k ** -(4 * max(map(abs, powers)) + 1)
 
 
+def runs_of(document: Any, copies: list[Polynomial]) -> list[list[Any]]:
+    """The execution of every member: the last step of each column, in groups that take "turns" or stand alone."""
+    turns, trace = document["growth"].get("turns", []), document["trace"]
+    require(document["version"] > 2 or "turns" not in document["growth"], '"turns" need version 3', Unreadable)
+    listed = isinstance(turns, list) and all(isinstance(group, list) and len(group) > 1 for group in turns)
+    require(
+        listed and indices(list(chain(*turns)), len(copies)), '"turns" are no groups of columns', Unreadable
+    )
+    last = {step["good"]: place for place, step in enumerate(trace)}
+    alone = [step["good"] for step in trace if not any(step["good"] in group for group in turns)]
+    require(len(alone) == len(set(alone)), "a run of the growth takes part of a column")
+    for *others, final in turns:
+        alike = all(copies[good] == copies[final] and not trace[last[good]]["cycles"] for good in others)
+        require(alike, "columns that take turns differ in their copies, or a cycle rotates between them")
+    groups = sorted([*turns, *([good] for good in alone)], key=lambda group: last[group[-1]])
+    return [[trace[last[good]] for good in group] for group in groups]
+
+
 def growth_of(document: Any, game: Game) -> Price:
-    growth, steps = document["growth"], document["trace"]
+    growth = document["growth"]
     require(game.heuristic.turn != "custom", "a family cannot be checked for a custom heuristic")
     rows = matrix(growth, "utilities", polynomial)
     copies = [polynomial(count, '"copies"') for count in field(growth, "copies", list)]
     whole = all(order == 0 <= power and x == int(x) for terms in copies for (order, power), x in terms.items())
     shaped = (len(rows), len(rows[0]), len(copies)) == (game.n, game.m, game.m) and not game.tables
-    require(
-        whole and shaped and len(steps) == game.m, "the growth is misshapen, or a run takes part of a column"
-    )
+    require(whole and shaped, "the growth is misshapen")
+    runs = runs_of(document, copies)
     require(all(dot(row, copies) == {(0, 0): 1} for row in rows), "the growth's rows do not sum to 1")
 
     def member(k: Fraction, epsilon: Fraction) -> tuple[Matrix, list[int]]:
@@ -144,8 +162,8 @@ def growth_of(document: Any, game: Game) -> Price:
         large = Game(utilities, False, game.heuristic, None, counts)
         large.may_bisect = False  # the middle of a run is no polynomial
         require_class(document, large)
-        trace = [step | {"count": counts[step["good"]]} for step in steps]
-        replay(document | bundles | {"trace": trace}, large)
+        groups = [[step | {"count": counts[step["good"]]} for step in steps] for steps in runs]
+        replay(document | bundles, large, groups)
         allocation(document | bundles, "benchmark", large)
     except Invalid as error:
         raise type(error)(f"the growth, for large k: {error}") from None

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any
 
 from adversary.checker.certificates.executions import Game, State
@@ -36,6 +37,11 @@ def require_cycle(state: State, cycle: Any) -> None:
     require(cycle in allowed, f"{cycle} is not a shortest envy cycle")
 
 
+def outbids(state: State, agent: int, good: int, rivals: list[int]) -> bool:
+    """After the opening: whether the move would be allowed if just these agents were unenvied."""
+    return bool(state.best_pairs(state.game.heuristic.keys, rivals).get(agent, 0) >> good & 1)
+
+
 def require_run(state: State, agent: int, good: int, count: int) -> None:
     """A step's "count": the copies go to the agent in consecutive rounds, and no cycle forms between them.
 
@@ -49,7 +55,7 @@ def require_run(state: State, agent: int, good: int, count: int) -> None:
 
     def require_between(low: int, high: int) -> None:
         """A key that rises as she takes copies is at its worst where a rival first can bid. Find that round."""
-        if high - low > 1 and unenvied(after(low).envy()) != unenvied(after(high).envy()):
+        if high - low > 1 and not outbids(after(low), agent, good, unenvied(after(high).envy())):
             require(state.game.may_bisect, "an agent starts to bid in the middle of a run", Undecided)
             require_move(after(middle := (low + high) // 2), agent, good)
             require_between(low, middle)
@@ -62,16 +68,54 @@ def require_run(state: State, agent: int, good: int, count: int) -> None:
         require_between(early, count - 1)
 
 
-def play(state: State, step: Any, stock: list[int], held: list[Counter[int]]) -> State:
-    """One step. ``stock`` has the copies that are left, and ``held`` those in each bundle."""
-    agent, good = field(step, "agent", int), field(step, "good", int)
+def after_turns(state: State, moves: list[tuple[int, int]], count: int) -> State:
+    """The moves are made in turn, ``count`` times over, which uses their goods up. No cycle forms between them.
+
+    The first times may belong to an opening, or fix the order of a round-robin, and in the last the goods run out.
+    Those are checked one by one. Over the rest, each comparison before a move is linear in the times. So envy that
+    is present or absent at both ends stays so between them, and a key that wins at both ends wins. Nor can a cycle
+    form there: the next of its agents to receive would be envied, and one with no such agent would never change.
+    """
+
+    def once(state: State, last: bool = False) -> list[State]:
+        """The states before each move, and after the last."""
+        heartbeat()
+        states = list(accumulate(moves, lambda now, move: now.give(*move, last=last), initial=state))
+        for now, move in zip(states, moves):
+            require(not shortest_cycle(now.cycle_graph()), "an envy cycle forms between turns")
+            require_move(now, *move)
+        return states
+
+    early, lows = min(count - 1, state.n + 2), [state]
+    for _ in range(early):
+        lows = once(lows[-1])
+    state = lows[-1]
+    if count - 1 > early:
+        for move in moves:
+            state = state.give(*move, count - early - 2, last=False)
+        *highs, state = once(state)
+        for low, high, move in zip(lows, highs, moves) if state.game.heuristic.turn != "picking" else ():
+            rivals = unenvied([one & other for one, other in zip(low.envy(), high.envy())])
+            sure = outbids(low, *move, rivals) and outbids(high, *move, rivals)
+            require(sure, "a rival may outbid her in the middle of the turns", Undecided)
+    return once(state, last=True)[-1]
+
+
+def play(state: State, steps: list[Any], stock: list[int], held: list[Counter[int]]) -> State:
+    """One step, or several that take turns. ``stock`` has the copies left, and ``held`` those in each bundle."""
+    moves, step = [(field(step, "agent", int), field(step, "good", int)) for step in steps], steps[-1]
     count = positive(step.get("count", 1), '"count"')
-    require(0 <= agent < state.n and 0 <= good < state.game.m, "no such agent or good")
-    require(count <= stock[good], f"good {good} is given twice, or more often than it has copies")
-    require_run(state, agent, good, count)
-    stock[good] -= count
-    held[agent][good] += count
-    state = state.give(agent, good, count, last=not stock[good])
+    for agent, good in moves:
+        require(0 <= agent < state.n and 0 <= good < state.game.m, "no such agent or good")
+        require(count <= stock[good], f"good {good} is given twice, or more often than it has copies")
+        stock[good] -= count
+        held[agent][good] += count
+    if len(moves) > 1:
+        state = after_turns(state, moves, count)
+    else:
+        [(agent, good)] = moves
+        require_run(state, agent, good, count)
+        state = state.give(agent, good, count, last=not stock[good])
     for cycle in field(step, "cycles", list):
         require_cycle(state, cycle)
         state, held[:] = state.rotated(cycle), rotate(held, cycle)
@@ -80,15 +124,17 @@ def play(state: State, step: Any, stock: list[int], held: list[Counter[int]]) ->
     return state
 
 
-def replay(document: Any, game: Game) -> State:
+def replay(document: Any, game: Game, groups: list[list[Any]] | None = None) -> State:
+    """``groups`` stand in for the trace: the steps of each take turns, with the count and the cycles of its last."""
     state, stock, held = game.start, list(game.copies), [Counter[int]() for _ in range(game.n)]
-    for r, step in enumerate(field(document, "trace", list)):
+    for r, steps in enumerate(groups or [[step] for step in field(document, "trace", list)]):
         heartbeat()
         done = sum(bundle.size for bundle in state.bundles)
         try:
-            state = play(state, step, stock, held)
+            state = play(state, steps, stock, held)
         except Invalid as error:
-            raise type(error)(f"round {done + 1} (trace[{r}]): {error}") from None
+            place = f"run {r + 1}" if groups else f"round {done + 1} (trace[{r}])"
+            raise type(error)(f"{place}: {error}") from None
     require(not state.left, f"the trace ends after {game.goods - sum(stock)} of {game.goods} rounds")
     require(held == allocation(document, "allocation", game), "the allocation is not where the trace ends")
     return state
