@@ -10,9 +10,7 @@ import numpy as np
 
 from solvers.kernels.board import (
     GOODS,
-    NO_OPENING,
     OPEN_MATCHING,
-    OPEN_PAIR,
     OWN,
     PLENTY,
     SIZE,
@@ -20,6 +18,7 @@ from solvers.kernels.board import (
     apply,
     find_envy,
     new_scratch,
+    opening_rounds,
 )
 from solvers.kernels.cycles import eliminates, list_cycles
 from solvers.kernels.jit import Ints, as_int, kernel, pasted
@@ -80,8 +79,7 @@ def _while_ahead(each: Ints, runs: Runs, spec: Spec, left: int, action: int, riv
 @pasted
 def _run_length(each: Ints, runs: Runs, spec: Spec, left: int, envied: int, done: int, action: int) -> int:
     n, agent, column = runs.board.shape[1], action >> 6, action & 63
-    opening = 0 if spec.opening == NO_OPENING else 1 if spec.opening == OPEN_PAIR else n
-    if runs.copies[column] == 1 or done < opening or spec.round_robin:
+    if runs.copies[column] == 1 or done < opening_rounds(spec, n) or spec.round_robin:
         return 1
     most = _until_envy_changes(each, runs.board, agent, column, runs.copies[column])
     for rival in range(n if spec.sees_bundles else 0):

@@ -1,0 +1,165 @@
+"""The linear conditions under which a plan is a legal execution.
+
+Bundles grow linearly while the copies of a step go out, so what holds for its first copy and its last holds for all.
+"""
+
+from adversary.search.plans.layout import COPIES, EXCUSE, ORDER, SOURCE, end_of_turns, length_of, place_of
+from adversary.search.plans.matchings import write_matching
+from adversary.search.plans.table import (
+    ALL_BUT_ONE,
+    FIRST_COPY,
+    IMPOSSIBLE,
+    MARGIN,
+    NO_CHOICE,
+    Table,
+    add_bundle,
+    add_copy,
+    because,
+    clear,
+    close_row,
+    compare,
+    size_of,
+)
+from solvers.kernels.board import (
+    AGENT,
+    GAIN,
+    GOOD,
+    OPEN_GOOD,
+    OPEN_HEAVY,
+    OPEN_MATCHING,
+    OTHERS,
+    OWN,
+    SHORTEST,
+    SIZE,
+    TOP_TRADING,
+    Spec,
+    opening_rounds,
+)
+from solvers.kernels.jit import Ints, kernel, pasted
+
+
+@pasted
+def _write_lead(table: Table, key: Ints, taker: int, step: int, rival: int, other: int) -> bool:
+    """Add the taker's key for her good, less the rival's for another. False if neither has a term."""
+    bundles = key[OWN] != 0 and taker != rival and (table.held[taker] | table.held[rival]) != 0
+    scale = 1.0 if bundles else table.scale[step] * table.scale[other]
+    for agent, good, weight in ((taker, step, scale), (rival, other, -scale)):
+        for valuer in range(len(table.held)):
+            factor = key[GAIN] if valuer == agent else key[OTHERS]
+            if factor:
+                add_copy(table, valuer, good, weight * factor)
+        if bundles:
+            add_bundle(table, agent, agent, weight * key[OWN])
+    return bundles or key[GAIN] != 0 or key[OTHERS] != 0
+
+
+@pasted
+def _outbid(table: Table, plan: Ints, keys: Ints, step: int, rival: int, other: int) -> None:
+    """The taker is level or ahead on each key, up to the one at which the rival's excuse has her strictly ahead."""
+    taker, decisive = plan[step, ORDER, 0], plan[step, EXCUSE, rival] - plan.shape[2]
+    for k in range(len(keys)):
+        # Goods are numbered so that an earlier step wins the key `good`.
+        lead = keys[k, AGENT] * (taker - rival) + abs(keys[k, GOOD]) * (other - step)
+        if keys[k, SIZE]:
+            lead = keys[k, SIZE] * (size_of(table, plan, taker) - size_of(table, plan, rival))
+        if lead:
+            table.marks[IMPOSSIBLE] |= lead < 0
+            return
+        if _write_lead(table, keys[k], taker, step, rival, other):
+            strict = decisive <= k < len(keys) - 1
+            close_row(table, MARGIN * strict)
+            if strict:
+                return
+
+
+@pasted
+def _write_move(table: Table, plan: Ints, spec: Spec, step: int, first: int) -> None:
+    """Each agent is envied, or outbid on all the goods from step ``first`` on."""
+    n, taker = plan.shape[2], plan[step, ORDER, 0]
+    opens = step < opening_rounds(spec, n)
+    keys = spec.keys[:1] if opens else spec.keys[1:]
+    alone = spec.round_robin or (opens and spec.opening == OPEN_GOOD)
+    for place in range(0 if opens and spec.opening >= OPEN_MATCHING else 1 if alone else n):
+        rival = plan[step, ORDER, place]
+        envier = plan[step, EXCUSE, rival]
+        because(table, step if place or len(keys) > 1 else NO_CHOICE, rival, rival)
+        if envier < n and table.held[rival] and place_of(plan, step, envier) < place:
+            compare(table, envier, rival, envier, MARGIN)
+            continue
+        other = first
+        while plan[other, COPIES, 0]:
+            if rival != taker or other != step:
+                _outbid(table, plan, keys, step, rival, other)
+            if other > step and plan[other, ORDER, 0] == rival and not opens:
+                break  # she takes this good herself, so she bids no more for a later one
+            other += 1
+
+
+@pasted
+def _write_order(table: Table, plan: Ints, step: int) -> None:
+    for later in range(plan.shape[2]):
+        agent = plan[step, ORDER, later]
+        for earlier in range(later):
+            other, is_taker = plan[step, ORDER, earlier], earlier == 0 and plan[step, COPIES, 0] > 0
+            because(table, NO_CHOICE if is_taker else step, agent, other)
+            compare(table, agent, agent, other, 0.0)
+    because(table, NO_CHOICE, 0, 0)
+
+
+@pasted
+def _write_turns(table: Table, plan: Ints, spec: Spec, first: int, end: int, last_turn: bool) -> None:
+    """The first or the last copy of the steps that take turns. A step by itself is the usual case."""
+    steps = (1 << end) - (1 << first)
+    for agent in range(plan.shape[2]):
+        table.held[agent] = table.before[agent]
+    for step in range(first, end if last_turn and plan[first, COPIES, 0] > 1 else first):
+        table.held[plan[step, ORDER, 0]] |= 1 << step
+    table.marks[FIRST_COPY] = 0 if last_turn else steps
+    for step in range(first, end):
+        table.marks[ALL_BUT_ONE] = steps >> step << step if last_turn else 0
+        if not spec.round_robin:
+            _write_order(table, plan, step)
+        _write_move(table, plan, spec, step, first)
+        table.held[plan[step, ORDER, 0]] |= 1 << step
+    table.marks[FIRST_COPY] = table.marks[ALL_BUT_ONE] = 0
+
+
+@pasted
+def _write_rotation(table: Table, plan: Ints, spec: Spec, step: int) -> None:
+    """One cycle is enough: several in a row end as one cycle of the first graph would."""
+    n = plan.shape[2]
+    because(table, NO_CHOICE, 0, 0)
+    for agent in range(n):
+        source = plan[step, SOURCE, agent]
+        for other in range(n if source != agent else 0):
+            if other == agent:
+                compare(table, agent, source, agent, MARGIN)
+            elif other != source and spec.cycles == TOP_TRADING:
+                compare(table, agent, source, other, 0.0)
+            elif other != source and spec.cycles == SHORTEST and plan[step, SOURCE, source] != agent:
+                compare(table, agent, agent, other, 0.0)
+        table.before[agent] = table.held[source]
+
+
+@kernel
+def write_conditions(table: Table, plan: Ints, spec: Spec) -> bool:
+    """False if no utilities can follow the plan. ``table.held`` is left with the outcome."""
+    n, steps, first = plan.shape[2], length_of(plan), 0
+    clear(table)
+    for agent in range(n):
+        table.before[agent] = 0
+    while first < steps and not table.marks[IMPOSSIBLE]:
+        end, several = end_of_turns(plan, first), plan[first, COPIES, 0] > 1
+        table.marks[IMPOSSIBLE] |= spec.round_robin and several and (end - first) % n != 0
+        # For one taker and a rule that sees no bundles, the last copy is the hardest.
+        for last_turn in range(not (several and (end > first + 1 or spec.sees_bundles)), 2):
+            _write_turns(table, plan, spec, first, end, last_turn > 0)
+        _write_rotation(table, plan, spec, end - 1)
+        first = end
+    for agent in range(n):
+        table.held[agent] = table.before[agent]
+    if not (spec.round_robin or spec.original):
+        _write_order(table, plan, steps)
+    if spec.opening >= OPEN_MATCHING:
+        write_matching(table, plan, steps, spec.opening == OPEN_HEAVY)
+    return not table.marks[IMPOSSIBLE]
