@@ -1,0 +1,12 @@
+"""The archive that a burst files its genomes in."""
+
+from typing import NamedTuple
+
+from solvers.kernels.jit import Floats, Ints
+
+
+class Elites(NamedTuple):
+    """The best genome of each behaviour, which is called a cell."""
+
+    genomes: Ints
+    scores: Floats

@@ -1,0 +1,170 @@
+"""A compiled burst on plans. Each proposal is scored by its linear program, and filed under its behaviour."""
+
+import math
+from typing import NamedTuple
+
+from adversary.search.annealing.dice import draw, random_fraction
+from adversary.search.annealing.elites import Elites
+from adversary.search.plans.layout import COPIES, JOINED, OWNER, copy_plan, length_of
+from adversary.search.plans.mutations import Room, choose_otherwise, mutate_plan, settle
+from adversary.search.plans.rows import write_conditions
+from adversary.search.plans.simplex import BLAMED, WORK, minimize
+from adversary.search.plans.table import IMPOSSIBLE, MARGIN, NO_CHOICE, Table, add_total, close_row
+from solvers.kernels.board import Spec
+from solvers.kernels.codes import LEAST
+from solvers.kernels.jit import Floats, Ints, as_int, kernel, pasted
+
+CURRENT, PROPOSAL = range(2)
+_SHARE_LEVELS, _WASTE_LEVELS = 8, 15  # behaviours tell apart these parts of 1/n, and of the benchmark's n
+_MIX = 2654435761
+_REPAIRS = 4  # of a proposal, before it is given up
+_LEAST_LOSS = 1e-7
+_JITTER = 1e-9  # on the costs, most of which are 0, so that the pivots do not go round in circles
+_CLEARLY = 1e-4  # more valued, for a good to change its owner
+_CROWD_BULK, _TURNS_BULK = 0.1, 1.5  # against 1 for a step
+_WORK_OF_A_ROW = 400  # for writing it, in the multiplications that the simplex method counts
+
+
+class Burst(NamedTuple):
+    plans: Ints  # the current one and the proposal
+    room: Room
+    deck: Ints
+    rng: Ints
+    measure: int
+    hot: float
+    cold: float
+    thrift: float  # what the burst gives in log price for less bulk
+    elite_thrift: float  # and what the elites give
+    entry_cost: float  # in log price, for each utility that is not 0
+    length: int
+    most_work: int
+    stop: Ints
+
+
+@kernel
+def bulk_of(plan: Ints) -> float:
+    """How much there is to explain: the steps, and a little more for those with copies or turns."""
+    bulk = 0.0
+    for step in range(length_of(plan)):
+        bulk += 1 + (plan[step, COPIES, 0] > 1) * (_CROWD_BULK + _TURNS_BULK * plan[step, JOINED, 0])
+    return bulk
+
+
+@pasted
+def _write_goal(burst: Burst, table: Table, plan: Ints, steps: int) -> None:
+    """By Charnes and Cooper's change of scale: rows have one sum, which is free, and the benchmark has welfare 1."""
+    n = plan.shape[2]
+    for agent in range(n):
+        counts = burst.measure != LEAST or agent == plan[steps, OWNER, 0]
+        for step in range(steps):
+            add_total(table, agent, step, 1.0)
+            add_total(table, (agent + 1) % n, step, -1.0)
+            cost = table.held[agent] >> step & 1 if counts else 0
+            table.program.cost[step * n + agent] = cost + _JITTER * (1 + random_fraction(burst.rng))
+        close_row(table, 0.0)
+    for agent in range(n):
+        for step in range(steps):
+            add_total(table, agent, step, 1.0 * (plan[step, OWNER, 0] == agent))
+        if burst.measure == LEAST or agent == n - 1:
+            close_row(table, 1.0)
+
+
+@pasted
+def _least_cost(burst: Burst, table: Table, spec: Spec, plan: Ints, most: float) -> float:
+    steps = length_of(plan)
+    for step in range(steps):
+        table.share[step], table.scale[step] = 1 / plan[step, COPIES, 0], math.sqrt(plan[step, COPIES, 0])
+    possible = write_conditions(table, plan, spec)
+    table.program.counts[WORK] += _WORK_OF_A_ROW * steps * plan.shape[2]
+    if not possible:
+        return math.inf
+    _write_goal(burst, table, plan, steps)
+    return (
+        math.inf
+        if table.marks[IMPOSSIBLE]
+        else minimize(table.program, steps * plan.shape[2], most, burst.stop)
+    )
+
+
+@pasted
+def _repaired_cost(burst: Burst, table: Table, spec: Spec, plan: Ints, most: float) -> float:
+    """A move seldom suits the old orders and excuses. A program that fails says which are to blame, and one changes."""
+    program = table.program
+    for _ in range(1 + _REPAIRS):
+        program.counts[BLAMED] = 0
+        cost, choices = _least_cost(burst, table, spec, plan, most), 0
+        for row in program.chosen[: program.counts[BLAMED]]:
+            program.chosen[choices] = row
+            choices += table.causes[row, 0] != NO_CHOICE
+        if not choices:
+            return cost
+        choose_otherwise(plan, table.causes[program.chosen[draw(burst.rng, choices)]], spec, burst.rng)
+    return math.inf
+
+
+@pasted
+def _behaviour(table: Table, steps: int) -> int:
+    """A number for what the agents end with, in any order, and for how near the benchmark comes to satisfying all."""
+    n, point, row_sum = len(table.held), table.program.point, 0.0
+    for step in range(steps):
+        row_sum += point[step * n]
+    # The shifts keep round values, which are common, away from the borders.
+    code = int(max(0.0, 1 - 1 / (n * row_sum)) * _WASTE_LEVELS + 0.7) * _MIX
+    for agent in range(n):
+        own = 0.0
+        for step in range(steps):
+            own += point[step * n + agent] * (table.held[agent] >> step & 1)
+        mixed = (int(own / row_sum * n * _SHARE_LEVELS + 0.3) + 3) ** 3 * _MIX
+        code += mixed ^ mixed >> 13
+    return code
+
+
+@pasted
+def _positives(point: Floats, unknowns: int) -> int:
+    count = 0
+    for unknown in range(unknowns):
+        count += point[unknown] > MARGIN / 1000
+    return count
+
+
+@pasted
+def _give_to_best_owners(plan: Ints, point: Floats) -> None:
+    n = plan.shape[2]
+    for step in range(length_of(plan)):
+        for agent in range(n):
+            if point[step * n + agent] > point[step * n + plan[step, OWNER, 0]] + _CLEARLY:
+                plan[step, OWNER, 0] = agent
+
+
+@kernel
+def anneal_plans(burst: Burst, spec: Spec, table: Table, elites: Elites) -> None:
+    """Anneal from the current plan. Every proposal that beats the elite of its cell takes its place."""
+    current, plan, rng, counts = burst.plans[CURRENT], burst.plans[PROPOSAL], burst.rng, table.program.counts
+    level, counts[WORK] = -math.inf, 0
+    for step in range(burst.length):
+        done = max(step / burst.length, counts[WORK] / burst.most_work)
+        if done >= 1 or burst.stop[0]:
+            return
+        copy_plan(current, plan)
+        for _ in range(1 + (draw(rng, as_int(2)) == 0) + (draw(rng, as_int(4)) == 0) if step else 0):
+            mutate_plan(plan, burst.deck[draw(rng, len(burst.deck))], spec, burst.room, rng)
+        if not settle(plan, spec, burst.room):
+            continue
+        bulk, temperature = bulk_of(plan), burst.hot * (burst.cold / burst.hot) ** done
+        needed = level + temperature * math.log(random_fraction(rng)) + burst.thrift * bulk
+        cost = _repaired_cost(burst, table, spec, plan, math.exp(-needed))
+        if cost == math.inf:
+            continue
+        if burst.measure != LEAST:
+            _give_to_best_owners(plan, table.program.point)
+        steps = length_of(plan)
+        score = -math.log(max(cost, _LEAST_LOSS))
+        score -= burst.entry_cost * _positives(table.program.point, steps * plan.shape[2])
+        if score < needed:
+            continue
+        cell = _behaviour(table, steps) % len(elites.scores)
+        if score - burst.elite_thrift * bulk > elites.scores[cell]:
+            elites.scores[cell] = score - burst.elite_thrift * bulk
+            copy_plan(plan, elites.genomes[cell])
+        level = score - burst.thrift * bulk
+        copy_plan(plan, current)

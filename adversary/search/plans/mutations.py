@@ -1,0 +1,259 @@
+"""The moves of the annealer over plans. Each leaves a well-formed plan, though seldom one that utilities can follow."""
+
+from typing import NamedTuple
+
+from adversary.search.annealing.dice import draw, random_fraction
+from adversary.search.plans.layout import (
+    BLOCKED,
+    COPIES,
+    EXCUSE,
+    JOINED,
+    LOW,
+    MOST_TURNS,
+    ORDER,
+    OWNER,
+    PARTS,
+    PAYER,
+    SOURCE,
+    copy_step,
+    length_of,
+    move_to,
+    place_of,
+)
+from solvers.kernels.board import OPEN_GOOD, Spec, opening_rounds
+from solvers.kernels.jit import Ints, as_int, inner, pasted
+
+TAKE, REORDER, EXPLAIN, OWN, RECOUNT, INSERT, INSERT_SWAP, DELETE, EXCHANGE, ROTATE, RENAME, JOIN = range(12)
+BLOCK, PAY, LOWER = range(JOIN + 1, JOIN + 4)  # for matchings
+ANY_NUMBER = 0  # of goods
+_MOST_DOUBLED = 1 << 18
+_LONGEST_STRETCH = 5  # of steps that one move changes alike
+
+
+class Room(NamedTuple):
+    steps: int
+    goods: int
+    counts: Ints  # the numbers of copies to draw from, each as often as it should be drawn
+
+
+@inner
+def _coin(rng: Ints) -> bool:
+    return draw(rng, as_int(2)) > 0
+
+
+@inner
+def _rival(plan: Ints, step: int, rng: Ints) -> int:
+    return plan[step, ORDER, 1 + draw(rng, plan.shape[2] - 1)]
+
+
+@inner
+def _set_swap(plan: Ints, step: int, one: int, other: int) -> None:
+    """After the step these two swap, and nobody else. So no cycle rotates if they are the same."""
+    for agent in range(plan.shape[2]):
+        plan[step, SOURCE, agent] = agent
+    plan[step, SOURCE, one], plan[step, SOURCE, other] = other, one
+
+
+@inner
+def _rename(plan: Ints, first: int, end: int, one: int, other: int, rng: Ints) -> None:
+    """Two agents change parts in some steps, and half of the time in the benchmark too."""
+    owners = _coin(rng)
+    for step in range(first, end):
+        for part in (ORDER, EXCUSE, SOURCE, OWNER):
+            for k in range(plan.shape[2] if part != OWNER else owners):
+                agent = plan[step, part, k]
+                plan[step, part, k] = other if agent == one else one if agent == other else agent
+        for part in (EXCUSE, SOURCE):
+            plan[step, part, one], plan[step, part, other] = plan[step, part, other], plan[step, part, one]
+
+
+@inner
+def _stretch_end(plan: Ints, step: int, rng: Ints) -> int:
+    return min(length_of(plan) + 1, step + 1 + _coin(rng) * draw(rng, as_int(_LONGEST_STRETCH)))
+
+
+@inner
+def _explain(plan: Ints, first: int, end: int, agent: int, keys: int, rng: Ints) -> None:
+    """Give an agent another excuse."""
+    n, old = plan.shape[2], plan[first, EXCUSE, agent]
+    if old < n and place_of(plan, first, old) > place_of(plan, first, agent):
+        old = agent
+    excuse = draw(rng, n + max(0, keys - 1) - 1)
+    excuse += excuse >= (old if old < n else old - 1)
+    for step in range(first, end):
+        plan[step, EXCUSE, agent] = excuse + (excuse >= n)  # her own name already stands for the first key
+        if excuse < n and 0 < place_of(plan, step, agent) < place_of(plan, step, excuse):
+            move_to(plan, step, agent, place_of(plan, step, excuse))
+
+
+@pasted
+def _recount(plan: Ints, steps: int, step: int, room: Room, sees_sizes: int, rng: Ints) -> None:
+    """A fresh number. Where the very number matters, also a nearby one, or copies from another step."""
+    old, style = plan[step, COPIES, 0], draw(rng, as_int(4)) if room.goods or sees_sizes else 0
+    new, other = room.counts[draw(rng, len(room.counts))], draw(rng, steps)
+    if style == 1:
+        new = plan[other, COPIES, 0]
+    elif style and room.goods:
+        moved = int(plan[other, COPIES, 0] ** random_fraction(rng))
+        plan[other, COPIES, 0] = max(1, plan[other, COPIES, 0] - moved * (style == 2))
+        new = old + moved
+    elif style:
+        new = min(old * 2, _MOST_DOUBLED) if style == 2 else max(1, old // 2)
+    new = new if new != old else 1 if old > 1 else room.counts[-1]
+    while plan[step, COPIES, 0] == old:  # those that take turns with it keep doing so
+        plan[step, COPIES, 0], step = new, step + 1
+        if not (old > 1 and plan[step, JOINED, 0]):
+            break
+
+
+@pasted
+def _insert(plan: Ints, steps: int, swaps: bool, room: Room, rng: Ints) -> None:
+    """A step like its neighbour. If a swap follows it, the earlier steps may be renamed so as to suit the later."""
+    n, new = plan.shape[2], draw(rng, steps + 1)
+    for step in range(steps, new - 1, -1):
+        copy_step(plan, step, plan, step + 1)
+    like_earlier = new > 0 and _coin(rng)
+    if like_earlier:
+        copy_step(plan, new - 1, plan, new)
+    _set_swap(plan, new - (like_earlier and _coin(rng)), as_int(0), as_int(0))
+    if not draw(rng, as_int(3)):
+        move_to(plan, new, draw(rng, n), as_int(0))
+    plan[new, OWNER, 0], plan[new, JOINED, 0] = draw(rng, n), 0
+    plan[new, COPIES, 0] = room.counts[draw(rng, len(room.counts))]
+    if swaps:
+        taker, rival = plan[new, ORDER, 0], _rival(plan, new, rng)
+        _set_swap(plan, new, taker, rival)
+        _rename(plan, as_int(0), (new + 1) * _coin(rng), taker, rival, rng)
+
+
+@pasted
+def _delete(plan: Ints, steps: int, gone: int, rng: Ints) -> None:
+    taker = plan[gone, ORDER, 0]
+    if gone and plan[gone, SOURCE, taker] != taker and _coin(rng):  # its cycle stays
+        for agent in range(plan.shape[2]):
+            plan[gone - 1, SOURCE, agent] = plan[gone, SOURCE, agent]
+    for step in range(gone, steps):
+        copy_step(plan, step + 1, plan, step)
+
+
+@pasted
+def _exchange(plan: Ints, one: int, other: int, rng: Ints) -> None:
+    """Two steps change their goods; or also their takers; or also their cycles."""
+    takers = _coin(rng)
+    cycles = takers and _coin(rng)
+    for part in range(PARTS):
+        if part > SOURCE or (cycles if part == SOURCE else takers):
+            for k in range(plan.shape[2]):
+                plan[one, part, k], plan[other, part, k] = plan[other, part, k], plan[one, part, k]
+
+
+@pasted
+def _rotate(plan: Ints, steps: int, step: int, rng: Ints) -> None:
+    """Drop the step's cycle, or give it one through its taker. The later steps may be renamed to suit."""
+    taker, other = plan[step, ORDER, 0], _rival(plan, step, rng)
+    if plan[step, SOURCE, taker] != taker and draw(rng, as_int(3)):
+        other = plan[step, SOURCE, taker]
+        _set_swap(plan, step, taker, taker)
+    else:
+        _set_swap(plan, step, taker, other)
+        while _coin(rng):
+            more = draw(rng, plan.shape[2])
+            if plan[step, SOURCE, more] == more:
+                plan[step, SOURCE, more], plan[step, SOURCE, other] = plan[step, SOURCE, other], more
+    _rename(plan, step + 1, (steps + 1) * _coin(rng), taker, other, rng)
+
+
+@pasted
+def _join(plan: Ints, first: int, end: int, room: Room) -> None:
+    """Let some steps take turns, or let one stop doing so."""
+    if plan[first, JOINED, 0]:
+        plan[first, JOINED, 0] = 0
+        return
+    copies = max(plan[first, COPIES, 0], plan[end - 1, COPIES, 0])
+    copies = copies if copies > 1 else 2 if room.goods else room.counts[-1]
+    for step in range(first, end):
+        plan[step, COPIES, 0], plan[step, JOINED, 0] = copies, step > first
+
+
+@pasted
+def mutate_plan(plan: Ints, move: int, spec: Spec, room: Room, rng: Ints) -> None:
+    n, steps = plan.shape[2], length_of(plan)
+    step, agent = draw(rng, steps + (move in (TAKE, REORDER, OWN))), draw(rng, n)
+    rival = _rival(plan, step, rng)
+    end, keys = _stretch_end(plan, step, rng), len(spec.keys) - 1
+    if move in (TAKE, REORDER):
+        place = 0 if move == TAKE else 1 + draw(rng, n - 1)
+        for later in range(step, end):
+            if plan[later, ORDER, 0] != rival:
+                move_to(plan, later, rival, place)
+    elif move == EXPLAIN:
+        # With several keys the taker has an excuse too, for her own later goods.
+        _explain(plan, step, end, agent if keys > 1 else rival, keys, rng)
+    elif move == OWN:
+        plan[step, OWNER, 0] = (plan[step, OWNER, 0] + 1 + draw(rng, n - 1)) % n
+    elif move == RECOUNT:
+        _recount(plan, steps, step, room, spec.sees_sizes, rng)
+    elif move in (INSERT, INSERT_SWAP) and steps < room.steps:
+        _insert(plan, steps, move == INSERT_SWAP, room, rng)
+    elif move == DELETE and steps > max(1, opening_rounds(spec, n)):
+        _delete(plan, steps, step, rng)
+    elif move == EXCHANGE:
+        _exchange(plan, step, min(step + 1, steps - 1) if _coin(rng) else draw(rng, steps), rng)
+    elif move == ROTATE:
+        _rotate(plan, steps, step, rng)
+    elif move == RENAME:
+        _rename(plan, step, end if _coin(rng) else steps + 1, agent, (agent + 1 + draw(rng, n - 1)) % n, rng)
+    elif move == JOIN:
+        _join(plan, step, min(steps, end + 1), room)
+    elif move == BLOCK:
+        plan[agent, BLOCKED, 0] = draw(rng, as_int(3))
+    elif move == PAY:
+        plan[agent, PAYER, 0] = draw(rng, n)
+    elif move == LOWER:
+        plan[step, LOW, agent] ^= 1
+
+
+@pasted
+def choose_otherwise(plan: Ints, cause: Ints, spec: Spec, rng: Ints) -> None:
+    """Take the other side of the choice that a row is there for."""
+    first, agent, other = cause[0], cause[1], cause[2]
+    end = _stretch_end(plan, first, rng)
+    if agent == other:
+        _explain(plan, first, end, agent, len(spec.keys) - 1, rng)
+    for step in range(first, end):
+        place = place_of(plan, step, other)
+        if (place or not plan[step, COPIES, 0]) and place_of(plan, step, agent) > place:
+            move_to(plan, step, agent, place)
+
+
+@pasted
+def _keep_to_the_goods(plan: Ints, steps: int, most: int) -> bool:
+    """Take what is too much from the steps with the most copies, alike."""
+    goods, largest, crowds = 0, 0, 0
+    for step in range(steps):
+        copies = plan[step, COPIES, 0]
+        plan[step, JOINED, 0] &= copies <= MOST_TURNS
+        crowds = 1 if copies > largest else crowds + (copies == largest)
+        goods, largest = goods + copies, max(largest, copies)
+    fewer = (max(0, goods - most) + crowds - 1) // crowds
+    if fewer >= largest:
+        return False
+    for step in range(steps):
+        plan[step, COPIES, 0] -= fewer * (plan[step, COPIES, 0] == largest)
+    return True
+
+
+@pasted
+def settle(plan: Ints, spec: Spec, room: Room) -> bool:
+    """Set what the heuristic leaves no choice about. False if the plan has too many goods."""
+    n, steps = plan.shape[2], length_of(plan)
+    opening = opening_rounds(spec, n)
+    for step in range(steps):
+        if spec.round_robin or (step < opening and spec.opening >= OPEN_GOOD):
+            move_to(plan, step, step % n, as_int(0))
+        if step < opening:
+            plan[step, COPIES, 0] = 1
+        takes_turns = plan[step + 1, JOINED, 0] and plan[step + 1, COPIES, 0] == plan[step, COPIES, 0] > 1
+        if spec.round_robin or takes_turns or (spec.original and step == steps - 1):
+            _set_swap(plan, step, as_int(0), as_int(0))
+    return room.goods == ANY_NUMBER or _keep_to_the_goods(plan, steps, room.goods)
