@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from adversary.search.annealing.dice import draw
+from adversary.search.annealing.kinds import REVALUE, help_the_poorest, mutate_kinds, twins_of
 from adversary.search.annealing.mutations import mutate
 from adversary.search.annealing.restricting import restrict
 from solvers.kernels import walk
@@ -179,6 +180,17 @@ def _unfairness(genome: Ints, measure: int, board: Ints) -> int:
     return min(worst, 0)
 
 
+@pasted
+def _propose_for_weak(burst: Burst, proposal: Ints, restricted: Ints, board: Ints, step: int) -> float:
+    if burst.deck[0] < REVALUE:
+        return _propose(burst, proposal, restricted, step)
+    for _ in range(_mutations(burst, step)):
+        mutate_kinds(proposal, burst.deck[draw(burst.rng, len(burst.deck))], burst.grid, burst.rng)
+    if burst.measure == LEAST:
+        help_the_poorest(proposal, board[0])
+    return _needed(burst, step)
+
+
 @kernel
 def anneal_weak(
     burst: Burst,
@@ -200,9 +212,9 @@ def anneal_weak(
         burst.genomes[RESTRICTED if burst.restriction else PROPOSAL],
         first,
     )
-    n, m = len(genome) - 3, genome.shape[1]
+    m = genome.shape[1]
     while step < last and burst.scores[0] < INFINITE:
-        needed = _propose(burst, proposal, genome, step)
+        needed = _propose_for_weak(burst, proposal, genome, table.board, step)
         top = float(benchmark_welfare(genome, burst.measure))
         bonus = 0.2 * _unfairness(genome, burst.measure, table.board) / burst.grid
         play(genome, spec, table)
@@ -210,12 +222,7 @@ def anneal_weak(
         if log_price(top, best) + bonus < needed:
             continue
         for g in range(m):
-            goal.twins[g] = 0
-            for earlier in range(0 if spec.sees_order else g):
-                same = True
-                for i in range(n):
-                    same &= genome[i, g] == genome[i, earlier]
-                goal.twins[g] |= same << earlier
+            goal.twins[g] = 0 if spec.sees_order else twins_of(genome, g) & ((1 << g) - 1)
         walk.begin(genome, genome, spec, goal, memory)
         status = walk.FOUND
         while status == walk.FOUND and log_price(top, best) + bonus >= needed:

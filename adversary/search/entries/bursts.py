@@ -12,7 +12,7 @@ import numpy as np
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
-from adversary.search.annealing import mutations
+from adversary.search.annealing import kinds, mutations
 from adversary.search.annealing.compiled import BEST, INFINITE, Burst
 from adversary.search.annealing.in_python import anneal_in_python
 from adversary.search.annealing.restricting import CODES
@@ -30,6 +30,8 @@ _VALUE_MOVES = 3 * [
     *(mutations.LEVEL, mutations.MATCH, mutations.PARALLEL, mutations.SPREAD),
 ]
 _ORDER_MOVES = [mutations.REORDER, mutations.RECYCLE, mutations.TIE_BREAK, mutations.TIE_BREAK]
+_KIND_VALUE_MOVES = 9 * [kinds.REVALUE, kinds.NUDGE, kinds.IMITATE]
+_KIND_ORDER_MOVES = [kinds.COPY_GOOD, kinds.COPY_GOOD, kinds.ONE_APART, kinds.REASSIGN]
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,14 @@ class Recipe:
     temperature: float  # in units of log price
     evaluations: int
     structure: float  # the share of moves that change orders and tie-breaks, not values
+    by_kinds: bool = False  # whether identical goods change together
 
     def deck(self) -> Ints:
-        copies = round(len(_VALUE_MOVES) * self.structure / (1 - self.structure) / len(_ORDER_MOVES))
-        return np.array(_VALUE_MOVES + _ORDER_MOVES * max(1, copies), np.int64)
+        values, orders = (
+            (_KIND_VALUE_MOVES, _KIND_ORDER_MOVES) if self.by_kinds else (_VALUE_MOVES, _ORDER_MOVES)
+        )
+        copies = round(len(values) * self.structure / (1 - self.structure) / len(orders))
+        return np.array(values + orders * max(1, copies), np.int64)
 
 
 class Annealed(NamedTuple):

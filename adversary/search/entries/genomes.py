@@ -37,6 +37,16 @@ def fresh(n: int, m: int, grid: int, density: float, rng: np.random.Generator) -
     return _with_tie_breaks(on_grid(rng.gamma(density, size=(n, m)) + 1e-12, grid), rng)
 
 
+def of_kinds(n: int, m: int, kinds: int, grid: int, rng: np.random.Generator) -> Ints:
+    """Some single goods, and one kind with many copies or two. Values are drawn on a log scale."""
+    crowds = min(kinds, int(rng.integers(1, 3)))
+    kind_of = np.append(np.arange(kinds), rng.integers(0, crowds, m))[:m]
+    weights = float(grid) ** rng.random((n, kinds))[:, kind_of]
+    rows = (weights / weights.sum(axis=1, keepdims=True) * grid).astype(np.int64)
+    rows[:, min(kinds, m) - 1] += grid - rows.sum(axis=1)
+    return _with_tie_breaks(rows, rng)
+
+
 def _rows(certificate: Certificate, grid: int, exact: bool) -> Ints:
     """The utilities on a multiple of their own denominator near ``grid``; else rounded to ``grid``."""
     family = certificate.family
