@@ -22,7 +22,7 @@ from adversary.records.index import (
     without_proof,
     write_index,
 )
-from adversary.search.copies.genomes import searchable
+from adversary.search.plans.genomes import searchable
 from instances.allocation import ANY, KINDS, WELFARES
 from instances.errors import InputError, listed
 from instances.exact import INF

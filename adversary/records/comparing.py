@@ -22,8 +22,9 @@ from adversary.proofs.bracket import Bracket
 from adversary.proofs.result import ProofResult
 from adversary.proofs.task import Task
 from adversary.questions.executions import run
-from adversary.search.copies.genomes import few_goods, searchable
+from adversary.search.copies.genomes import few_goods
 from adversary.search.finds.scoring import score
+from adversary.search.plans.genomes import searchable
 from instances.allocation import ANY, WELFARES
 from instances.distributions import sample
 from instances.errors import InputError, InputWarning, listed, require_count

@@ -1,9 +1,11 @@
 """What the terminal and a notebook both say about hunts, proofs and claims."""
 
+import shlex
 from itertools import groupby
 from typing import TYPE_CHECKING
 
 from adversary.evidence.bounds import PaperBounds
+from adversary.evidence.problem import Problem
 from adversary.reports.words import (
     brief,
     caveat_text,
@@ -32,6 +34,9 @@ _STOPS = {
     "interrupted": "it was interrupted",
     "fault": "the function failed",
 }
+_CONVINCING = 3  # restarts that agree
+_LONGER, _LEAST_ADVISED_SECONDS = 4, 30  # times as long, for the next hunt
+_MOST_PROVED_ENTRIES, _MANY_COPIES = 30, 100
 Facts = list[tuple[str, str]]
 
 
@@ -66,6 +71,36 @@ def _function_facts(result: "HuntResult") -> Facts:
     return [("Tracing", tracing), ("Function", like), *[("Compiled", thorough)] * bool(result.compiled_trials)]
 
 
+def _proving_command(problem: Problem) -> str | None:
+    """``None`` where ``prove`` does not apply, or would hardly end."""
+    from adversary.proofs.proving import provable
+
+    within_reach = problem.any_goods or problem.n * problem.m <= _MOST_PROVED_ENTRIES
+    if problem.kind == "weak" or not (within_reach and provable(problem)):
+        return None
+    among = f" --utilities {problem.restriction}" * bool(problem.restriction)
+    rule = shlex.quote(problem.heuristic.name)
+    return f"adversary prove -H {rule} -w {problem.welfare} -n {problem.n} -m {problem.m}{among}"
+
+
+def _sureness_facts(result: "HuntResult") -> Facts:
+    """How much a hunt says against a higher price, and what to do next. Nothing, where its question is settled."""
+    found, reached, (seconds, trials) = result.certificate, result.restarts_at_best, result.last_gain
+    if result.stopped not in ("time", "trials", "interrupted") or found.limit in (INF, result.paper.upper):
+        return []
+    restarts = f"{reached} of {result.restarts} independent restart{'s' * (result.restarts != 1)} reached this"
+    gain = f"it last improved after {seconds:.1f} s, in trial {trials}" if trials else "no trial improved it"
+    longer = f"hunt with --time {max(_LEAST_ADVISED_SECONDS, round(_LONGER * result.seconds, -1)):.0f}"
+    proving = _proving_command(result.problem)
+    unfinished = result.problem.any_goods and found.instance.size > _MANY_COPIES and not found.growth
+    if reached >= _CONVINCING and not unfinished:
+        advice = f"try to prove that it is the worst: {proving}" if proving else f"{longer} to be surer"
+    else:
+        doubt = "no limit was found for these copies" if unfinished else "few restarts agree"
+        advice = f"{doubt}, so {longer}" + f"; or bound it from above: {proving}" * bool(proving)
+    return [("How sure", f"{restarts}; {gain}" if result.restarts else gain), ("Next", advice)]
+
+
 def hunt_facts(result: "HuntResult") -> Facts:
     found = result.certificate
     settled = found.provenance.get("is_price_of_instance")
@@ -88,7 +123,7 @@ def hunt_facts(result: "HuntResult") -> Facts:
         )
     facts += _function_facts(result)
     effort = f"{result.trials} trials in {result.seconds:.1f} s, seed {found.provenance['seed']}"
-    return [*facts, ("Search", f"{effort}; {_STOPS[result.stopped]}")]
+    return [*facts, ("Search", f"{effort}; {_STOPS[result.stopped]}"), *_sureness_facts(result)]
 
 
 def proof_facts(result: "ProofResult") -> Facts:

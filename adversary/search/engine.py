@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from optuna.trial import FrozenTrial
 from adversary.evidence.certificate import Certificate
 from adversary.search import tuning
 from adversary.search.entries.trials import EntrySearch
+from adversary.search.restarts import Restart, Restarts
 from adversary.search.result import Progress
 from adversary.search.searches import Searches
 from adversary.search.study.recording import Study
@@ -31,20 +31,25 @@ _HANDING_IN_SECONDS = budget.GRACE_SECONDS / 4  # for taking in the finds of a t
 
 class _Running(NamedTuple):
     future: Future[Outcome | None]
+    restart: Restart
     search: str
     settings: dict[str, Any]
     ticket: Any  # of its steering
 
 
-@dataclass
 class Engine:
-    searches: Searches
-    seed: int
-    study: Study | None = None
-    bound: Price | None = None  # a proved upper bound
-    suffices: Callable[[Certificate], str | None] = lambda found: None  # a reason to stop, if the find is one
+    """``bound`` is a proved upper bound. ``suffices`` gives a reason to stop, if a find is one."""
 
-    def __post_init__(self) -> None:
+    def __init__(
+        self,
+        searches: Searches,
+        seed: int,
+        study: Study | None = None,
+        bound: Price | None = None,
+        suffices: Callable[[Certificate], str | None] = lambda found: None,
+    ) -> None:
+        self.seed, self.study, self.bound, self.suffices = seed, study, bound, suffices
+        self.restarts = Restarts(searches)
         self.history: list[tuple[float, int, Price]] = []
         self.reason = ""
         self.finished = self._started = self._improved_at = 0
@@ -55,9 +60,13 @@ class Engine:
         self._rng = np.random.default_rng([self.seed, self.earlier])
         seed, layers = int(self._rng.integers(2**32)), self.searches.layers
         self._steering = {
-            name: Steering(search.space, seed, layers.steering, layers.consensus)
-            for name, search in self.searches.by_name.items()
+            name: Steering(search, seed, layers) for name, search in self.searches.by_name.items()
         }
+
+    @property
+    def searches(self) -> Searches:
+        """Those of the restart with the best find."""
+        return self.restarts.leader.searches
 
     @property
     def best(self) -> Certificate | None:
@@ -72,13 +81,14 @@ class Engine:
         self._absorb(stored)
 
     def start_from(self, start: Certificate) -> None:
+        self.restarts.leader.informed = True
         finds = self.searches.from_start(start, self.seed)
         with budget.overtime(_HANDING_IN_SECONDS):
-            self.hand_in(EntrySearch.name, {}, Outcome(finds, NO_GAIN))
+            self.hand_in(self.searches, EntrySearch.name, {}, Outcome(finds, NO_GAIN))
 
-    def _offer(self, found: Certificate) -> list[Certificate]:
-        before, entered = self.best, self.searches.offer(found)
-        if (best := self.best) and best is not before:
+    def _offer(self, searches: Searches, found: Certificate) -> list[Certificate]:
+        before, entered = self.best, searches.finds.offer(found)
+        if (best := searches.finds.best) and (not before or best.merit > before.merit):
             self.history.append((clock() - self._begun, self.finished, best.limit))
             self._improved_at = self.finished
         return entered
@@ -87,18 +97,20 @@ class Engine:
         """Take in stored trials, the latest finds first."""
         documents = []
         for trial in trials:
+            self.restarts.leader.informed = True
             documents += trial.user_attrs.get("finds", [])
             if (name := str(trial.user_attrs.get("search", EntrySearch.name))) in self._steering:
                 self.trials_of[name] += 1
+                self.searches.trials_of[name] += 1
                 self._steering[name].learn(trial.params, trial.user_attrs.get("reward", NO_GAIN))
             self.searches.admit(name, trial.user_attrs.get("elites", []))
         for document in reversed(documents):
             if self.searches.finds.would_enter(found := stored_find(document)):
                 require_valid_here(self.searches.problem, found, document)
-                self._offer(found)
+                self._offer(self.searches, found)
 
-    def hand_in(self, search: str, settings: dict[str, Any], outcome: Outcome) -> None:
-        entered = [new for found in outcome.finds for new in self._offer(found)]
+    def hand_in(self, searches: Searches, search: str, settings: dict[str, Any], outcome: Outcome) -> None:
+        entered = [new for found in outcome.finds for new in self._offer(searches, found)]
         if not self.study:
             return
         self.study.add(as_trial(self.searches.by_name[search], settings, outcome, entered))
@@ -123,23 +135,28 @@ class Engine:
                 self.reason = "bound"
 
     def _begin_trial(self, executor: Executor) -> _Running:
-        name = self.searches.next_name()
-        number = self.trials_of[name]
+        restart = self.restarts.whose_turn()
+        searches, least = restart.searches, self.restarts.least_of_note(restart)
+        name = searches.next_name()
+        number = searches.trials_of[name]
         self._started += 1
-        self.trials_of[name] += 1
+        for counts in (self.trials_of, searches.trials_of):
+            counts[name] += 1
         settings, ticket = self._steering[name].ask()
         rng = np.random.default_rng(self._rng.integers(2**62))
-        return _Running(
-            executor.submit(self.searches.trial, name, settings, number, rng), name, settings, ticket
-        )
+        future = executor.submit(searches.trial, name, settings, number, least, rng)
+        return _Running(future, restart, name, settings, ticket)
 
     def _end_trial(self, trial: _Running) -> None:
         if not (outcome := trial.future.result()):
             return
         self.finished += 1
         self._steering[trial.search].tell(trial.ticket, outcome.reward)
-        with budget.overtime(_HANDING_IN_SECONDS), suppress(Stopped):
-            self.hand_in(trial.search, trial.settings, outcome)
+        try:
+            with budget.overtime(_HANDING_IN_SECONDS), suppress(Stopped):
+                self.hand_in(trial.restart.searches, trial.search, trial.settings, outcome)
+        finally:  # also after a fault, or the best find might not be the leader's
+            self.restarts.note_trial(trial.restart)
         self._judge()
 
     def _goes_on(self, trials: float) -> bool:

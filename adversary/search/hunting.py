@@ -18,12 +18,12 @@ from adversary.evidence.saving import rescued, save_with_backup, worth_keeping
 from adversary.evidence.verification import verdict_in_time
 from adversary.evidence.version import TOOL
 from adversary.search import tuning
-from adversary.search.claim import mentions_goods
-from adversary.search.copies.genomes import searchable, uses_copies
+from adversary.search.copies.genomes import uses_copies
 from adversary.search.engine import Engine
 from adversary.search.entries import bursts, genomes
 from adversary.search.entries.relatives import RelativeSearch
 from adversary.search.finishing.final_form import finish, in_final_form, trivial
+from adversary.search.plans.genomes import searchable
 from adversary.search.result import History, HuntResult
 from adversary.search.searches import Searches
 from adversary.search.settings import Settings
@@ -156,9 +156,8 @@ class _Hunt(ExitStack):
         problem, settings = self.problem, self.settings
         related = [replace(problem, heuristic=rule) for rule in alike.relatives] if alike else []
         related = [other for other in related if other.kind == "strong" and target_of(other).compiled]
-        searches = Searches(
-            problem, Layers(), [other.heuristic for other in related], bool(alike and alike.same)
-        )
+        rules = [other.heuristic for other in related]
+        searches = Searches(problem, Layers(), rules, bool(alike and alike.same), settings.fewer_goods)
         engine = Engine(searches, settings.seed, study, settings.bound, settings.suffices)
         with self._step(), budget.overtime(GRACE_SECONDS / 2):
             engine.resume()
@@ -188,7 +187,7 @@ class _Hunt(ExitStack):
     def finished(self, engine: Engine) -> Certificate:
         """The best find, made exact and small."""
         problem, settings, finalists = self.problem, self.settings, engine.searches.finds.finalists
-        fewer_goods = settings.shrink and not (settings.claim and mentions_goods(settings.claim))
+        fewer_goods = settings.fewer_goods
         if not (finalists or self.fault):
             with self._step(), self.target.to_the_end():
                 size = engine.searches.entries.resized(problem.n, 1) if fewer_goods else engine.searches.entries
@@ -214,6 +213,7 @@ class _Hunt(ExitStack):
         if best.family and best.function and not verdict.shows_a_bound:
             best = replace(best, family=None)  # the function could be traced in the search, but no longer
             verdict = verdict_in_time(best.to_json(), best.function, self._step)
+        tally = engine.restarts.tally(best.limit)
         history = (*engine.history, (state.seconds, state.trials, best.limit))
         best = replace(best, provenance={**_provenance(problem, settings, engine, history), **best.provenance})
         return HuntResult(
@@ -228,6 +228,8 @@ class _Hunt(ExitStack):
             paper=settings.paper,
             function=alike,
             compiled_trials=engine.trials_of[RelativeSearch.name],
+            restarts=tally.begun,
+            restarts_at_best=tally.reached,
         )
 
 

@@ -22,7 +22,8 @@ class HuntResult(Displayed):
     function failed. ``seconds`` is all the time that it took. ``history``
     holds (seconds, trials, price) at each improvement. ``kept`` is a better certificate that ``out`` already held.
     For a heuristic written in Python, ``function`` says what was learnt of it, and ``compiled_trials`` counts
-    the trials that ran on rules like it.
+    the trials that ran on rules like it. Of the independent ``restarts`` from nothing, ``restarts_at_best`` reached
+    the result's limit.
     """
 
     problem: Problem
@@ -38,10 +39,20 @@ class HuntResult(Displayed):
     paper: PaperBounds = NO_BOUNDS
     function: Resemblance | None = None
     compiled_trials: int = 0
+    restarts: int = 0
+    restarts_at_best: int = 0
 
     @property
     def price(self) -> Price:
         return self.certificate.price
+
+    @property
+    def last_gain(self) -> tuple[float, int]:
+        """The seconds and the trials after which the result's limit was first reached."""
+        reached = (
+            (seconds, trials) for seconds, trials, price in self.history if price >= self.certificate.limit
+        )
+        return next(reached, (self.seconds, self.trials))
 
     @property
     def exceeds_bound(self) -> bool:
@@ -50,7 +61,10 @@ class HuntResult(Displayed):
 
     @property
     def refutes_claim(self) -> bool:
-        return self.claim is not None and self.price > evaluate(self.claim, self.problem.n, self.problem.m)[1]
+        return (
+            self.claim is not None
+            and self.certificate.limit > evaluate(self.claim, self.problem.n, self.problem.m)[1]
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -68,6 +82,9 @@ class HuntResult(Displayed):
             "stopped": self.stopped,
             "trials": self.trials,
             "seconds": round(self.seconds, 3),
+            "restarts": self.restarts,
+            "restarts_at_best": self.restarts_at_best,
+            "last_gain": {"seconds": round(self.last_gain[0], 3), "trials": self.last_gain[1]},
             "study": self.study,
             "out": self.out,
             "kept": self.kept and exact_text(self.kept.limit),

@@ -1,8 +1,8 @@
 """Which searches a problem takes, whose turn it is, and what they pass to each other."""
 
-import random
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,20 +10,14 @@ import numpy as np
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
-from adversary.search.copies.genomes import (
-    Genomes,
-    Sketches,
-    Values,
-    few_goods,
-    sketchable,
-    uses_copies,
-)
-from adversary.search.copies.polish import thoroughly_polished
-from adversary.search.copies.script import Script, expanded, script_of
-from adversary.search.copies.trials import CopiesSearch
+from adversary.search.copies.genomes import Columns, Sketches, Values, few_goods, sketchable, uses_copies
+from adversary.search.copies.trials import PlanSearch, ScoutSearch
 from adversary.search.entries.relatives import RelativeSearch
-from adversary.search.entries.trials import EntrySearch
+from adversary.search.entries.trials import EntrySearch, KindsSearch
 from adversary.search.finds.keeping import Finds
+from adversary.search.plans.genomes import searchable
+from adversary.search.plans.polishing import polished
+from adversary.search.plans.script import expanded, script_of
 from adversary.search.trials import NO_GAIN, Outcome, Search
 from adversary.search.tuning import Layers
 from instances.exact import approximate
@@ -40,42 +34,74 @@ def size_for_entries(problem: Problem) -> Problem:
     return problem.resized(problem.n, few_goods(problem.n)) if too_many else problem
 
 
-def _sorts_of_genome(problem: Problem, layers: Layers) -> Iterator[Genomes]:
+def _scouting_genomes(problem: Problem, layers: Layers) -> Iterator[Columns]:
     if uses_copies(problem) and layers.values:
         yield Values(problem)
     if uses_copies(problem) and layers.sketches and sketchable(problem):
         yield Sketches(problem)
 
 
+@dataclass
 class Searches:
-    """``relatives`` are compiled rules that choose much as the target does; ``alike``, if never seen to differ."""
+    problem: Problem
+    layers: Layers
+    relatives: Sequence[Heuristic] = ()  # compiled rules that choose much as the target does
+    alike: bool = False  # whether the first was never seen to differ
+    fewer_goods: bool = True  # whether the result may have fewer than the problem
 
-    def __init__(
-        self, problem: Problem, layers: Layers, relatives: Sequence[Heuristic] = (), alike: bool = False
-    ) -> None:
-        self.problem, self.layers, self.entries = problem, layers, size_for_entries(problem)
-        self.finds = Finds(problem, self.entries)
-        self._over_copies = {x.name: CopiesSearch(x, layers) for x in _sorts_of_genome(problem, layers)}
-        searches: list[Search] = [
-            EntrySearch(self.entries, self.finds.archive, layers),
-            *self._over_copies.values(),
-        ]
+    def __post_init__(self) -> None:
+        problem, layers, relatives = self.problem, self.layers, self.relatives
+        self.entries = size_for_entries(problem)
+        self.finds, self.trials_of = Finds(problem, self.entries, self.fewer_goods), Counter[str]()
+        self._planner = planner = PlanSearch(problem, layers) if searchable(problem) else None
+        breeders: list[PlanSearch | ScoutSearch] = []
+        if planner:
+            breeders = [planner, *(ScoutSearch(x, planner, layers) for x in _scouting_genomes(problem, layers))]
+        self._stocks = {search.name: search.stock for search in breeders}
+        searches: list[Search] = [EntrySearch(self.entries, self.finds.archive, layers), *breeders]
+        if layers.kinds and KindsSearch.suits(problem):
+            searches.append(KindsSearch(problem, self.finds.archive, layers))
         searches += [RelativeSearch(problem, relatives, layers)] if relatives else []
         self.by_name = {search.name: search for search in searches}
-        self._shares, self._owed = dict.fromkeys(self.by_name, 1), Counter[str]()
-        if relatives and alike:
-            self._shares[RelativeSearch.name] = tuning.SHARE_OF_THE_ALIKE
+        self._owed, self._plans_are_on = Counter[str](), False
 
-    def warm_up(self) -> None:
-        for search in self._over_copies.values():
-            search.warm_up()
+    def afresh(self) -> "Searches":
+        """The same searches, which have found nothing."""
+        return replace(self)
+
+    def warm_up(self, needed: bool = False) -> None:
+        """Compile or load the kernels. With few goods, those of the plans wait until they are ``needed``."""
+        if self._plans_are_on or not (needed or uses_copies(self.problem)):
+            return
+        rng = np.random.default_rng(0)
+        for stock in self._stocks.values():
+            genome = stock.genomes.fresh(tuning.ONLY_SCORING, rng)
+            stock.genomes.burst(stock.empty(), genome, tuning.ONLY_SCORING, 1, rng)
+        self._plans_are_on = self._planner is not None
+
+    def _shares(self) -> dict[str, int]:
+        shares = {name: tuning.SHARES[name] if uses_copies(self.problem) else 1 for name in self.by_name}
+        if self.relatives and self.alike:
+            shares[RelativeSearch.name] = tuning.SHARE_OF_THE_ALIKE
+        if not (self._plans_are_on and self.layers.plans):
+            shares.pop(PlanSearch.name, None)
+        if not self.layers.entries and len(shares) > 1:
+            del shares[EntrySearch.name]
+        return shares
 
     def next_name(self) -> str:
         """They take turns."""
-        self._owed.update(self._shares)
-        name = max(self._shares, key=self._owed.__getitem__)
-        self._owed[name] -= sum(self._shares.values())
+        self.warm_up(needed=self.trials_of.total() >= tuning.TRIALS_BEFORE_PLANS)
+        self._owed.update(shares := self._shares())
+        name = max(shares, key=self._owed.__getitem__)
+        self._owed[name] -= sum(shares.values())
         return name
+
+    @property
+    def level(self) -> float:
+        """About the best price so far, whether or not it has been made exact."""
+        planned = [elite.price for elite in self._planner.stock.leaders(1)] if self._planner else []
+        return max([NO_GAIN, *planned, *(approximate(found.limit) for found in self.finds.finalists[:1])])
 
     def _usable(self, found: Certificate) -> Certificate:
         """With a column for each good, where the search over entries can then go on from it."""
@@ -83,39 +109,37 @@ class Searches:
         return expanded(self.problem, found) if small else found
 
     def trial(
-        self, name: str, settings: Mapping[str, Any], number: int, rng: np.random.Generator
+        self, name: str, settings: Mapping[str, Any], number: int, least: float, rng: np.random.Generator
     ) -> Outcome | None:
-        """It runs in a worker thread. ``None`` if the budget ended before it had anything."""
-        bar = approximate(best.limit) if (best := self.finds.best) else NO_GAIN
+        """It runs in a worker thread. ``None`` if the budget ended before it had anything.
+
+        No plan is made exact unless it may pass ``least``.
+        """
+        bar = max(least, approximate(best.limit) if (best := self.finds.best) else NO_GAIN)
         try:
             outcome = self.by_name[name].trial(settings, number, bar, rng)
         except Stopped:
             return None
-        if name not in self._over_copies:
-            return outcome
-        return outcome._replace(finds=[self._usable(x) for x in outcome.finds if approximate(x.limit) >= bar])
+        if name in self._stocks:
+            return outcome._replace(
+                finds=[self._usable(x) for x in outcome.finds if approximate(x.limit) >= bar]
+            )
+        for found in outcome.finds[-1:] if self._plans_are_on else ():
+            if self._planner and found.instance.n == self.problem.n:
+                self._planner.adopt(script_of(self.problem, found, exactly=True), rng)
+        return outcome
 
     def admit(self, name: str, elites: Iterable[Any]) -> None:
-        for genome in elites if name in self._over_copies else ():
-            self._over_copies[name].admit(genome)
-
-    def _go_on_from(self, script: Script) -> None:
-        if (search := self._over_copies.get(Values.name)) and isinstance(search.genomes, Values):
-            search.admit(search.genomes.near(script))
-
-    def offer(self, found: Certificate) -> list[Certificate]:
-        """Return what entered the finds. The annealing of real values goes on from a large one."""
-        if (entered := self.finds.offer(found)) and found is self.finds.large:
-            self._go_on_from(script_of(self.problem, found, exactly=True))
-        return entered
+        for genome in elites if name in self._stocks else ():
+            self._stocks[name].admit(genome)
 
     def from_start(self, start: Certificate, seed: int) -> list[Certificate]:
         """A user's start, and what it gives when its nearly equal goods are taken as copies, and made more."""
-        finds = [start]
-        if search := self._over_copies.get(Values.name):
-            self._go_on_from(script := script_of(self.problem, start))
+        finds, rng = [start], np.random.default_rng(seed)
+        if self._planner and uses_copies(self.problem):
             with stoppable(), budget.share(tuning.START_POLISHING_SHARE):
-                if len(script) <= tuning.LONGEST_SCRIPT * search.genomes.columns:
-                    larger = bounded(thoroughly_polished, self.problem, script, random.Random(seed))
-                    finds += [self._usable(larger)] if larger else []
+                larger = bounded(polished, self.problem, script_of(self.problem, start), rng)
+                finds += [self._usable(larger)] if larger else []
+                for found in finds:
+                    self._planner.adopt(script_of(self.problem, found), rng)
         return finds

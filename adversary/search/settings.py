@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from adversary.evidence.bounds import NO_BOUNDS, PaperBounds
 from adversary.evidence.certificate import Certificate
+from adversary.search.claim import mentions_goods
 from adversary.search.result import Progress
 from adversary.search.study.recording import Choice
 from instances.exact import INF, Price
@@ -35,6 +36,11 @@ class Settings:
         upper = self.paper.upper
         aims_higher = self.target is not None and upper is not None and self.target > upper
         return INF if self.bar is not None or aims_higher else upper
+
+    @property
+    def fewer_goods(self) -> bool:
+        """Whether the result may have fewer goods than the problem."""
+        return self.shrink and not (self.claim and mentions_goods(self.claim))
 
     def suffices(self, found: Certificate) -> str | None:
         """The reason to stop, if the find is one."""

@@ -16,14 +16,18 @@ class Layers:
     """Which layers of the search are on. Only the benchmark ``layers`` turns one off."""
 
     steering: bool = True  # Optuna learns the settings; without it they are random
+    taught: bool = True  # it starts from what other problems taught
     consensus: bool = True  # most trials over copies take the mean of the best settings
     polish: bool = True
     parents: bool = True  # a trial over entries may start from an earlier find
     widening: bool = True  # or from a find at a smaller size
+    entries: bool = True  # the search over single entries, where there are others
+    plans: bool = True  # trials over plans. Without them, plans only polish what the others find
+    kinds: bool = True  # the search for weak prices over few kinds of goods
     values: bool = True  # the search over goods with copies, with real values
     sketches: bool = True  # and with tiny values as single bits
-    elites: bool = True  # those two keep the best of each behaviour, and not just the best
-    shedding: bool = True  # an elite drops needless runs before its polish
+    elites: bool = True  # those three keep the best of each behaviour, and not just the best
+    restarts: bool = True
 
 
 # The time of a hunt
@@ -33,12 +37,19 @@ FINISHING_SHARE = 0.08  # is left for shrinking;
 FINISHING_SECONDS, SMALL_PART = 1.5, 1 / 5  # but at least these seconds, if they are so small a part
 ATTAINING_TRIALS = 30  # spent looking for an instance that attains a bound which a family approaches
 
+# The trials that each search gets in one round. A *restart* is a hunt within the hunt, from nothing.
+
+SHARES = {"entries": 1, "plans": 4, "values": 1, "sketches": 3}  # with few goods they are equal
+TRIALS_BEFORE_PLANS = 8  # with few goods. An easy hunt ends before it, and need not compile them
+TRIALS_BEFORE_RESTARTS, RESTART_TURN = 24, 3  # then one trial in so many is a younger restart's
+RESTART_PATIENCE, PATIENCE_GROWTH = 10, 1.5  # trials without a gain; more after each that ends below the best
+
 # Steering
 
 STEERING_WINDOW, STEERING_REFRESH = 80, 40  # trials. TPE slows with its history, so it sees only the latest
 EXPLORING = 3  # where a consensus is used, TPE proposes one trial in this many
 CONSENSUS_SHARE = 1 / 4  # of the trials, the best, make the consensus
-MIDDLE_WEIGHT = 4  # the middle of each range counts as this many of them
+MIDDLE_WEIGHT, TAUGHT_WEIGHT = 4, 20  # the middle of a range counts as so many of them; or a taught setting
 
 # Trials over entries
 
@@ -51,6 +62,11 @@ ENTRIES_SPACE: dict[str, BaseDistribution] = {
     "structure": FloatDistribution(0.1, 0.6),  # the share of moves that change orders and tie-breaks
     "restarts": IntDistribution(0, 4),  # the work is split among 2 ** restarts bursts
 }
+KINDS_SPACE: dict[str, BaseDistribution] = {
+    **{name: ENTRIES_SPACE[name] for name in ("source", "temperature", "structure", "restarts")},
+    "columns": IntDistribution(2, 5),  # the kinds of goods in a random start
+}
+KINDS_GRID = 1024 * 720_720  # room for tiny values of several sizes, and divisible by any few copies
 # The first trials are short, for a quick answer. Their work rises until each takes a few tenths of a second.
 ENTRIES_FIRST_WORK, ENTRIES_WORK_FACTOR = 8000, 1.3
 ENTRIES_LEAST_FULL_WORK, FULL_ENTRIES = 200_000, 14_000_000  # evaluations; and entries over all of them
@@ -86,7 +102,18 @@ COPIES_SPACE: dict[str, BaseDistribution] = {
     "steps": IntDistribution(3000, 40_000, log=True),  # of one burst
 }
 COPIES_FIRST_WORK, COPIES_WORK_FACTOR, COPIES_FULL_WORK = 16_000, 1.5, 128_000
-COPIES_COOLING = {"values": 30, "sketches": 4}
+COOLING = {"values": 30, "sketches": 4, "plans": 2}
+LEAST_BURST = 1 / 8  # of a trial's work; less is not worth a burst
+ONLY_SCORING = {
+    "reshaping": 0,
+    "kinds": 0,
+    "heat": 1.0,
+    "steps": 1,
+    "stays": 0,
+    "thrift": 0,
+    "turns": 0,
+    "finer": 0,
+}
 ACTION_COST = {"values": 1e-4, "sketches": 3e-4}  # in log price, so that of two equal genomes the shorter stays
 ACTIONS_PER_COLUMN = 3  # an execution with more alternates between agents, at a cost that grows with the copies
 MOST_ANNEALED_COPIES = 4096
@@ -95,28 +122,52 @@ CELL_CAP = 5  # on the envy edges and the rotations that tell behaviours apart
 REWARD_FOCUS = 8  # an elite's gain counts with this power of its price relative to the best
 SHARED_ELITES, WORTH_SHARING = 8, 1e-3  # that a trial writes to the study, and their least gain in log price
 
-# Their polish. It is paid for with credit that annealing earns.
-
-POLISH_SHARE = {"values": 0.5, "sketches": 1.25}  # a sketch is polished only when it is ahead
-DRAFT_COST, POLISH_COST = 10, 100  # times the agents and the square of the runs
-ENTRIES_PER_EVALUATION = 50  # one with more counts as several
-LP_WORK = 80  # pivots times sizes that take about as long as one evaluation
-POLISHED_ELITES = 4  # at most, in one trial
-DRAWS = 3  # for one pattern of receivers and rotations, or one level of price, over the whole hunt
-# Before its polish, an elite sheds the runs that it can do without. A burst does that far quicker than LPs.
+# Before a scout's elite goes on as a plan, it sheds the runs that it can do without, far quicker than LPs would.
 SHEDDING = {"reshaping": 0.5, "kinds": 1, "heat": 0.001, "steps": 6000, "stays": 1, "action_cost": 0.002}
+LEADS = 4  # elites that a scout's trial hands on, at most
+NEARLY_AHEAD = 0.01  # the share by which a sketch may be below the best price, and still be handed on
 # With more runs, agents take turns at a crowd in ways that real utilities seldom allow.
 LONGEST_SCRIPT = 1.5  # times the columns
-WORTH_POLISHING = 1e-4  # an estimate must pass the best price by this share
-CREDIBLE_SHARE, LARGE_PRICE = 0.75, 100  # of a sketch's price, or of a large one, that its LP must reach
-GAIN_FROM_COPIES = 1.03  # what better numbers of copies may add to an estimate, at a fixed number of goods
+
+# Trials over plans
+
+PLANS_SPACE: dict[str, BaseDistribution] = {
+    "fresh": FloatDistribution(0.005, 1, log=True),
+    "rivals": IntDistribution(1, 200, log=True),
+    "kinds": FloatDistribution(0.3, 1),  # the share of the room for steps that a burst may fill
+    "heat": FloatDistribution(0.001, 0.15, log=True),
+    "steps": IntDistribution(50, 5000, log=True),
+    "thrift": FloatDistribution(0.001, 0.04, log=True),  # what a burst gives in log price for one step less
+    "turns": FloatDistribution(0.03, 1, log=True),  # the share of bursts that may let steps take turns
+    "finer": FloatDistribution(0, 1),  # the share of new crowds that are of the finer scale
+}
+# Where the steering starts. Some 700 short runs at random settings, on six hard problems, did best about here.
+TAUGHT = {
+    "plans": {"fresh": 0.03, "rivals": 10, "kinds": 0.75, "heat": 0.014}
+    | {"steps": 250, "thrift": 0.006, "turns": 0.15, "finer": 0.2}
+}
+PLAN_CELLS = 1009
+SIMPLEX_WORK = 6000  # multiplications that take about as long as one evaluation
+ELITE_THRIFT = 0.001
+FEW_COPIES = [1] * 5 + [2]  # each as often as it should be drawn
+CROWD, FINER_CROWD = 256, 256**2  # with any number of goods
+CROWD_PARTS = [2, 3, 4, 6, 10, 30]  # else, as parts of m
+MOST_PLANNED_COPIES = 1 << 20  # past this, one copy is lost among the rounding errors
 LEAST_CROWD = 4  # copies from which a run is tried with more
 GROWING_CROWD = 16  # and from which it is taken to grow without bound
-MOST_POLISHED_COPIES, COPIES_STEP, FEWER_STEPS = 1 << 18, 8, 5  # the numbers of copies that are tried
-COPY_COST = 1e-5  # of an estimate, for each doubling of a run, so that needless crowds shrink
 NEW_DEGREE = 6  # a crowd this many times the size of the next smaller one gets a higher power of k
-SWEEPS = 3  # over the runs, and draws of the conditions
-SHORTENING_SHARE = 2 / 3  # of the time left; the rest makes the shorter script exact
+ADOPTING = {"kinds": 0, "heat": 0.003, "steps": 100, "thrift": 0.002, "turns": 0, "finer": 0.5}
+POLISHING = ADOPTING | {"kinds": 1, "heat": 0.002, "steps": 2000}  # for a start or a final result
+POLISHING_WORK, ANNEALING_SHARE = 128_000, 2 / 3  # of the time left; the rest makes the plan exact
+ENTRY_BULK = 0.3  # of a utility that is not 0, against 1 for a step
+SHORTENING_THRIFTS = 0.001, 0.004, 0.01  # one is drawn: too much gives up the limit for a shorter plan
+
+# Making plans exact
+
+LEADERS, DRAWS = 6, 3  # elites that are looked at after a trial; and attempts at one level of price
+WORTH_POLISHING = 1e-4  # an estimate must pass the best price by this share
+MOST_HOPE = 0.03  # the share that more copies are taken to add to an estimate, at most
+SHORTFALL = 1e-3  # of an exact price against its estimate, past which the elite is dropped
 
 # Watching a function
 
@@ -128,7 +179,7 @@ SHARE_OF_THE_ALIKE = 33  # trials on a rule that was never seen to differ, for e
 
 # Finishing
 
-FINALISTS, SHORTENINGS = 3, 3
+FINALISTS, SHORTENINGS = 3, 6  # finds that are scored thoroughly; and attempts in a row that gain nothing
 COMPARING_SHARE, SHRINKING_SHARE = 1 / 4, 2 / 3  # each of the time that is then left
 SHRINKING_CANDIDATES = 2500
 SMALL_TOTALS = range(1, 25)  # the sums to which rows are rounded

@@ -38,7 +38,7 @@ class Numbers:
         return self._position.worth[agent][agent] * self._bids.scales[agent]
 
     def size(self, agent: int) -> int:
-        return self._bids.size(self._position.bundles[agent])
+        return self._position.bundles[agent].bit_count()
 
     def number(self, good: int) -> int:
         return good
@@ -47,8 +47,8 @@ class Numbers:
 class Bids:
     """One rule on one instance. Scores compare across agents."""
 
-    def __init__(self, instance: Instance, rule: Rule, counts: Sequence[int] = ()) -> None:
-        self.instance, self.rule, self._counts, self.additive = instance, rule, counts, instance.additive
+    def __init__(self, instance: Instance, rule: Rule) -> None:
+        self.instance, self.rule, self.additive = instance, rule, instance.additive
         self._first = rule.keys[0] if rule.keys else {}
         self._wishes: dict[int, list[int]] = {}
 
@@ -67,9 +67,6 @@ class Bids:
     @cached_property
     def column_sums(self) -> list[int]:
         return list(map(sum, zip(*self.entries)))
-
-    def size(self, bundle: int) -> int:
-        return sum(self._counts[good] for good in members(bundle)) if self._counts else bundle.bit_count()
 
     def scores(self, position: Position, agents: Sequence[int], goods: Sequence[int]) -> list[Score]:
         """That of each agent for the good in the same place."""

@@ -1,7 +1,7 @@
 """What a heuristic allows next. Everything on the plain path asks this module."""
 
 import operator
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from instances.allocation import Action, Cycle, Move, allocation_of, members
@@ -26,11 +26,11 @@ def after(position: Position, action: Action) -> Position:
 
 
 class Rules:
-    """A heuristic applied to one instance. ``counts`` says what each good adds to the size of a bundle."""
+    """A heuristic applied to one instance."""
 
-    def __init__(self, instance: Instance, heuristic: Heuristic, counts: Sequence[int] = ()) -> None:
+    def __init__(self, instance: Instance, heuristic: Heuristic) -> None:
         assert not instance.has_copies
-        self.instance, self.heuristic, self.counts = instance, heuristic, counts
+        self.instance, self.heuristic = instance, heuristic
         self._bids: dict[Rule, Bids] = {}
 
     @property
@@ -58,7 +58,7 @@ class Rules:
 
     def bids(self, rule: Rule) -> Bids:
         if rule not in self._bids:
-            self._bids[rule] = Bids(self.instance, rule, self.counts)
+            self._bids[rule] = Bids(self.instance, rule)
         return self._bids[rule]
 
     def eliminates(self, position: Position) -> bool:

@@ -21,7 +21,6 @@ class Bid(NamedTuple):
     good: int
     number: int
     bundle: int = 0
-    size: int = 0
 
 
 class Lead(NamedTuple):
@@ -64,7 +63,7 @@ class _Unknowns(NamedTuple):
         return self.bid.bundle << agent * self.m
 
     def size(self, agent: int) -> int:
-        return self.bid.size
+        return self.bid.bundle.bit_count()
 
     def number(self, good: int) -> int:
         return self.bid.number
@@ -101,7 +100,7 @@ def lead(rule: Rule, bid: Bid, rival: Bid, n: int, m: int) -> Lead:
 def bid_of(rule: Rule, agent: int, good: int, bundle: int, index: int | None = None) -> Bid:
     """Without the bundle where the rule does not look at it, so that more bids are alike."""
     bundle = bundle if rule.sees_bundles else 0
-    return Bid(agent, good, good if index is None else index, bundle, bundle.bit_count())
+    return Bid(agent, good, good if index is None else index, bundle)
 
 
 cached_lead = lru_cache(maxsize=1 << 16)(lead)

@@ -14,7 +14,7 @@ from adversary import InputError, Instance, read_certificate, verify
 from adversary.checker.graphs import rotate
 from adversary.evidence.problem import Problem
 from adversary.search.copies.genomes import Values
-from adversary.search.copies.script import certificate_of
+from adversary.search.plans.script import certificate_of
 from solvers.rules.heuristics import as_heuristic
 from tests.adversary.test_checker import SCHEMA, altered
 from tests.brute_force import NAMED, OTHERS, random_rule
@@ -48,7 +48,7 @@ def random_execution(name, seed):
     n = int(rng.integers(2, 5))
     problem = Problem(as_heuristic(name), "utilitarian", n, 48)
     sort = Values(problem)
-    genome = sort.fresh(int(rng.integers(n, n + 3)), rng)
+    genome = sort.fresh({"kinds": int(rng.integers(n, n + 3)) / sort.columns}, rng)
     kinds = np.flatnonzero(genome[:n].any(axis=0))
     for row in genome[:n]:
         row[kinds] = rng.multinomial(12, np.ones(len(kinds)) / len(kinds)) * (sort.grid // 12)

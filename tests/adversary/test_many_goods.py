@@ -5,7 +5,8 @@ from math import inf
 
 import pytest
 
-from adversary import InputError, construct, hunt, sweep, verify
+from adversary import InputError, construct, hunt, read_certificate, sweep, verify
+from tests.adversary.test_copies import SAMPLES
 
 U, E = "utilitarian", "egalitarian"
 ONE_JOB = {"seed": 0, "jobs": 1}
@@ -14,7 +15,9 @@ ONE_JOB = {"seed": 0, "jobs": 1}
 @pytest.mark.parametrize(
     ("name", "welfare", "n", "limit", "proved", "trials"),
     [
-        ("max-pair", U, 3, Fraction(36, 11), Fraction(45, 13), 120),
+        ("max-pair", U, 3, Fraction(45, 13), Fraction(45, 13), 200),
+        ("best[-others]", U, 2, 4, 4, 40),
+        ("max-min-matching+best[size, -gain]", U, 2, 4, 4, 40),
         ("max-min-matching", U, 3, 9, 9, 40),
         ("max-min-matching", E, 2, inf, inf, 40),
     ],
@@ -25,7 +28,7 @@ def test_limits_from_nothing(name, welfare, n, limit, proved, trials):
     found = hunt(
         name, welfare, n, "any", trials=trials, target=limit - Fraction(1, 1000), **ONE_JOB
     ).certificate
-    assert limit <= found.limit == found.growth.limit <= proved and found.instance.m <= 14
+    assert limit <= found.limit == found.growth.limit <= proved and found.instance.m <= 12
     assert verify(found.to_json()).unchecked == ()
 
 
@@ -81,3 +84,35 @@ def test_a_sweep_ends_with_any(tmp_path):
 def test_what_any_cannot_do_is_refused(cli, more):
     result = cli(f"hunt -n 2 -m any --no-study {more}")
     assert result.status == 2 and result.err.count("\n") == 1
+
+
+def test_a_find_that_worthless_goods_would_spoil_counts():
+    """Under `size` they change who is served."""
+    found = hunt("best[-size, gain - own - others]", E, 2, "any", trials=6, **ONE_JOB).certificate
+    assert found.limit >= Fraction(5, 2) and verify(found.to_json())
+
+
+@pytest.mark.full_trials
+def test_a_family_comes_out_tidy():
+    """The frozen witness of 45/13 has coefficients such as 20 and 4/3."""
+    start = read_certificate(SAMPLES / "growth.json")
+    found = hunt("max-pair", U, 3, "any", start=start, trials=1, **ONE_JOB).certificate
+    old, new = ([term for row in x.growth.utilities for entry in row for term in entry] for x in (start, found))
+    assert found.limit == start.limit and found.instance.m <= start.instance.m and len(new) < len(old)
+    assert max(abs(term.coefficient) for term in new) * 2 < max(abs(term.coefficient) for term in old)
+
+
+def test_restarts_are_counted_and_the_next_step_is_offered(cli):
+    line = "hunt -n 2 -m any --seed 0 --jobs 1 --no-study -H best[gain-others] --trials"
+    long, short = cli(f"{line} 75 --json").json, cli(f"{line} 3 --json").json
+    assert long["limit"] == "3/2" and 2 <= long["restarts_at_best"] <= long["restarts"]
+    assert long["last_gain"]["trials"] < 24
+    assert (short["restarts"], short["restarts_at_best"]) == (1, 1)
+    shown = " ".join(cli(f"{line} 3").out.split())
+    assert "1 of 1 independent restart reached this" in shown and "few restarts agree" in shown
+    assert "adversary prove -H 'best[gain - others]' -w utilitarian -n 2 -m any" in shown
+
+
+def test_a_start_is_no_independent_restart():
+    result = hunt("max-pair", U, 3, "any", start=SAMPLES / "growth.json", trials=30, **ONE_JOB)
+    assert (result.restarts, result.restarts_at_best, result.last_gain[1]) == (1, 0, 0)

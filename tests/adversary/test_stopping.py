@@ -4,7 +4,6 @@ import itertools
 import json
 import multiprocessing
 import os
-import random
 import signal
 import threading
 import time
@@ -23,7 +22,7 @@ from adversary.checker.certificates.weak import require_best
 from adversary.evidence.problem import Problem
 from adversary.proofs.any_size import smt
 from adversary.proofs.any_size.oracle import Oracle
-from adversary.search.copies import conditions, polish, script
+from adversary.search.plans import compiled, conditions, polishing, script
 from adversary.search.polish import highs as programs
 from adversary.search.targets.keys import KeysTarget
 from solvers.rules.heuristics import as_heuristic
@@ -43,11 +42,12 @@ def dear(monkeypatch, clock):
         monkeypatch.setattr(owner, name, lambda *given: clock.advance(seconds) or real(*given))
 
     charge(programs.highspy.Highs, "run", 0.05)
-    charge(conditions, "matrix_of", 0.05)
+    charge(conditions, "write_conditions", 0.05)
     charge(z3.Solver, "check", 0.05)
     charge(Oracle, "example", 0.005)
     charge(traces, "play", 0.002)
-    charge(adversary.search.copies.trials, "anneal_copies", 0.3)
+    charge(adversary.search.copies.genomes, "anneal_copies", 0.3)
+    charge(compiled, "anneal_plans", 0.1)
     charge(KeysTarget, "anneal", 0.3)
     clock.step = 1e-4
 
@@ -191,7 +191,7 @@ def test_a_proposal_with_no_small_denominator_is_dropped():
 def test_a_script_too_large_for_memory_is_not_polished():
     problem = Problem(as_heuristic("max-pair"), U, 15, "any")
     runs = script.script_of(problem, adversary.construct("hungry", n=15))
-    assert polish.Draft.of(problem, runs, random.Random(0)) is None
+    assert polishing.polished(problem, runs, np.random.default_rng(0)) is None
 
 
 @pytest.mark.parametrize(

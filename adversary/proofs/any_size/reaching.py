@@ -1,7 +1,5 @@
 """From a final state that the lemmas allow to an instance whose execution ends near it."""
 
-import random
-
 import numpy as np
 
 from adversary.checker.any_size.steps import Model
@@ -10,8 +8,8 @@ from adversary.evidence.problem import Problem
 from adversary.proofs.any_size.induction import Example, matrix_of
 from adversary.proofs.any_size.learning.samples import Batch, Sampler, coordinates, renamings
 from adversary.proofs.any_size.learning.visiting import COPIES, OWNER
-from adversary.search.copies.polish import thoroughly_polished
-from adversary.search.copies.script import Run, Script, gathered
+from adversary.search.plans.polishing import polished
+from adversary.search.plans.script import Run, Script, gathered
 from solvers.kernels.board import decode
 from solvers.kernels.jit import Floats, Ints
 from solvers.kernels.runs import play_runs
@@ -61,4 +59,4 @@ def approached(problem: Problem, model: Model, obstacle: Example, seed: int) -> 
     goals = (state / sum(state[:n])).astype(float)[renamings(n)[:, : n * n + n]]
     if (genome := _nearest(sampler, goals, n)) is None:
         return None
-    return thoroughly_polished(problem, _script(problem, sampler, genome), random.Random(seed))
+    return polished(problem, _script(problem, sampler, genome), np.random.default_rng(seed))

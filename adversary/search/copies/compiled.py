@@ -4,21 +4,14 @@ import math
 from typing import NamedTuple
 
 from adversary.search.annealing.dice import draw, random_fraction
+from adversary.search.annealing.elites import Elites
 from adversary.search.copies.sketch import cell_of_sketch, lay_out_sketch, mutate_sketch, score_of_sketch
 from adversary.search.copies.values import SCALE, cell_of_values, lay_out, mutate_values, score_of_values
 from solvers.kernels.board import Spec
-from solvers.kernels.jit import Floats, Ints, as_int, inner, kernel, pasted
+from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
 from solvers.kernels.runs import GAVE_UP, Runs, play_runs
 
 CURRENT, PROPOSAL = range(2)
-
-
-class Elites(NamedTuple):
-    """The best genome of each behaviour, which is called a cell. No count in a cell passes ``cap``."""
-
-    genomes: Ints
-    scores: Floats
-    cap: int
 
 
 class Burst(NamedTuple):
@@ -33,6 +26,7 @@ class Burst(NamedTuple):
     measure: int
     goods: int  # the most in all
     columns: int  # the most that may be present
+    cap: int  # on each count that tells behaviours apart
     hot: float
     cold: float
     action_cost: float  # in log price, so that of two equal instances the shorter one stays
@@ -95,7 +89,7 @@ def anneal_copies(burst: Burst, spec: Spec, runs: Runs, elites: Elites) -> None:
             cell = cell_of_sketch(genome, runs, actions, len(elites.scores))
         else:
             score = score_of_values(genome, board, burst.measure)
-            cell = cell_of_values(runs, actions, burst.grid * SCALE, elites.cap) % len(elites.scores)
+            cell = cell_of_values(runs, actions, burst.grid * SCALE, burst.cap) % len(elites.scores)
         score -= burst.action_cost * actions
         if score > elites.scores[cell]:
             elites.scores[cell] = score

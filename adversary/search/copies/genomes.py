@@ -1,31 +1,33 @@
-"""The two sorts of genome for goods with copies: real values, and sketches."""
+"""The two sorts of genome that have a column for each kind of good: real values, and sketches."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
 from adversary.search.annealing import mutations
+from adversary.search.annealing.elites import Elites
 from adversary.search.copies import sketch, values
-from adversary.search.copies.script import Run, Script, columns_of, gathered
+from adversary.search.copies.breeding import Settings
+from adversary.search.copies.compiled import Burst, anneal_copies
 from adversary.search.copies.values import SCALE
+from adversary.search.plans.genomes import searchable
+from adversary.search.plans.script import Run, Script, gathered
 from instances.distributions import on_grid
-from solvers.kernels.board import MAX_GOODS, compiles, decode, largest_total, spec_of
-from solvers.kernels.jit import Ints
+from solvers.kernels.board import MAX_GOODS, decode, largest_total, spec_of
+from solvers.kernels.jit import Ints, with_stop_flag
 from solvers.kernels.play import TURNS
 from solvers.kernels.runs import GAVE_UP, Runs, new_runs, play_runs
 from solvers.measures.known import as_welfare
 
 _GRID = 16 * 720_720  # the sum of a row: fine enough for tiny values, and with many divisors for ties
 _SKETCH_CELLS = 1009
-
-
-def searchable(problem: Problem) -> bool:
-    compiled = problem.takes_copies and compiles(problem.heuristic, problem.n, problem.n)
-    return compiled and problem.kind == "strong"
+_DECK = 100  # moves
+_LARGEST_SCORE = 700  # that `exp` takes
 
 
 def sketchable(problem: Problem) -> bool:
@@ -34,7 +36,7 @@ def sketchable(problem: Problem) -> bool:
     return not (heuristic.needs_scale or heuristic.later.rule.sees_bundles or heuristic.round_robin)
 
 
-class Genomes(ABC):
+class Columns(ABC):
     """One sort of genome, for one problem. ``exact`` says whether its scripts are legal as they stand."""
 
     name: str
@@ -42,12 +44,14 @@ class Genomes(ABC):
     moves: tuple[Sequence[int], Sequence[int]]  # those that change values, and those that change the columns
     rows: int
     cells: int
+    space = tuning.COPIES_SPACE
 
     def __init__(self, problem: Problem, columns: int) -> None:
         self.problem, self.n, self.columns, self.spec = problem, problem.n, columns, spec_of(problem.heuristic)
         self.goods = int(min(problem.most_goods, SCALE))
         self.grid = min(_GRID, largest_total(problem.heuristic, self.n) // SCALE)
         self.cap = min(self.n, tuning.CELL_CAP)
+        self.shape: tuple[int, ...] = self.rows, columns
         allowed = (c for c in range(1, min(self.goods, tuning.MOST_ANNEALED_COPIES) + 1) if SCALE % c == 0)
         self.counts = np.array([c for c in allowed if c == 1 or c >= self.n or not problem.heuristic.matches])
 
@@ -59,7 +63,7 @@ class Genomes(ABC):
         return np.zeros((self.n + 2, self.columns), np.int64)
 
     @abstractmethod
-    def fresh(self, columns: int, rng: np.random.Generator) -> Ints: ...
+    def fresh(self, settings: Settings, rng: np.random.Generator) -> Ints: ...
 
     @abstractmethod
     def present(self, genome: Ints) -> int:
@@ -72,6 +76,44 @@ class Genomes(ABC):
     @abstractmethod
     def script(self, genome: Ints) -> Script | None:
         """The genome's own execution."""
+
+    def _in_use(self, settings: Settings) -> int:
+        return int(max(self.n, round(self.columns * settings["kinds"])))
+
+    def price(self, genome: Ints, score: float) -> float:
+        """About the price of an elite, before the cost of its actions."""
+        return math.exp(min(score + tuning.ACTION_COST[self.name] * self.present(genome), _LARGEST_SCORE))
+
+    def burst(
+        self, elites: Elites, genome: Ints, settings: Settings, work: float, rng: np.random.Generator
+    ) -> float:
+        """Return the evaluations that it took, which are at most ``work``."""
+        reshaping, length = round(_DECK * settings["reshaping"]), int(min(settings["steps"], work))
+        counts = _DECK - reshaping, reshaping
+        deck = [np.resize(rng.permutation(moves), count) for moves, count in zip(self.moves, counts)]
+        each = self.new_matrix()
+        burst = partial(
+            Burst,
+            genomes=np.stack([genome, genome]),
+            each=each,
+            rank=each if self.exact else self.new_matrix(),
+            is_sketch=int(not self.exact),
+            counts=self.counts,
+            deck=np.concatenate(deck),
+            rng=rng.integers(0, 2**62, 1),
+            grid=self.grid,
+            measure=self.problem.measure.code,
+            goods=self.goods,
+            columns=max(self._in_use(settings), self.present(genome)),
+            cap=self.cap,
+            hot=settings["heat"],
+            cold=settings["heat"] / tuning.COOLING[self.name],
+            action_cost=settings.get("action_cost", tuning.ACTION_COST[self.name]),
+            length=length,
+            stays=int(rng.random() < settings["stays"]),
+        )
+        with_stop_flag(lambda stop: anneal_copies(burst(stop=stop), self.spec, self.new_runs(), elites))
+        return length
 
     def _runs(
         self, each: Ints, rank: Ints, runs: Runs, scales: list[int], benchmark: list[int]
@@ -89,7 +131,7 @@ class Genomes(ABC):
         return gathered(self.problem, found, exactly=True)
 
 
-class Values(Genomes):
+class Values(Columns):
     name, exact = "values", True
     moves = (
         [
@@ -112,36 +154,21 @@ class Values(Genomes):
     )
 
     def __init__(self, problem: Problem) -> None:
+        self.rows = problem.n + 4
         super().__init__(problem, min(MAX_GOODS, problem.n**2 + problem.n + 2))
-        self.rows, self.cells = self.n + 4, (values.POVERTY_LEVELS + 1) * (self.cap + 1) ** 2
+        self.cells = (values.POVERTY_LEVELS + 1) * (self.cap + 1) ** 2
 
     def _snapped(self, copies: Ints) -> Ints:
         return self.counts[np.searchsorted(self.counts, copies, side="right") - 1]
 
-    def fresh(self, columns: int, rng: np.random.Generator) -> Ints:
-        n, columns = self.n, min(columns, self.goods)
+    def fresh(self, settings: Settings, rng: np.random.Generator) -> Ints:
+        n, columns = self.n, min(self._in_use(settings), self.goods)
         genome = np.zeros((self.rows, self.columns), np.int64)
         genome[:n, :columns] = on_grid(rng.gamma(tuning.FRESH_DENSITY, size=(n, columns)) + 1e-12, self.grid)
         genome[n], genome[n + 2] = rng.integers(0, n, (2, self.columns))
         most = min(self.goods // columns, self.counts[-1])
         copies = np.where(rng.random(self.columns) < tuning.CROWD_CHANCE, most ** rng.random(self.columns), 1)
         genome[-1] = self._snapped(copies.astype(np.int64))
-        return genome
-
-    def near(self, script: Script) -> Ints | None:
-        """A genome near the script, if there is room for its runs. Rounding may change its execution."""
-        n, count = self.n, len(script)
-        if count > self.columns:
-            return None
-        runs = [script[place] for place in columns_of(self.problem, count)]
-        sums = [sum(run.total[agent] for run in runs) for agent in range(n)]
-        shares = np.array([[run.total[agent] / sums[agent] for run in runs] for agent in range(n)])
-        genome = np.zeros((self.rows, self.columns), np.int64)
-        genome[:n, :count], genome[-1] = on_grid(shares, self.grid), 1
-        genome[n, :count], genome[n + 2, :count] = zip(*((run.agent, run.owner) for run in runs))
-        genome[-1, :count] = self._snapped(
-            np.array([min(run.copies, tuning.MOST_ANNEALED_COPIES) for run in runs])
-        )
         return genome
 
     def present(self, genome: Ints) -> int:
@@ -166,7 +193,7 @@ class Values(Genomes):
         return self._runs(each, each, runs, [1] * self.n, owners)
 
 
-class Sketches(Genomes):
+class Sketches(Columns):
     name, exact = "sketches", False
     moves = (
         [sketch.SHOUT, sketch.TURN_OTHER, *[sketch.NOTICE] * 7, *[sketch.MOVE] * 6, *[sketch.OFFER] * 3],
@@ -181,9 +208,9 @@ class Sketches(Genomes):
         """Given more room, agents take turns at a crowd. That scores well, but real utilities seldom allow it."""
         return new_runs(self.n, self.columns, int(self.columns * tuning.LONGEST_SCRIPT))
 
-    def fresh(self, columns: int, rng: np.random.Generator) -> Ints:
+    def fresh(self, settings: Settings, rng: np.random.Generator) -> Ints:
         n, genome = self.n, np.zeros((self.rows, self.columns), np.int64)
-        owned = np.append(np.arange(n), rng.integers(0, n, max(0, min(columns, self.goods) - n)))
+        owned = np.append(np.arange(n), rng.integers(0, n, max(0, min(self._in_use(settings), self.goods) - n)))
         genome[sketch.OWNER] = rng.permutation(np.append(owned, np.full(self.columns - len(owned), n + 1)))
         genome[sketch.CROWD] = np.append(rng.random(n) < tuning.CROWD_CHANCE, [0, 0])[genome[sketch.OWNER]]
         genome[sketch.NOTICED], genome[sketch.TAKER] = rng.integers(0, [[1 << n], [n]], (2, self.columns))

@@ -56,7 +56,10 @@ class Trial:
         return shelf[int(self.rng.random() ** 2 * len(shelf))] if shelf else None
 
     def _genome(self, problem: Problem, parent: Certificate | None, exact: bool, first: bool) -> Ints:
-        grid = genomes.round_grid(self.settings["grid"], self.rng)
+        kinds = self.settings.get("columns")
+        grid = tuning.KINDS_GRID if kinds else genomes.round_grid(self.settings["grid"], self.rng)
+        if kinds and not parent:
+            return genomes.of_kinds(problem.n, problem.m, kinds, grid, self.rng)
         if not problem.additive:
             tables = parent.instance.rows if parent else random_tables(problem, grid, self.rng)
             return genomes.of_tables(tables, grid)
@@ -71,7 +74,12 @@ class Trial:
         settings = self.settings
         damping = tuning.WEAK_DAMPING if problem.kind == "weak" and target_of(problem).compiled else 1
         count = max(1, 2 ** settings["restarts"] // damping)
-        recipe = bursts.Recipe(settings["temperature"] / damping, max(1, work // count), settings["structure"])
+        recipe = bursts.Recipe(
+            settings["temperature"] / damping,
+            max(1, work // count),
+            settings["structure"],
+            "columns" in settings,
+        )
         results = [
             bursts.run_burst(problem, self._genome(problem, parent, exact, first=k == 0), recipe, self.rng)
             for k in range(count)
@@ -112,7 +120,7 @@ class Trial:
         source: str = self.settings["source"]
         shelf = self.archive.shelf(self.problem.n, self.problem.m)
         flat = all(found.limit == 1 for found in shelf)  # at this size, so far
-        return "grown" if flat and (shelf or source != "fresh") else source
+        return "grown" if flat and "columns" not in self.settings and (shelf or source != "fresh") else source
 
     def _from_smaller(self, work: int) -> Start:
         smaller, share = self._smaller(), int(work * tuning.SMALLER_SHARE[self.problem.kind])
@@ -158,3 +166,15 @@ class EntrySearch:
         work = evaluations(self.problem, number)
         # A trial in Python holds the GIL, so it uses another core only from another process.
         return bounded(run, work) if target_of(self.problem).compiled else apart(bounded, run, work)
+
+
+class KindsSearch(EntrySearch):
+    """For a weak price: trials on a few kinds of goods with copies, whose values have many scales."""
+
+    name = "kinds"
+    space = tuning.KINDS_SPACE
+
+    @staticmethod
+    def suits(problem: Problem) -> bool:
+        plain = problem.utility_class == "additive" and problem.heuristic.ignores_good_order
+        return plain and problem.kind == "weak" and target_of(problem).compiled

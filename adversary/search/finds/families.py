@@ -6,40 +6,61 @@ from dataclasses import replace
 from fractions import Fraction
 
 from adversary.evidence.certificate import Certificate
-from adversary.evidence.growth import Growth
+from adversary.evidence.growth import Growth, value_at
+from instances.allocation import in_turns
 from instances.errors import InputError
-from instances.exact import Price
+from instances.exact import INF, Price
 from instances.instance import Instance
 
 _MAX_K_DIGITS = 16
+_MOST_TURNS, _MOST_TURNS_AT_FIRST = 2500, 30_000  # that a member's trace lists; and that of the first legal one
+_CLOSENESS, _LARGE = Fraction(1, 5000), 1000  # of a member's price to a finite limit; and to an infinite one
 
 
-def with_growth(certificate: Certificate, growth: Growth) -> Certificate:
-    """The certificate at the growth's member. Each of its steps takes a whole column."""
+def _with_growth(certificate: Certificate, growth: Growth) -> Certificate:
+    """The certificate at the growth's member. Each of its runs takes a whole column."""
     instance = growth.member()
-    trace = tuple(replace(step, count=instance.copies[step.good]) for step in certificate.trace)
-    return replace(certificate, instance=instance, trace=trace, growth=growth)
+    runs = tuple(replace(run, count=instance.copies[run.good]) for run in certificate.runs)
+    return replace(certificate, instance=instance, trace=in_turns(runs, growth.turns), growth=growth)
 
 
 def later_members(certificate: Certificate, growth: Growth) -> Iterator[Certificate]:
     """The legal members of a growth, at k = 10, 100, ..., each at the first epsilon that is small enough."""
     depth = 1 + max(-term.power for row in growth.utilities for entry in row for term in entry)
+    most_turns = _MOST_TURNS if certificate.growth else _MOST_TURNS_AT_FIRST
     for digits in range(len(str(growth.k)), _MAX_K_DIGITS):
         k = 10**digits
-        for epsilon in (Fraction(1, k**power * 10) for power in range(1, 2 * depth + 2)):
+        if (
+            sum(value_at(growth.copies[g], k, Fraction(0)) for group in growth.turns for g in group)
+            > most_turns
+        ):
+            return
+        for epsilon in (Fraction(1, k**power * 10) for power in range(1, 2 * depth * growth.has_epsilon + 2)):
             with contextlib.suppress(InputError):  # an entry is negative at this k
-                member = with_growth(certificate, replace(growth, k=k, epsilon=epsilon))
+                member = _with_growth(certificate, replace(growth, k=k, epsilon=epsilon))
                 if replace(member, growth=None).verdict:
                     yield member
                     break
 
 
+def near_its_limit(certificate: Certificate) -> Certificate:
+    if not certificate.growth:
+        return certificate
+    return closer(certificate, _LARGE if certificate.limit == INF else certificate.limit * (1 - _CLOSENESS))
+
+
 def closer(certificate: Certificate, bar: Price) -> Certificate:
-    """The member of the certificate's family whose price is above ``bar``, which must be below the limit."""
+    """The member of the certificate's family whose price is above ``bar``, which must be below the limit.
+
+    If a trace would have to list too many turns for that, it is the nearest member that can be listed.
+    """
     while certificate.family and certificate.price <= bar:
         family = replace(certificate.family, epsilon=certificate.family.epsilon / 10)
         instance = Instance(family.at(family.epsilon), copies=certificate.instance.copies)
         certificate = replace(certificate, instance=instance, family=family)
     if certificate.growth and certificate.price <= bar:
-        return next((x for x in later_members(certificate, certificate.growth) if x.price > bar), certificate)
+        for member in later_members(certificate, certificate.growth):
+            certificate = member
+            if member.price > bar:
+                break
     return certificate

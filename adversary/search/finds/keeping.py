@@ -11,17 +11,21 @@ from solvers.runtime.commands import bounded
 
 
 class Finds:
-    """The archive has those up to the size of ``shelved_up_to``. Of larger ones only the best is kept."""
+    """The archive has those up to the size of ``shelved_up_to``. Of the ``other`` finds only the best is kept.
 
-    def __init__(self, problem: Problem, shelved_up_to: Problem) -> None:
+    With ``fewer_goods`` that may be a smaller one, whose price fell when it got worthless goods.
+    """
+
+    def __init__(self, problem: Problem, shelved_up_to: Problem, fewer_goods: bool) -> None:
         self.problem, self.shelved_up_to, self.archive = problem, shelved_up_to, Archive()
-        self.large: Certificate | None = None
+        self.other: Certificate | None = None
+        self._fewer_goods = fewer_goods or problem.any_goods
 
     @property
     def finalists(self) -> list[Certificate]:
         """The best first. Of equal ones, those with a column for each good come first."""
         shelf = self.archive.shelf(self.shelved_up_to.n, self.shelved_up_to.m)
-        return sorted([*shelf, *filter(None, [self.large])], key=lambda found: found.merit, reverse=True)
+        return sorted([*shelf, *filter(None, [self.other])], key=lambda found: found.merit, reverse=True)
 
     @property
     def best(self) -> Certificate | None:
@@ -30,19 +34,21 @@ class Finds:
     def _is_large(self, found: Certificate) -> bool:
         return found.instance.has_copies or found.instance.m > self.shelved_up_to.m
 
-    def would_enter(self, found: Certificate) -> bool:
-        if not self._is_large(found):
-            return self.archive.with_added(found) is not None
+    def _is_best(self, found: Certificate) -> bool:
         return found.instance.n >= self.problem.n and (not (best := self.best) or found.merit > best.merit)
+
+    def would_enter(self, found: Certificate) -> bool:
+        return self._is_best(found) if self._is_large(found) else self.archive.with_added(found) is not None
 
     def offer(self, found: Certificate) -> list[Certificate]:
         """Return what entered."""
         if not self.would_enter(found):
             return []
-        if not self._is_large(found):
-            return shelved(self.archive, self.shelved_up_to, found)
-        self.large = found
-        return [found]
+        large = self._is_large(found)
+        entered = [found] if large else shelved(self.archive, self.shelved_up_to, found)
+        if (large or self._fewer_goods) and self._is_best(found):
+            self.other = found
+        return entered
 
 
 def shelved(archive: Archive, problem: Problem, found: Certificate) -> list[Certificate]:

@@ -5,18 +5,20 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import MAX_PLAIN_GOODS, Problem
 from adversary.evidence.verification import verify
 from adversary.search import tuning
-from adversary.search.copies.polish import thoroughly_polished
-from adversary.search.copies.script import expanded, script_of
 from adversary.search.finds.carrying import carried
-from adversary.search.finds.families import closer
+from adversary.search.finds.families import closer, near_its_limit
 from adversary.search.finds.scoring import THOROUGH, certificate_for, refine, rescore
 from adversary.search.finishing.shrinking import shrink
+from adversary.search.plans.polishing import shortened
+from adversary.search.plans.script import expanded
 from instances.allocation import allocation_after
-from instances.exact import Price, approximate
+from instances.exact import Price
 from instances.instance import Instance
 from solvers.executions.moves import Rules
 from solvers.executions.run import run_within
@@ -40,17 +42,21 @@ def _certified(problem: Problem, found: Certificate) -> Certificate:
     return replace(found, provenance={"is_price_of_instance": False})
 
 
-def _with_fewer_runs(problem: Problem, best: Certificate) -> Certificate:
-    rng = random.Random(0)
+def _untidiness(found: Certificate) -> tuple[int, ...]:
+    """Turns, then columns, then the length of the entries as text."""
+    text = found.growth.to_json() if found.growth else found.instance.to_json()
+    return len(found.turns), found.instance.m, len(str([text.get("copies"), text["utilities"]]))
 
-    def standing(found: Certificate) -> tuple[object, ...]:
-        return found.merit, -found.instance.m
 
+def _tidied(problem: Problem, best: Certificate) -> Certificate:
+    """Many plans have one limit. Draw some near the best, until a few in a row are no simpler."""
+    rng, misses = np.random.default_rng(0), 0
     with suppress(Stopped):
-        for _ in range(tuning.SHORTENINGS):
-            hope = approximate(best.limit) if problem.any_goods else 0
-            shorter = thoroughly_polished(problem, script_of(problem, best, exactly=True), rng, hope)
-            best = shorter if shorter and standing(shorter) >= standing(best) else best
+        while misses < tuning.SHORTENINGS and not budget.spent():
+            other = shortened(problem, best, rng)
+            misses += 1
+            if other and (other.merit, _untidiness(best)) > (best.merit, _untidiness(other)):
+                best, misses = other, 0
     return best
 
 
@@ -58,7 +64,7 @@ def finish(problem: Problem, finalists: Sequence[Certificate], fewer_goods: bool
     """The best of the finalists, as exact and as small as the budget allows."""
     best = finalists[0]
     if best.instance.has_copies:
-        return _with_fewer_runs(problem, best)
+        return _tidied(problem, best)
     problem = problem.resized(problem.n, best.instance.m)
     with budget.share(tuning.COMPARING_SHARE):
         for found in finalists[: tuning.FINALISTS]:
@@ -80,6 +86,7 @@ def in_final_form(
     if problem.most_goods <= MAX_PLAIN_GOODS:
         found = expanded(problem, found) if found.instance.has_copies else found
         found = found if fewer_goods or found.instance.m == problem.m else carried(problem, found) or found
+    found = near_its_limit(found)
     for level in levels:
         found = closer(found, level) if found.limit > level else found
     return found

@@ -17,7 +17,6 @@ class Cell:
     strict: set[Form] = field(default_factory=set)
     gains: list[int] = field(default_factory=list)
     loss: int = 0
-    lumps: int = 0  # goods that stand for the middle of a run of copies: nobody bids for them
 
     def compare(self, more: int, less: int, strict: bool = False) -> None:
         if strict or less & ~more:

@@ -8,7 +8,6 @@ import itertools
 import math
 import random
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 
 from adversary.evidence.certificate import Certificate
@@ -21,6 +20,7 @@ from solvers.executions.bids import Bids
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules, after, state_of
 from solvers.executions.run import positions_along
+from solvers.executions.walks import state_key, twins
 from solvers.kernels.board import MAX_HEAVIEST
 from solvers.measures.welfare import Welfare
 from solvers.rules.forms import Lead, bid_of, cached_lead, negated
@@ -51,8 +51,6 @@ def _rotation(cell: Cell, rules: Rules, position: Position, cycle: Cycle) -> Non
 def _lead(cell: Cell, bids: Bids, position: Position, move: Move, rival: Move) -> Lead:
     rule, bundles = bids.rule, position.bundles
     mine, hers = bid_of(rule, *move, bundles[move.agent]), bid_of(rule, *rival, bundles[rival.agent])
-    if "size" in rule.terms:
-        mine, hers = (bid._replace(size=bids.size(bid.bundle)) for bid in (mine, hers))
     return cached_lead(rule, mine, hers, cell.n, cell.m)
 
 
@@ -102,7 +100,7 @@ def _move(cell: Cell, rules: Rules, position: Position, move: Move, rng: random.
         _traced(cell, rules, position)
     if not rule.keys:
         return
-    bids, position = rules.bids(rule), replace(position, left=position.left & ~cell.lumps)
+    bids = rules.bids(rule)
     score = bids.score(position, *move)
     for other in range(cell.n) if turn is Turn.UNENVIED else [move.agent]:
         enviers = position.enviers(other) if other != move.agent else []
@@ -135,7 +133,7 @@ def _same_choices(cell: Cell, rules: Rules, position: Position, move: Move) -> N
             cell.keep(negated(form))
 
 
-def losses(cell: Cell, position: Position, groups: Sequence[Sequence[int]]) -> list[int]:
+def _losses(cell: Cell, position: Position, groups: Sequence[Sequence[int]]) -> list[int]:
     """Per group of agents, the cells whose sum it has. The group that has least comes first."""
     own = [sum(position.bundles[agent] << agent * cell.m for agent in group) for group in groups]
     if len(own) == 1:
@@ -145,20 +143,20 @@ def losses(cell: Cell, position: Position, groups: Sequence[Sequence[int]]) -> l
     return [cells for _, cells in sorted(zip(values, own))]
 
 
+def _level(cell: Cell, one: int, other: int) -> None:
+    cell.compare(one, other)
+    cell.compare(other, one)
+
+
 def _restricted(cell: Cell, certificate: Certificate) -> None:
     """Keep the utilities identical, or keep their common ranking with its ties."""
-
-    def level(one: int, other: int) -> None:
-        cell.compare(one, other)
-        cell.compare(other, one)
-
     for agent in range(cell.n):
         for good in range(cell.m) if agent and certificate.restriction == "identical" else ():
-            level(cell.entry(0, good), cell.entry(agent, good))
+            _level(cell, cell.entry(0, good), cell.entry(agent, good))
         ranking = levels(certificate.instance.rows[0]) if certificate.restriction == "ordered" else []
         for goods in ranking:
             for one, other in itertools.pairwise(goods):
-                level(cell.entry(agent, one), cell.entry(agent, other))
+                _level(cell, cell.entry(agent, one), cell.entry(agent, other))
         for lower, higher in itertools.pairwise(ranking):
             cell.compare(cell.entry(agent, higher[0]), cell.entry(agent, lower[0]), strict=True)
 
@@ -178,41 +176,45 @@ def _every_execution(cell: Cell, rules: Rules, groups: Sequence[Sequence[int]]) 
             cell.compare(more, less, high > low)
             if high == low:
                 cell.compare(less, more)
+    stand_ins = twins(rules)
+    for agent, good in itertools.product(range(cell.n), range(cell.m)):
+        for twin in itertools.islice(
+            members(stand_ins[good]), 1
+        ):  # twins stay twins, so only their counts matter
+            _level(cell, cell.entry(agent, good), cell.entry(agent, twin))
     stack, seen = [Position.start(rules.instance)], set[object]()
     while stack and len(seen) <= tuning.MOST_POLISHED_WEAK_STATES:
         budget.checkpoint()
         position = stack.pop()
-        if (key := (position.bundles, position.order if heuristic.round_robin else ())) not in seen:
+        if (key := state_key(rules, position, stand_ins)) not in seen:
             seen.add(key)
             if not heuristic.round_robin:
                 cell.envy_graph(position, heuristic.cycles == "top-trading")
             actions = list(rules.actions(position))
             if actions and isinstance(actions[0], Move):
                 _same_choices(cell, rules, position, actions[0])
-            children = [after(position, action) for action in actions]
+            in_order = (x for x in actions if not (isinstance(x, Move) and stand_ins[x.good] & position.left))
+            children = [after(position, action) for action in in_order]
             stack += children
             if not children:
-                cell.compare(cell.loss, losses(cell, position, groups)[0])
+                cell.compare(cell.loss, _losses(cell, position, groups)[0])
     return not stack
 
 
-def keep_execution(cell: Cell, rules: Rules, trace: Trace, rng: random.Random, within: int = 0) -> Position:
-    """Keep one execution legal, and return its end. The goods ``within`` go on a run that has already begun."""
+def _keep_execution(cell: Cell, rules: Rules, trace: Trace, rng: random.Random) -> Position:
+    """Keep one execution legal, and return its end."""
     for position, action in positions_along(rules.instance, trace):
         budget.checkpoint()
         if action is not None and not isinstance(action, Move):
             _rotation(cell, rules, position, action)
             continue
-        if rules.eliminates(position) and not (action and within >> action.good & 1):
+        if rules.eliminates(position):
             _acyclic(cell, position, rng)
-        if action and not cell.lumps >> action.good & 1:
+        if action:
             _move(cell, rules, position, action, rng)
-    goods = [step.good for step in trace if not cell.lumps >> step.good & 1]
+    goods = [step.good for step in trace]
     if rules.heuristic.matches and len(goods) >= cell.n:
-        # A lump is followed by its run's last copy, which stands for it in a matching.
-        pairs = itertools.pairwise(step.good for step in trace)
-        last_copies = [last for lump, last in pairs if cell.lumps >> lump & 1 and rules.counts[lump]]
-        keep_max_min(cell, rules, goods[: cell.n], goods + last_copies * (cell.n - 1), rng)
+        keep_max_min(cell, rules, goods[: cell.n], goods, rng)
     if rules.heuristic.weighs_matchings:
         keep_heaviest(cell, rules, {step.agent: step.good for step in trace[: cell.n]}, goods, rng)
     return position
@@ -228,10 +230,10 @@ def cell_around(certificate: Certificate, heuristic: Heuristic, rng: random.Rand
     if certificate.restriction:
         _restricted(cell, certificate)
     if certificate.kind == "strong":
-        cell.loss = losses(cell, keep_execution(cell, rules, certificate.trace, rng), groups)[0]
+        cell.loss = _losses(cell, _keep_execution(cell, rules, certificate.trace, rng), groups)[0]
         return cell
     *_, (final, _) = positions_along(instance, certificate.trace)
-    cell.loss, *others = losses(cell, final, groups)
+    cell.loss, *others = _losses(cell, final, groups)
     for own in others:
         cell.compare(own, cell.loss)
     return cell if isinstance(measure, Welfare) and _every_execution(cell, rules, groups) else None

@@ -16,26 +16,29 @@ from solvers.runtime.commands import watched
 
 Rows = Sequence[tuple[Any, float]]  # blocks of rows, each with the least value of its rows
 _MAX_DENOMINATOR, _MAX_NUMERATOR = 10**6, 2**40
-_OPTIONS = {"output_flag": False, "simplex_iteration_limit": 50_000}
+_OPTIONS = {"output_flag": False, "simplex_iteration_limit": 50_000, "mip_max_nodes": 50}
 _local = threading.local()
 
 
-def work_done() -> int:
-    """A measure of this thread's time in LPs so far, which unlike a clock repeats: pivots times sizes."""
-    return getattr(_local, "work", 0)
+def minimize(
+    cost: Any, rows: Rows, equal: Any, bounds: tuple[Floats, Floats] | None = None, whole: bool = False
+) -> Floats | None:
+    """Minimize with ``block @ x >= least`` for each of ``rows``, and ``equal @ x == 0``. By default x >= 0.
 
-
-def minimize(cost: Any, rows: Rows, equal: Any, bounds: tuple[Floats, Floats] | None = None) -> Floats | None:
-    """Minimize with ``block @ x >= least`` for each of ``rows``, and ``equal @ x == 0``. By default x >= 0."""
+    For ``whole`` numbers the search is short, and gives the best that it has seen.
+    """
     if not hasattr(_local, "solver"):
         _local.solver = highspy.Highs()
         for option, value in _OPTIONS.items():
             _local.solver.setOptionValue(option, value)
     solver, count = _local.solver, len(cost)
     solver.clearModel()
-    solver.setOptionValue("presolve", "on" if len(equal) > count // 2 else "off")  # it pays with many equations
+    presolving_pays = whole or len(equal) > count // 2
+    solver.setOptionValue("presolve", "on" if presolving_pays else "off")
     solver.addVars(count, *(bounds or (np.zeros(count), np.full(count, np.inf))))
     solver.changeColsCost(count, np.arange(count, dtype=np.int32), cost.astype(float))
+    if whole:
+        solver.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
     for block, least, most in [*((block, least, np.inf) for block, least in rows), (equal, 0, 0)]:
         budget.checkpoint()
         row, column = np.divmod(np.flatnonzero(block != 0), count)
@@ -47,9 +50,9 @@ def minimize(cost: Any, rows: Rows, equal: Any, bounds: tuple[Floats, Floats] | 
     solver.setOptionValue("time_limit", math.inf)
     watched(solver.run, lambda: solver.setOptionValue("time_limit", 0.0))
     budget.checkpoint()
-    _local.work = work_done() + max(0, solver.getInfo().simplex_iteration_count) * (solver.getNumRow() + count)
     optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return np.array(solver.getSolution().col_value) if optimal else None
+    feasible = whole and solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+    return np.array(solver.getSolution().col_value) if optimal or feasible else None
 
 
 def least_loss(

@@ -16,10 +16,7 @@ _EVEN = 0.5
 
 
 def keep_max_min(cell: Cell, rules: Rules, matched: list[int], goods: list[int], rng: random.Random) -> None:
-    """No matching is better if some agents have too few goods above this one's least (Hall's theorem).
-
-    ``goods`` lists a good once for each copy that a matching could use.
-    """
+    """No matching is better if some agents have too few goods above this one's least (Hall's theorem)."""
     least = min(rules.rank[agent][good] for agent, good in enumerate(matched))
     options = options_from([[row[good] for good in goods] for row in rules.rank], least + 1)
     agents = rng.sample(range(cell.n), cell.n)

@@ -8,10 +8,12 @@ from statistics import fmean
 from typing import Any
 
 import optuna
-from optuna.distributions import BaseDistribution, CategoricalDistribution, IntDistribution
+from optuna.distributions import CategoricalDistribution, IntDistribution
 from optuna.trial import FrozenTrial
 
 from adversary.search import tuning
+from adversary.search.trials import Search
+from adversary.search.tuning import Layers
 
 
 @contextmanager
@@ -24,25 +26,25 @@ def quiet_optuna() -> Iterator[None]:
         optuna.logging.set_verbosity(level)
 
 
-def _centre(values: Sequence[float], within: Any) -> float:
-    """Their mean on the range's own scale, drawn towards its middle."""
-    values = [*values, *[within.low, within.high] * (tuning.MIDDLE_WEIGHT // 2)]
+def _centre(values: Sequence[float], within: Any, taught: float | None) -> float:
+    """Their mean on the range's own scale, drawn towards what was taught, or else towards its middle."""
+    middle = [within.low, within.high] * (tuning.MIDDLE_WEIGHT // 2)
+    values = [*values, *(middle if taught is None else [taught] * tuning.TAUGHT_WEIGHT)]
     mean = math.exp(fmean(map(math.log, values))) if within.log else fmean(values)
     return round(mean) if isinstance(within, IntDistribution) else mean
 
 
 class Steering:
     """One reward is mostly noise, so TPE alone wanders. Where all settings are numbers, most trials therefore
-    take the *consensus*: the mean of the best settings so far.
+    take the *consensus*: the mean of the best settings so far, and of those that other problems taught.
     """
 
-    def __init__(self, space: dict[str, BaseDistribution], seed: int, learns: bool, averages: bool) -> None:
-        self.space = space
-        self._averages = (
-            learns and averages and not any(isinstance(x, CategoricalDistribution) for x in space.values())
-        )
-        seed %= 2**32
-        self._sampler = optuna.samplers.TPESampler(seed=seed) if learns else optuna.samplers.RandomSampler(seed)
+    def __init__(self, search: Search, seed: int, layers: Layers) -> None:
+        self.space, self._taught = search.space, tuning.TAUGHT.get(search.name, {}) if layers.taught else {}
+        numbers = not any(isinstance(x, CategoricalDistribution) for x in self.space.values())
+        self._averages = layers.steering and layers.consensus and numbers
+        sampler = optuna.samplers.TPESampler if layers.steering else optuna.samplers.RandomSampler
+        self._sampler = sampler(seed=seed % 2**32)
         self._recent: deque[FrozenTrial] = deque(maxlen=tuning.STEERING_WINDOW)
         self._refresh()
 
@@ -54,7 +56,10 @@ class Steering:
     def _consensus(self) -> dict[str, float]:
         ranked = sorted(self._recent, key=lambda trial: trial.value or 0, reverse=True)
         best = ranked[: int(len(ranked) * tuning.CONSENSUS_SHARE)]
-        return {name: _centre([x.params[name] for x in best], within) for name, within in self.space.items()}
+        return {
+            name: _centre([x.params[name] for x in best], within, self._taught.get(name))
+            for name, within in self.space.items()
+        }
 
     def ask(self) -> tuple[dict[str, Any], tuple[optuna.Study, optuna.Trial]]:
         """Settings for a trial, and a ticket for ``tell``."""

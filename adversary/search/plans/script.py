@@ -1,4 +1,4 @@
-"""An execution as a list of runs, each with a column of its own. That is what the polish works on."""
+"""An execution as a list of runs, each with a column of its own. A plan is drawn up from that."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,8 +21,9 @@ class Run(NamedTuple):
     owner: int  # in the benchmark
     total: tuple[int, ...]  # of all the copies, to each agent
     last: tuple[int, ...]  # of the last copy
+    joined: bool = False  # whether it takes turns with the run before
 
-    def joined(self, later: "Run") -> "Run":
+    def followed_by(self, later: "Run") -> "Run":
         total = tuple(a + b for a, b in zip(self.total, later.total))
         return later._replace(copies=self.copies + later.copies, total=total)
 
@@ -35,26 +36,28 @@ def columns_of(problem: Problem, count: int) -> range:
     return range(count - 1, -1, -1) if problem.heuristic.later.rule.last_good_first else range(count)
 
 
-def single_rounds(problem: Problem, script: Sequence[Run]) -> int:
+def _single_rounds(problem: Problem, script: Sequence[Run]) -> int:
     """How many runs at the start must stay single goods."""
-    return len(script) if problem.heuristic.round_robin else problem.heuristic.opening_rounds(problem.n)
+    one_by_one = problem.heuristic.round_robin and not any(run.joined for run in script)
+    return len(script) if one_by_one else problem.heuristic.opening_rounds(problem.n)
 
 
 def _alike(first: Run, second: Run, exactly: bool) -> bool:
     gap = max(abs(a - b) for a, b in zip(first.last, second.last))
     near = gap == 0 if exactly else gap * _NEARLY_EQUAL <= max(*first.last, *second.last)
+    near &= not (first.joined or second.joined)
     return near and (first.agent, first.owner, first.cycles) == (second.agent, second.owner, ())
 
 
 def gathered(problem: Problem, runs: Sequence[Run], exactly: bool = False) -> Script:
     """Join neighbouring runs of equal or nearly equal goods, and split those that reach into the opening."""
-    fixed, script = single_rounds(problem, runs), list[Run]()
+    fixed, script = _single_rounds(problem, runs), list[Run]()
     for run in runs:
         while len(script) < fixed and run.copies > 1:
             script.append(run._replace(copies=1, cycles=(), total=run.last))
             run = run._replace(copies=run.copies - 1, total=tuple(a - b for a, b in zip(run.total, run.last)))
         if len(script) > fixed and _alike(script[-1], run, exactly):
-            run = script.pop().joined(run)
+            run = script.pop().followed_by(run)
         script.append(run)
     return tuple(script)
 
@@ -66,6 +69,7 @@ def script_of(problem: Problem, found: Certificate, exactly: bool = False) -> Sc
         (count, agent, g) for agent, held in enumerate(found.benchmark) for g, count in portions(held, copies)
     )
     owners = {good: agent for _, agent, good in shares}
+    joined = {good for group in found.turns for good in group[1:]}
     runs = [
         Run(
             s.agent,
@@ -74,10 +78,11 @@ def script_of(problem: Problem, found: Certificate, exactly: bool = False) -> Sc
             owners[s.good],
             tuple(s.count * x for x in columns[s.good]),
             columns[s.good],
+            s.good in joined,
         )
-        for s in found.trace
+        for s in found.runs
     ]
-    return gathered(problem, runs, exactly)
+    return tuple(runs) if found.growth else gathered(problem, runs, exactly)
 
 
 def certificate_of(problem: Problem, script: Script) -> Certificate:

@@ -1,30 +1,22 @@
-"""The limit of a script as some of its runs grow without bound, and a family in k that approaches it.
+"""A plan's conditions as some of its steps grow without bound.
 
-The total of a run is taken to be a series in 1/k, plus epsilon times another. A condition is then a series
+The total of a step is taken to be a series in 1/k, plus epsilon times another. A condition is then a series
 too, and holds for large k if its first coefficient that is not 0 is positive. Each condition starts at its
 first coefficient. Those that no optimal solution makes positive there are set to 0, and move on to the next.
 """
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from adversary.evidence.growth import Growth, Polynomial, Term
-from adversary.search.copies.conditions import Conditions
-from adversary.search.copies.script import columns_of
-from adversary.search.polish.highs import integers, least_loss, minimize
+from adversary.search.plans.conditions import Conditions
+from adversary.search.polish.highs import least_loss, minimize
 from adversary.search.polish.supremum import row_sums
-from instances.exact import ratio
 from solvers.kernels.jit import Floats, Ints
 
-MAX_DEGREE = 6
-_MAX_UNKNOWNS = 2000  # past this the programs take more memory and time than a hunt can spare
-_MAX_DENOMINATOR, _TOLERANCE = 10**5, 1e-7
-_MAX_REPAIRS = 12
-_CORRECTION_COST = 4  # of a term in 1/k, against one in epsilon, which is easier to read
+_MAX_DENOMINATOR = 10**5
 
 
 class Count(NamedTuple):
@@ -34,10 +26,10 @@ class Count(NamedTuple):
     degree: int
 
 
-class _Series:
+class Series:
     """The conditions as series. The unknowns are laid out by (has epsilon, power of 1/k, agent, run)."""
 
-    def __init__(self, conditions: Conditions, counts: Sequence[Count], owners: Sequence[int]) -> None:
+    def __init__(self, conditions: Conditions, counts: Sequence[Count]) -> None:
         n, runs = conditions.problem.n, len(counts)
         self.degrees = np.array([count.degree for count in counts])
         self.powers = int(self.degrees.max()) + 1  # of the unknowns
@@ -54,7 +46,7 @@ class _Series:
         self.strict = np.arange(len(self.total)) < len(conditions.strict.total)
         self.orders = np.zeros(len(self.total), np.int64)  # the coefficient that each condition is at
         self.gains, self.loss = (
-            self._leading(conditions.gains(owners)),
+            self._leading(conditions.gains.reshape(-1, n * runs)),
             self._leading(conditions.loss.reshape(1, -1))[0],
         )
         sums = np.kron(np.eye(2 * self.powers), row_sums(n, [1] * runs)).astype(np.float32)
@@ -96,7 +88,7 @@ def _distinct(forms: Any) -> tuple[Any, Ints]:
     return forms[first], place
 
 
-def _optimal_cone(series: _Series, forms: Any) -> Floats | None:
+def _optimal_cone(series: Series, forms: Any) -> Floats | None:
     """Rows that are at least 0 just where the price is the highest that the conditions so far allow."""
     point = least_loss(series.loss, series.gains, [(forms, 0)], series.equal, bounds=series.free())
     if point is None:
@@ -106,7 +98,7 @@ def _optimal_cone(series: _Series, forms: Any) -> Floats | None:
     return cone
 
 
-def _can_be_positive(series: _Series, forms: Any, cone: Floats) -> Any:
+def _can_be_positive(series: Series, forms: Any, cone: Floats) -> Any:
     """Which forms are positive somewhere in the cone. In a cone they then are so together, and at least 1."""
     distinct, place = _distinct(forms)
     count = len(distinct)
@@ -124,8 +116,8 @@ def _can_be_positive(series: _Series, forms: Any, cone: Floats) -> Any:
     return None if point is None else (point[series.unknowns :] > 1 / 2)[place]
 
 
-def _settle(series: _Series) -> Floats | None:
-    """Move each condition to the coefficient that decides it. Return the optimal cone, if the script can hold."""
+def settle(series: Series) -> Floats | None:
+    """Move each condition to the coefficient that decides it. Return the optimal cone, if the plan can hold."""
     while True:
         rows, forms = series.current()
         if (series.orders[series.strict] >= 2 * series.span).any() or (
@@ -138,66 +130,3 @@ def _settle(series: _Series) -> Floats | None:
             return cone
         series.equal = _distinct(np.vstack([series.equal, forms[~positive]]))[0].astype(np.float32)
         series.orders[rows[~positive]] += 1
-
-
-def _falls_short(series: _Series, rows: Ints, point: Floats) -> Any:
-    """Which conditions have a negative first coefficient at the point."""
-    signs, terms = np.zeros(len(rows)), point.reshape(series.shape)
-    for tiny, power in product(range(2), range(series.span)):
-        of_totals = terms[tiny, power] if power < series.powers else np.zeros(series.shape[2:])
-        of_copies = sum(terms[tiny, own] * (own + series.degrees == power) for own in range(series.powers))
-        values = np.tensordot(series.total[rows], of_totals) + np.tensordot(series.each[rows], of_copies)
-        signs = np.where((signs == 0) & (np.abs(values) > _TOLERANCE), values, signs)
-    return signs < 0
-
-
-def _sparse_point(series: _Series, cone: Floats) -> Floats | None:
-    """A point with few and small terms. A condition is kept clear of 0 only if it must be."""
-    rows, forms = series.current()
-    clear, cost = series.strict[rows], np.ones(series.shape)
-    cost[0, 1:] = _CORRECTION_COST
-
-    def split(block: Any) -> Any:  # each unknown as its positive part less its negative part
-        return np.hstack([block, -block])
-
-    for _ in range(_MAX_REPAIRS):
-        blocks = [(forms[clear], 1), (forms[~clear], 0), (cone, 0), (series.gains, 1)]
-        parts = minimize(
-            np.tile(cost.ravel(), 2), [(split(x), least) for x, least in blocks], split(series.equal)
-        )
-        if parts is None:
-            return None
-        point: Floats = parts[: series.unknowns] - parts[series.unknowns :]
-        if not (short := _falls_short(series, rows, point)).any():
-            return point
-        clear = clear | short
-    return None
-
-
-def _entry(coefficients: Any, scale: int, count: Count) -> Polynomial:
-    """The utility of one copy. The size of epsilon is free, so its terms are not divided by ``scale``."""
-    terms = (
-        Term(Fraction(int(x), count.factor * (1 if tiny else scale)), -power - count.degree, bool(tiny))
-        for (tiny, power), x in np.ndenumerate(coefficients)
-    )
-    return tuple(term for term in terms if term.coefficient)
-
-
-def growth_for(conditions: Conditions, counts: Sequence[Count], owners: Sequence[int]) -> Growth | None:
-    """A proposal, which the checker has yet to pass. Its ``k`` and ``epsilon`` are still to be chosen."""
-    if 2 * (max(count.degree for count in counts) + 1) * conditions.loss.size > _MAX_UNKNOWNS:
-        return None
-    series = _Series(conditions, counts, owners)
-    if (cone := _settle(series)) is None or (proposal := _sparse_point(series, cone)) is None:
-        return None
-    point, _ = integers(proposal)
-    if not (scale := round(series.row_sum.astype(np.int64) @ point)):
-        return None
-    limit = ratio(int((series.gains.astype(np.int64) @ point).min()), int(series.loss.astype(np.int64) @ point))
-    terms, order = point.reshape(series.shape), columns_of(conditions.problem, len(counts))
-    terms[1] //= max(1, np.gcd.reduce(terms[1].ravel()))
-    utilities = tuple(
-        tuple(_entry(terms[:, :, i, r], scale, counts[r]) for r in order) for i in range(series.shape[2])
-    )
-    copies = tuple((Term(Fraction(counts[r].factor), counts[r].degree),) for r in order)
-    return Growth(copies, utilities, 1, Fraction(1), limit)

@@ -1,0 +1,124 @@
+"""Plans as genomes for one problem: fresh ones, those that come from outside, and a burst from one."""
+
+import math
+import random
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from adversary.evidence.problem import Problem
+from adversary.search import tuning
+from adversary.search.annealing.elites import Elites
+from adversary.search.plans import compiled, layout, mutations
+from adversary.search.plans.drafting import plan_of
+from adversary.search.plans.layout import COPIES, ORDER, OWNER, SOURCE, blank, length_of_plan
+from adversary.search.plans.script import Script
+from adversary.search.plans.simplex import WORK
+from adversary.search.plans.table import new_table
+from solvers.kernels.board import compiles, spec_of
+from solvers.kernels.jit import Ints, with_stop_flag
+
+_DECK = [
+    *[mutations.EXPLAIN, mutations.INSERT] * 3,
+    *[mutations.TAKE, mutations.OWN, mutations.RECOUNT, mutations.DELETE, mutations.EXCHANGE] * 2,
+    *(mutations.REORDER, mutations.ROTATE, mutations.INSERT_SWAP, mutations.RENAME),
+]
+_MOST_KEPT = 1_500_000  # entries of all the elites, which each trial copies
+_LARGEST_SCORE = 700  # that `exp` takes
+
+
+def searchable(problem: Problem) -> bool:
+    """Whether its executions can have copies, and be planned."""
+    compiled = problem.takes_copies and compiles(problem.heuristic, problem.n, problem.n)
+    return compiled and problem.kind == "strong" and problem.most_goods >= problem.n
+
+
+class Plans:
+    name, space = "plans", tuning.PLANS_SPACE
+
+    def __init__(self, problem: Problem) -> None:
+        n, heuristic = problem.n, problem.heuristic
+        self.problem, self.spec = problem, spec_of(heuristic)
+        self.goods = mutations.ANY_NUMBER if problem.any_goods else min(problem.m, tuning.MOST_PLANNED_COPIES)
+        self.room = int(min(layout.MOST_STEPS, tuning.LONGEST_SCRIPT * (n * n + n + 2), problem.most_goods))
+        self.shape = blank(n, self.room).shape
+        self.cells = min(tuning.PLAN_CELLS, _MOST_KEPT // math.prod(self.shape)) | 1
+        matching = [mutations.BLOCK] * heuristic.matches
+        self.deck = np.array(_DECK + matching + [mutations.PAY, mutations.LOWER] * heuristic.weighs_matchings)
+
+    def _counts(self, finer: float) -> Ints:
+        """The numbers of copies that a burst draws from, in rising order."""
+        count = len(tuning.CROWD_PARTS)
+        crowds = np.where(np.arange(count) < round(finer * count), tuning.FINER_CROWD, tuning.CROWD)
+        parts = np.maximum(1, self.goods // np.array(tuning.CROWD_PARTS))
+        return np.sort(np.append(tuning.FEW_COPIES, parts if self.goods else crowds))
+
+    def fresh(self, settings: Mapping[str, Any], rng: np.random.Generator) -> Ints:
+        """One good for each agent."""
+        n, plan = self.problem.n, blank(self.problem.n, self.room)
+        plan[:n, COPIES, 0], plan[: n + 1, OWNER, 0] = 1, rng.permutation(np.arange(n + 1) % n)
+        plan[:n, ORDER] = [np.roll(np.arange(n), -step) for step in range(n)]
+        return plan
+
+    def holds(self, plan: Ints) -> bool:
+        """Whether the kernels may take a plan of the right shape that comes from outside."""
+        n, steps = self.problem.n, length_of_plan(plan)
+        if plan[steps, COPIES, 0] or steps < max(1, self.problem.heuristic.opening_rounds(n)):
+            return False
+        plan = plan[: steps + 1]
+        orders = (np.sort(plan[:, [ORDER, SOURCE]]) == np.arange(n)).all()
+        small = plan[:, [OWNER, layout.PAYER]].max() < n and plan[:, [layout.JOINED, layout.LOW]].max() <= 1
+        return bool(orders and small and plan.max() <= tuning.MOST_PLANNED_COPIES)
+
+    def price(self, plan: Ints, score: float) -> float:
+        """About the price of an elite."""
+        return math.exp(min(score + tuning.ELITE_THRIFT * compiled.bulk_of(plan), _LARGEST_SCORE))
+
+    def _other_copies(self, copies: Ints) -> Iterator[Ints]:
+        """As they are; with all crowds alike; and with two scales, by their present sizes or by their order."""
+        yield copies.clip(max=tuning.MOST_PLANNED_COPIES)
+        crowds = copies >= tuning.LEAST_CROWD
+        if not crowds.any():
+            return
+        if self.goods:
+            yield np.where(crowds, max(1, (self.goods - copies[~crowds].sum()) // crowds.sum()), copies)
+            return
+        later = np.cumsum(crowds) > crowds.sum() // 2
+        choices = np.zeros_like(crowds), copies * tuning.NEW_DEGREE > copies.max(), later, ~later
+        for finer in dict.fromkeys(map(tuple, choices)):
+            yield np.where(crowds, np.where(finer, tuning.FINER_CROWD, tuning.CROWD), copies)
+
+    def like(self, script: Script, rng: np.random.Generator) -> Iterator[Ints]:
+        """Plans with the script's execution."""
+        dice = random.Random(int(rng.integers(2**62)))
+        for copies in self._other_copies(np.array([min(run.copies, 2**62) for run in script])):
+            if (plan := plan_of(self.problem, script, self.room, dice)) is not None:
+                plan[: len(script), COPIES, 0] = copies
+                yield plan
+
+    def burst(
+        self, elites: Elites, plan: Ints, settings: Mapping[str, Any], work: float, rng: np.random.Generator
+    ) -> float:
+        """Return the work that it took, in evaluations of one execution. It ends early after ``work``."""
+        n = self.problem.n
+        steps = max(n, length_of_plan(plan), round(self.room * settings["kinds"]))
+        table = new_table(n, steps, len(self.spec.keys) - 1)
+        burst = partial(
+            compiled.Burst,
+            plans=np.stack([plan, plan]),
+            room=mutations.Room(steps, self.goods, self._counts(settings["finer"])),
+            deck=np.append(self.deck, mutations.JOIN) if rng.random() < settings["turns"] else self.deck,
+            rng=rng.integers(0, 2**62, 1),
+            measure=self.problem.measure.code,
+            hot=float(settings["heat"]),
+            cold=settings["heat"] / tuning.COOLING[self.name],
+            thrift=float(settings["thrift"]),
+            elite_thrift=settings.get("elite_thrift", tuning.ELITE_THRIFT),
+            entry_cost=settings.get("entry_cost", 0.0),
+            length=settings["steps"],
+            most_work=int(work * tuning.SIMPLEX_WORK),
+        )
+        with_stop_flag(lambda stop: compiled.anneal_plans(burst(stop=stop), self.spec, table, elites))
+        return float(table.program.counts[WORK] / tuning.SIMPLEX_WORK)

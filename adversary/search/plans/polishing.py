@@ -1,0 +1,45 @@
+"""The polish of one execution by itself, for a start or a final result."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from adversary.evidence.certificate import Certificate
+from adversary.evidence.problem import Problem
+from adversary.search import tuning
+from adversary.search.annealing.elites import Elites
+from adversary.search.plans.exact import made_exact
+from adversary.search.plans.genomes import Plans
+from adversary.search.plans.script import Script, script_of
+from instances.exact import approximate
+from solvers.runtime import budget
+
+_ANY_SCORE = 1e9
+
+
+def _best_near(plans: Plans, script: Script, settings: Mapping[str, Any], rng: np.random.Generator) -> Elites:
+    """It has one cell, which stays empty if no plan like the script is possible."""
+    best = Elites(np.zeros((1, *plans.shape), np.int64), np.full(1, -np.inf))
+    with budget.share(tuning.ANNEALING_SHARE):
+        for plan in plans.like(script, rng):
+            plans.burst(best, plan, tuning.ADOPTING, tuning.POLISHING_WORK, rng)
+        if best.scores[0] > -np.inf:
+            best.scores[0] = -_ANY_SCORE  # the settings may score in another way
+            plans.burst(best, best.genomes[0], settings, tuning.POLISHING_WORK, rng)
+    return best
+
+
+def polished(problem: Problem, script: Script, rng: np.random.Generator) -> Certificate | None:
+    """A cool burst changes its runs, their order and their copies, for a higher price."""
+    (plan,), (score,) = _best_near(plans := Plans(problem), script, tuning.POLISHING, rng)
+    return made_exact(problem, plan, plans.price(plan, score)) if score > -_ANY_SCORE else None
+
+
+def shortened(problem: Problem, found: Certificate, rng: np.random.Generator) -> Certificate | None:
+    """The same for a shorter plan with tidy formulas. Its limit may be lower, so the caller compares."""
+    thrift = float(rng.choice(tuning.SHORTENING_THRIFTS))
+    settings = tuning.POLISHING | dict.fromkeys(("thrift", "elite_thrift"), thrift)
+    settings |= dict.fromkeys(("heat", "entry_cost"), thrift * tuning.ENTRY_BULK)
+    (plan,), (score,) = _best_near(Plans(problem), script_of(problem, found, exactly=True), settings, rng)
+    return made_exact(problem, plan, approximate(found.limit), tidy=True) if score > -_ANY_SCORE else None
