@@ -90,7 +90,7 @@ WEAK_STATES_FACTOR = 30  # a weak score is of no use unless its walk ends
 MOST_POLISHED_ENTRIES = 400  # past this the LP costs more than the bursts that it would replace
 MOST_POLISHED_WEAK_STATES = 1500
 
-# Trials over copies. A *crowd* is a column with many copies. An *elite* is the best genome of one behaviour.
+# Trials that breed elites. A *crowd* is a column with many copies. An *elite* is the best genome of one behaviour.
 
 COPIES_SPACE: dict[str, BaseDistribution] = {
     "fresh": FloatDistribution(0.01, 1, log=True),  # the share of bursts that start from nothing
@@ -125,7 +125,6 @@ SHARED_ELITES, WORTH_SHARING = 8, 1e-3  # that a trial writes to the study, and 
 # Before a scout's elite goes on as a plan, it sheds the runs that it can do without, far quicker than LPs would.
 SHEDDING = {"reshaping": 0.5, "kinds": 1, "heat": 0.001, "steps": 6000, "stays": 1, "action_cost": 0.002}
 LEADS = 4  # elites that a scout's trial hands on, at most
-NEARLY_AHEAD = 0.01  # the share by which a sketch may be below the best price, and still be handed on
 # With more runs, agents take turns at a crowd in ways that real utilities seldom allow.
 LONGEST_SCRIPT = 1.5  # times the columns
 
@@ -141,10 +140,12 @@ PLANS_SPACE: dict[str, BaseDistribution] = {
     "turns": FloatDistribution(0.03, 1, log=True),  # the share of bursts that may let steps take turns
     "finer": FloatDistribution(0, 1),  # the share of new crowds that are of the finer scale
 }
-# Where the steering starts. Some 700 short runs at random settings, on six hard problems, did best about here.
-TAUGHT = {
+# Where the steering starts: about the best of some 1,000 short runs at random settings, on problems with three agents.
+# For sketches it was 40 runs, all of `max-pair` with four agents.
+TAUGHT: dict[str, dict[str, float]] = {
     "plans": {"fresh": 0.03, "rivals": 10, "kinds": 0.75, "heat": 0.014}
-    | {"steps": 250, "thrift": 0.006, "turns": 0.15, "finer": 0.2}
+    | {"steps": 250, "thrift": 0.006, "turns": 0.15, "finer": 0.2},
+    "sketches": {"fresh": 0.1, "rivals": 25, "kinds": 0.9, "heat": 0.028, "steps": 20_000},
 }
 PLAN_CELLS = 1009
 SIMPLEX_WORK = 6000  # multiplications that take about as long as one evaluation

@@ -34,22 +34,19 @@ class PlanSearch:
         self.problem, self.plans = problem, Plans(problem)
         self.stock, self._tried = Stock(self.plans, layers.elites), Counter[float]()
 
-    def adopt(self, script: Script, rng: np.random.Generator, settings: Settings = tuning.ADOPTING) -> None:
-        for plan in self.plans.like(script, rng):
-            self.stock.go_on_from(plan, settings, rng)
+    def adopt(self, script: Script, rng: np.random.Generator) -> None:
+        for plan in self.plans.like(script, rng)[:1]:
+            self.stock.go_on_from(plan, tuning.ADOPTING, rng)
 
     def _hope(self, elite: Elite) -> float:
         """A little less than its limit. With crowds of a quarter the size, a price is four times as far below that."""
-        smaller, scored = elite.genome.copy(), self.stock.empty()
+        smaller = elite.genome.copy()
         copies = smaller[:, COPIES, 0]
         crowds = copies >= tuning.GROWING_CROWD
         if not (self.problem.any_goods and crowds.any()):
             return elite.price
         copies[crowds] //= np.where(copies[crowds] > tuning.FINER_CROWD // 16, 16, 4)
-        self.plans.burst(
-            scored, smaller, tuning.ONLY_SCORING, tuning.COPIES_FULL_WORK, np.random.default_rng(0)
-        )
-        lower = self.plans.price(smaller, scored.scores.max())
+        lower = self.plans.price(smaller, self.plans.score(smaller))
         return elite.price + min(tuning.MOST_HOPE * elite.price, max(0, elite.price - lower) / _EXTRAPOLATING)
 
     def exact_finds(self, bar: float) -> Iterator[Certificate]:
@@ -86,8 +83,8 @@ class ScoutSearch:
     def trial(self, settings: Settings, number: int, bar: float, rng: np.random.Generator) -> Outcome:
         """A linear program can lift real values far, but a sketch is already at its limit."""
         brood, exact = self.stock.breed(settings, number, rng), self.genomes.exact
-        promising = [x for x in brood.improved if exact or x.price > bar * (1 - tuning.NEARLY_AHEAD)]
-        for elite in promising[: tuning.LEADS]:
+        ahead = [elite for elite in brood.improved if exact or elite.price > bar * (1 + tuning.WORTH_POLISHING)]
+        for elite in (ahead or brood.improved[:1])[: tuning.LEADS]:
             if not budget.spent() and (script := self._script(elite, rng)):
                 self.planner.adopt(script, rng)
         finds = list(self.planner.exact_finds(bar))

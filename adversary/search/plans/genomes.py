@@ -90,13 +90,24 @@ class Plans:
         for finer in dict.fromkeys(map(tuple, choices)):
             yield np.where(crowds, np.where(finer, tuning.FINER_CROWD, tuning.CROWD), copies)
 
-    def like(self, script: Script, rng: np.random.Generator) -> Iterator[Ints]:
-        """Plans with the script's execution."""
-        dice = random.Random(int(rng.integers(2**62)))
+    def score(self, plan: Ints) -> float:
+        """After repairs, if it needs them. Minus infinity if it is impossible."""
+        self.burst(
+            best := self.one_cell(), plan, tuning.ONLY_SCORING, tuning.POLISHING_WORK, np.random.default_rng(0)
+        )
+        return float(best.scores[0])
+
+    def one_cell(self) -> Elites:
+        return Elites(np.zeros((1, *self.shape), np.int64), np.full(1, -np.inf))
+
+    def like(self, script: Script, rng: np.random.Generator) -> list[Ints]:
+        """Plans with the script's execution and some numbers of copies, the most promising first."""
+        dice, plans = random.Random(int(rng.integers(2**62))), []
         for copies in self._other_copies(np.array([min(run.copies, 2**62) for run in script])):
             if (plan := plan_of(self.problem, script, self.room, dice)) is not None:
                 plan[: len(script), COPIES, 0] = copies
-                yield plan
+                plans.append(plan)
+        return sorted(plans, key=lambda plan: -self.score(plan)) if len(plans) > 1 else plans
 
     def burst(
         self, elites: Elites, plan: Ints, settings: Mapping[str, Any], work: float, rng: np.random.Generator

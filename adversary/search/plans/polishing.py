@@ -20,7 +20,7 @@ _ANY_SCORE = 1e9
 
 def _best_near(plans: Plans, script: Script, settings: Mapping[str, Any], rng: np.random.Generator) -> Elites:
     """It has one cell, which stays empty if no plan like the script is possible."""
-    best = Elites(np.zeros((1, *plans.shape), np.int64), np.full(1, -np.inf))
+    best = plans.one_cell()
     with budget.share(tuning.ANNEALING_SHARE):
         for plan in plans.like(script, rng):
             plans.burst(best, plan, tuning.ADOPTING, tuning.POLISHING_WORK, rng)
