@@ -1,6 +1,6 @@
 """Lower bounds. A problem goes in, and a certificate comes out. It knows nothing of the paper.
 
-Optuna steers, compiled bursts perturb, an LP polishes, and exact arithmetic certifies.
+Optuna steers, compiled bursts perturb, LPs score and polish, and exact arithmetic certifies.
 """
 
 import warnings

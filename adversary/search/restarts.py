@@ -47,7 +47,7 @@ class Restarts:
     def whose_turn(self) -> Restart:
         self._turn += 1
         due = self._turn > tuning.TRIALS_BEFORE_RESTARTS and not self._turn % tuning.RESTART_TURN
-        restart = self._challenger if due and self.leader.searches.layers.restarts else self.leader
+        restart = self._challenger if due else self.leader
         restart.running += 1
         return restart
 

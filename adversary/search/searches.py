@@ -85,8 +85,6 @@ class Searches:
             shares[RelativeSearch.name] = tuning.SHARE_OF_THE_ALIKE
         if not (self._plans_are_on and self.layers.plans):
             shares.pop(PlanSearch.name, None)
-        if not self.layers.entries and len(shares) > 1:
-            del shares[EntrySearch.name]
         return shares
 
     def next_name(self) -> str:

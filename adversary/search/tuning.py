@@ -13,21 +13,18 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 
 @dataclass(frozen=True)
 class Layers:
-    """Which layers of the search are on. Only the benchmark ``layers`` turns one off."""
+    """Which layers of the search are on. Only the benchmarks turn one off."""
 
     steering: bool = True  # Optuna learns the settings; without it they are random
     taught: bool = True  # it starts from what other problems taught
-    consensus: bool = True  # most trials over copies take the mean of the best settings
-    polish: bool = True
+    polish: bool = True  # of what a trial over entries finds
     parents: bool = True  # a trial over entries may start from an earlier find
     widening: bool = True  # or from a find at a smaller size
-    entries: bool = True  # the search over single entries, where there are others
     plans: bool = True  # trials over plans. Without them, plans only polish what the others find
     kinds: bool = True  # the search for weak prices over few kinds of goods
     values: bool = True  # the search over goods with copies, with real values
     sketches: bool = True  # and with tiny values as single bits
     elites: bool = True  # those three keep the best of each behaviour, and not just the best
-    restarts: bool = True
 
 
 # The time of a hunt
@@ -104,16 +101,9 @@ COPIES_SPACE: dict[str, BaseDistribution] = {
 COPIES_FIRST_WORK, COPIES_WORK_FACTOR, COPIES_FULL_WORK = 16_000, 1.5, 128_000
 COOLING = {"values": 30, "sketches": 4, "plans": 2}
 LEAST_BURST = 1 / 8  # of a trial's work; less is not worth a burst
-ONLY_SCORING = {
-    "reshaping": 0,
-    "kinds": 0,
-    "heat": 1.0,
-    "steps": 1,
-    "stays": 0,
-    "thrift": 0,
-    "turns": 0,
-    "finer": 0,
-}
+ONLY_SCORING = {"heat": 1.0, "steps": 1} | dict.fromkeys(
+    ("reshaping", "kinds", "stays", "thrift", "turns", "finer"), 0
+)
 ACTION_COST = {"values": 1e-4, "sketches": 3e-4}  # in log price, so that of two equal genomes the shorter stays
 ACTIONS_PER_COLUMN = 3  # an execution with more alternates between agents, at a cost that grows with the copies
 MOST_ANNEALED_COPIES = 4096
@@ -140,16 +130,16 @@ PLANS_SPACE: dict[str, BaseDistribution] = {
     "turns": FloatDistribution(0.03, 1, log=True),  # the share of bursts that may let steps take turns
     "finer": FloatDistribution(0, 1),  # the share of new crowds that are of the finer scale
 }
-# Where the steering starts: about the best of some 1,000 short runs at random settings, on problems with three agents.
-# For sketches it was 40 runs, all of `max-pair` with four agents.
+# Where the steering starts: about the best of some 950 short runs at random settings, on seven problems with three
+# agents. For sketches it was 40 runs, all of `max-pair` with four agents.
 TAUGHT: dict[str, dict[str, float]] = {
     "plans": {"fresh": 0.03, "rivals": 10, "kinds": 0.75, "heat": 0.014}
     | {"steps": 250, "thrift": 0.006, "turns": 0.15, "finer": 0.2},
     "sketches": {"fresh": 0.1, "rivals": 25, "kinds": 0.9, "heat": 0.028, "steps": 20_000},
 }
-PLAN_CELLS = 1009
+PLAN_CELLS = 1009  # behaviours are hashed into so many
 SIMPLEX_WORK = 6000  # multiplications that take about as long as one evaluation
-ELITE_THRIFT = 0.001
+ELITE_THRIFT = 0.001  # so that of two nearly equal plans the shorter stays
 FEW_COPIES = [1] * 5 + [2]  # each as often as it should be drawn
 CROWD, FINER_CROWD = 256, 256**2  # with any number of goods
 CROWD_PARTS = [2, 3, 4, 6, 10, 30]  # else, as parts of m
@@ -157,9 +147,13 @@ MOST_PLANNED_COPIES = 1 << 20  # past this, one copy is lost among the rounding 
 LEAST_CROWD = 4  # copies from which a run is tried with more
 GROWING_CROWD = 16  # and from which it is taken to grow without bound
 NEW_DEGREE = 6  # a crowd this many times the size of the next smaller one gets a higher power of k
+# The burst that mends the plan of a scout's elite, or of a find over entries
 ADOPTING = {"kinds": 0, "heat": 0.003, "steps": 100, "thrift": 0.002, "turns": 0, "finer": 0.5}
 POLISHING = ADOPTING | {"kinds": 1, "heat": 0.002, "steps": 2000}  # for a start or a final result
-POLISHING_WORK, ANNEALING_SHARE = 128_000, 2 / 3  # of the time left; the rest makes the plan exact
+POLISHING_WORK, ANNEALING_SHARE = (
+    128_000,
+    2 / 3,
+)  # evaluations, and of the time left; the rest makes the plan exact
 ENTRY_BULK = 0.3  # of a utility that is not 0, against 1 for a step
 SHORTENING_THRIFTS = 0.001, 0.004, 0.01  # one is drawn: too much gives up the limit for a shorter plan
 

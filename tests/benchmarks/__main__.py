@@ -2,9 +2,12 @@
 
 import sys
 
-from tests.benchmarks import corners, layers, learning, reading, release, search, solving
+from tests.benchmarks import corners, layers, learning, reading, release, reliability, search, solving
 
 BENCHMARKS = {
+    "reliability": reliability.reliability,
+    "hard": reliability.hard_targets,
+    "steering": reliability.steering,
     "targets": search.targets,
     "many": search.many_goods,
     "functions": search.functions,

@@ -9,7 +9,9 @@ from statistics import fmean, stdev
 from adversary.evidence.problem import Problem
 from adversary.search.copies.genomes import sketchable, uses_copies
 from adversary.search.engine import Engine
+from adversary.search.entries.trials import KindsSearch
 from adversary.search.hunting import warm_up
+from adversary.search.plans.genomes import searchable
 from adversary.search.searches import Searches
 from adversary.search.study.steering import quiet_optuna
 from adversary.search.tuning import Layers
@@ -21,23 +23,22 @@ U, E = "utilitarian", "egalitarian"
 SECONDS = {  # problems that a hunt does not solve at once, and the time for each
     Problem(as_heuristic(name), *rest): seconds
     for seconds, name, *rest in (
-        (3, "max-pair", U, 3, 10),
-        (3, "max-pair-first", U, 4, 19),
-        (3, "best[gain - others/2]", U, 4, 10),
-        (3, "best[-own, gain]", "mms", 4, 11),
-        (3, "max-agent", U, 4, 9, "strong", "ordered"),
-        (3, "max-pair", U, 3, 5, "strong", "subadditive"),
-        (3, "none", E, 3, 6, "weak"),
-        (3, "none", U, 4, 9, "weak"),
-        (6, "max-pair", U, 3, "any"),
-        (6, "best[gain - others/3]", U, 3, "any"),
-        (6, "max-pair-first", U, 5, "any"),
-        (6, "max-min-matching+max-pair", U, 3, 60),
-        (15, "max-pair", U, 3, 120),
-        (30, "max-pair", U, 4, "any"),
+        (2, "max-pair", U, 3, 10),
+        (2, "max-pair-first", U, 4, 19),
+        (2, "best[gain - others/2]", U, 4, 10),
+        (2, "best[-own, gain]", "mms", 4, 11),
+        (2, "max-agent", U, 4, 9, "strong", "ordered"),
+        (2, "max-pair", U, 3, 5, "strong", "subadditive"),
+        (2, "none", U, 4, 9, "weak"),
+        (4, "none", E, 4, 8, "weak"),
+        (4, "best[gain - others/3]", U, 3, "any"),
+        (4, "max-pair-first", U, 5, "any"),
+        (4, "max-min-matching+max-pair", U, 3, 60),
+        (4, "max-pair", U, 3, 120),
+        (8, "max-pair", U, 4, "any"),
     )
 }
-PROBLEMS, SEEDS = list(SECONDS), range(4)
+PROBLEMS, SEEDS = list(SECONDS), range(3)
 LOOKS = (1 / 4, 1 / 2, 1)  # the shares of the time at which the best price is taken
 
 
@@ -47,14 +48,14 @@ def with_entries(problem):
 
 APPLIES = {
     "steering": bool,
-    "polish": bool,
+    "polish": with_entries,
     "parents": with_entries,
     "widening": with_entries,
-    "consensus": uses_copies,
+    "kinds": KindsSearch.suits,
+    "plans": searchable,
     "values": uses_copies,
     "sketches": lambda problem: uses_copies(problem) and sketchable(problem),
     "elites": uses_copies,
-    "shedding": uses_copies,
 }
 
 
@@ -64,7 +65,9 @@ def prices(problem, without, seed):
     seconds = SECONDS[problem]
     warm_up(problem)
     with quiet_optuna():
-        engine = Engine(Searches(problem, Layers(**{without: False} if without else {})), seed)
+        searches = Searches(problem, Layers(**{without: False} if without else {}))
+        searches.warm_up()
+        engine = Engine(searches, seed)
         with command(seconds):
             engine.run(inf, 1)
     times, found = [x[0] for x in engine.history], [1, *(float(x[2]) for x in engine.history)]

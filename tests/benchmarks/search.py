@@ -89,8 +89,6 @@ def literature():
 
 
 MANY_GOODS = [
-    ("max-pair", 3, "any", "3.27", 30, None),
-    ("max-pair", 4, "any", "4.34", 180, None),
     ("max-pair", 3, 120, "3.2", 40, None),
     ("max-min-matching", 3, "any", "8.99", 30, None),
     ("max-pair", 3, "any", "3.4615", 30, Path(__file__).parents[1] / "data/max-pair-3x23.json"),

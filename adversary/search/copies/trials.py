@@ -23,7 +23,10 @@ from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
 from solvers.runtime.commands import bounded
 
-_EXTRAPOLATING = 3.4  # 3 would give the limit itself, and have every plan that only ties made exact
+_SMALLER = 4  # with crowds so many times smaller, a price is about so many times as far below its limit
+_EXTRAPOLATING = (
+    _SMALLER - 0.6
+)  # less 1 would give the limit itself, and have every plan that only ties made exact
 _LEVEL_DIGITS = 4  # of the log of a price
 
 
@@ -39,13 +42,14 @@ class PlanSearch:
             self.stock.go_on_from(plan, tuning.ADOPTING, rng)
 
     def _hope(self, elite: Elite) -> float:
-        """A little less than its limit. With crowds of a quarter the size, a price is four times as far below that."""
+        """A little less than its limit, judged by how much its price falls with smaller crowds."""
         smaller = elite.genome.copy()
         copies = smaller[:, COPIES, 0]
         crowds = copies >= tuning.GROWING_CROWD
         if not (self.problem.any_goods and crowds.any()):
             return elite.price
-        copies[crowds] //= np.where(copies[crowds] > tuning.FINER_CROWD // 16, 16, 4)
+        finer = copies[crowds] ** 2 > tuning.CROWD * tuning.FINER_CROWD
+        copies[crowds] //= np.where(finer, _SMALLER**2, _SMALLER)
         lower = self.plans.price(smaller, self.plans.score(smaller))
         return elite.price + min(tuning.MOST_HOPE * elite.price, max(0, elite.price - lower) / _EXTRAPOLATING)
 
@@ -89,7 +93,7 @@ class ScoutSearch:
                 self.planner.adopt(script, rng)
         finds = list(self.planner.exact_finds(bar))
         bar = max([bar, *(approximate(found.limit) for found in finds)]) * (1 + tuning.WORTH_POLISHING)
-        for elite in brood.improved[:exact]:  # plans cannot follow every execution
+        for elite in brood.improved[:1] if exact else ():  # plans cannot follow every execution
             if elite.price > bar and (script := self.genomes.script(elite.genome)):
                 finds.append(certificate_of(self.genomes.problem, script))
         return Outcome(finds, brood.reward, brood.shared)

@@ -31,8 +31,8 @@ _LARGEST_SCORE = 700  # that `exp` takes
 
 def searchable(problem: Problem) -> bool:
     """Whether its executions can have copies, and be planned."""
-    compiled = problem.takes_copies and compiles(problem.heuristic, problem.n, problem.n)
-    return compiled and problem.kind == "strong" and problem.most_goods >= problem.n
+    runs_compiled = problem.takes_copies and compiles(problem.heuristic, problem.n, problem.n)
+    return runs_compiled and problem.kind == "strong" and problem.most_goods >= problem.n
 
 
 class Plans:
@@ -92,9 +92,8 @@ class Plans:
 
     def score(self, plan: Ints) -> float:
         """After repairs, if it needs them. Minus infinity if it is impossible."""
-        self.burst(
-            best := self.one_cell(), plan, tuning.ONLY_SCORING, tuning.POLISHING_WORK, np.random.default_rng(0)
-        )
+        best = self.one_cell()
+        self.burst(best, plan, tuning.ONLY_SCORING, tuning.POLISHING_WORK, np.random.default_rng(0))
         return float(best.scores[0])
 
     def one_cell(self) -> Elites:

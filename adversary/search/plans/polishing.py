@@ -15,7 +15,7 @@ from adversary.search.plans.script import Script, script_of
 from instances.exact import approximate
 from solvers.runtime import budget
 
-_ANY_SCORE = 1e9
+_ANY_SCORE = 1e9  # its negative is below that of every possible plan
 
 
 def _best_near(plans: Plans, script: Script, settings: Mapping[str, Any], rng: np.random.Generator) -> Elites:

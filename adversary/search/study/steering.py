@@ -42,7 +42,7 @@ class Steering:
     def __init__(self, search: Search, seed: int, layers: Layers) -> None:
         self.space, self._taught = search.space, tuning.TAUGHT.get(search.name, {}) if layers.taught else {}
         numbers = not any(isinstance(x, CategoricalDistribution) for x in self.space.values())
-        self._averages = layers.steering and layers.consensus and numbers
+        self._averages = layers.steering and numbers
         sampler = optuna.samplers.TPESampler if layers.steering else optuna.samplers.RandomSampler
         self._sampler = sampler(seed=seed % 2**32)
         self._recent: deque[FrozenTrial] = deque(maxlen=tuning.STEERING_WINDOW)

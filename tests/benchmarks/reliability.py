@@ -1,0 +1,106 @@
+"""How often a hunt from nothing reaches a price that the prover has settled."""
+
+import json
+import time
+from concurrent.futures import ProcessPoolExecutor
+from fractions import Fraction
+from math import inf
+from pathlib import Path
+from statistics import fmean, median
+
+import adversary
+from adversary.evidence.problem import Problem
+from adversary.search.engine import Engine
+from adversary.search.hunting import warm_up
+from adversary.search.searches import Searches
+from adversary.search.study.steering import quiet_optuna
+from adversary.search.tuning import Layers
+from solvers.rules.heuristics import as_heuristic
+from solvers.runtime import budget
+from solvers.runtime.commands import command
+
+# Rows of a rule, a welfare, n, m and the exact price. A hash of the rule's name chose the half.
+SETTLED = json.loads((Path(__file__).parent / "settled.json").read_text())
+SEEDS, SECONDS = range(5), 30
+JUST_BELOW = 1 - Fraction(1, 10**12)  # a family passes this share of its limit, and never the limit
+
+
+def seconds_to_reach(row, seed, allowed, **options):
+    """Shrinking and the check included. Infinite if the hunt ends below the price."""
+    *problem, price = row
+    begun, price = time.perf_counter(), Fraction(price)
+    found = adversary.hunt(*problem, time=allowed, target=price * JUST_BELOW, seed=seed, jobs=2, **options)
+    assert found.certificate.limit <= price or options, "a hunt has passed a proved bound"
+    return time.perf_counter() - begun if found.certificate.limit >= price else inf
+
+
+def _load_kernels():
+    adversary.hunt("max-pair", "egalitarian", 2, "any", trials=12)
+
+
+def _summary(times):
+    return (
+        len(times),
+        f"{100 * fmean(x < inf for x in times):.1f}%",
+        median(times),
+        max(x for x in times if x < inf),
+    )
+
+
+def reliability():
+    """Hunts of 30 s on two jobs, with seeds 0 to 4. Problems that a seed misses are listed."""
+    yield "problems", "how many", "runs", "that reach the price", "median s", "slowest of those s"
+    _load_kernels()
+    for half, rows in SETTLED.items():
+        runs = [[seconds_to_reach(row, seed, SECONDS) for seed in SEEDS] for row in rows]
+        yield half, len(rows), *_summary([x for times in runs for x in times])
+        for row, times in zip(rows, runs):
+            if max(times) == inf:
+                reached = sum(x < inf for x in times)
+                yield "`{}`, {}, {}x{}: {}".format(*row), 1, len(times), reached, median(times), ""
+
+
+def hard_targets():
+    """The same for harder problems, whose targets are lower bounds but for the first."""
+    yield "problem", "target", "within s", "seeds that reach it", "median s", "slowest s"
+    _load_kernels()
+    adversary.hunt("none", "egalitarian", 2, 3, kind="weak", trials=2)
+    for *row, kind, allowed in (
+        ("max-pair", "utilitarian", 3, "any", "45/13", "strong", 120),
+        ("none", "egalitarian", 4, 10, "7/3", "weak", 60),
+        ("none", "egalitarian", 5, 9, "5/2", "weak", 60),
+        ("max-pair", "utilitarian", 4, "any", "60/13", "strong", 300),
+    ):
+        times = [seconds_to_reach(row, seed, allowed, kind=kind) for seed in SEEDS]
+        label = "{} {} `{}` {}x{}".format(kind, row[1], row[0], *row[2:4])
+        yield label, row[4], allowed, sum(x < inf for x in times), median(times), max(times)
+
+
+STEERINGS = {
+    "taught, and then learnt": Layers(),
+    "learnt from nothing": Layers(taught=False),
+    "random": Layers(steering=False),
+}
+_STEERED_SECONDS = 6
+
+
+def _processor_seconds(row, layers, seed):
+    budget.clock.source = time.process_time
+    name, *rest, price = row
+    warm_up(problem := Problem(as_heuristic(name), *rest))
+    (searches := Searches(problem, layers)).warm_up(needed=True)
+    with quiet_optuna():
+        engine = Engine(searches, seed, suffices=lambda found: "target" * (found.limit >= Fraction(price)))
+        with command(_STEERED_SECONDS):
+            engine.run(inf, 1)
+    return engine.history[-1][0] if engine.reason == "target" else inf
+
+
+def steering():
+    """The held-out problems on one job, for 6 s of processor time each, with seeds 0 to 4."""
+    yield "settings", "runs", "that reach the price", "median s", "mean s, with 6 for a miss"
+    with ProcessPoolExecutor(2) as pool:
+        for label, layers in STEERINGS.items():
+            cases = [(row, layers, seed) for row in SETTLED["held out"] for seed in SEEDS]
+            times = list(pool.map(_processor_seconds, *zip(*cases)))
+            yield label, *_summary(times)[:3], fmean(min(x, _STEERED_SECONDS) for x in times)
