@@ -178,3 +178,4 @@ FINALISTS, SHORTENINGS = 3, 6  # finds that are scored thoroughly; and attempts 
 COMPARING_SHARE, SHRINKING_SHARE = 1 / 4, 2 / 3  # each of the time that is then left
 SHRINKING_CANDIDATES = 2500
 SMALL_TOTALS = range(1, 25)  # the sums to which rows are rounded
+LARGEST_ENTRIES = 1, 2, 10, 100, 1000, 10_000  # at which rows with several scales are cut off

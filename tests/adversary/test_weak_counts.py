@@ -72,3 +72,9 @@ def test_a_false_weak_claim_with_copies_is_rejected():
 def test_a_weak_hunt_finds_three_scales():
     found = adversary.hunt("none", E, 4, 10, kind="weak", target="7/3", trials=80, seed=0, jobs=1).certificate
     assert found.price >= Fraction(7, 3) and found.verdict.kind == "weak"
+
+
+def test_several_scales_shrink_to_small_numbers():
+    start = [[x * 7919 + bool(x) for x in row] for row in three_scales(4, 10)]
+    found = adversary.hunt("none", E, start=start, kind="weak", trials=1, seed=0, jobs=1).certificate
+    assert found.price >= Fraction(7, 3) and max(found.instance.totals) < 2000

@@ -34,6 +34,16 @@ def _size(certificate: Certificate) -> tuple[int, int, int]:
     return instance.m, sum(totals), sum(x != 0 for row in entries for x in row)
 
 
+def _rougher(row: Sequence[int]) -> Iterator[list[int]]:
+    """Rows with smaller numbers in which equal entries stay equal, and tiny ones stay positive."""
+    least = min(filter(None, row))
+    units = [round(Fraction(x, least)) for x in row]
+    for most in tuning.LARGEST_ENTRIES:
+        yield [min(x, most) for x in units]
+    yield [round(x, 1 - len(str(x))) for x in units]  # to one digit
+    yield [(x + 1) // 2 for x in row]
+
+
 def _candidates(certificate: Certificate, fewer_goods: bool) -> Iterator[tuple[Rows, list[int]]]:
     """Simpler utilities, each with the old goods that its columns stand for."""
     instance = certificate.instance
@@ -52,6 +62,10 @@ def _candidates(certificate: Certificate, fewer_goods: bool) -> Iterator[tuple[R
             yield [[row[good] + row[gone] * (good == into) for good in kept] for row in u], kept
     if certificate.family:
         return
+    for agent, row in enumerate(instance.rows):
+        for rougher in _rougher(row) if instance.additive and sum(row) > max(tuning.SMALL_TOTALS) else ():
+            if sum(rougher) < sum(row):
+                yield [*instance.rows[:agent], rougher, *instance.rows[agent + 1 :]], goods
     shares = np.array([[x / total for x in row] for row, total in zip(instance.rows, instance.totals)])
     for total in tuning.SMALL_TOTALS:
         rounded = (
