@@ -1,5 +1,6 @@
 """Hunts over kinds of goods with copies."""
 
+from dataclasses import replace
 from fractions import Fraction
 from math import inf
 
@@ -42,6 +43,15 @@ def test_nearly_equal_goods_of_a_start_grow(data):
 def test_a_start_with_very_many_copies_grows():
     found = hunt("max-pair", U, 3, "any", start=construct("hungry"), trials=1, **ONE_JOB).certificate
     assert found.limit == Fraction(45, 13)
+
+
+def test_a_start_with_copies_past_64_bits_is_polished():
+    start = read_certificate(SAMPLES / "growth.json")
+    finer = replace(start.growth, k=10**30, epsilon=Fraction(1, 10**130))
+    counts = finer.member().copies
+    trace = tuple(replace(step, count=counts[step.good]) for step in start.trace)
+    start = replace(start, instance=finer.member(), trace=trace, growth=None)
+    assert hunt("max-pair", U, 3, "any", start=start, trials=1, **ONE_JOB).certificate.limit == Fraction(45, 13)
 
 
 @pytest.mark.parametrize("k", [20, 1000])

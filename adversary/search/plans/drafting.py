@@ -9,6 +9,7 @@ import numpy as np
 
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
+from adversary.search import tuning
 from adversary.search.plans.layout import (
     BLOCKED,
     COPIES,
@@ -89,7 +90,8 @@ def plan_of(problem: Problem, script: Script, room: int, rng: random.Random) -> 
         worth = _given(worth, runs, [[a - b for a, b in zip(run.total, run.last)] for run in runs])
         for step, run in zip(steps, runs):
             _explain(plan[step], run.agent, _envy(first), _envy(worth), rng)
-            plan[step, [COPIES, OWNER, JOINED], 0] = run.copies, run.owner, run.joined
+            copies = min(run.copies, tuning.MOST_PLANNED_COPIES)
+            plan[step, [COPIES, OWNER, JOINED], 0] = copies, run.owner, run.joined
             first, worth = (_given(before, [run], [run.last]) for before in (first, worth))
         for cycle in runs[-1].cycles:
             worth, plan[step, SOURCE] = list(rotated(worth, cycle)), rotated(plan[step, SOURCE].tolist(), cycle)

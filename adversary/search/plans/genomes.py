@@ -102,7 +102,7 @@ class Plans:
     def like(self, script: Script, rng: np.random.Generator) -> list[Ints]:
         """Plans with the script's execution and some numbers of copies, the most promising first."""
         dice, plans = random.Random(int(rng.integers(2**62))), []
-        for copies in self._other_copies(np.array([min(run.copies, 2**62) for run in script])):
+        for copies in self._other_copies(np.array([run.copies for run in script], object)):
             if (plan := plan_of(self.problem, script, self.room, dice)) is not None:
                 plan[: len(script), COPIES, 0] = copies
                 plans.append(plan)
