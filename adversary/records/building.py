@@ -53,6 +53,7 @@ OURS = (
     "best[own, gain]",
     "best[-own, gain]",
     "best[-own, gain - others]",
+    "best[-others]",
 )
 _STORED_NODES = 6000  # the installed atlas drops larger proofs once they are checked, to stay at a few MB
 _NODES_PER_SECOND = 100_000  # a guess, which only decides whether the next proof is worth starting
