@@ -220,7 +220,7 @@ class Screen:
     def certificate(self, found: Certificate, benchmark: str = "Benchmark") -> None:
         self.matrix(found)
         self.line()
-        if found.instance.m <= _MAX_SHOWN:
+        if len(found.runs) <= _MAX_SHOWN:
             self.line("Execution", "bold")
             self.trace(found, found.runs)
             if grievance := words.grievance_text(found):

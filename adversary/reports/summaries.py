@@ -90,7 +90,8 @@ def _sureness_facts(result: "HuntResult") -> Facts:
         return []
     restarts = f"{reached} of {result.restarts} independent restart{'s' * (result.restarts != 1)} reached this"
     gain = f"it last improved after {seconds:.1f} s, in trial {trials}" if trials else "no trial improved it"
-    longer = f"hunt with --time {max(_LEAST_ADVISED_SECONDS, round(_LONGER * result.seconds, -1)):.0f}"
+    searched = result.history[-1][0] if result.history else 0  # without the time spent compiling
+    longer = f"hunt with --time {max(_LEAST_ADVISED_SECONDS, round(_LONGER * searched, -1)):.0f}"
     proving = _proving_command(result.problem)
     unfinished = result.problem.any_goods and found.instance.size > _MANY_COPIES and not found.growth
     if reached >= _CONVINCING and not unfinished:

@@ -88,7 +88,9 @@ class Searches:
         return shares
 
     def next_name(self) -> str:
-        """They take turns."""
+        """They take turns. The search over entries begins, as its finds are exact soonest."""
+        if not self.trials_of and not self.alike:
+            return EntrySearch.name
         self.warm_up(needed=self.trials_of.total() >= tuning.TRIALS_BEFORE_PLANS)
         self._owed.update(shares := self._shares())
         name = max(shares, key=self._owed.__getitem__)
