@@ -67,6 +67,11 @@ def test_a_fixed_large_size_is_kept_to():
     assert found.instance.size <= 10**6 and not found.growth and 10**5 < found.limit <= 10**6 - 2
 
 
+def test_a_fixed_large_size_is_filled_with_a_member_of_a_family(data):
+    found = hunt("max-pair", U, 3, 10**9, start=data / "max-pair-3x23.json", trials=1, **ONE_JOB).certificate
+    assert found.instance.size <= 10**9 and not found.growth and found.limit > Fraction("3.461")
+
+
 @pytest.mark.parametrize(
     "name", ["best[-own, gain]", "best[gain - others]", "round-robin", "max-good/shortest"]
 )

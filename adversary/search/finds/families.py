@@ -1,9 +1,11 @@
 """Members of a family that come nearer to its limit."""
 
 import contextlib
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.growth import Growth, value_at
@@ -24,23 +26,42 @@ def _with_growth(certificate: Certificate, growth: Growth) -> Certificate:
     return replace(certificate, instance=instance, trace=in_turns(runs, growth.turns), growth=growth)
 
 
-def later_members(certificate: Certificate, growth: Growth) -> Iterator[Certificate]:
-    """The legal members of a growth, at k = 10, 100, ..., each at the first epsilon that is small enough."""
+def _member_at(certificate: Certificate, growth: Growth, k: int) -> Certificate | None:
+    """At the first epsilon that is small enough. ``None`` if this k is not large enough."""
     depth = 1 + max(-term.power for row in growth.utilities for entry in row for term in entry)
+    for epsilon in (Fraction(1, k**power * 10) for power in range(1, 2 * depth * growth.has_epsilon + 2)):
+        with contextlib.suppress(InputError):  # an entry is negative at this k
+            member = _with_growth(certificate, replace(growth, k=k, epsilon=epsilon))
+            if replace(member, growth=None).verdict:
+                return member
+    return None
+
+
+def _goods_at(growth: Growth, k: int, columns: Iterable[int]) -> Fraction:
+    return sum((value_at(growth.copies[column], k, Fraction(0)) for column in columns), Fraction(0))
+
+
+def later_members(certificate: Certificate, growth: Growth) -> Iterator[Certificate]:
+    """The legal members of a growth, at k = 10, 100, ..."""
     most_turns = _MOST_TURNS if certificate.growth else _MOST_TURNS_AT_FIRST
     for digits in range(len(str(growth.k)), _MAX_K_DIGITS):
-        k = 10**digits
-        if (
-            sum(value_at(growth.copies[g], k, Fraction(0)) for group in growth.turns for g in group)
-            > most_turns
-        ):
+        if _goods_at(growth, 10**digits, chain(*growth.turns)) > most_turns:
             return
-        for epsilon in (Fraction(1, k**power * 10) for power in range(1, 2 * depth * growth.has_epsilon + 2)):
-            with contextlib.suppress(InputError):  # an entry is negative at this k
-                member = _with_growth(certificate, replace(growth, k=k, epsilon=epsilon))
-                if replace(member, growth=None).verdict:
-                    yield member
-                    break
+        yield from filter(None, [_member_at(certificate, growth, 10**digits)])
+
+
+def largest_member(certificate: Certificate, goods: int) -> Certificate | None:
+    """That of the certificate's growth with at most so many goods, as a certificate by itself."""
+    if not (growth := certificate.growth):
+        return None
+
+    def too_large(k: int) -> bool:
+        many_turns = _goods_at(growth, k, chain(*growth.turns)) > _MOST_TURNS
+        return many_turns or _goods_at(growth, k, range(len(growth.copies))) > goods
+
+    k = bisect_left(range(1, goods + 1), True, key=too_large)
+    member = _member_at(certificate, growth, k) if k else None
+    return member and replace(member, growth=None)
 
 
 def near_its_limit(certificate: Certificate) -> Certificate:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
-from adversary.search.finds.families import later_members
+from adversary.search.finds.families import largest_member, later_members
 from adversary.search.plans.conditions import Conditions
 from adversary.search.plans.drafting import outline_of, without_idle_joins
 from adversary.search.plans.layout import COPIES, JOINED, MOST_TURNS, length_of_plan
@@ -69,15 +69,14 @@ def _as_it_is(problem: Problem, plan: Ints) -> Certificate | None:
 
 def _attempts(problem: Problem, plan: Ints, tidy: bool) -> Iterator[Certificate | None]:
     copies = plan[: length_of_plan(plan), COPIES, 0].tolist()
+    families = (_family(problem, plan, counts, tidy) for counts in _ways_to_grow(copies))
     if problem.any_goods:
-        yield from (_family(problem, plan, counts, tidy) for counts in _ways_to_grow(copies))
+        yield from families
     yield _as_it_is(problem, plan)
-    if not problem.any_goods and problem.m > tuning.MOST_PLANNED_COPIES:  # more than floats could plan for
-        fixed = sum(count for count in copies if count < tuning.GROWING_CROWD)
-        filled = [
-            x if x < tuning.GROWING_CROWD else x * (problem.m - fixed) // (sum(copies) - fixed) for x in copies
-        ]
-        yield _as_it_is(problem, _with_copies(plan, filled))
+    if (
+        not problem.any_goods and sum(copies) * tuning.LEAST_CROWD < problem.m
+    ):  # floats do better with small crowds
+        yield from (largest_member(family, problem.m) for family in families if family)
 
 
 def made_exact(problem: Problem, plan: Ints, estimate: float, tidy: bool = False) -> Certificate | None:

@@ -53,7 +53,7 @@ class Plans:
         count = len(tuning.CROWD_PARTS)
         crowds = np.where(np.arange(count) < round(finer * count), tuning.FINER_CROWD, tuning.CROWD)
         parts = np.maximum(1, self.goods // np.array(tuning.CROWD_PARTS))
-        return np.sort(np.append(tuning.FEW_COPIES, parts if self.goods else crowds))
+        return np.sort(np.append(tuning.FEW_COPIES, np.minimum(parts, crowds) if self.goods else crowds))
 
     def fresh(self, settings: Mapping[str, Any], rng: np.random.Generator) -> Ints:
         """One good for each agent."""
@@ -83,7 +83,8 @@ class Plans:
         if not crowds.any():
             return
         if self.goods:
-            yield np.where(crowds, max(1, (self.goods - copies[~crowds].sum()) // crowds.sum()), copies)
+            most = max(1, (self.goods - copies[~crowds].sum()) // crowds.sum())
+            yield from (np.where(crowds, count, copies) for count in sorted({most, min(most, tuning.CROWD)}))
             return
         later = np.cumsum(crowds) > crowds.sum() // 2
         choices = np.zeros_like(crowds), copies * tuning.NEW_DEGREE > copies.max(), later, ~later
