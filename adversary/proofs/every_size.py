@@ -64,7 +64,8 @@ class _Narrowing:
         near = self._approach(turn)
         start = near if near and (turn % 2 or near.merit > self.witness.merit) else self.witness
         task = replace(self.task, seed=self.task.seed + turn + 1)
-        self.witness = better(self.witness, hunted_witness(task, start, trials, self.prover.upper))
+        found = start if budget.spent() else hunted_witness(task, start, trials, self.prover.upper)
+        self.witness = better(self.witness, found)
         if self.result and self.result.invariant:
             self._keep(self.result.invariant)
 

@@ -38,7 +38,7 @@ class PlanSearch:
         self.stock, self._tried = Stock(self.plans, layers.elites), Counter[float]()
 
     def adopt(self, script: Script, rng: np.random.Generator) -> None:
-        for plan in self.plans.like(script, rng)[:1]:
+        for plan in () if budget.spent() else self.plans.like(script, rng)[:1]:
             self.stock.go_on_from(plan, tuning.ADOPTING, rng)
 
     def _hope(self, elite: Elite) -> float:

@@ -73,9 +73,8 @@ def _attempts(problem: Problem, plan: Ints, tidy: bool) -> Iterator[Certificate 
     if problem.any_goods:
         yield from families
     yield _as_it_is(problem, plan)
-    if (
-        not problem.any_goods and sum(copies) * tuning.LEAST_CROWD < problem.m
-    ):  # floats do better with small crowds
+    # Floats plan best with small crowds, so the plan may have far fewer goods than the problem.
+    if not problem.any_goods and sum(copies) * tuning.LEAST_CROWD < problem.m:
         yield from (largest_member(family, problem.m) for family in families if family)
 
 

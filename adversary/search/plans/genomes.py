@@ -19,6 +19,7 @@ from adversary.search.plans.simplex import WORK
 from adversary.search.plans.table import new_table
 from solvers.kernels.board import compiles, spec_of
 from solvers.kernels.jit import Ints, with_stop_flag
+from solvers.runtime import budget
 
 _DECK = [
     *[mutations.EXPLAIN, mutations.INSERT] * 3,
@@ -107,7 +108,9 @@ class Plans:
             if (plan := plan_of(self.problem, script, self.room, dice)) is not None:
                 plan[: len(script), COPIES, 0] = copies
                 plans.append(plan)
-        return sorted(plans, key=lambda plan: -self.score(plan)) if len(plans) > 1 else plans
+        if len(plans) > 1:
+            plans.sort(key=lambda plan: math.inf if budget.spent() else -self.score(plan))
+        return plans
 
     def burst(
         self, elites: Elites, plan: Ints, settings: Mapping[str, Any], work: float, rng: np.random.Generator

@@ -24,6 +24,8 @@ def _best_near(plans: Plans, script: Script, settings: Mapping[str, Any], rng: n
     with budget.share(tuning.ANNEALING_SHARE):
         for plan in plans.like(script, rng):
             plans.burst(best, plan, tuning.ADOPTING, tuning.POLISHING_WORK, rng)
+            if budget.spent():
+                return best
         if best.scores[0] > -np.inf:
             best.scores[0] = -_ANY_SCORE  # the settings may score in another way
             plans.burst(best, best.genomes[0], settings, tuning.POLISHING_WORK, rng)
