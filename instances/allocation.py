@@ -85,6 +85,12 @@ def allocation_by_owner(owners: Sequence[int], agents: int) -> Allocation:
     return tuple(map(tuple, bundles))
 
 
+def from_lowest(cycle: Sequence[int]) -> Cycle:
+    """The same cycle, written from its lowest agent."""
+    start = cycle.index(min(cycle))
+    return (*cycle[start:], *cycle[:start])
+
+
 def rotated(bundles: Sequence[_Held], cycle: Cycle) -> tuple[_Held, ...]:
     result = list(bundles)
     for agent, envied in zip(cycle, cycle[1:] + cycle[:1]):

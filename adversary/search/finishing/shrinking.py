@@ -15,7 +15,7 @@ from adversary.search import tuning
 from adversary.search.entries import bursts, genomes
 from adversary.search.finds.scoring import polish, score
 from adversary.search.targets.known import target_of
-from instances.allocation import Step, members
+from instances.allocation import Step, from_lowest, members
 from instances.distributions import on_grid
 from instances.errors import InputError
 from instances.exact import approximate
@@ -102,8 +102,7 @@ def relabelled(certificate: Certificate, agents: Sequence[int], goods: Sequence[
         return tuple(tuple(matrix[i][g] for g in goods) for i in agents)
 
     def cycle_of(old: Sequence[int]) -> tuple[int, ...]:
-        new = [agent_to[agent] for agent in old]
-        return tuple(new[new.index(min(new)) :] + new[: new.index(min(new))])
+        return from_lowest([agent_to[agent] for agent in old])
 
     bundles, agent = certificate.against
     bundles = tuple(bundles[i] for i in agents) if agent is None else bundles

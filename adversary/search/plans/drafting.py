@@ -1,7 +1,7 @@
 """From a script to the plan that its utilities follow, and from a plan to the steps of a certificate."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 
 import networkx as nx
@@ -24,7 +24,8 @@ from adversary.search.plans.layout import (
     length_of_plan,
 )
 from adversary.search.plans.script import Run, Script, columns_of
-from instances.allocation import Step, Turns, allocation_by_owner, rotated
+from adversary.search.polish.conditions import unenvied_first
+from instances.allocation import Step, Turns, allocation_by_owner, from_lowest, rotated
 from instances.instance import Instance
 from solvers.kernels.jit import Ints
 
@@ -43,17 +44,14 @@ def _given(worth: _Worth, runs: Sequence[Run], amounts: Sequence[Sequence[int]])
     return worth
 
 
-def _order(edges: _Edges, n: int, first: int | None, rng: random.Random) -> list[int]:
-    """Again and again, someone whom none of the rest envy."""
-    order = [] if first is None else [first]
-    while rest := [agent for agent in range(n) if agent not in order]:
-        order.append(rng.choice([j for j in rest if not any((i, j) in edges for i in rest)] or rest))
-    return order
+def _order(agents: Iterable[int], edges: _Edges, rng: random.Random) -> list[int]:
+    return unenvied_first(agents, lambda i, j: (i, j) in edges, rng)
 
 
 def _explain(step: Ints, taker: int, first: _Edges, last: _Edges, rng: random.Random) -> None:
     """From the envy before the step's first copy and before its last."""
-    step[ORDER] = _order(first | last, len(step[ORDER]), taker, rng)
+    others = (agent for agent in range(len(step[ORDER])) if agent != taker)
+    step[ORDER] = [taker, *_order(others, first | last, rng)]
     for envier, envied in rng.sample(edges := sorted(first & last), len(edges)):
         step[EXCUSE, envied] = envier
 
@@ -95,7 +93,7 @@ def plan_of(problem: Problem, script: Script, room: int, rng: random.Random) -> 
             first, worth = (_given(before, [run], [run.last]) for before in (first, worth))
         for cycle in runs[-1].cycles:
             worth, plan[step, SOURCE] = list(rotated(worth, cycle)), rotated(plan[step, SOURCE].tolist(), cycle)
-    plan[len(script), ORDER] = _order(_envy(worth), n, None, rng)
+    plan[len(script), ORDER] = _order(range(n), _envy(worth), rng)
     plan[len(script), OWNER, 0] = min(range(n), key=lambda agent: worth[agent][agent])
     if problem.heuristic.matches:
         _explain_matching(plan, script, n)
@@ -116,7 +114,7 @@ def outline_of(problem: Problem, plan: Ints) -> tuple[Certificate, Turns]:
     columns, runs = columns_of(problem, len(steps)), []
     for step, column in zip(steps.tolist(), columns):
         moves = nx.DiGraph((agent, source) for agent, source in enumerate(step[SOURCE]) if agent != source)
-        cycles = sorted(tuple(x[x.index(min(x)) :] + x[: x.index(min(x))]) for x in nx.simple_cycles(moves))
+        cycles = sorted(map(from_lowest, nx.simple_cycles(moves)))
         runs.append(Step(step[ORDER][0], column, tuple(cycles), step[COPIES][0]))
     groups = (group for group in _groups(steps[:, JOINED, 0].tolist()) if len(group) > 1)
     in_columns = steps[list(columns)]

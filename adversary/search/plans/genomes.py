@@ -27,7 +27,6 @@ _DECK = [
     *(mutations.REORDER, mutations.ROTATE, mutations.INSERT_SWAP, mutations.RENAME),
 ]
 _MOST_KEPT = 1_500_000  # entries of all the elites, which each trial copies
-_LARGEST_SCORE = 700  # that `exp` takes
 
 
 def searchable(problem: Problem) -> bool:
@@ -75,7 +74,7 @@ class Plans:
 
     def price(self, plan: Ints, score: float) -> float:
         """About the price of an elite."""
-        return math.exp(min(score + tuning.ELITE_THRIFT * compiled.bulk_of(plan), _LARGEST_SCORE))
+        return math.exp(score + tuning.ELITE_THRIFT * compiled.bulk_of(plan))
 
     def _other_copies(self, copies: Ints) -> Iterator[Ints]:
         """As they are; with all crowds alike; and with two scales, by their present sizes or by their order."""

@@ -38,14 +38,12 @@ def columns_of(problem: Problem, count: int) -> range:
 
 def _single_rounds(problem: Problem, script: Sequence[Run]) -> int:
     """How many runs at the start must stay single goods."""
-    one_by_one = problem.heuristic.round_robin and not any(run.joined for run in script)
-    return len(script) if one_by_one else problem.heuristic.opening_rounds(problem.n)
+    return len(script) if problem.heuristic.round_robin else problem.heuristic.opening_rounds(problem.n)
 
 
 def _alike(first: Run, second: Run, exactly: bool) -> bool:
     gap = max(abs(a - b) for a, b in zip(first.last, second.last))
     near = gap == 0 if exactly else gap * _NEARLY_EQUAL <= max(*first.last, *second.last)
-    near &= not (first.joined or second.joined)
     return near and (first.agent, first.owner, first.cycles) == (second.agent, second.owner, ())
 
 

@@ -7,7 +7,7 @@ those draws: if the execution is not quite legal on it, the conditions still say
 import itertools
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
 from adversary.evidence.certificate import Certificate
@@ -31,14 +31,21 @@ from solvers.runtime import budget
 _EVEN = 0.5  # the chance of each of two branches that both hold
 
 
-def _acyclic(cell: Cell, position: Position, rng: random.Random) -> None:
-    """Fix a topological order: again and again, someone whom none of the rest envy."""
-    rest = list(range(cell.n))
+def unenvied_first(
+    agents: Iterable[int], envies: Callable[[int, int], object], rng: random.Random
+) -> list[int]:
+    """A random topological order: again and again, someone whom none of the rest envy."""
+    rest, order = list(agents), []
     while rest:
-        agent = rng.choice([j for j in rest if not any(position.envies[i] >> j & 1 for i in rest)] or rest)
-        rest.remove(agent)
-        for other in rest:
-            cell.envy(position, other, agent, False)
+        order.append(rng.choice([j for j in rest if not any(envies(i, j) for i in rest)] or rest))
+        rest.remove(order[-1])
+    return order
+
+
+def _acyclic(cell: Cell, position: Position, rng: random.Random) -> None:
+    order = unenvied_first(range(cell.n), lambda i, j: position.envies[i] >> j & 1, rng)
+    for earlier, later in itertools.combinations(order, 2):
+        cell.envy(position, later, earlier, False)
 
 
 def _rotation(cell: Cell, rules: Rules, position: Position, cycle: Cycle) -> None:
@@ -177,10 +184,9 @@ def _every_execution(cell: Cell, rules: Rules, groups: Sequence[Sequence[int]]) 
             if high == low:
                 cell.compare(less, more)
     stand_ins = twins(rules)
+    # Twins stay twins, so only their counts matter.
     for agent, good in itertools.product(range(cell.n), range(cell.m)):
-        for twin in itertools.islice(
-            members(stand_ins[good]), 1
-        ):  # twins stay twins, so only their counts matter
+        for twin in itertools.islice(members(stand_ins[good]), 1):
             _level(cell, cell.entry(agent, good), cell.entry(agent, twin))
     stack, seen = [Position.start(rules.instance)], set[object]()
     while stack and len(seen) <= tuning.MOST_POLISHED_WEAK_STATES:
