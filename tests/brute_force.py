@@ -29,6 +29,7 @@ OTHERS = [
     "best[-size, gain - others, good]",
     "max-good+best[2*gain + own - others/2, agent]/shortest",
 ]
+LAZY = ["max-pair/lazy", "none/top-trading/lazy", "max-min-matching+best[-own, gain]/shortest/lazy/original"]
 
 
 def random_rule(seed):
@@ -142,13 +143,15 @@ class Naive:
     def outcomes(self, name):
         base, *modifiers = re.split(r"/(?![^[]*\])", name)
         opening, rule = re.fullmatch(r"(?:([-a-z]+)\+)?(.*)", PARTS.get(base, base)).groups()
-        cycle_rule = next((word for word in modifiers if word != "original"), "any")
+        cycle_rule = next((word for word in modifiers if word not in ("original", "lazy")), "any")
         found = set()
 
         @cache
         def visit(bundles, r, plan):
             over = sum(map(len, bundles)) == self.m
-            skip = rule == "round-robin" or (over and "original" in modifiers)
+            all_envied = all(any(self.envies(bundles, i, j) for i in range(self.n)) for j in range(self.n))
+            waits = "original" in modifiers if over else "lazy" in modifiers and not all_envied
+            skip = rule == "round-robin" or waits
             if cycles := [] if skip else self.cycles(bundles, cycle_rule):
                 for cycle in cycles:
                     takes = dict(zip(cycle, cycle[1:] + cycle[:1]))

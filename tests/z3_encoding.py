@@ -11,7 +11,7 @@ import z3
 
 class Encoding:
     def __init__(self, heuristic, welfare, n, m, among="additive"):
-        agents, goods = range(n), range(m)
+        agents, goods, (heuristic, *flags) = range(n), range(m), heuristic.split("/")
         self.solver = solver = z3.Solver()
         u = [[z3.Real(f"u_{i}_{g}") for g in goods] for i in agents]
         solver.add(*(x >= 0 for row in u for x in row), *(z3.Sum(row) == 1 for row in u))
@@ -24,6 +24,9 @@ class Encoding:
 
         def is_cycle(worth, cycle):
             return z3.And([worth[i][j] > worth[i][i] for i, j in zip(cycle, cycle[1:] + cycle[:1])])
+
+        def all_envied(worth):
+            return z3.And([z3.Or([worth[i][j] > worth[i][i] for i in agents]) for j in agents])
 
         def equal(new, old):
             return z3.And([new[i][j] == old[i][j] for i in range(len(rows)) for j in agents])
@@ -48,17 +51,21 @@ class Encoding:
                     rule += [z3.BoolVal(j == g)]
                 solver.add(z3.Implies(gets[j], z3.And(rule)))
             worth = [[old[j] + z3.If(gets[j], row[g], 0) for j in agents] for old, row in zip(worth, rows)]
-            # There are now at most n(n-1)/2 + n - 1 envy edges, and a rotation removes at least two.
-            for _ in range((n * (n - 1) // 2 + n - 1) // 2):
+            last, lazy = g == m - 1, "lazy" in flags and g < m - 1
+            if last and "original" in flags:
+                break
+            # A good adds at most n - 1 envy edges, and a rotation removes at least two.
+            edges = n * (n - 1) if "lazy" in flags else n * (n - 1) // 2 + n - 1
+            for _ in range(0 if lazy and g < n - 1 else edges // 2):
                 new = [[z3.FreshReal() for _ in agents] for _ in rows]
-                options = [equal(new, worth)]
+                options, due = [equal(new, worth)], all_envied(worth) if lazy else True
                 for cycle in cycles:
                     takes = dict(zip(cycle, cycle[1:] + cycle[:1]))
                     turned = [[row[takes.get(j, j)] for j in agents] for row in worth]
-                    options.append(z3.And(is_cycle(worth, cycle), equal(new, turned)))
+                    options.append(z3.And(due, is_cycle(worth, cycle), equal(new, turned)))
                 solver.add(z3.Or(options))
                 worth = new
-            solver.add(*(z3.Not(is_cycle(worth, cycle)) for cycle in cycles))
+            solver.add(*(z3.Not(is_cycle(worth, cycle)) for cycle in cycles if not lazy))
         for rival in permutations(goods, n) if heuristic == "max-min-matching" else ():
             solver.add(z3.Or([z3.And([u[i][rival[i]] <= u[k][k] for k in agents]) for i in agents]))
         owns = [[z3.FreshBool() for _ in goods] for _ in agents]

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any, NamedTuple, Protocol
 
-from adversary.checker.reading import Unreadable, denominator, number, require
+from adversary.checker.reading import Unreadable, denominator, field, number, require
 
 MAX_KEYS = 8
 
@@ -87,6 +87,7 @@ class Heuristic(NamedTuple):
     keys: Keys
     cycles: str
     original: bool  # no cycle elimination after the last good
+    lazy: bool = False  # before then, a cycle rotates only while every agent is envied
 
     def round(self, done: int, n: int) -> tuple[str, Keys]:
         """Whose turn it is after ``done`` goods, and the keys that choose among them and the goods.
@@ -104,8 +105,10 @@ class Heuristic(NamedTuple):
     def sees(self, term: str) -> bool:
         return self.turn == "custom" or any(term in dict(key) for key in self.keys)
 
-    def eliminates(self, goods_left: object) -> bool:
-        return self.turn != "picking" and bool(goods_left or not self.original)
+    def eliminates(self, goods_left: object, someone_unenvied: object) -> bool:
+        """Whether a cycle must rotate, if there is one."""
+        waits = self.lazy and someone_unenvied if goods_left else self.original
+        return self.turn != "picking" and not waits
 
     def allowed(self, found: Iterable[Sequence[int]]) -> list[Sequence[int]]:
         """Those of the cycles, which come shortest first, that may rotate."""
@@ -120,14 +123,22 @@ def parse_heuristic(name: str) -> Heuristic:
     match = re.fullmatch(
         r"(?:(?P<opening>none|max-pair|max-good|max-min-matching|heavy-matching)\+)?"
         rf"(?:(?P<rule>{'|'.join(RULES)})|best\[(?P<keys>[^]]{{0,2000}})\]|(?P<custom>custom:\w*))"
-        r"(?:/(?P<cycles>any|shortest|top-trading))?(?P<original>/original)?",
+        r"(?:/(?P<cycles>any|shortest|top-trading))?(?P<lazy>/lazy)?(?P<original>/original)?",
         NAMES.get(base, base) + slash + modifiers,
     )
     if not match:
         raise Unreadable(f"unknown heuristic {name!r:.60}")
     keys = parse_keys(RULES[match["rule"]] if match["rule"] else match["keys"] or "")
     turn = "custom" if match["custom"] else "unenvied"
-    return Heuristic(match["opening"] or "none", turn, keys, match["cycles"] or "any", bool(match["original"]))
+    flags = bool(match["original"]), bool(match["lazy"])
+    return Heuristic(match["opening"] or "none", turn, keys, match["cycles"] or "any", *flags)
+
+
+def heuristic_of(document: Any) -> Heuristic:
+    """It also holds the version against the heuristic."""
+    heuristic = parse_heuristic(field(document, "heuristic", str))
+    require(field(document, "version", int) > 2 or not heuristic.lazy, "/lazy needs version 3", Unreadable)
+    return heuristic
 
 
 def heaviest(heuristic: Heuristic) -> int:

@@ -25,6 +25,7 @@ _HEURISTICS = f"""heuristics:
                          RULE: {", ".join(RULES[:-1])}, best[...]
   FILE.py:FUNCTION       your own rule, which returns the allowed moves
   .../CYCLES             {", ".join(CYCLE_RULES)}
+  .../lazy               a cycle rotates only while every agent is envied, or after the last good
   .../original           no cycle elimination after the last good"""
 _EXIT = "exit status: 0 done, 1 a check failed, 2 bad input, 3 a budget ran out, 130 interrupted"
 READ_OPTIONS = tuple(option.name for option in fields(ReadOptions))

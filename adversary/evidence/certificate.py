@@ -161,7 +161,7 @@ class Certificate(Displayed):
         later = self.instance.has_copies or self.growth or self.restriction or self.agent is not None
         return {
             "format": "ece-certificate",
-            "version": 3 if self.turns else 2 if later else 1,
+            "version": 3 if self.turns or "/lazy" in self.heuristic else 2 if later else 1,
             "heuristic": self.heuristic,
             "welfare": self.welfare,
             "kind": self.kind,

@@ -47,6 +47,10 @@ def _require_provable(problem: Problem) -> None:
         raise InputError(f"prove takes up to {MAX_PLAIN_GOODS} goods; a bound for -m any covers more")
     if heuristic.custom or heuristic.round_robin:
         raise InputError(f"prove cannot handle the rule {heuristic.name.split('/')[0]}: {hunt}")
+    if heuristic.lazy and problem.any_goods and problem.n > 2:
+        raise InputError(
+            "prove -m any cannot handle /lazy with more than 2 agents, as its rounds leave no cycle: give -m a number"
+        )
     if heuristic.cycles == "top-trading" and not problem.any_goods:
         raise InputError(
             "prove cannot handle the cycle rule top-trading: a bound proved for any cycle covers it"

@@ -78,9 +78,10 @@ class ProofResult(Displayed):
 
     def _head(self) -> dict[str, Any]:
         problem = self.problem
+        version = self.invariant.version if self.invariant else 1 if problem.takes_copies else 2
         return {
             "format": "ece-proof",
-            "version": self.invariant.version if self.invariant else 1 if problem.takes_copies else 2,
+            "version": 3 if problem.heuristic.lazy else version,
             "heuristic": problem.heuristic.name,
             "welfare": problem.welfare,
             "agents": problem.n,

@@ -62,7 +62,13 @@ class Rules:
         return self._bids[rule]
 
     def eliminates(self, position: Position) -> bool:
-        return not self.heuristic.round_robin and bool(position.left or not self.heuristic.original)
+        """Whether a cycle must rotate here, if there is one."""
+        heuristic = self.heuristic
+        if heuristic.round_robin:
+            return False
+        if not position.left:
+            return not heuristic.original
+        return not (heuristic.lazy and position.unenvied())
 
     def cycles(self, position: Position) -> Iterator[Cycle]:
         return allowed_cycles(position, self.heuristic.cycles) if self.eliminates(position) else iter(())

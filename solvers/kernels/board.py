@@ -33,6 +33,7 @@ class Spec(NamedTuple):
     opening: int
     cycles: int
     original: int
+    lazy: int
     round_robin: int
     sees_order: int  # of the goods
     sees_sizes: int
@@ -52,6 +53,7 @@ def spec_of(heuristic: Heuristic) -> Spec:
         OPENINGS.index(heuristic.opening),
         CYCLE_RULES.index(heuristic.cycles),
         int(heuristic.original),
+        int(heuristic.lazy),
         int(heuristic.round_robin),
         int("good" in rule.terms),
         int("size" in rule.terms),

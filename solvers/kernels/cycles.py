@@ -79,5 +79,6 @@ def list_cycles(board: Ints, scratch: Ints, envied: int, spec: Spec, out: Ints, 
 
 
 @pasted
-def eliminates(left: int, spec: Spec) -> bool:
-    return not spec.round_robin and (left != 0 or not spec.original)
+def eliminates(left: int, envied: int, n: int, spec: Spec) -> bool:
+    waits = (spec.lazy != 0 and envied != (1 << n) - 1) if left else spec.original != 0
+    return not (spec.round_robin or waits)

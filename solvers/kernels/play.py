@@ -69,7 +69,7 @@ def play(matrix: Ints, spec: Spec, table: Table) -> int:
             table.actions[count] = action
             count += 1
             envied = find_envy(board, scratch)
-            if not envied & (envied - 1) or not eliminates(left, spec):
+            if not envied & (envied - 1) or not eliminates(left, envied, n, spec):
                 break
             found = list_cycles(board, scratch, envied, spec, table.cycles, as_int(0), turn + 1)
             if not found:

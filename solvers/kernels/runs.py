@@ -123,7 +123,7 @@ def play_runs(each: Ints, rank: Ints, spec: Spec, runs: Runs) -> int:
             runs.actions[count], runs.counts[count] = action, length
             count += 1
             envied = find_envy(board, scratch)
-            if not envied & (envied - 1) or not eliminates(left, spec):
+            if not envied & (envied - 1) or not eliminates(left, envied, n, spec):
                 break
             found = list_cycles(board, scratch, envied, spec, runs.cycles, as_int(0), turn + 1)
             if not found:

@@ -229,7 +229,7 @@ def _expand(
     left, end = memory.frames[depth, LEFT], start
     envied = find_envy(board, scratch)
     memory.sure[depth] = -np.inf
-    if eliminates(left, spec):
+    if eliminates(left, envied, board.shape[1], spec):
         end = list_cycles(board, scratch, envied, spec, actions, start, start + MAX_CYCLES)
     if end > start or not left:
         return end

@@ -13,6 +13,7 @@ from solvers.rules.keys import Rule, parse_rule
 # The kernels number the parts by their places in these tuples.
 OPENINGS = ("none", "max-pair", "max-good", "max-min-matching", "heavy-matching")
 CYCLE_RULES = ("any", "shortest", "top-trading")
+FLAGS = ("lazy", "original")  # the modifiers that are on or off, in the order in which names have them
 
 NAMED_RULES = {
     "none": "best[]",
@@ -71,6 +72,7 @@ class Heuristic:
     ``heavy-matching``), and ``rule`` the rest. ``rule`` is a name, keys such as ``best[-own, gain]``, or a
     function from a ``State`` to the allowed (agent, good) moves.
     ``original`` skips the cycle elimination after the last good, as Lipton et al. do.
+    With ``lazy``, a cycle rotates before then only while every agent is envied.
 
     >>> Heuristic(opening="max-min-matching", rule="max-pair", cycles="shortest").name
     'max-min-matching+max-pair/shortest'
@@ -80,17 +82,18 @@ class Heuristic:
     rule: str | MoveFunction = "none"
     cycles: str = "any"
     original: bool = False
+    lazy: bool = False
 
     def __post_init__(self) -> None:
         require_choice("opening", self.opening, OPENINGS)
-        vars(self)["original"] = bool(self.original)
+        vars(self).update(original=bool(self.original), lazy=bool(self.lazy))
         require_choice("cycle rule", self.cycles, CYCLE_RULES)
         if isinstance(self.rule, str) and self.rule.lstrip().startswith("best"):
             text = parse_rule(self.rule).text
             vars(self)["rule"] = next((name for name, keys in NAMED_RULES.items() if keys == text), text)
         elif not self.custom:
             require_choice("rule", self.rule, (*RULES, "best[KEY, ...]"))
-        if self.round_robin and (self.opening, self.cycles, self.original) != ("none", "any", False):
+        if self.round_robin and (self.opening != "none" or self.modifiers):
             raise InputError("round-robin is no ECE heuristic: it takes no opening and no cycle rule")
 
     @property
@@ -159,6 +162,12 @@ class Heuristic:
         """Whether adding goods that nobody values keeps every outcome within reach."""
         return self._is_blind_to("size") and not self.original
 
+    @property
+    def modifiers(self) -> str:
+        """Such as ``/shortest/lazy``."""
+        words = [self.cycles] * (self.cycles != "any") + [flag for flag in FLAGS if getattr(self, flag)]
+        return "".join(f"/{word}" for word in words)
+
     @cached_property
     def name(self) -> str:
         """The name in files and on the command line. A function's name is a label, and loads nothing."""
@@ -169,14 +178,14 @@ class Heuristic:
         else:
             label = "".join(c for c in getattr(self.rule, "__name__", "function") if c.isalnum() or c == "_")
             base = f"custom:{label}" if self.opening == "none" else f"{self.opening}+custom:{label}"
-        return base + (f"/{self.cycles}" if self.cycles != "any" else "") + "/original" * self.original
+        return base + self.modifiers
 
 
 HeuristicLike = str | Heuristic | MoveFunction
 
 
 def as_heuristic(source: HeuristicLike) -> Heuristic:
-    """Read ``NAME``, ``best[...]`` or ``OPENING+RULE``, then ``/CYCLES`` and ``/original``. Never loads code."""
+    """Read ``NAME``, ``best[...]`` or ``OPENING+RULE``, then ``/CYCLES``, ``/lazy`` and ``/original``. Loads no code."""
     if isinstance(source, Heuristic):
         return source
     if callable(source):
@@ -193,11 +202,13 @@ def as_heuristic(source: HeuristicLike) -> Heuristic:
             choices = f"{', '.join(_NAMED)}, or write best[KEY, ...] or OPENING+RULE"
             raise InputError(f"unknown heuristic {quoted(source)}: choose from {choices}")
         opening, rule = _NAMED[base]
-    cycles = [modifier for modifier in modifiers if modifier != "original"]
+    cycles = [modifier for modifier in modifiers if modifier not in FLAGS]
     if len(cycles) > 1:
         raise InputError(f"{quoted(source)} names more than one cycle rule")
     opening = "max-pair" if opening == "max-pair-first" else opening
-    return Heuristic(opening, rule, cycles[0] if cycles else "any", "original" in modifiers)
+    return Heuristic(
+        opening, rule, cycles[0] if cycles else "any", "original" in modifiers, "lazy" in modifiers
+    )
 
 
 def named_in_file(name: str, function: MoveFunction | None) -> Heuristic:

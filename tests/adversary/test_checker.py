@@ -14,7 +14,7 @@ from adversary import checker, verify
 from adversary.checker.certificates.executions import Game
 from adversary.checker.graphs import cycles
 from adversary.checker.reading import bits
-from tests.brute_force import NAMED, OTHERS, Naive, tie_heavy
+from tests.brute_force import LAZY, NAMED, OTHERS, Naive, tie_heavy
 
 SCHEMA = json.loads((Path(adversary.__file__).parent / "certificate.schema.json").read_text())
 
@@ -115,7 +115,7 @@ def checker_outcomes(rows, name):
     return found
 
 
-@pytest.mark.parametrize("name", NAMED + OTHERS)
+@pytest.mark.parametrize("name", NAMED + OTHERS + LAZY)
 @pytest.mark.compiles
 def test_the_checker_allows_exactly_what_the_definitions_allow(name):
     for seed in range(15):

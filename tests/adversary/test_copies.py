@@ -17,14 +17,14 @@ from adversary.search.copies.genomes import Values
 from adversary.search.plans.script import certificate_of
 from solvers.rules.heuristics import as_heuristic
 from tests.adversary.test_checker import SCHEMA, altered
-from tests.brute_force import NAMED, OTHERS, random_rule
+from tests.brute_force import LAZY, NAMED, OTHERS, random_rule
 
 SAMPLES = Path(__file__).parents[1] / "data/version-2"
 GROWTH, COPIES = (json.loads((SAMPLES / name).read_text()) for name in ("growth.json", "copies.json"))
 
 
 def one_by_one(document):
-    """The same claim in version 1, with a column for each copy."""
+    """The same claim in the earliest version that has its heuristic, with a column for each copy."""
     copies = [int(count) for count in document.get("copies", [1] * len(document["utilities"][0]))]
     unused = [list(range(sum(copies[:good]), sum(copies[: good + 1]))) for good in range(len(copies))]
     end = -1 if as_heuristic(document["heuristic"]).later.rule.last_good_first else 0
@@ -39,7 +39,7 @@ def one_by_one(document):
     head = {key: document[key] for key in ("format", "heuristic", "welfare", "kind")}
     rows = [[x for x, count in zip(row, copies) for _ in range(count)] for row in document["utilities"]]
     claims = {"trace": trace, "allocation": bundles, "benchmark": bundles, "price": "1"}
-    return head | {"version": 1, "utilities": rows} | claims
+    return head | {"version": 3 if "lazy" in document["heuristic"] else 1, "utilities": rows} | claims
 
 
 def random_execution(name, seed):
@@ -57,7 +57,7 @@ def random_execution(name, seed):
     return script and certificate_of(problem, script)
 
 
-@pytest.mark.parametrize("name", [*NAMED, *OTHERS, *map(random_rule, range(8))])
+@pytest.mark.parametrize("name", [*NAMED, *OTHERS, *map(random_rule, range(8)), *LAZY])
 @pytest.mark.compiles
 def test_compiled_runs_are_legal_round_by_round(name):
     found = [certificate for seed in range(12) if (certificate := random_execution(name, seed))]

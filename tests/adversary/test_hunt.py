@@ -17,7 +17,7 @@ from adversary.search.finds.carrying import carried
 from adversary.search.finds.scoring import polish, score
 from adversary.search.finishing.shrinking import shrink
 from solvers.rules.heuristics import as_heuristic
-from tests.brute_force import NAMED, OTHERS, Naive, tie_heavy
+from tests.brute_force import LAZY, NAMED, OTHERS, Naive, tie_heavy
 
 U, E = "utilitarian", "egalitarian"
 FIXED = {"seed": 1, "jobs": 1}
@@ -97,7 +97,7 @@ def test_it_stops_at_the_papers_bound():
     assert (result.stopped, result.price) == ("bound", 9) and result.trials < 50
 
 
-@pytest.mark.parametrize("name", NAMED + OTHERS)
+@pytest.mark.parametrize("name", NAMED + OTHERS + LAZY)
 @pytest.mark.parametrize("kind", ["strong", "weak"])
 def test_the_polish_keeps_the_execution_legal_and_never_loses(name, kind):
     polished = 0

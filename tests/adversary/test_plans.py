@@ -14,7 +14,7 @@ from adversary.search.plans.genomes import Plans
 from adversary.search.plans.script import script_of
 from solvers.rules.heuristics import as_heuristic
 from tests.adversary.test_copies import one_by_one
-from tests.brute_force import NAMED, OTHERS, random_rule
+from tests.brute_force import LAZY, NAMED, OTHERS, random_rule
 
 HOT = {
     "fresh": 0.2,
@@ -26,7 +26,7 @@ HOT = {
     "turns": 1,
     "finer": 0.5,
 }
-RULES = [*NAMED, *OTHERS, *map(random_rule, range(10))]
+RULES = [*NAMED, *OTHERS, *map(random_rule, range(10)), *LAZY, "none/lazy"]
 
 
 def bred(name, welfare, n, m, seed=0):

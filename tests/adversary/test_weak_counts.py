@@ -11,7 +11,7 @@ from adversary.checker.certificates.claims import check_certificate
 from solvers.executions.moves import Rules
 from solvers.executions.walks import CompiledWalk, Walk
 from solvers.rules.heuristics import as_heuristic
-from tests.brute_force import NAMED, OTHERS, random_rule
+from tests.brute_force import LAZY, NAMED, OTHERS, random_rule
 from tests.solvers.test_against_brute_force import assert_walks_agree
 
 E = "egalitarian"
@@ -24,7 +24,7 @@ def three_scales(n, m):
 
 
 def test_walks_over_counts_agree_with_brute_force():
-    for seed, name in enumerate([*NAMED, *OTHERS, *map(random_rule, range(20))]):
+    for seed, name in enumerate([*NAMED, *OTHERS, *map(random_rule, range(20)), *LAZY]):
         rng = random.Random(seed)
         kinds = [0, *rng.choices([0, 1, 2], k=4)]
         values = [[rng.randint(1, 5), rng.randint(0, 5), rng.randint(0, 2)] for _ in range(2 + seed % 2)]

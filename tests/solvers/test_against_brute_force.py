@@ -19,7 +19,7 @@ from solvers.kernels.play import new_table, play
 from solvers.optima.optimum import exact_optimum
 from solvers.rules.heuristics import as_heuristic
 from solvers.runtime.budget import DEFAULT_STATES
-from tests.brute_force import NAMED, OTHERS, Naive, random_rule, tie_heavy
+from tests.brute_force import LAZY, NAMED, OTHERS, Naive, random_rule, tie_heavy
 
 TRAPS = json.loads((Path(__file__).parents[1] / "data/traps.json").read_text())
 
@@ -63,7 +63,7 @@ def assert_walks_agree(rows, name, tables=False):
         assert "original" in name or not naive.cycles(outcome)
 
 
-@pytest.mark.parametrize("name", NAMED + OTHERS)
+@pytest.mark.parametrize("name", NAMED + OTHERS + LAZY)
 def test_outcomes_and_extremes(name):
     for seed in range(30):
         assert_walks_agree(tie_heavy(f"{name}{seed}"), name)
@@ -104,7 +104,7 @@ def test_near_ties_near_and_past_64_bits(bits):
             assert adversary.optimum(rows, welfare).value == Naive(rows).optimum(welfare)
 
 
-@pytest.mark.parametrize("name", NAMED + OTHERS)
+@pytest.mark.parametrize("name", NAMED + OTHERS + LAZY)
 def test_worthless_goods(name, without_cbc):
     for seed in range(6):
         rows = [[0, *row, 0] for row in tie_heavy(f"worthless{seed}", 3)]
@@ -135,7 +135,7 @@ def test_monotone_tables(name):
             assert adversary.verify(result.certify("weak"))
 
 
-@pytest.mark.parametrize("name", NAMED + OTHERS)
+@pytest.mark.parametrize("name", NAMED + OTHERS + LAZY)
 def test_the_compiled_run_is_the_deterministic_run(name):
     rng = np.random.default_rng(0)
     for _ in range(60):

@@ -9,7 +9,7 @@ from adversary.checker.any_size.lemmas import BIDS, names, parse_lemma
 from adversary.checker.any_size.states import Clause, Option
 from adversary.checker.any_size.steps import Model, obligations
 from adversary.checker.findings import Finding
-from adversary.checker.heuristics import parse_heuristic
+from adversary.checker.heuristics import heuristic_of
 from adversary.checker.measures import WELFARES
 from adversary.checker.proofs import MAX_DEPTH, MAX_NODE_LENGTH, check_witness, nodes_of, proof_finding
 from adversary.checker.reading import Invalid, Lines, Unreadable, field, heartbeat, require
@@ -71,10 +71,14 @@ def check_tree(tree: Iterable[Any], duties: Iterable[tuple[str, list[Clause]]]) 
 
 def check_proof(document: Any) -> Finding:
     version = field(document, "version", int, (2, 3))
-    name, welfare = field(document, "heuristic", str), field(document, "welfare", str, tuple(WELFARES))
-    heuristic, n = parse_heuristic(name), field(document, "agents", int)
+    welfare = field(document, "welfare", str, tuple(WELFARES))
+    heuristic, n = heuristic_of(document), field(document, "agents", int)
     covered = heuristic.turn == "unenvied" and 2 <= n <= MAX_AGENTS
     require(covered, "proofs do not cover this heuristic or size", Unreadable)
+    # The steps leave no cycle. Between two agents, a cycle has both envied, so /lazy leaves none either.
+    require(
+        n == 2 or not heuristic.lazy, "proofs for any number of goods cover /lazy for 2 agents only", Unreadable
+    )
     texts = field(document, "lemmas", list)
     require(len(texts) <= MAX_LEMMAS, "the proof is past the limit of 200 lemmas", Unreadable)
     lemmas = list(map(parse_lemma, texts))

@@ -11,7 +11,7 @@ from adversary.checker.certificates.families import family_of, growth_of
 from adversary.checker.certificates.traces import price_of, replay, require_class
 from adversary.checker.certificates.weak import require_best
 from adversary.checker.findings import Finding, listed, unknown_fields
-from adversary.checker.heuristics import parse_heuristic
+from adversary.checker.heuristics import heuristic_of
 from adversary.checker.measures import CLASSES, FAIRNESS, WELFARES, measure_of, stated
 from adversary.checker.reading import (
     MAX_STATES,
@@ -71,7 +71,7 @@ UNCHECKED_LIMIT = "the limit as k grows"
 
 
 def game_of(document: Any, custom: Custom | None) -> Game:
-    heuristic, tables = parse_heuristic(field(document, "heuristic", str)), "tables" in document
+    heuristic, tables = heuristic_of(document), "tables" in document
     require(not (tables and "utilities" in document), 'there are both "tables" and "utilities"', Unreadable)
     rows = matrix(document, "tables" if tables else "utilities")
     if tables:
@@ -139,9 +139,10 @@ def check_certificate(
 
 def blind_finding(document: Any, game: Game, shown: str, unchecked: list[str]) -> Finding:
     """Without its function, a custom rule is taken to allow every move."""
-    name, known_as = "none", "plain ECE"
-    if game.heuristic.original:
-        name, known_as = "none/original", "ECE with no last elimination (none/original)"
+    lazy, original = game.heuristic.lazy, game.heuristic.original
+    name = "none" + "/lazy" * lazy + "/original" * original
+    unlike = " and ".join(["lazy cycles"] * lazy + ["no last elimination"] * original)
+    known_as = f"ECE with {unlike} ({name})" if unlike else "plain ECE"
     unchecked.append(f"that {document['heuristic']} allows the trace, which takes its function")
     if document["kind"] == "weak":
         unchecked.append("that no outcome is better")

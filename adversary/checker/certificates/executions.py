@@ -136,9 +136,9 @@ class State:
 
     def cycle_graph(self) -> Graph:
         """The graph in which a cycle must now rotate, if it has one."""
-        if not self.game.heuristic.eliminates(self.left):
-            return [set() for _ in self.bundles]
         graph = self.envy()
+        if not self.game.heuristic.eliminates(self.left, unenvied(graph)):
+            return [set() for _ in self.bundles]
         if self.game.heuristic.cycles != "top-trading":
             return graph
         tops = [max(bundle.worth[i] for bundle in self.bundles) for i in range(self.n)]

@@ -43,10 +43,10 @@ def outbids(state: State, agent: int, good: int, rivals: list[int]) -> bool:
 
 
 def require_run(state: State, agent: int, good: int, count: int) -> None:
-    """A step's "count": the copies go to the agent in consecutive rounds, and no cycle forms between them.
+    """A step's "count": the copies go to the agent in consecutive rounds, and no cycle rotates between them.
 
     While she takes them, envy of her only rises, and her own envy only falls. So if she is unenvied in the
-    last round, she was all along, no cycle could form, and everyone who could bid before can bid then.
+    last round, she was all along, no cycle could come due, and everyone who could bid before can bid then.
     The first n rounds may belong to an opening, and are checked one by one.
     """
 
@@ -75,6 +75,7 @@ def after_turns(state: State, moves: list[tuple[int, int]], count: int) -> State
     Those are checked one by one. Over the rest, each comparison before a move is linear in the times. So envy that
     is present or absent at both ends stays so between them, and a key that wins at both ends wins. Nor can a cycle
     form there: the next of its agents to receive would be envied, and one with no such agent would never change.
+    Under /lazy one may form, but it does not rotate, as the receiver is unenvied.
     """
 
     def once(state: State, last: bool = False) -> list[State]:

@@ -86,10 +86,12 @@ class Cases:
         maybe = [
             {j for j in agents if bundles[j] and (i, bundles[j]) not in case.content} - {i} for i in agents
         ]
-        found = list(cycles(maybe))
-        require(found == list(cycles(sure)), "a step is taken before the envy cycles are known")
-        if found and self.heuristic.eliminates(done < self.m):
-            return [self.rotation(case, cycle) for cycle in self.heuristic.allowed(found)]
+        if self.heuristic.eliminates(done < self.m, unenvied(maybe)):
+            found = list(cycles(maybe))
+            known = found == list(cycles(sure)) and self.heuristic.eliminates(done < self.m, unenvied(sure))
+            require(known, "a step is taken before the envy cycles are known")
+            if found:
+                return [self.rotation(case, cycle) for cycle in self.heuristic.allowed(found)]
         require(done < self.m, "a step is taken after the end")
         turn, keys = self.heuristic.round(done, self.n)
         receivers, rivals = [done], []  # with m < n, rename the agents so that the matching's dummies come last

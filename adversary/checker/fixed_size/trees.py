@@ -8,7 +8,7 @@ from typing import Any
 
 from adversary.checker.findings import Finding
 from adversary.checker.fixed_size.cases import Case, Cases
-from adversary.checker.heuristics import parse_heuristic
+from adversary.checker.heuristics import heuristic_of
 from adversary.checker.measures import measure_of
 from adversary.checker.proofs import MAX_DEPTH, MAX_NODE_LENGTH, check_witness, nodes_of, proof_finding
 from adversary.checker.reading import Invalid, Lines, Unreadable, field, heartbeat, require
@@ -83,8 +83,8 @@ def check_tree(tree: Iterable[Any], cases: Cases, share: Share = WHOLE) -> int:
 
 
 def check_proof(document: Any, share: Share = WHOLE) -> Finding:
-    name, welfare = field(document, "heuristic", str), measure_of(document)
-    heuristic, n, m = parse_heuristic(name), field(document, "agents", int), field(document, "goods", int)
+    welfare = measure_of(document)
+    heuristic, n, m = heuristic_of(document), field(document, "agents", int), field(document, "goods", int)
     provable = heuristic.turn == "unenvied" and heuristic.cycles != "top-trading"
     require(provable, "proofs do not cover this heuristic", Unreadable)
     upper, unchecked = check_witness(document, heuristic, m)

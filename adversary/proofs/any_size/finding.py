@@ -135,7 +135,8 @@ class Prover:
                     self._say(f"simplifying {len(lemmas)} lemmas")
                     for fewer in simpler(self._induction, lemmas, claims):
                         lemmas = fewer
-            model = self._oldest_model(lemmas) if simplest else self.model
+            may_be_older = simplest and not self.model.heuristic.lazy
+            model = self._oldest_model(lemmas) if may_be_older else self.model
             is_new = says_more or (tuple(lemmas), model.version) != (self.best.lemmas, self.best.version)
             if is_new and _is_within_limits(model, lemmas):
                 self._write(lemmas, model)

@@ -110,17 +110,25 @@ class Prover:
 
     # The execution
 
+    def _waits(self, case: Case, done: int) -> bool:
+        """Whether no cycle may rotate here, as far as is known."""
+        heuristic = self.problem.heuristic
+        if done == self.m:
+            return heuristic.original
+        return heuristic.lazy and _union(case.sure).bit_count() < self.n
+
     def _undecided(self, case: Case, done: int) -> tuple[int, int] | None:
         """An envy edge that the next step depends on, and that is not yet known."""
-        heuristic = self.problem.heuristic
-        if done == self.m and heuristic.original:
-            return None
-        for cycle in _cycles(case.maybe):
+        waits = self._waits(case, done)
+        for cycle in () if waits else _cycles(case.maybe):
             for i, j in zip(cycle, cycle[1:] + cycle[:1]):
                 if not case.sure[i] >> j & 1:
                     return i, j
-        turn, rule = heuristic.round(done, self.n)
-        if done < self.m and turn is Turn.UNENVIED and rule.keys and not _cycles(case.sure):
+        if done == self.m or self._rotations(case):
+            return None
+        turn, rule = self.problem.heuristic.round(done, self.n)
+        all_may_be_envied = _union(case.maybe).bit_count() == self.n
+        if (turn is Turn.UNENVIED and rule.keys) or all_may_be_envied:
             for j in members(_union(case.maybe) & ~_union(case.sure)):
                 return next(i for i in range(self.n) if case.maybe[i] >> j & 1), j
         return None
@@ -211,7 +219,7 @@ class Prover:
 
     def _rotations(self, case: Case) -> list[Cycle]:
         heuristic, done = self.problem.heuristic, sum(case.bundles).bit_count()
-        cycles = [] if done == self.m and heuristic.original else _cycles(case.sure)
+        cycles = [] if self._waits(case, done) else _cycles(case.sure)
         return [cycle for cycle in cycles if heuristic.cycles != "shortest" or len(cycle) == len(cycles[0])]
 
     def children(self, case: Case, node: str) -> list[Case]:

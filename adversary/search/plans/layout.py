@@ -9,7 +9,7 @@ import numpy as np
 from solvers.kernels.jit import Ints, inner, pasted
 
 # Parts with an entry for each agent
-ORDER = 0  # the agents, the taker first. Before the step, nobody envies someone earlier in it
+ORDER = 0  # the agents, the taker first. Nobody envies someone earlier in it; under /lazy, the taker
 EXCUSE = 1  # why she is passed over: an earlier agent who envies her, or n + the key that outbids her
 SOURCE = 2  # whose bundle she holds after the step
 LOW = 3  # under heavy-matching, whether she values the good below the whole matching

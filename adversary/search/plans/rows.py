@@ -73,6 +73,14 @@ def _outbid(table: Table, plan: Ints, keys: Ints, step: int, rival: int, other: 
 
 
 @pasted
+def _may_envy(plan: Ints, spec: Spec, step: int, envier: int, place: int) -> bool:
+    """Whether an excuse names someone who may envy the agent at this place. Where cycles stay, any other may."""
+    if envier >= plan.shape[2] or not place:
+        return False
+    return envier != plan[step, ORDER, place] if spec.lazy else place_of(plan, step, envier) < place
+
+
+@pasted
 def _write_move(table: Table, plan: Ints, spec: Spec, step: int, first: int) -> None:
     """Each agent is envied, or outbid on all the goods from step ``first`` on."""
     n, taker = plan.shape[2], plan[step, ORDER, 0]
@@ -83,7 +91,7 @@ def _write_move(table: Table, plan: Ints, spec: Spec, step: int, first: int) -> 
         rival = plan[step, ORDER, place]
         envier = plan[step, EXCUSE, rival]
         because(table, step if place or len(keys) > 1 else NO_CHOICE, rival, rival)
-        if envier < n and table.held[rival] and place_of(plan, step, envier) < place:
+        if table.held[rival] and _may_envy(plan, spec, step, envier, place):
             compare(table, envier, rival, envier, MARGIN)
             continue
         other = first
@@ -96,10 +104,11 @@ def _write_move(table: Table, plan: Ints, spec: Spec, step: int, first: int) -> 
 
 
 @pasted
-def _write_order(table: Table, plan: Ints, step: int) -> None:
+def _write_order(table: Table, plan: Ints, step: int, places: int) -> None:
+    """Nobody envies someone earlier in the order, as far as its first ``places`` go."""
     for later in range(plan.shape[2]):
         agent = plan[step, ORDER, later]
-        for earlier in range(later):
+        for earlier in range(min(later, places)):
             other, is_taker = plan[step, ORDER, earlier], earlier == 0 and plan[step, COPIES, 0] > 0
             because(table, NO_CHOICE if is_taker else step, agent, other)
             compare(table, agent, agent, other, 0.0)
@@ -118,7 +127,7 @@ def _write_turns(table: Table, plan: Ints, spec: Spec, first: int, end: int, las
     for step in range(first, end):
         table.marks[ALL_BUT_ONE] = steps >> step << step if last_turn else 0
         if not spec.round_robin:
-            _write_order(table, plan, step)
+            _write_order(table, plan, step, 1 if spec.lazy else plan.shape[2])
         _write_move(table, plan, spec, step, first)
         table.held[plan[step, ORDER, 0]] |= 1 << step
     table.marks[FIRST_COPY] = table.marks[ALL_BUT_ONE] = 0
@@ -141,6 +150,20 @@ def _write_rotation(table: Table, plan: Ints, spec: Spec, step: int) -> None:
         table.before[agent] = table.held[source]
 
 
+@pasted
+def _write_all_envied(table: Table, plan: Ints, step: int) -> None:
+    """A lazy cycle needs those outside it to be envied too, each as her excuse says."""
+    n, taker, staying = plan.shape[2], plan[step, ORDER, 0], 0
+    for agent in range(n):
+        staying += plan[step, SOURCE, agent] == agent
+    for agent in range(n if staying < n else 0):
+        if plan[step, SOURCE, agent] == agent:
+            envier = plan[step, EXCUSE, agent]
+            envier = envier if envier < n and envier != agent else taker if agent != taker else (agent + 1) % n
+            because(table, step, agent, agent)
+            compare(table, envier, agent, envier, MARGIN)
+
+
 @kernel
 def write_conditions(table: Table, plan: Ints, spec: Spec) -> bool:
     """False if no utilities can follow the plan. ``table.held`` is left with the outcome."""
@@ -154,12 +177,14 @@ def write_conditions(table: Table, plan: Ints, spec: Spec) -> bool:
         # For one taker and a rule that sees no bundles, the last copy is the hardest.
         for last_turn in range(not (several and (end > first + 1 or spec.sees_bundles)), 2):
             _write_turns(table, plan, spec, first, end, last_turn > 0)
+        if spec.lazy and end < steps:
+            _write_all_envied(table, plan, end - 1)
         _write_rotation(table, plan, spec, end - 1)
         first = end
     for agent in range(n):
         table.held[agent] = table.before[agent]
     if not (spec.round_robin or spec.original):
-        _write_order(table, plan, steps)
+        _write_order(table, plan, steps, n)
     if spec.opening >= OPEN_MATCHING:
         write_matching(table, plan, steps, spec.opening == OPEN_HEAVY)
     return not table.marks[IMPOSSIBLE]

@@ -48,7 +48,10 @@ def _acyclic(cell: Cell, position: Position, rng: random.Random) -> None:
         cell.envy(position, later, earlier, False)
 
 
-def _rotation(cell: Cell, rules: Rules, position: Position, cycle: Cycle) -> None:
+def _rotation(cell: Cell, rules: Rules, position: Position, cycle: Cycle, rng: random.Random) -> None:
+    for agent in range(cell.n) if rules.heuristic.lazy and position.left else ():
+        if agent not in cycle:
+            cell.envy(position, rng.choice(position.enviers(agent) or cycle), agent, True)
     if rules.heuristic.cycles != "any":
         cell.envy_graph(position, rules.heuristic.cycles == "top-trading")
     for agent, envied in zip(cycle, cycle[1:] + cycle[:1]):
@@ -212,7 +215,7 @@ def _keep_execution(cell: Cell, rules: Rules, trace: Trace, rng: random.Random) 
     for position, action in positions_along(rules.instance, trace):
         budget.checkpoint()
         if action is not None and not isinstance(action, Move):
-            _rotation(cell, rules, position, action)
+            _rotation(cell, rules, position, action, rng)
             continue
         if rules.eliminates(position):
             _acyclic(cell, position, rng)
