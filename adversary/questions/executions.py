@@ -1,7 +1,7 @@
 """Executions: all their outcomes, the deterministic one, and one that ends in a given allocation."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from adversary.questions.allocations import as_allocation
@@ -17,7 +17,8 @@ from solvers.measures.known import as_measure
 from solvers.measures.measure import Yardstick
 from solvers.optima import ef1 as fairness
 from solvers.optima.optimum import yardstick
-from solvers.rules.heuristics import HeuristicLike, as_heuristic
+from solvers.rules.heuristics import Heuristic, HeuristicLike, as_heuristic
+from solvers.runtime import budget
 from solvers.runtime.budget import DEFAULT_SECONDS, DEFAULT_STATES, seconds_of, states_of
 from solvers.runtime.commands import command, unless_interrupted
 
@@ -108,10 +109,35 @@ def run(
 
 @dataclass(frozen=True)
 class Reach:
-    """``reachable`` is ``None`` if a budget ran out first. ``trace`` is an execution that gets there."""
+    """``reachable`` is ``None`` if a budget ran out first. ``trace`` is an execution that gets there.
+
+    If none does, ``reached_by`` names the heuristics that get there, and add only ``/lazy`` or ``/original`` or both.
+    ``undecided`` names those of them for which a budget ran out.
+    """
 
     reachable: bool | None
     trace: Trace | None
+    reached_by: tuple[str, ...] = ()
+    undecided: tuple[str, ...] = ()
+
+
+def _variants(heuristic: Heuristic) -> list[Heuristic]:
+    """As other implementations have it."""
+    if heuristic.round_robin:
+        return []
+    lazy = replace(heuristic, lazy=True)
+    variants = lazy, replace(heuristic, original=True), replace(lazy, original=True)
+    return [variant for variant in dict.fromkeys(variants) if variant != heuristic]
+
+
+def _unreached(rules: Rules, target: Allocation, states: int) -> Reach:
+    variants, reached, undecided = _variants(rules.heuristic), [], []
+    for done, variant in enumerate(variants):
+        with budget.share(1 / (len(variants) - done)):
+            trace, settled = path_to(Rules(rules.instance, variant), target, states)
+        reached += [variant.name] * (trace is not None)
+        undecided += [variant.name] * (not settled)
+    return Reach(False, None, tuple(reached), tuple(undecided))
 
 
 def reach(
@@ -133,4 +159,6 @@ def reach(
         if not rules.heuristic.round_robin and fairness.unfair_pairs(rules.instance, target):
             return Reach(False, None)
         trace, settled = path_to(rules, target, states)
-        return unless_interrupted(Reach(trace is not None if settled else None, trace))
+        if settled and trace is None:
+            return unless_interrupted(_unreached(rules, target, states))
+        return unless_interrupted(Reach(True if settled else None, trace))

@@ -185,7 +185,7 @@ HeuristicLike = str | Heuristic | MoveFunction
 
 
 def as_heuristic(source: HeuristicLike) -> Heuristic:
-    """Read ``NAME``, ``best[...]`` or ``OPENING+RULE``, then ``/CYCLES``, ``/lazy`` and ``/original``. Loads no code."""
+    """Read ``NAME``, ``best[...]`` or ``OPENING+RULE``, then ``/CYCLES`` and the flags. Never loads code."""
     if isinstance(source, Heuristic):
         return source
     if callable(source):

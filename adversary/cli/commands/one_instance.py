@@ -13,6 +13,7 @@ from adversary.evidence.certificate import Certificate
 from adversary.evidence.files import require_writable
 from adversary.evidence.saving import save_with_backup
 from adversary.evidence.verification import verdict_in_time
+from adversary.questions.executions import Reach
 from adversary.questions.prices import QUANTITIES, PriceResult
 from adversary.reports import words
 from instances.allocation import WELFARES
@@ -137,6 +138,12 @@ def optimum(options: Namespace, screen: Screen, work: Work) -> int:
     return _status(work, best.exact, f"the optimum may be as high as {words.brief(best.bound)}", "--time")
 
 
+def _variants_text(result: Reach) -> str:
+    reached = f"It is reached by {' and by '.join(result.reached_by)}." * bool(result.reached_by)
+    undecided = f"A budget ran out for {' and '.join(result.undecided)}." * bool(result.undecided)
+    return f"{reached} {undecided}".strip() or "Adding /lazy or /original would not reach it either."
+
+
 def reach(options: Namespace, screen: Screen, work: Work) -> int:
     instance, [rule] = _inputs(options, screen, work, [options.heuristic])
     try:
@@ -151,13 +158,15 @@ def reach(options: Namespace, screen: Screen, work: Work) -> int:
     )
     if options.json:
         trace = result.trace and [step.to_json() for step in result.trace]
-        screen.json(
-            {"heuristic": rule.name, "ef1": ef1, "efx": efx, "reachable": result.reachable, "trace": trace}
-        )
+        answer = {"reachable": result.reachable, "trace": trace}
+        variants = {"reached_by": result.reached_by, "undecided": result.undecided}
+        screen.json({"heuristic": rule.name, "ef1": ef1, "efx": efx, **answer, **variants})
     else:
         answers = {True: "yes", False: "no", None: "unknown"}
         screen.line(
             f"EF1: {answers[ef1]}. EFX: {answers[efx]}. Reached by {rule.name}: {answers[result.reachable]}."
         )
         screen.trace(instance, result.trace or ())
+        if result.reachable is False and not rule.round_robin and not (rule.lazy and rule.original):
+            screen.line(_variants_text(result))
     return _status(work, result.reachable is not None, "the question is open", "--time or --states")
