@@ -11,6 +11,7 @@ FIELDS = {
     "certificate": f"{HEAD} kind utilities tables copies trace allocation price family growth",
     "proof": f"{HEAD} lower upper witness tree",
     "efx": "agent good",
+    "ef1": "agent envied",
     "mms": "agent partition",
     "step": "agent good count cycles",
     "family": "base slope epsilon limit",

@@ -17,7 +17,7 @@ WELFARES: dict[str, Callable[[int], list[Sequence[int]]]] = {
 
 
 # Under these, the price is what one agent is owed over what she has, and at least 1.
-FAIRNESS = ("efx", "mms")
+FAIRNESS = ("efx", "ef1", "mms")
 MEASURES = (*WELFARES, *FAIRNESS)
 
 
@@ -57,6 +57,7 @@ def measure_of(document: Any) -> str:
     later = measure in FAIRNESS or document.get("utility_class") in list(CLASSES)[1:]
     version = field(document, "version", int, (1, 2, 3))
     require(version > 1 or not later, "this measure or class of utilities needs version 2", Unreadable)
+    require(version > 2 or measure != "ef1", "this measure needs version 3", Unreadable)
     return measure
 
 

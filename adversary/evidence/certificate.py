@@ -27,6 +27,7 @@ from instances.errors import InputError, located
 from instances.exact import Price, exact_text, parse_number
 from instances.instance import Instance
 from instances.restrictions import RESTRICTIONS
+from solvers.measures.ef1 import EF1
 from solvers.measures.known import as_measure
 from solvers.measures.measure import Benchmark, Measure
 
@@ -69,7 +70,7 @@ class Certificate(Displayed):
     A weak certificate also claims that no outcome is better. ``provenance`` proves nothing.
     ``function`` is the rule of a heuristic written in Python, where it is at hand. It is never saved.
     Where the instance has copies, a bundle's entry is a column with all its copies, or (column, count).
-    Under ``efx`` and ``mms``, ``benchmark`` has the bundles of which ``agent`` is owed the least.
+    Under ``efx``, ``ef1`` and ``mms``, ``benchmark`` has the bundles of which ``agent`` is owed the least.
     ``restriction`` names the class of additive utilities that the instance is claimed to lie in.
     """
 
@@ -159,9 +160,10 @@ class Certificate(Displayed):
 
     def to_json(self) -> dict[str, Any]:
         later = self.instance.has_copies or self.growth or self.restriction or self.agent is not None
+        latest = self.turns or "/lazy" in self.heuristic or self.measure is EF1
         return {
             "format": "ece-certificate",
-            "version": 3 if self.turns or "/lazy" in self.heuristic else 2 if later else 1,
+            "version": 3 if latest else 2 if later else 1,
             "heuristic": self.heuristic,
             "welfare": self.welfare,
             "kind": self.kind,

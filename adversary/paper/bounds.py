@@ -97,6 +97,8 @@ def paper_bounds(problem: Problem) -> PaperBounds:
     if problem.restriction:  # upper bounds hold within a class, and lower bounds need not
         wider = paper_bounds(replace(problem, utility_class="additive"))
         return NO_BOUNDS if wider.upper is None else PaperBounds(None, wider.upper, wider.source)
+    if problem.welfare == "ef1" and not problem.heuristic.round_robin:
+        return _exactly(Fraction(1), "ECE is EF1")
     if problem.heuristic.lazy:  # between two agents, a cycle has both envied
         eager = replace(problem, heuristic=replace(problem.heuristic, lazy=False))
         return paper_bounds(eager) if problem.n == 2 else NO_BOUNDS

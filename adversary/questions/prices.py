@@ -32,7 +32,7 @@ _QUICK_STATES = 200_000
 class PriceResult(Displayed):
     """The prices of one instance. A quantity that a budget left open is ``None``, with its range in ``bounds``.
 
-    Under ``efx`` and ``mms`` the optimum is 1, and ``worst`` and ``best`` are the fractions in "1/2-EFX".
+    Under ``efx``, ``ef1`` and ``mms`` the optimum is 1, and ``worst`` and ``best`` are the fractions in "1/2-EFX".
     """
 
     instance: Instance

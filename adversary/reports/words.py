@@ -179,12 +179,15 @@ def entries(source: Certificate | Instance) -> list[list[str]]:
     return [[exact_text(x) for x in row] for row in instance_of(source).utilities]
 
 
+def _least_owed(certificate: Certificate, agent: int) -> tuple[int, ...]:
+    return min(certificate.benchmark, key=lambda bundle: certificate.instance.value(agent, bundle))
+
+
 def columns_held(certificate: Certificate) -> Iterable[tuple[set[int], set[int]]]:
     """For each agent, the columns of which she has a copy in the allocation, and in what is starred."""
     instance, (starred, agent) = certificate.instance, certificate.against
     if agent is not None:
-        least = min(starred, key=lambda bundle: instance.value(agent, bundle))
-        starred = tuple(least if i == agent else () for i in range(instance.n))
+        starred = tuple(_least_owed(certificate, agent) if i == agent else () for i in range(instance.n))
     for bundles in zip(certificate.allocation, starred):
         held, best = ({good for good, _ in portions(bundle, certificate.instance.copies)} for bundle in bundles)
         yield held, best
@@ -224,7 +227,8 @@ def grievance_text(certificate: Certificate) -> str:
         for x in measure.amounts(certificate.instance, certificate.allocation, certificate.against)
     )
     bundles = ", ".join(bundle_text(certificate, bundle) for bundle in certificate.benchmark)
-    grievance = measure.grievance.format(bundles=bundles, value=owed)
+    least = bundle_text(certificate, _least_owed(certificate, agent))
+    grievance = measure.grievance.format(bundles=bundles, least=least, value=owed)
     return f"In the end {agent_name(certificate.instance, agent)} has {own}, and {grievance}."
 
 

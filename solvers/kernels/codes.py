@@ -1,3 +1,3 @@
 """How the kernels know the measures."""
 
-SUM, LEAST, ENVY, SHARE = range(4)  # the welfares come first
+SUM, LEAST, SHARE, EFX_ENVY, EF1_ENVY = range(5)  # the welfares come first, and the ratios of envy last

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.kernels.board import GOODS, MAX_CYCLES, Spec, apply, find_envy, most_actions, new_scratch
-from solvers.kernels.codes import ENVY, LEAST, SHARE, SUM
+from solvers.kernels.codes import EF1_ENVY, EFX_ENVY, LEAST, SHARE, SUM
 from solvers.kernels.cycles import eliminates, list_cycles
 from solvers.kernels.jit import Floats, Ints, as_int, inner, kernel, lowest, pasted
 from solvers.kernels.matchings import prepare
@@ -120,7 +120,7 @@ def _pack(board: Ints, m: int, spec: Spec, twins: Ints, memory: Memory, left: in
 
 @inner
 def welfare(board: Ints, goal: Goal) -> float:
-    """Of the board as it is. No outcome below here has less; under ENVY the scales, and so this, are 0."""
+    """Of the board as it is. No outcome below here has less; for a ratio of envy the scales, and so this, are 0."""
     total, least = 0.0, np.inf
     for i in range(board.shape[1]):
         value = board[i, i] * goal.scale[i]
@@ -131,22 +131,29 @@ def welfare(board: Ints, goal: Goal) -> float:
 
 
 @inner
-def strongest_envy(weights: Ints, board: Ints, agent: int) -> int:
-    """Her greatest value for another bundle less one good."""
-    n, top = board.shape[1], 0
-    for j in range(n):
-        goods = board[n, j] if j != agent else 0
-        while goods:
-            top = max(top, board[j, agent] - weights[agent, lowest(goods)])
-            goods &= goods - 1
+def envy_of_bundle(weights: Ints, board: Ints, agent: int, holder: int, measure: int) -> int:
+    """Her value for another's bundle less one good: her best in it for EF1, and her least for EFX."""
+    goods, least, most = board[board.shape[1], holder], board[holder, agent], 0
+    while goods:
+        value = weights[agent, lowest(goods)]
+        least, most, goods = min(least, value), max(most, value), goods & (goods - 1)
+    return board[holder, agent] - (most if measure == EF1_ENVY else least)
+
+
+@pasted
+def strongest_envy(weights: Ints, board: Ints, agent: int, measure: int) -> int:
+    top = 0
+    for holder in range(board.shape[1]):
+        top = max(top, envy_of_bundle(weights, board, agent, holder, measure)) if holder != agent else top
     return top
 
 
 @pasted
 def _may_beat(weights: Ints, board: Ints, goal: Goal, record: float) -> bool:
-    value = 1.0 if goal.measure == ENVY else welfare(board, goal)
-    for i in range(board.shape[1] if goal.measure == ENVY else 0):
-        top = strongest_envy(weights, board, i)
+    by_envy = goal.measure >= EFX_ENVY
+    value = 1.0 if by_envy else welfare(board, goal)
+    for i in range(board.shape[1] if by_envy else 0):
+        top = strongest_envy(weights, board, i, goal.measure)
         value = min(value, board[i, i] / top) if top else value
     return goal.mode == ALL or (
         value > record - goal.slack if goal.mode == BEST else value < record + goal.slack

@@ -6,22 +6,22 @@ from typing import Any
 
 from instances.allocation import Allocation, Bundles, members
 from instances.instance import Instance
-from solvers.kernels.codes import ENVY
+from solvers.kernels.codes import EFX_ENVY
 from solvers.measures.fairness import FAIR, Fairness, slack_for
 from solvers.measures.measure import Aim, Benchmark, Gauge, Solver, Yardstick
 
 
-def _without(bundle: Sequence[int], good: int) -> tuple[int, ...]:
+def without(bundle: Sequence[int], good: int) -> tuple[int, ...]:
     return tuple(other for other in bundle if other != good)
 
 
 def _less_one(outcome: Sequence[Sequence[int]]) -> dict[int, tuple[int, ...]]:
     """For each good, the rest of its bundle."""
-    return {good: _without(bundle, good) for bundle in outcome for good in bundle}
+    return {good: without(bundle, good) for bundle in outcome for good in bundle}
 
 
 class Efx(Fairness):
-    name, code = "efx", ENVY
+    name, code = "efx", EFX_ENVY
     starred = "the envied bundle, less one good"
     grievance = "values {bundles}, which is a bundle less one good, at {value}"
 
@@ -31,7 +31,7 @@ class Efx(Fairness):
     def owed(self, instance: Instance, outcome: Allocation, agent: int) -> Allocation:
         if instance.additive:  # then a bundle is worth most without its least good
             least = (min(bundle, key=instance.rows[agent].__getitem__) for bundle in outcome if bundle)
-            rests = [_without(bundle, good) for bundle, good in zip(filter(None, outcome), least)]
+            rests = [without(bundle, good) for bundle, good in zip(filter(None, outcome), least)]
         else:
             rests = list(_less_one(outcome).values())
         return (max(rests, key=lambda rest: instance.value(agent, rest)),)

@@ -24,7 +24,7 @@ class Fairness(Measure):
     """
 
     noun, takes_copies = "fairness", False
-    grievance: str  # a sentence about the agent, with places for her bundles and the least of their values
+    grievance: str  # a sentence about the agent, with places for her bundles, the least of them, and its value
 
     @property
     def title(self) -> str:

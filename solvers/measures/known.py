@@ -2,6 +2,7 @@
 
 from instances.allocation import WELFARES
 from instances.errors import InputError, require_choice
+from solvers.measures.ef1 import EF1
 from solvers.measures.efx import EFX
 from solvers.measures.egalitarian import EGALITARIAN
 from solvers.measures.measure import Measure
@@ -9,7 +10,7 @@ from solvers.measures.mms import MMS
 from solvers.measures.utilitarian import UTILITARIAN
 from solvers.measures.welfare import Welfare
 
-MEASURES = {measure.name: measure for measure in (UTILITARIAN, EGALITARIAN, EFX, MMS)}
+MEASURES = {measure.name: measure for measure in (UTILITARIAN, EGALITARIAN, EFX, EF1, MMS)}
 MeasureLike = Measure | str
 
 

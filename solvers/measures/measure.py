@@ -76,6 +76,7 @@ class Measure(ABC):
     noun: str  # what its value is called
     starred: str  # what the stars in a matrix mark
     takes_copies: bool  # and so any number of goods
+    provable = True  # whether the prover has cases for it
 
     def __str__(self) -> str:
         return self.name

@@ -1,4 +1,4 @@
-"""The measures efx and mms."""
+"""The measures efx, ef1 and mms."""
 
 import json
 import random
@@ -29,17 +29,19 @@ def naive_prices(naive, name):
         pairs = [(top, naive.value(i, outcome[i])) for i in agents for top in owed(i)]
         return max([1, *(top / own if own else inf for top, own in pairs if top)])
 
-    found = {"efx": [], "mms": []}
+    found = {"efx": [], "ef1": [], "mms": []}
     for x in naive.outcomes(name):
         rests = [set(bundle) - {g} for bundle in x for g in bundle]
         found["efx"].append(price(x, lambda i, rests=rests: [naive.value(i, rest) for rest in rests]))
+        least = [[min(naive.value(i, set(b) - {g}) for g in b) for b in x if b] for i in agents]
+        found["ef1"].append(price(x, least.__getitem__))
         found["mms"].append(price(x, lambda i: [shares[i]]))
     return found
 
 
 def assert_prices_agree(instance, naive, name):
     expected = naive_prices(naive, name)
-    for result in adversary.prices(instance, name, MEASURES):
+    for result in adversary.prices(instance, name, expected.keys()):
         prices = expected[result.welfare]
         assert (result.strong_price, result.weak_price) == (max(prices), min(prices))
         strong, weak = result.certify("strong"), result.certify("weak")

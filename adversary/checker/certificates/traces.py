@@ -164,10 +164,17 @@ Side = list[list[tuple[int, Counter[int]]]]  # the least of some sums of agents'
 
 
 def owed(document: Any, game: Game, held: list[Counter[int]]) -> list[Counter[int]]:
-    """For "mms" the parts of her partition. For "efx" the bundle that holds the good, without it."""
+    """For "mms" the parts of her partition. For "efx" the bundle that holds the good, without it.
+
+    For "ef1" the envied bundle without each one of its goods.
+    """
     witness = document["witness"]
     if document["welfare"] == "mms":
         return allocation(witness | {"version": 1}, "partition", game)
+    if document["welfare"] == "ef1":
+        envied = field(witness, "envied", int)
+        require(0 <= envied < game.n, "the witness names no envied agent")
+        return [held[envied] - Counter([good]) for good in held[envied]] or [Counter()]
     good = field(witness, "good", int)
     require(0 <= good < game.m, "the witness names no good")
     return [bundle - Counter([good]) for bundle in held if good in bundle]

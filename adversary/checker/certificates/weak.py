@@ -58,8 +58,12 @@ def fairness_of(game: Game, measure: str) -> Callable[[State], Fraction]:
     shares = [maximin_share(game, agent) for agent in range(game.n)] if measure == "mms" else []
 
     def due(state: State, i: int) -> int:
-        others = (bundle.goods ^ 1 << good for bundle in state.bundles for good in bits(bundle.goods))
-        return shares[i] if shares else max(game.value(i, goods) for goods in others)
+        if shares:
+            return shares[i]
+        rests = (
+            [game.value(i, x.goods ^ 1 << good) for good in bits(x.goods)] for x in state.bundles if x.goods
+        )
+        return max(map(min if measure == "ef1" else max, rests))
 
     def fairness(state: State) -> Fraction:
         pairs = ((bundle.worth[i], due(state, i)) for i, bundle in enumerate(state.bundles))
@@ -80,7 +84,7 @@ def require_best(final: State, measure: str, price: Price, states: int) -> None:
     columns = [] if game.tables or heuristic.sees("good") else list(zip(*game.rows))
     twins = [sum(1 << h for h in range(g) if columns and columns[h] == columns[g]) for g in range(game.m)]
     # Then a bundle matters only by its worth, unless the heuristic, the dummies or the measure see more of it.
-    sees_goods = game.tables or heuristic.turn == "custom" or measure == "efx"
+    sees_goods = game.tables or heuristic.turn == "custom" or measure in ("efx", "ef1")
     sees_sizes = heuristic.sees("size") or game.goods < game.n
     # The copies that have gone out are the digits of one number, with a place for each column.
     places = list(accumulate((count + 1 for count in game.copies), operator.mul, initial=1))

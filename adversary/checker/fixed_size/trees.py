@@ -87,6 +87,7 @@ def check_proof(document: Any, share: Share = WHOLE) -> Finding:
     heuristic, n, m = heuristic_of(document), field(document, "agents", int), field(document, "goods", int)
     provable = heuristic.turn == "unenvied" and heuristic.cycles != "top-trading"
     require(provable, "proofs do not cover this heuristic", Unreadable)
+    require(welfare != "ef1", "proofs do not cover this measure", Unreadable)
     upper, unchecked = check_witness(document, heuristic, m)
     count = 0
     if isinstance(upper, Fraction):

@@ -9,7 +9,7 @@ from adversary.search.annealing.mutations import mutate
 from adversary.search.annealing.restricting import restrict
 from solvers.kernels import walk
 from solvers.kernels.board import Spec
-from solvers.kernels.codes import ENVY, LEAST
+from solvers.kernels.codes import LEAST, SHARE
 from solvers.kernels.jit import Floats, Ints, as_int, inner, kernel, pasted
 from solvers.kernels.play import Table, play
 
@@ -75,7 +75,7 @@ def _log_grievance(genome: Ints, measure: int, board: Ints) -> float:
     """The log of the greatest ratio of what an agent is owed to what she has. Below 0 it still has a slope."""
     score = _UNOWED
     for i in range(board.shape[1]):
-        top = walk.strongest_envy(genome, board, i) if measure == ENVY else _least_part(genome, i)
+        top = _least_part(genome, i) if measure == SHARE else walk.strongest_envy(genome, board, i, measure)
         score = max(score, log_price(float(top), float(board[i, i]))) if top else score
     return score
 
