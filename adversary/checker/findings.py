@@ -30,7 +30,7 @@ def unknown_fields(document: dict[str, Any], part: str, place: str = "") -> set[
             found |= unknown_fields(document["witness"], measure, f"{place}witness.")
         for family in ("family", "growth"):
             found |= unknown_fields(document.get(family, {}), family, f"{place}{family}.")
-        for step in document["trace"]:
+        for step in document.get("trace", []):
             found |= unknown_fields(step, "step", f"{place}trace.")
     return found
 

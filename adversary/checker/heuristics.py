@@ -83,7 +83,9 @@ MATCHINGS = ("max-min-matching", "heavy-matching")
 
 class Heuristic(NamedTuple):
     opening: str
-    turn: str  # after the opening: "unenvied", "picking" (round-robin) or "custom"
+    turn: (
+        str  # after the opening: "unenvied", "picking" (round-robin) or "custom"; or "algorithm", for no rounds
+    )
     keys: Keys
     cycles: str
     original: bool  # no cycle elimination after the last good
@@ -119,6 +121,8 @@ class Heuristic(NamedTuple):
 def parse_heuristic(name: str) -> Heuristic:
     if name == "round-robin":
         return Heuristic("none", "picking", GREEDY, "any", False)
+    if re.fullmatch(r"algorithm:[\w.]+", name):
+        return Heuristic("none", "algorithm", (), "any", False)
     base, slash, modifiers = name.partition("/")
     match = re.fullmatch(
         r"(?:(?P<opening>none|max-pair|max-good|max-min-matching|heavy-matching)\+)?"
@@ -137,7 +141,8 @@ def parse_heuristic(name: str) -> Heuristic:
 def heuristic_of(document: Any) -> Heuristic:
     """It also holds the version against the heuristic."""
     heuristic = parse_heuristic(field(document, "heuristic", str))
-    require(field(document, "version", int) > 2 or not heuristic.lazy, "/lazy needs version 3", Unreadable)
+    later = heuristic.lazy or heuristic.turn == "algorithm"
+    require(field(document, "version", int) > 2 or not later, "this heuristic needs version 3", Unreadable)
     return heuristic
 
 

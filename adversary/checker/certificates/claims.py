@@ -97,7 +97,10 @@ def check_certificate(
     """Return what the certificate shows, its game, and the lower bound that it gives."""
     field(document, "format", str, ("ece-certificate",))
     welfare = measure_of(document)
-    if document["version"] == 1 or welfare in FAIRNESS:
+    if by_algorithm := heuristic_of(document).turn == "algorithm":
+        with_rounds = {"trace", "copies", "growth"} & document.keys()
+        require(not with_rounds, "an algorithm has no trace, no copies and no growth", Unreadable)
+    elif document["version"] == 1 or welfare in FAIRNESS:
         steps = [step for step in field(document, "trace", list) if isinstance(step, dict)]
         later = {"copies", "growth"} & document.keys() or any("count" in step for step in steps)
         require(not later, "copies need version 2, and a welfare", Unreadable)
@@ -124,6 +127,8 @@ def check_certificate(
         decided = False
         unchecked.append(f"{UNCHECKED_LIMIT} ({error})")
     unchecked += listed(unknown_fields(document, "certificate"))
+    if by_algorithm:
+        return algorithm_finding(document, game, shown, unchecked), game, bound
     if game.heuristic.turn == "custom" and not game.custom:
         return blind_finding(document, game, shown, unchecked), game, bound
     try:
@@ -148,3 +153,13 @@ def blind_finding(document: Any, game: Game, shown: str, unchecked: list[str]) -
         unchecked.append("that no outcome is better")
     statement = f"the trace is checked as {known_as} only, whose strong {document['welfare']} price {shown}"
     return Finding(statement, "strong", name, unchecked)
+
+
+def algorithm_finding(document: Any, game: Game, shown: str, unchecked: list[str]) -> Finding:
+    """It has one outcome, so its strong and weak prices are the same."""
+    name = document["heuristic"]
+    if not game.custom:
+        where = ", throughout the family" * ("family" in document)
+        unchecked.append(f"that {name} returns this allocation{where}, which takes its function")
+        name = "this allocation"
+    return Finding(f"the {document['welfare']} price of {name} {shown}", document["kind"], name, unchecked)

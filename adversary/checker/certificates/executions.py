@@ -16,6 +16,7 @@ from adversary.checker.reading import Matrix, bits, denominator, require
 
 Moves = tuple[tuple[int, int], ...]
 # From the bundles to the allowed moves. If the flag is set, they must be allowed for all small epsilon too.
+# For an algorithm, from no bundles to the pairs of an agent and a good that it returns.
 Custom = Callable[[list[list[int]], bool], Iterable[tuple[int, int]]]
 
 

@@ -125,8 +125,22 @@ def play(state: State, steps: list[Any], stock: list[int], held: list[Counter[in
     return state
 
 
+def require_returned(document: Any, game: Game) -> None:
+    """An algorithm has no trace. If its function is at hand, that must return the allocation."""
+    held = allocation(document, "allocation", game)
+    if game.custom:
+        pairs = sorted(game.custom([], game.in_family))
+        returned = [[good for holder, good in pairs if holder == agent] for agent in range(game.n)]
+        require(
+            held == list(map(Counter, returned)), f"the algorithm returns {returned!s:.200}, not the allocation"
+        )
+
+
 def replay(document: Any, game: Game, groups: list[list[Any]] | None = None) -> State:
     """``groups`` stand in for the trace: the steps of each take turns, with the count and the cycles of its last."""
+    if game.heuristic.turn == "algorithm":
+        require_returned(document, game)
+        return game.start
     state, stock, held = game.start, list(game.copies), [Counter[int]() for _ in range(game.n)]
     for r, steps in enumerate(groups or [[step] for step in field(document, "trace", list)]):
         heartbeat()
@@ -142,7 +156,7 @@ def replay(document: Any, game: Game, groups: list[list[Any]] | None = None) -> 
 
 
 def allocation(document: Any, name: str, game: Game) -> list[Counter[int]]:
-    """A bundle lists columns: ``g`` for all its copies, or ``[g, count]`` for some."""
+    """A bundle lists columns: ``g`` for all its copies, or ``[g, count]`` for some. Only an algorithm omits goods."""
     bundles, fault = field(document, name, list), f"the {name} does not give each good to one agent"
     require(len(bundles) == game.n and all(isinstance(bundle, list) for bundle in bundles), fault)
     found, given = [Counter[int]() for _ in bundles], [0] * game.m
@@ -153,7 +167,8 @@ def allocation(document: Any, name: str, game: Game) -> list[Counter[int]]:
             count = positive(entry[1], f"the {name}") if some else game.copies[good]
             portions[good] += count
             given[good] += count
-    require(given == game.copies, fault)
+    may_leave_out = name == "allocation" and game.heuristic.turn == "algorithm"
+    require(max(given) <= 1 if may_leave_out else given == game.copies, fault)
     return found
 
 
@@ -177,7 +192,7 @@ def owed(document: Any, game: Game, held: list[Counter[int]]) -> list[Counter[in
         return [held[envied] - Counter([good]) for good in held[envied]] or [Counter()]
     good = field(witness, "good", int)
     require(0 <= good < game.m, "the witness names no good")
-    return [bundle - Counter([good]) for bundle in held if good in bundle]
+    return [bundle - Counter([good]) for bundle in held if good in bundle] or [Counter()]
 
 
 def sides(document: Any, game: Game) -> tuple[Side, Side]:
