@@ -108,6 +108,12 @@ def allocation_after(trace: Iterable[Step], agents: int) -> Allocation:
     return tuple(tuple(sorted(bundle)) for bundle in bundles)
 
 
+def handing_out(allocation: Iterable[Iterable[int]]) -> Trace:
+    """The trace that gives each good straight to its holder, in the order of the goods."""
+    steps = (Step(agent, good) for agent, bundle in enumerate(allocation) for good in bundle)
+    return tuple(sorted(steps, key=lambda step: step.good))
+
+
 def portions(bundle: Iterable[Any], copies: Sequence[int]) -> Iterator[tuple[int, int]]:
     """The goods of a bundle, each with its count. An entry is a good, for all its copies, or (good, count)."""
     for entry in bundle:

@@ -10,11 +10,25 @@ from tests import public_surface as surface
 RELEASES = sorted((Path(__file__).parent / "data/released").glob("*.txt"))
 
 
+def requirements(line):
+    function, _, names = line.removesuffix(")").partition(" requires (")
+    return function, set(names.split(", ")) - {""}
+
+
 def test_every_release_is_still_offered(tmp_path, monkeypatch, clock):
     clock.step = 1e-5
     monkeypatch.chdir(tmp_path)
     offered = {*surface.names(), *surface.results(), *surface.flags(), *surface.json_fields()}
-    lost = {path.stem: [x for x in path.read_text().splitlines() if x not in offered] for path in RELEASES}
+    required = dict(map(requirements, (x for x in offered if " requires (" in x)))
+
+    def is_kept(line):
+        """A function may come to require fewer arguments, but no others."""
+        if " requires (" not in line:
+            return line in offered
+        function, names = requirements(line)
+        return function in required and required[function] <= names
+
+    lost = {path.stem: [x for x in path.read_text().splitlines() if not is_kept(x)] for path in RELEASES}
     assert len(lost) >= 2 and not any(lost.values()), lost
 
 

@@ -23,6 +23,7 @@ from instances.allocation import ANY
 from instances.errors import InputError, listed, located, require_count
 from instances.exact import Price, parse_price
 from instances.instance import Instance
+from solvers.rules.choosing import either
 from solvers.rules.functions import FunctionFault
 from solvers.rules.heuristics import HeuristicLike, as_heuristic
 from solvers.runtime.budget import seconds_of
@@ -66,6 +67,7 @@ def hunt(
     n: int | None = None,
     m: int | str | None = None,
     *,
+    algorithm: Any = None,
     kind: str = "strong",
     utility_class: str | None = None,
     time: float | None = None,
@@ -83,6 +85,9 @@ def hunt(
 ) -> HuntResult:
     """Search for an instance with n agents and at most m goods, or ``"any"`` number, whose price is high.
 
+    An ``algorithm`` stands in place of the heuristic: a function from the normalized utilities, a list of rows, to
+    a list of goods for each agent; or ``"fairpyx:NAME"``.
+
     It stops after ``time`` seconds or ``trials`` more trials (30 s if neither is given), at ``target``, on
     refuting ``claim``, on Ctrl-C, or at the paper's upper bound unless it is attacking a bound.
     ``start`` is an instance to perturb, and
@@ -94,7 +99,7 @@ def hunt(
     Fraction(7, 1)
     """
     origin = None if start is None else certificate_or_instance(start)
-    problem = _problem(heuristic, welfare, n, m, kind, utility_class, origin)
+    problem = _problem(either(heuristic, algorithm), welfare, n, m, kind, utility_class, origin)
     settings = Settings(
         seconds=DEFAULT_SECONDS if time is None and trials is None else seconds_of(time),
         trials=math.inf if trials is None else _count("the number of trials", trials, 1),
@@ -118,11 +123,12 @@ def hunt(
 
 
 def sweep(
-    heuristic: HeuristicLike,
-    welfare: str,
-    n: Iterable[int],
-    m: Iterable[int | str],
+    heuristic: HeuristicLike = "none",
+    welfare: str = "utilitarian",
+    n: Iterable[int] = (),
+    m: Iterable[int | str] = (),
     *,
+    algorithm: Any = None,
     folder: PathLike | None = None,
     **options: Any,
 ) -> list[HuntResult]:
@@ -130,10 +136,13 @@ def sweep(
 
     Certificates go to ``folder``. After Ctrl-C the list ends with the size that was interrupted.
     """
-    rule, study, first = as_heuristic(heuristic), options.pop("study", None), options.pop("start", None)
+    if not ((n := listed(n)) and (m := listed(m))):
+        raise InputError("a sweep needs sizes: n and m")
+    rule = as_heuristic(either(heuristic, algorithm))
+    study, first = options.pop("study", None), options.pop("start", None)
     first = None if first is None else certificate_or_instance(first)
     kind, utility_class = options.get("kind", "strong"), options.get("utility_class")
-    sizes = product(sorted(listed(n)), in_order(listed(m)))
+    sizes = product(sorted(n), in_order(m))
     problems = [_problem(rule, welfare, *size, kind, utility_class, first) for size in sizes]
     for problem in problems if options.get("claim") else ():
         evaluate(options["claim"], problem.n, problem.m)

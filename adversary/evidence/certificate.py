@@ -13,13 +13,14 @@ from adversary.checker.certificates.claims import UNCHECKED_LIMIT
 from adversary.evidence.display import Displayed
 from adversary.evidence.files import PathLike, json_text, write_atomically
 from adversary.evidence.growth import Growth
-from adversary.evidence.verification import Verdict, checked_instance, require_own, verdict_on
+from adversary.evidence.verification import Verdict, checked_instance, function_for, require_own, verdict_on
 from instances.allocation import (
     Allocation,
     Trace,
     Turns,
     allocation_after,
     as_lists,
+    handing_out,
     portions_after,
     trace_from_json,
 )
@@ -30,6 +31,8 @@ from instances.restrictions import RESTRICTIONS
 from solvers.measures.ef1 import EF1
 from solvers.measures.known import as_measure
 from solvers.measures.measure import Benchmark, Measure
+from solvers.rules.choosing import either
+from solvers.rules.heuristics import ALGORITHM
 
 Matrix = tuple[tuple[Fraction, ...], ...]
 
@@ -69,6 +72,7 @@ class Certificate(Displayed):
 
     A weak certificate also claims that no outcome is better. ``provenance`` proves nothing.
     ``function`` is the rule of a heuristic written in Python, where it is at hand. It is never saved.
+    For an algorithm, ``heuristic`` is ``algorithm:NAME``, and ``trace`` only lists who has each good.
     Where the instance has copies, a bundle's entry is a column with all its copies, or (column, count).
     Under ``efx``, ``ef1`` and ``mms``, ``benchmark`` has the bundles of which ``agent`` is owed the least.
     ``restriction`` names the class of additive utilities that the instance is claimed to lie in.
@@ -116,6 +120,10 @@ class Certificate(Displayed):
         return self
 
     @property
+    def by_algorithm(self) -> bool:
+        return self.heuristic.startswith(ALGORITHM)
+
+    @property
     def turns(self) -> Turns:
         return self.growth.turns if self.growth else ()
 
@@ -160,7 +168,7 @@ class Certificate(Displayed):
 
     def to_json(self) -> dict[str, Any]:
         later = self.instance.has_copies or self.growth or self.restriction or self.agent is not None
-        latest = self.turns or "/lazy" in self.heuristic or self.measure is EF1
+        latest = self.turns or "/lazy" in self.heuristic or self.measure is EF1 or self.by_algorithm
         return {
             "format": "ece-certificate",
             "version": 3 if latest else 2 if later else 1,
@@ -170,7 +178,7 @@ class Certificate(Displayed):
             "price": exact_text(self.price),
             **({"utility_class": self.restriction} if self.restriction else {}),
             **self.instance.to_json(),
-            "trace": [step.to_json() for step in self.trace],
+            **({} if self.by_algorithm else {"trace": [step.to_json() for step in self.trace]}),
             "allocation": as_lists(self.allocation),
             **self.measure.to_json(self.allocation, self.against),
             **({"family": self.family.to_json()} if self.family else {}),
@@ -211,7 +219,7 @@ def certificate_from_json(document: Mapping[str, Any]) -> Certificate:
         document["heuristic"],
         document["welfare"],
         document["kind"],
-        trace_from_json(document["trace"]),
+        trace_from_json(document["trace"]) if "trace" in document else handing_out(document["allocation"]),
         tuple(_bundle(entries, instance) for entries in bundles),
         family,
         provenance if isinstance(provenance, dict) else {},
@@ -227,14 +235,17 @@ def _require_bound(verdict: Verdict) -> None:
         raise InputError(f"{fault}: {verdict.message}")
 
 
-def read_certificate(source: PathLike | Mapping[str, Any] | Certificate, heuristic: Any = None) -> Certificate:
+def read_certificate(
+    source: PathLike | Mapping[str, Any] | Certificate, heuristic: Any = None, *, algorithm: Any = None
+) -> Certificate:
     """Open a certificate, or the witness of a proof. It is checked first, and refused if it is false.
 
-    ``heuristic`` is the function of a heuristic written in Python. Whatever could not be checked is listed
-    in ``verdict.unchecked``.
+    ``heuristic`` is the function of a heuristic written in Python, and ``algorithm`` that of an algorithm.
+    Whatever could not be checked is listed in ``verdict.unchecked``.
     """
-    function = rule if callable(rule := getattr(heuristic, "rule", heuristic)) else None
+    heuristic = either(heuristic, algorithm)
     if isinstance(found := getattr(source, "certificate", source), Certificate):
+        function = function_for(found.heuristic, heuristic)
         found = replace(found, function=function) if function not in (None, found.function) else found
         with located("the certificate"):
             _require_bound(found.verdict)
@@ -248,8 +259,10 @@ def read_certificate(source: PathLike | Mapping[str, Any] | Certificate, heurist
             checker.field(document, "format", str, ("ece-certificate",))
         except checker.Invalid as error:
             raise InputError(f"not a valid certificate: {error}") from None
-        _require_bound(verdict := verdict_on(document, function))
-        found = replace(certificate_from_json(document), function=function)
+        _require_bound(verdict := verdict_on(document, heuristic))
+        found = replace(
+            certificate_from_json(document), function=function_for(document["heuristic"], heuristic)
+        )
         if any(caveat.startswith(UNCHECKED_LIMIT) for caveat in verdict.unchecked):
             found = replace(found, growth=None)
         return found.judged(verdict)

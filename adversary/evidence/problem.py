@@ -109,9 +109,8 @@ class Problem:
     def title(self) -> str:
         suffix = "" if self.utility_class == "additive" else f", {self.utility_class}"
         goods = "any number of" if self.any_goods else self.m
-        return (
-            f"{self.kind} {self.welfare} price of {self.heuristic.name}, {self.n} agents, {goods} goods{suffix}"
-        )
+        kind = "" if self.heuristic.algorithm else f"{self.kind} "
+        return f"{kind}{self.welfare} price of {self.heuristic.name}, {self.n} agents, {goods} goods{suffix}"
 
     @property
     def slug(self) -> str:

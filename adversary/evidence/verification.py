@@ -14,9 +14,12 @@ from adversary.checker.certificates.executions import Custom
 from adversary.checker.findings import Finding
 from adversary.checker.fixed_size.trees import check_proof
 from adversary.checker.reading import MAX_STATES, bits, listeners, matrix
+from instances.allocation import handing_out
 from instances.errors import InputError
 from instances.instance import Instance
+from solvers.rules.choosing import either
 from solvers.rules.functions import apart
+from solvers.rules.heuristics import ALGORITHM, Algorithm, Heuristic
 from solvers.runtime import budget
 from solvers.runtime.commands import stoppable
 from solvers.runtime.workers import FORKS, core_count, may_have_children, pool
@@ -54,14 +57,22 @@ def checked_instance(document: Mapping[str, Any]) -> Instance:
     return Instance(document["utilities"], agents, goods, copies=document.get("copies"))
 
 
-def _require_steady(document: Any, function: Callable[..., Any], position: Any) -> None:
+def function_for(name: object, given: Any) -> Callable[..., Any] | None:
+    """The function in what a caller gave. The name in a certificate says whether it is an algorithm."""
+    if not callable(function := getattr(given, "rule", given)):
+        return None
+    is_algorithm = str(name).startswith(ALGORITHM)
+    return Algorithm(function) if is_algorithm and not isinstance(function, Algorithm) else function
+
+
+def _require_steady(document: Any, rules: Any, position: Any) -> None:
     """Each comparison that the function makes here must come out the same for all small epsilon."""
-    from solvers.executions.moves import state_of
-    from solvers.rules.tracing import CONSTANT, Untraceable, conditions_of
+    from solvers.executions.moves import traced
+    from solvers.rules.tracing import CONSTANT, WIDE, Untraceable
 
     base, slope = (list(chain(*matrix(document["family"], name))) for name in ("base", "slope"))
     try:
-        conditions = conditions_of(function, state_of(position))
+        conditions = traced(rules, position, WIDE).conditions()
     except Untraceable as error:
         raise checker.Invalid(f"a family cannot be checked under a function that {error}") from None
 
@@ -85,7 +96,6 @@ def _allowed_moves(document: Any, function: Callable[..., Any]) -> Custom:
     def moves(bundles: list[list[int]], in_family: bool) -> list[tuple[int, int]]:
         from solvers.executions.envy import Position
         from solvers.executions.moves import Rules
-        from solvers.rules.heuristics import Heuristic
 
         if not rules:
             instance = checked_instance(document)
@@ -96,7 +106,9 @@ def _allowed_moves(document: Any, function: Callable[..., Any]) -> Custom:
             for good in bundle:
                 position = position.give(agent, good)
         if in_family:
-            _require_steady(document, function, position)
+            _require_steady(document, rules[0], position)
+        if isinstance(function, Algorithm):
+            return [(step.agent, step.good) for step in handing_out(rules[0].allocation)]
         return list(rules[0].moves(position))
 
     rules: list[Any] = []
@@ -119,11 +131,13 @@ def _shared(document: Any, jobs: int | None) -> Finding | None:
 def verdict_on(
     document: Any, heuristic: Any = None, states: int = MAX_STATES, jobs: int | None = None
 ) -> Verdict:
-    function = getattr(heuristic, "rule", heuristic)
+    name = str(document.get("heuristic") if isinstance(document, dict) else "")
+    function = function_for(name, heuristic)
     try:
-        found = _shared(document, jobs) or checker.examine(
-            document, _allowed_moves(document, function) if callable(function) else None, states
-        )
+        fits = name.startswith(ALGORITHM) or not isinstance(function, Algorithm)
+        checker.require(fits, "an algorithm was given, and this file is not about one", checker.Unreadable)
+        custom = _allowed_moves(document, function) if function else None
+        found = _shared(document, jobs) or checker.examine(document, custom, states)
     except checker.Invalid as error:
         return Verdict(type(error).__name__.lower(), str(error))
     status = "valid" if found.decided else "undecided"
@@ -151,11 +165,12 @@ def verdict_in_time(
     return verdict
 
 
-def verify(source: Any, heuristic: Any = None) -> Verdict:
+def verify(source: Any, heuristic: Any = None, *, algorithm: Any = None) -> Verdict:
     """Check a certificate or a proof: a path, a JSON document, or a result that holds one.
 
     A file never causes code to be loaded. To check the moves of a heuristic written in Python, pass the
     function as ``heuristic``; without it the trace is checked as plain ECE, and the message says so.
+    Likewise, that an algorithm returns the allocation is checked only if it is passed as ``algorithm``.
     """
     try:
         if isinstance(source, str | os.PathLike):
@@ -168,7 +183,7 @@ def verify(source: Any, heuristic: Any = None) -> Verdict:
             document = source.streamed() if is_proof else getattr(source, "certificate", source).to_json()
     except checker.Invalid as error:
         return Verdict(type(error).__name__.lower(), str(error))
-    return verdict_on(document, heuristic)
+    return verdict_on(document, either(heuristic, algorithm))
 
 
 def require_own(verdict: Verdict, by_function: bool = False) -> None:
@@ -178,5 +193,7 @@ def require_own(verdict: Verdict, by_function: bool = False) -> None:
     if verdict.status == "undecided":
         raise InputError(f"the result cannot be checked: {verdict.message}")
     if by_function:
-        raise InputError(f"the heuristic must give the same moves each time it sees a state: {verdict.message}")
+        raise InputError(
+            f"the function must give the same answer each time it sees the same: {verdict.message}"
+        )
     raise AssertionError(f"the checker rejects our own result, which is a bug: {verdict.message}")

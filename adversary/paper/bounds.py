@@ -94,6 +94,8 @@ def _fairness(problem: Problem) -> PaperBounds:
 
 
 def paper_bounds(problem: Problem) -> PaperBounds:
+    if problem.heuristic.algorithm:
+        return NO_BOUNDS
     if problem.restriction:  # upper bounds hold within a class, and lower bounds need not
         wider = paper_bounds(replace(problem, utility_class="additive"))
         return NO_BOUNDS if wider.upper is None else PaperBounds(None, wider.upper, wider.source)

@@ -22,6 +22,7 @@ from adversary.search.copies.genomes import uses_copies
 from adversary.search.engine import Engine
 from adversary.search.entries import bursts, genomes
 from adversary.search.entries.relatives import RelativeSearch
+from adversary.search.finishing.faults import smallest_fault
 from adversary.search.finishing.final_form import finish, in_final_form, trivial
 from adversary.search.plans.genomes import searchable
 from adversary.search.result import History, HuntResult
@@ -33,9 +34,10 @@ from adversary.search.study.recording import Choice, Study
 from adversary.search.study.steering import quiet_optuna
 from adversary.search.targets.known import target_of
 from adversary.search.targets.resemblance import Resemblance
+from adversary.search.targets.target import Recipe
 from adversary.search.tuning import Layers
 from instances.errors import InputError, InputWarning
-from instances.exact import exact_text
+from instances.exact import INF, Price, exact_text
 from solvers.kernels.board import MAX_AGENTS, MAX_GOODS
 from solvers.rules.functions import FunctionFault, Killed, apart
 from solvers.runtime import budget
@@ -54,11 +56,20 @@ def warm_up(problem: Problem) -> None:
         return
     small = replace(safe, n=2, m=3, utility_class=problem.restriction or "additive")
     small, rng = small if target_of(small).compiled else replace(small, kind="strong"), np.random.default_rng(0)
-    bursts.run_burst(small, genomes.fresh(2, 3, 12, 1.0, rng), bursts.Recipe(0.1, 1, 0.3), rng)
+    bursts.run_burst(small, genomes.fresh(2, 3, 12, 1.0, rng), Recipe(0.1, 1, 0.3), rng)
+    if (
+        small.heuristic.custom
+    ):  # under this measure, no infinite price ends the burst before it has called every kernel
+        walk = Recipe(0.1, tuning.WARMING_WORK, 0.3, by_regions=True)
+        bursts.run_burst(replace(small, welfare="utilitarian"), genomes.fresh(2, 3, 12, 1.0, rng), walk, rng)
     bursts.certified(small, np.array([[3, 2, 1], [2, 2, 2], [0, 1, 0], [0, 0, 0], [0, 1, 1]]))
 
 
 def _require_searchable(problem: Problem, settings: Settings) -> None:
+    if problem.most_goods > MAX_PLAIN_GOODS and problem.heuristic.algorithm:
+        raise InputError(
+            f"an algorithm is hunted with up to {MAX_PLAIN_GOODS} goods: give -m a number or a range"
+        )
     if problem.most_goods > MAX_PLAIN_GOODS:
         problem.require_copies()
     if problem.most_goods > MAX_PLAIN_GOODS and not searchable(problem):
@@ -157,7 +168,8 @@ class _Hunt(ExitStack):
         related = [replace(problem, heuristic=rule) for rule in alike.relatives] if alike else []
         related = [other for other in related if other.kind == "strong" and target_of(other).compiled]
         rules = [other.heuristic for other in related]
-        searches = Searches(problem, Layers(), rules, bool(alike and alike.same), settings.fewer_goods)
+        layers, same = Layers(regions=not (alike and alike.untraceable)), bool(alike and alike.same)
+        searches = Searches(problem, layers, rules, same, settings.fewer_goods, settings.enough)
         engine = Engine(searches, settings.seed, study, settings.bound, settings.suffices)
         with self._step(), budget.overtime(GRACE_SECONDS / 2):
             engine.resume()
@@ -184,27 +196,69 @@ class _Hunt(ExitStack):
             warnings.warn(str(self.fault), InputWarning, stacklevel=2)
             self.fault = None
 
-    def finished(self, engine: Engine) -> Certificate:
-        """The best find, made exact and small."""
-        problem, settings, finalists = self.problem, self.settings, engine.searches.finds.finalists
-        fewer_goods = settings.fewer_goods
-        if not (finalists or self.fault):
-            with self._step(), self.target.to_the_end():
-                size = engine.searches.entries.resized(problem.n, 1) if fewer_goods else engine.searches.entries
-                finalists += filter(None, [apart(trivial, size)])
-        if not finalists:
-            raise self.fault or Stopped
-        best = finalists[0]
+    def _finished(self, finalists: list[Certificate], bar: Price | None) -> Certificate:
+        problem, settings, best = self.problem, self.settings, finalists[0]
         seconds = max(
             budget.seconds_left() - _checking_seconds(problem), min(_HURRIED_SECONDS, settings.seconds / 2)
         )
         if not self.fault:
             with self._step(), budget.overtime(_HURRIED_SECONDS), budget.limit(seconds):
-                best = apart(bounded, finish, problem, finalists, fewer_goods)
+                best = apart(bounded, finish, problem, finalists, settings.fewer_goods, bar)
+        return best
+
+    def _counterexamples(self, engine: Engine, m: int) -> list[Certificate]:
+        """From a short search with so few goods, which starts from nothing and is not recorded."""
+        settings, searches = (
+            self.settings,
+            replace(engine.searches, problem=self.problem.resized(self.problem.n, m)),
+        )
+        smaller = Engine(searches, settings.seed, bound=INF, suffices=settings.suffices)
+        with self._step(), self.target.with_fewer_goods(), budget.limit(_searching_seconds(self.problem) / 2):
+            smaller.run(max(tuning.LEAST_DESCENT, 2 * engine.finished), settings.jobs if self._forked else 1)
+        return smaller.searches.finds.finalists if smaller.reason == "refuted" else []
+
+    def _minimal(self, engine: Engine, bar: Price) -> Certificate:
+        """Of an algorithm's counterexample, only the size is of interest. A start has had its own search."""
+        best = self._finished(engine.searches.finds.finalists, bar)
+        while self.settings.fewer_goods and engine.finished and best.instance.m > 1:
+            if (
+                self.fault
+                or budget.spent()
+                or not (found := self._counterexamples(engine, best.instance.m - 1))
+            ):
+                break
+            best = self._finished(found, bar)
+        return best
+
+    def finished(self, engine: Engine) -> Certificate:
+        """The best find, made exact and small."""
+        problem, settings, finalists = self.problem, self.settings, engine.searches.finds.finalists
+        fewer_goods, algorithm = settings.fewer_goods, problem.heuristic.algorithm
+        if not finalists and (not self.fault or self.found_a_fault):
+            with self._step(), self.target.to_the_end():
+                size = engine.searches.entries
+                size = size.resized(problem.n, 1) if fewer_goods and not algorithm else size
+                finalists += filter(None, [apart(trivial, size)])
+        if not finalists:
+            raise self.fault or Stopped
+        if algorithm and settings.bar is not None and engine.reason == "refuted":
+            best = self._minimal(engine, settings.bar)
+        else:
+            best = self._finished(finalists, None)
         levels = [level for level in (settings.bar, settings.target) if level is not None]
         with self._step(), self.target.to_the_end():
             best = apart(in_final_form, problem, best, fewer_goods, levels)
         return replace(best, function=problem.heuristic.function)
+
+    @property
+    def found_a_fault(self) -> bool:
+        """Where an algorithm crashes or gives an illegal allocation, that is a find."""
+        return bool(self.problem.heuristic.algorithm and self.fault and self.fault.kind)
+
+    def shrink_fault(self) -> None:
+        if self.fault and self.found_a_fault:
+            with self._step(), budget.overtime(_HURRIED_SECONDS):
+                self.fault = smallest_fault(self.problem, self.fault, self.settings.shrink)
 
     def result(self, engine: Engine, study: Study | None, alike: Resemblance | None) -> HuntResult:
         problem, settings, state = self.problem, self.settings, engine.progress()
@@ -267,12 +321,13 @@ def run_hunt(problem: Problem, settings: Settings, out: PathLike | None = None) 
         searching = budget.Budget(_searching_seconds(problem), budget.current())
         with budget.using(searching):
             first, alike = hunt.first_find(), hunt.watched()
-        if hunt.fault and not first:
+        if hunt.fault and not (first or hunt.found_a_fault):
             raise hunt.fault
         with _study(problem, settings) as study:
             with budget.using(searching):
                 hunt.search(engine := hunt.engine(study, first, alike))
             result = replace(hunt.result(engine, study, alike), seconds=time.monotonic() - begun)
+            hunt.shrink_fault()
             try:
                 hunt.hire()
                 with budget.overtime():

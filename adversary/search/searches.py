@@ -1,5 +1,6 @@
 """Which searches a problem takes, whose turn it is, and what they pass to each other."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -48,6 +49,7 @@ class Searches:
     relatives: Sequence[Heuristic] = ()  # compiled rules that choose much as the target does
     alike: bool = False  # whether the first was never seen to differ
     fewer_goods: bool = True  # whether the result may have fewer than the problem
+    enough: float = math.inf  # the score that refutes the claim
 
     def __post_init__(self) -> None:
         problem, layers, relatives = self.problem, self.layers, self.relatives
@@ -58,7 +60,7 @@ class Searches:
         if planner:
             breeders = [planner, *(ScoutSearch(x, planner, layers) for x in _scouting_genomes(problem, layers))]
         self._stocks = {search.name: search.stock for search in breeders}
-        searches: list[Search] = [EntrySearch(self.entries, self.finds.archive, layers), *breeders]
+        searches: list[Search] = [EntrySearch(self.entries, self.finds.archive, layers, self.enough), *breeders]
         if layers.kinds and KindsSearch.suits(problem):
             searches.append(KindsSearch(problem, self.finds.archive, layers))
         searches += [RelativeSearch(problem, relatives, layers)] if relatives else []

@@ -1,5 +1,6 @@
 """The options of one hunt."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,8 +9,10 @@ from adversary.evidence.certificate import Certificate
 from adversary.search.claim import mentions_goods
 from adversary.search.result import Progress
 from adversary.search.study.recording import Choice
-from instances.exact import INF, Price
+from instances.exact import INF, Price, approximate
 from instances.instance import Instance
+
+_CLEARLY = 1e-9
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,11 @@ class Settings:
     def fewer_goods(self) -> bool:
         """Whether the result may have fewer goods than the problem."""
         return self.shrink and not (self.claim and mentions_goods(self.claim))
+
+    @property
+    def enough(self) -> float:
+        """A score, which is the log of a price in floats, from which the claim is sure to be refuted."""
+        return INF if self.bar is None else math.log(max(1.0, approximate(self.bar))) + _CLEARLY
 
     def suffices(self, found: Certificate) -> str | None:
         """The reason to stop, if the find is one."""

@@ -47,7 +47,8 @@ def seed_from(problem: Problem, start: Certificate | Instance) -> Certificate | 
         if isinstance(start, Certificate) and (same := _seed_with_copies(problem, start)):
             return same
         start = instance = instance.expanded()
-    if uses_copies(problem):  # worthless goods would only be in the way of its copies
+    # Worthless goods would only be in the way of its copies, and may change what an algorithm does.
+    if uses_copies(problem) or problem.heuristic.algorithm:
         problem = problem.resized(problem.n, int(min(instance.m + problem.n - instance.n, problem.most_goods)))
     if isinstance(start, Certificate):
         return carried(problem, start)

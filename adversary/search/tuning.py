@@ -20,6 +20,9 @@ class Layers:
     polish: bool = True  # of what a trial over entries finds
     parents: bool = True  # a trial over entries may start from an earlier find
     widening: bool = True  # or from a find at a smaller size
+    regions: bool = (
+        True  # a function or an algorithm walks from region to region. It is off if it does not trace
+    )
     plans: bool = True  # trials over plans. Without them, plans only polish what the others find
     kinds: bool = True  # the search for weak prices over few kinds of goods
     values: bool = True  # the search over goods with copies, with real values
@@ -72,13 +75,24 @@ ENTRIES_BETWEEN_LOOKS = 2_500_000  # at the budget
 ENTRIES_COOLING = 8  # the first temperature over the last
 # One run of a function takes as long as 200 evaluations, but bursts that short get nowhere.
 CALLING_COST = 30  # evaluations that it counts as,
+LIFTING_COST = 120  # one that is traced and lifted,
 EXACT_SCORE_COST = 1500  # and one walk in Python,
 EXACT_SCORE_STATES, STATES_PER_GOOD = 100, 4  # of so many states
+LEAST_GRID, SMALL_GRIDS = 4, 0.6  # an algorithm that does not trace gets this power of the grid
 # Weak prices rise gently and their scores are dear, with a cost that explodes with size. So their bursts are
 # cooler and fewer, and widening leans to small sizes and spends most of its work there.
 WEAK_DAMPING, WEAK_LEAN = 4, 3
 SMALLER_SHARE = {"strong": Fraction(1, 2), "weak": Fraction(7, 8)}
 FEWER_AGENTS = {"strong": 0.2, "weak": 0.5}  # the chance that the smaller size has fewer agents
+
+# Walking from region to region
+
+LEAST_WALK = 100  # proposals of one burst, if its trial has as many
+AIMS = 4  # benchmarks and agents that are tried in one region: its programs cost far less than tracing it
+CROSSING, CROSSINGS = 0.3, 3  # the share of the proposals that cross a border; and the borders that one tries
+BINDING = 0.6  # the share of those that are drawn from the borders which keep the price down
+WARMING_WORK = 20 * LIFTING_COST  # enough for a burst to call every kernel
+REPAIRS = 8  # other conditions that a crossing may give up
 
 # Finds
 
@@ -167,6 +181,7 @@ SHORTFALL = 1e-3  # of an exact price against its estimate, past which the elite
 # Watching a function
 
 WATCHED_INSTANCES, WATCHED_GOODS, TRACED_STATES = 90, 12, 25
+TRACED_INSTANCES = 10  # of an algorithm
 WATCHED_PAIRS = 100_000  # of an agent and a good, over all states: each key is tried on each
 WATCHING_SHARE, FITTING_SHARE = 1 / 4, 1 / 2  # of the time, at most
 MOST_FITTED_KEYS, RELATIVES = 5, 3
@@ -177,5 +192,8 @@ SHARE_OF_THE_ALIKE = 33  # trials on a rule that was never seen to differ, for e
 FINALISTS, SHORTENINGS = 3, 6  # finds that are scored thoroughly; and attempts in a row that gain nothing
 COMPARING_SHARE, SHRINKING_SHARE = 1 / 4, 2 / 3  # each of the time that is then left
 SHRINKING_CANDIDATES = 2500
+RANDOM_CANDIDATES = 600  # for a smaller instance on which an algorithm fails
+FORKING_COST = 10  # candidates that one counts as, if it needs a process of its own
+LEAST_DESCENT = 12  # trials with fewer goods than a counterexample has; or twice as many as it took
 SMALL_TOTALS = range(1, 25)  # the sums to which rows are rounded
 LARGEST_ENTRIES = 1, 2, 10, 100, 1000, 10_000  # at which rows with several scales are cut off

@@ -3,22 +3,20 @@
 import operator
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from typing import Any
 
-from instances.allocation import Action, Cycle, Move, allocation_of, members
+from instances.allocation import Action, Allocation, Bundles, Cycle, Move, allocation_of, handing_out, members
 from instances.errors import quoted
 from instances.instance import Instance
 from solvers.executions.bids import Bids
 from solvers.executions.envy import Position, allowed_cycles
-from solvers.rules.functions import Caller, State
+from solvers.rules.algorithms import AlgorithmCaller
+from solvers.rules.functions import HeuristicCaller, State
 from solvers.rules.heavy_matching import HeavyMatchings
 from solvers.rules.heuristics import Heuristic, Turn
 from solvers.rules.keys import Rule
 from solvers.rules.matching import bottleneck, options_from, spare_goods
-
-
-def state_of(position: Position) -> State:
-    bundles, remaining = allocation_of(position.bundles), tuple(members(position.left))
-    return State(position.instance, bundles, tuple(position.unenvied()), remaining)
+from solvers.rules.tracing import NARROW, Tape, Untraceable
 
 
 def after(position: Position, action: Action) -> Position:
@@ -26,11 +24,15 @@ def after(position: Position, action: Action) -> Position:
 
 
 class Rules:
-    """A heuristic applied to one instance."""
+    """A heuristic applied to one instance. An algorithm's one execution hands out its goods in their order.
 
-    def __init__(self, instance: Instance, heuristic: Heuristic) -> None:
+    With a ``tape``, a function or an algorithm is traced on it, and whatever goes wrong raises ``Untraceable``.
+    """
+
+    def __init__(self, instance: Instance, heuristic: Heuristic, tape: Tape | None = None) -> None:
         assert not instance.has_copies
-        self.instance, self.heuristic = instance, heuristic
+        self.instance, self.heuristic, self.tape = instance, heuristic, tape
+        self._traced_choices: dict[Bundles, list[tuple[int, int]]] = {}
         self._bids: dict[Rule, Bids] = {}
 
     @property
@@ -53,8 +55,19 @@ class Rules:
         return HeavyMatchings.of(singles, self._matching_options)
 
     @cached_property
-    def caller(self) -> Caller:
-        return Caller(self.heuristic, self.instance)
+    def caller(self) -> HeuristicCaller:
+        return HeuristicCaller(self.heuristic, self.instance)
+
+    @cached_property
+    def allocation(self) -> Allocation:
+        """Of an algorithm."""
+        assert self.heuristic.algorithm
+        caller, tape = AlgorithmCaller(self.heuristic.algorithm, self.instance), self.tape
+        return tape.following(lambda: caller.allocation(tape)) if tape else caller.replayed()
+
+    @cached_property
+    def _hand_outs(self) -> list[Move]:
+        return [Move(step.agent, step.good) for step in handing_out(self.allocation)]
 
     def bids(self, rule: Rule) -> Bids:
         if rule not in self._bids:
@@ -64,7 +77,7 @@ class Rules:
     def eliminates(self, position: Position) -> bool:
         """Whether a cycle must rotate here, if there is one."""
         heuristic = self.heuristic
-        if heuristic.round_robin:
+        if not heuristic.is_ece:
             return False
         if not position.left:
             return not heuristic.original
@@ -93,8 +106,14 @@ class Rules:
         turn, rule = self.heuristic.round(done, n)
         if turn is Turn.MATCHED:
             return self._matching_choices(position)
+        if self.heuristic.algorithm:
+            return [(agent, 1 << good) for agent, good in self._hand_outs[done : done + 1]]
         if turn is Turn.CUSTOM:
-            return self._custom_choices(position)
+            return (
+                self._traced(position, self.tape)
+                if self.tape
+                else self._custom_choices(position, self.instance)
+            )
         if turn is Turn.PICKING:
             agents = (
                 [position.order[done % n]] if done >= n else [i for i in range(n) if not position.bundles[i]]
@@ -112,8 +131,16 @@ class Rules:
         later = [goods & left for goods in self._matching_options[agent + 1 :]]
         return [(agent, self._matching_options[agent] & spare_goods(later, left))]
 
-    def _custom_choices(self, position: Position) -> list[tuple[int, int]]:
-        moves = self.caller(state := state_of(position))
+    def _traced(self, position: Position, tape: Tape) -> list[tuple[int, int]]:
+        if position.bundles not in self._traced_choices:
+            self._traced_choices[position.bundles] = tape.following(
+                lambda: self._custom_choices(position, tape)
+            )
+        return self._traced_choices[position.bundles]
+
+    def _custom_choices(self, position: Position, seen: Any) -> list[tuple[int, int]]:
+        bundles, remaining = allocation_of(position.bundles), tuple(members(position.left))
+        moves = self.caller(state := State(seen, bundles, tuple(position.unenvied()), remaining))
         try:
             pairs = sorted({(operator.index(agent), operator.index(good)) for agent, good in moves})
         except (TypeError, ValueError):
@@ -135,3 +162,18 @@ class Rules:
                 state, f"returned the illegal move ({agent}, {good}): {cause} (indices from 0)"
             )
         return [(agent, 1 << good) for agent, good in pairs]
+
+
+def traced(rules: Rules, position: Position, digit_bits: int = NARROW) -> Tape:
+    """The conditions under which a function gives the same moves here, or an algorithm the same allocation.
+
+    Raises ``Untraceable``, or the fault of the function itself.
+    """
+
+    def answer(asked: Rules) -> object:
+        return asked.allocation if asked.heuristic.algorithm else list(asked.moves(position))
+
+    real, tape = answer(rules), Tape(rules.instance, digit_bits)
+    if answer(Rules(rules.instance, rules.heuristic, tape)) != real:
+        raise Untraceable("gives another answer unless utilities are Fractions")
+    return tape

@@ -50,7 +50,7 @@ def all_outcomes(rules: Rules, states: int = DEFAULT_STATES) -> tuple[list[Alloc
 def welfare_floor(rules: Rules, measure: Measure) -> Fraction:
     """A value that every outcome has."""
     instance, heuristic = rules.instance, rules.heuristic
-    if not instance.additive:
+    if not instance.additive or heuristic.algorithm:
         return Fraction(0)
     # In an acyclic envy graph someone envies nobody.
     someone = Fraction(0 if heuristic.original or heuristic.round_robin else 1, instance.n)
@@ -62,13 +62,15 @@ def extreme(
 ) -> Extreme:
     """The worst (``"strong"``) or best (``"weak"``) outcome. No allocation's value may exceed ``ceiling``."""
     measure = as_measure(measure)
-    instance, walker = rules.instance, walk(rules, states, kind, measure)
-    trace, whole = (known, True) if known else run_within(rules)
+    instance, algorithm = rules.instance, rules.heuristic.algorithm
+    trace, whole = (known, True) if known and not algorithm else run_within(rules)
     if not whole:
         floor = welfare_floor(rules, measure)
         return Extreme(None, None, *((ceiling, floor) if kind == "strong" else (floor, ceiling)))
     bound = welfare_floor(rules, measure) if kind == "strong" else ceiling
+    walker = walk(rules, states, kind, measure)
     walker.best = measure.value(instance, allocation_after(trace, instance.n))
+    bound = walker.best if algorithm else bound  # it has no other outcome
     for bundles in walker if walker.best != bound else ():
         value = measure.value(instance, allocation_of(bundles))
         if value < walker.best if kind == "strong" else value > walker.best:

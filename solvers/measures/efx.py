@@ -34,7 +34,7 @@ class Efx(Fairness):
             rests = [without(bundle, good) for bundle, good in zip(filter(None, outcome), least)]
         else:
             rests = list(_less_one(outcome).values())
-        return (max(rests, key=lambda rest: instance.value(agent, rest)),)
+        return (max(rests, key=lambda rest: instance.value(agent, rest), default=()),)
 
     def annealed(self, instance: Instance, outcome: Allocation, owners: Sequence[int]) -> Benchmark:
         return self.benchmark(instance, outcome)
@@ -49,12 +49,12 @@ class Efx(Fairness):
         return Gauge([0.0] * len(totals), 1, slack_for(totals))
 
     def to_json(self, outcome: Allocation, benchmark: Benchmark) -> dict[str, Any]:
-        good = next((g for g, rest in _less_one(outcome).items() if (rest,) == benchmark.bundles), None)
+        good = next((g for g, rest in _less_one(outcome).items() if (rest,) == benchmark.bundles), 0)
         return {"witness": {"agent": benchmark.agent, "good": good}}
 
     def from_json(self, document: Mapping[str, Any]) -> Benchmark:
         witness, outcome = document["witness"], [sorted(bundle) for bundle in document["allocation"]]
-        return Benchmark((_less_one(outcome)[witness["good"]],), witness["agent"])
+        return Benchmark((_less_one(outcome).get(witness["good"], ()),), witness["agent"])
 
     def aims(self, bundles: Bundles, m: int) -> list[Aim]:
         """While goods are left, any bundle may get them all."""

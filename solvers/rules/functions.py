@@ -1,11 +1,14 @@
-"""Calling a heuristic written in Python, so that nothing it does takes the command down.
+"""Calling a heuristic or an algorithm written in Python, so that nothing it does takes the command down.
 
 Whatever it raises becomes a ``FunctionFault``, and so does a call that outlasts the budget. Only another process
 survives a function that kills the interpreter, so where it can be done, the work on it runs ``apart``.
 """
 
 import math
+import os
 import signal
+import traceback
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -17,28 +20,41 @@ from typing import Any, TypeVar
 from instances.allocation import Allocation
 from instances.errors import InputError, quoted
 from instances.instance import Instance
-from solvers.rules.heuristics import Heuristic, MoveFunction
+from solvers.rules.heuristics import Algorithm, Heuristic
 from solvers.runtime import budget, workers
 from solvers.runtime.budget import Stopped, clock
 from solvers.runtime.commands import Stuck, foreign
 
 _REPEATS = 100  # of each possible move, past which an iterator of moves is taken to be endless
+ENDED_ITS_PROCESS = "process"  # a kind of fault
+_NOT_THE_USERS = (
+    os.path.dirname(os.path.dirname(__file__)) + os.sep,
+    *(os.path.join(os.path.dirname(os.__file__), name) for name in ("fractions.py", "heapq.py", "random.py")),
+)
 _Result = TypeVar("_Result")
 
 
 class FunctionFault(InputError):
-    """The function failed on ``instance``. ``result`` is what the command had found by then, if anything."""
+    """The function failed on ``instance``. ``result`` is what the command had found by then, if anything.
+
+    Faults of one ``kind`` have the same cause: an error of one type from one line, say. It is empty where another
+    call might not fail again, as after a hang.
+    """
 
     result: Any = None
     others: Sequence["FunctionFault"] = ()  # of other functions in the same command
 
-    def __init__(self, message: str, instance: Instance | None = None) -> None:
+    def __init__(self, message: str, instance: Instance | None = None, kind: str = "") -> None:
         super().__init__(message)
-        self.instance = instance
+        self.instance, self.kind = instance, kind
 
 
 class NeverReturned(FunctionFault):
     """It was still running when the budget ended."""
+
+
+class Unsteady(FunctionFault):
+    """It gave two answers for one instance."""
 
 
 class Killed(FunctionFault):
@@ -48,52 +64,82 @@ class Killed(FunctionFault):
 class Loaded:
     """A function that the command line loaded. No caller can see its side effects, so it always runs apart."""
 
-    def __init__(self, function: MoveFunction) -> None:
+    def __init__(self, function: Callable[..., Any]) -> None:
         self._function, self.__name__ = function, getattr(function, "__name__", "function")
 
-    def __call__(self, state: Any) -> Iterable[tuple[int, int]]:
-        return self._function(state)
+    def __call__(self, seen: Any) -> Any:
+        return self._function(seen)
 
 
-class Caller:
-    """Calls a function in the states of one instance."""
+def _origin(error: BaseException) -> str:
+    """The last line on the error's way that is neither ours nor in the usual modules for numbers and heaps."""
+    foreign = [
+        x for x in traceback.extract_tb(error.__traceback__) if not x.filename.startswith(_NOT_THE_USERS)
+    ]
+    return f" at {os.path.basename(foreign[-1].filename)}, line {foreign[-1].lineno}" if foreign else ""
 
-    def __init__(self, heuristic: Heuristic, instance: Instance) -> None:
-        self._heuristic, self._instance = heuristic, instance
-        self._most = _REPEATS * instance.n * instance.m
+
+class Caller(ABC):
+    """Calls a function about one instance. ``subject`` names it in messages."""
+
+    def __init__(self, function: Callable[..., Any], subject: str, instance: Instance) -> None:
+        self._function, self._subject, self._instance = function, subject, instance
         if workers.logbook:
-            workers.logbook.write((heuristic.name, instance.rows, instance.utility_class))
+            workers.logbook.write((subject, instance.rows, instance.utility_class))
 
-    def fault(self, state: Any, cause: str, error_type: type[FunctionFault] = FunctionFault) -> FunctionFault:
-        place = f"the heuristic {self._heuristic.name}, in round {state.round + 1},"
-        return error_type(f"{place} {cause}", self._instance)
+    @abstractmethod
+    def _place(self, seen: Any) -> str: ...
 
-    def _answer(self, state: Any) -> Any:
-        assert self._heuristic.function
-        returned = self._heuristic.function(state)
-        return list(islice(returned, self._most + 1)) if isinstance(returned, Iterable) else returned
+    @abstractmethod
+    def _answer(self, seen: Any) -> Any:
+        """Whatever runs the user's code belongs here, such as reading an iterator."""
 
-    def __call__(self, state: Any) -> Any:
-        """What it returns, as a list if it is iterable."""
+    def fault(
+        self, seen: Any, cause: str, error_type: type[FunctionFault] = FunctionFault, kind: str = ""
+    ) -> FunctionFault:
+        return error_type(f"{self._place(seen)} {cause}", self._instance, kind)
+
+    def __call__(self, seen: Any) -> Any:
         budget.checkpoint()
         logbook = workers.logbook
         try:
             if logbook:
                 logbook.foreign_since = clock()
-            answer = foreign(lambda: self._answer(state))
+            return foreign(lambda: self._answer(seen))
         except Stuck as error:
-            raise self.fault(state, f"had not returned after {error.args[0]:.1f} s", NeverReturned) from None
+            raise self.fault(seen, f"had not returned after {error.args[0]:.1f} s", NeverReturned) from None
         except (Stopped, KeyboardInterrupt):
             raise
         except SystemExit as error:
-            raise self.fault(
-                state, f"called sys.exit({'' if error.code is None else quoted(error.code)})"
-            ) from None
+            cause = f"called sys.exit({'' if error.code is None else quoted(error.code)})"
+            raise self.fault(seen, cause, kind="exit") from None
         except BaseException as error:
-            raise self.fault(state, f"raised {type(error).__name__}: {quoted(error, 200)}") from error
+            name, origin = type(error).__name__, _origin(error)
+            raise self.fault(
+                seen, f"raised {name}: {quoted(error, 200)}{origin}", kind=name + origin
+            ) from error
         finally:
             if logbook:
                 logbook.foreign_since = math.inf
+
+
+class HeuristicCaller(Caller):
+    """Calls a heuristic in the states of one instance. What it returns becomes a list, if it is iterable."""
+
+    def __init__(self, heuristic: Heuristic, instance: Instance) -> None:
+        assert heuristic.function
+        super().__init__(heuristic.function, f"the heuristic {heuristic.name}", instance)
+        self._most = _REPEATS * instance.n * instance.m
+
+    def _place(self, state: Any) -> str:
+        return f"{self._subject}, in round {state.round + 1},"
+
+    def _answer(self, state: Any) -> Any:
+        returned = self._function(state)
+        return list(islice(returned, self._most + 1)) if isinstance(returned, Iterable) else returned
+
+    def __call__(self, state: Any) -> Any:
+        answer = super().__call__(state)
         if isinstance(answer, list) and len(answer) > self._most:
             raise self.fault(state, f"returned more than {self._most:,} moves")
         return answer
@@ -108,7 +154,8 @@ def isolated(
 ) -> Iterator[bool]:
     """Give ``apart`` some processes, if they are wanted or a function is ``Loaded``. Say whether it has them."""
     functions = [heuristic.function for heuristic in heuristics if heuristic.function]
-    wanted = wanted or any(isinstance(function, Loaded) for function in functions)
+    inner = (x.function if isinstance(x, Algorithm) else x for x in functions)
+    wanted = wanted or any(isinstance(function, Loaded) for function in inner)
     if not (wanted and workers.FORKS and workers.may_have_children() and not workers.logbook):
         yield False
         return
@@ -121,15 +168,16 @@ def isolated(
 
 
 def _fault_of(loss: workers.WorkerLost) -> FunctionFault:
-    name, rows, utility_class = loss.note or ("", None, "")
-    instance, subject = rows and Instance(rows, utility_class=utility_class), f"the heuristic {name}".strip()
+    subject, rows, utility_class = loss.note or ("the function", None, "")
+    instance = rows and Instance(rows, utility_class=utility_class)
     if loss.stuck:
         return NeverReturned(f"{subject} did not return, and its process was killed", instance)
     if loss.status == -signal.SIGKILL:
         return Killed(f"the process that ran {subject} was killed, perhaps for lack of memory", instance)
+    cause = f"ended its process with exit status {loss.status}"
     if loss.status and loss.status < 0:
-        return FunctionFault(f"{subject} crashed its process: {signal.strsignal(-loss.status)}", instance)
-    return FunctionFault(f"{subject} ended its process with exit status {loss.status}", instance)
+        cause = f"crashed its process: {signal.strsignal(-loss.status)}"
+    return FunctionFault(f"{subject} {cause}", instance, ENDED_ITS_PROCESS)
 
 
 def apart(work: Callable[..., _Result], *arguments: Any) -> _Result:

@@ -38,6 +38,21 @@ _NAMED = {
 HEURISTICS = tuple(name for name in _NAMED if name not in ("heavy-matching", "round-robin"))  # the paper's
 
 MoveFunction = Callable[[Any], Iterable[tuple[int, int]]]
+ALGORITHM = "algorithm:"  # begins the name of one
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A function from the utilities to an allocation. As the rule of a ``Heuristic``, it stands in for all of ECE."""
+
+    function: Callable[..., Any]
+
+    def __call__(self, utilities: Any) -> Any:
+        return self.function(utilities)
+
+    @property
+    def label(self) -> str:
+        return re.sub(r"[^\w.]", "", getattr(self.function, "__name__", "")) or "function"
 
 
 class Turn(Enum):
@@ -93,8 +108,9 @@ class Heuristic:
             vars(self)["rule"] = next((name for name, keys in NAMED_RULES.items() if keys == text), text)
         elif not self.custom:
             require_choice("rule", self.rule, (*RULES, "best[KEY, ...]"))
-        if self.round_robin and (self.opening != "none" or self.modifiers):
-            raise InputError("round-robin is no ECE heuristic: it takes no opening and no cycle rule")
+        if not self.is_ece and (self.opening != "none" or self.modifiers):
+            what = "round-robin" if self.round_robin else "an algorithm"
+            raise InputError(f"{what} is no ECE heuristic: it takes no opening and no cycle rule")
 
     @property
     def custom(self) -> bool:
@@ -107,6 +123,14 @@ class Heuristic:
     @property
     def round_robin(self) -> bool:
         return self.rule == "round-robin"
+
+    @property
+    def algorithm(self) -> Algorithm | None:
+        return self.rule if isinstance(self.rule, Algorithm) else None
+
+    @property
+    def is_ece(self) -> bool:
+        return not (self.round_robin or self.algorithm)
 
     @cached_property
     def later(self) -> Round:
@@ -171,6 +195,8 @@ class Heuristic:
     @cached_property
     def name(self) -> str:
         """The name in files and on the command line. A function's name is a label, and loads nothing."""
+        if self.algorithm:
+            return ALGORITHM + self.algorithm.label
         if isinstance(self.rule, str):
             names = (name for name, parts in _NAMED.items() if parts == (self.opening, self.rule))
             bare = self.opening == "none" and self.rule not in RULES
@@ -213,5 +239,7 @@ def as_heuristic(source: HeuristicLike) -> Heuristic:
 
 def named_in_file(name: str, function: MoveFunction | None) -> Heuristic:
     """The heuristic of a certificate. A custom rule is the function if there is one, and else any move."""
+    if name.startswith(ALGORITHM):
+        return Heuristic(rule=function or Algorithm(list))
     heuristic = as_heuristic(re.sub(r"custom:\w*", "none", name))
     return replace(heuristic, rule=function) if function and "custom:" in name else heuristic

@@ -1,22 +1,32 @@
-"""Calling a heuristic written in Python with numbers that remember which utilities they are made of.
+"""Numbers that remember which utilities they are made of, for a user's function or algorithm.
 
-The function sees its usual values. Each comparison that it makes is recorded as a linear condition, and on any
-instance that meets them all it takes the same path to the same moves.
+It sees its usual values. Each comparison that it makes is recorded as a linear condition, and on any instance that
+meets them all it takes the same path to the same answer.
+
+A linear form is packed into one integer, so that adding such integers adds forms. Its digits have 32 bits, or more
+if long constants are wanted. Digit 0 is the constant, and digit 1 + i * m + g is the coefficient of agent i's
+utility for good g.
 """
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from instances.instance import Instance
-from solvers.rules.functions import Caller, FunctionFault, NeverReturned, State
-from solvers.rules.heuristics import Heuristic, MoveFunction
+from solvers.rules.functions import FunctionFault, NeverReturned
 
 CONSTANT = -1  # stands for the number 1 among the cells; agent i and good g have cell i * m + g
-Terms = Mapping[int, Fraction | int]
+MAX_CELLS = 3000  # the packed forms of the single utilities take room by the square of this
+NARROW, WIDE = 32, 256  # bits in a digit
+_SPARE_BITS = 3  # above a form's mass, so that the difference of two forms keeps within its digits
+LONG_CONSTANT = "uses a constant with too many digits"
+_SIZES_AND_NAMES = ("n", "m", "size", "agents", "goods", "additive", "utility_class", "copies", "has_copies")
+_Result = TypeVar("_Result")
 
 
 class Untraceable(Exception):
@@ -26,121 +36,141 @@ class Untraceable(Exception):
 class Condition(NamedTuple):
     """The sum of the terms is at least 0, or above it if strict."""
 
-    terms: tuple[tuple[int, Fraction | int], ...]
+    terms: tuple[tuple[int, int], ...]
     strict: bool
 
 
-class _Tape:
-    def __init__(self) -> None:
-        self.conditions: set[Condition] = set()
-        self.fault = ""
-
-    def spoil(self, fault: str) -> None:
-        """Raising would not do, as the function may catch it."""
-        self.fault = self.fault or fault
-
-    def record(self, difference: Terms, sign: int, strict: bool) -> None:
-        terms = tuple(sorted((cell, sign * weight) for cell, weight in difference.items() if weight))
-        if any(cell != CONSTANT for cell, _ in terms):
-            self.conditions.add(Condition(terms, strict))
-
-
-def _combined(first: Terms, second: Terms, sign: int) -> Terms:
-    return {cell: first.get(cell, 0) + sign * second.get(cell, 0) for cell in first.keys() | second.keys()}
-
-
 def _plain(number: Any) -> Any:
-    return number._value if isinstance(number, Traced) else number
+    return Fraction(number._value, number._unit * number._tape.total) if type(number) is Traced else number
 
 
 def _opaque(operation: Callable[..., Any], fault: str) -> Callable[..., Any]:
     def method(self: "Traced", *others: Any) -> Any:
         self._tape.spoil(fault)
-        return operation(self._value, *map(_plain, others))
+        return operation(_plain(self), *map(_plain, others))
 
     return method
 
 
 def _comparison(holds: Callable[[Any, Any], bool]) -> Callable[["Traced", Any], Any]:
+    """It records the weakest conditions that give the same answer: stay off each side that would change it."""
+    above, level, below = holds(1, 0), holds(0, 0), holds(-1, 0)
+
     def method(self: "Traced", other: Any) -> Any:
-        if isinstance(other, float):
-            if not math.isfinite(other):
-                return holds(self._value, other)
-            other = Fraction(other)
-        if not isinstance(other, Traced | Fraction | int):
-            return NotImplemented
-        difference = self - other
-        sign, answer = (difference._value > 0) - (difference._value < 0), holds(difference._value, 0)
-        # The weakest conditions that give the same answer: stay off each side that would change it.
-        at_zero = holds(0, 0) == answer
-        for side in (1, -1):
-            if (holds(-side, 0) != answer) if at_zero else sign == side:
-                self._tape.record(difference._terms, side, strict=not at_zero)
-        return answer
+        if type(other) is not Traced or other._unit != self._unit:
+            if isinstance(other, int | float) and not abs(other) * self._unit <= self._mass:
+                return holds(0, other)  # it is out of reach, as no utility is above 1
+            if not (pair := self._alike(Fraction(other) if isinstance(other, float) else other)):
+                return NotImplemented
+            self, other = pair
+        form, strictness = self._form - other._form, self._tape.strictness
+        if self._value > other._value:
+            strictness[form] = above != level or strictness.get(form, False)
+            return above
+        if self._value < other._value:
+            strictness[-form] = below != level or strictness.get(-form, False)
+            return below
+        if below != level:
+            strictness[form] = False
+        if above != level:
+            strictness[-form] = False
+        return level
 
     return method
 
 
 class Traced:
-    """A ``Fraction`` with the linear form that gave it."""
+    """A utility, or a linear form in utilities, times ``_unit``. ``_value`` is on the scale of the tape's total.
 
-    __slots__ = ("_tape", "_terms", "_value")
+    ``_mass`` is at least the sum of the sizes of the form's coefficients.
+    """
 
-    def __init__(self, value: Fraction, terms: Terms, tape: _Tape) -> None:
-        self._value, self._terms, self._tape = value, terms, tape
+    __slots__ = ("_form", "_mass", "_tape", "_unit", "_value")
 
-    def _sum(self, other: Any, sign: int) -> Any:
-        if isinstance(other, Traced | Fraction | int):
-            terms = other._terms if isinstance(other, Traced) else {CONSTANT: other}
-            return Traced(self._value + sign * _plain(other), _combined(self._terms, terms, sign), self._tape)
-        self._tape.spoil("mixes a utility with a float")
-        return self._value + sign * other
+    def __init__(self, value: int, form: int, mass: int, unit: int, tape: "Tape") -> None:
+        self._value, self._form, self._mass, self._unit, self._tape = value, form, mass, unit, tape
+        if mass > tape.most_mass:
+            tape.spoil(LONG_CONSTANT)
+
+    def _times(self, factor: int, unit: int) -> "Traced":
+        return Traced(self._value * factor, self._form * factor, self._mass * abs(factor), unit, self._tape)
+
+    def _alike(self, other: Any) -> "tuple[Traced, Traced] | None":
+        """Both with one unit; ``None`` if the other is no exact number."""
+        if isinstance(other, int | Fraction | np.integer):
+            top, bottom = int(other.numerator), int(other.denominator)
+            other = Traced(top * self._tape.total, top, abs(top), bottom, self._tape)
+        if type(other) is not Traced:
+            return None
+        if other._unit == self._unit:
+            return self, other
+        unit = math.lcm(self._unit, other._unit)
+        return self._times(unit // self._unit, unit), other._times(unit // other._unit, unit)
+
+    def _mixed(self, operation: Callable[[Any, Any], Any], other: Any, fault: str) -> Any:
+        """An operation that is not linear. An array is left to do it entry by entry."""
+        if isinstance(other, np.ndarray):
+            return NotImplemented
+        self._tape.spoil(fault if type(other) is Traced else "mixes a utility with a float")
+        return operation(_plain(self), _plain(other))
 
     def __add__(self, other: Any) -> Any:
-        return self._sum(other, 1)
+        if type(other) is int and not other:  # where `sum` starts
+            return self
+        if type(other) is not Traced or other._unit != self._unit:
+            if not (pair := self._alike(other)):
+                return self._mixed(operator.add, other, "")
+            self, other = pair
+        value, form, mass = self._value + other._value, self._form + other._form, self._mass + other._mass
+        return Traced(value, form, mass, self._unit, self._tape)
 
     def __sub__(self, other: Any) -> Any:
-        return self._sum(other, -1)
+        return self + -other
 
     def __rsub__(self, other: Any) -> Any:
         return -self + other
 
-    def __neg__(self) -> Any:
-        return self * -1
+    def __neg__(self) -> "Traced":
+        return self._times(-1, self._unit)
 
     def __pos__(self) -> "Traced":
         return self
 
-    def __abs__(self) -> Any:
+    def __abs__(self) -> "Traced":
         return self if self >= 0 else -self
 
     def __bool__(self) -> bool:
         return bool(self != 0)
 
     def __mul__(self, other: Any) -> Any:
-        if isinstance(other, Fraction | int):
-            return Traced(self._value * other, {k: x * other for k, x in self._terms.items()}, self._tape)
-        self._tape.spoil(
-            "multiplies two utilities" if isinstance(other, Traced) else "mixes a utility with a float"
-        )
-        return self._value * _plain(other)
+        if isinstance(factor := _fixed(other), int | Fraction | np.integer):
+            return self._times(int(factor.numerator), self._unit * int(factor.denominator))
+        if type(other) is Traced and type(own := _fixed(self)) is not Traced:
+            return other * own
+        return self._mixed(operator.mul, other, "multiplies two utilities")
 
     def __truediv__(self, other: Any) -> Any:
-        if isinstance(other, Fraction | int):
-            return self * (1 / Fraction(other))
-        self._tape.spoil(
-            "divides by a utility" if isinstance(other, Traced) else "mixes a utility with a float"
-        )
-        return self._value / _plain(other)
+        if isinstance(divisor := _fixed(other), int | Fraction | np.integer):
+            return self * Fraction(int(divisor.denominator), int(divisor.numerator))
+        return self._mixed(operator.truediv, other, "divides by a utility")
+
+    def __rtruediv__(self, other: Any) -> Any:
+        if type(divisor := _fixed(self)) is Traced:
+            self._tape.spoil("divides by a utility")
+        return other / _plain(divisor)
+
+    def __deepcopy__(self, memory: object) -> "Traced":
+        return self
 
     def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):  # numpy and copy look for hooks
+            raise AttributeError(name)
         self._tape.spoil(f"reads .{name} of a utility")
-        return getattr(self._value, name)
+        return getattr(_plain(self), name)
 
     __radd__, __rmul__ = __add__, __mul__
     __lt__, __le__, __gt__, __ge__ = map(_comparison, (operator.lt, operator.le, operator.gt, operator.ge))
     __eq__, __ne__ = map(_comparison, (operator.eq, operator.ne))
-    __rtruediv__ = _opaque(lambda value, other: other / value, "divides by a utility")
     __pow__ = _opaque(operator.pow, "raises a utility to a power")
     __hash__ = _opaque(hash, "hashes a utility")
     __float__ = _opaque(float, "turns a utility into a float")
@@ -148,47 +178,79 @@ class Traced:
     __repr__ = _opaque(repr, "turns a utility into text")
 
 
-class _TracedInstance:
-    """What the function sees as ``state.instance``."""
+def _fixed(number: Any) -> Any:
+    """A multiple of an agent's utility for all the goods is the same on every instance, and so a plain number."""
+    is_fixed = type(number) is Traced and (not number._form or number._tape.is_a_total(number._form))
+    return _plain(number) if is_fixed else number
 
-    def __init__(self, instance: Instance, tape: _Tape) -> None:
-        self._instance, self._tape = instance, tape
+
+class Tape:
+    """An additive instance as a function sees it while it is traced, with the conditions recorded so far."""
+
+    def __init__(self, instance: Instance, digit_bits: int = NARROW) -> None:
+        if (cells := instance.n * instance.m) > MAX_CELLS:
+            raise Untraceable(f"gets more than {MAX_CELLS:,} utilities")
+        self._instance, self._cells, self._fault = instance, cells, ""
+        self._bits, self.most_mass = digit_bits, 1 << digit_bits - _SPARE_BITS
+        self.total = math.lcm(*instance.totals)
+        self.strictness: dict[int, bool] = {}  # of each form that is at least 0
         self.utilities = tuple(
-            tuple(Traced(x, {i * instance.m + g: 1}, tape) for g, x in enumerate(row))
-            for i, row in enumerate(instance.utilities)
+            tuple([Traced(x, 1 << digit_bits * digit, 1, 1, self) for digit, x in enumerate(row, first)])
+            for row, first in zip(instance.on_one_scale(), range(1, cells + 1, instance.m))
         )
 
     def value(self, agent: int, goods: Iterable[int]) -> Any:
-        return sum((self.utilities[agent][good] for good in set(goods)), Traced(Fraction(0), {}, self._tape))
+        return sum([self.utilities[agent][good] for good in set(goods)], Traced(0, 0, 0, 1, self))
 
     def __getattr__(self, name: str) -> Any:
-        if name not in (
-            "n",
-            "m",
-            "size",
-            "agents",
-            "goods",
-            "additive",
-            "utility_class",
-            "copies",
-            "has_copies",
-        ):
-            self._tape.spoil(f"reads instance.{name}")
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in _SIZES_AND_NAMES:
+            self.spoil(f"reads instance.{name}")
         return getattr(self._instance, name)
 
+    def __deepcopy__(self, memory: object) -> "Tape":
+        return self
 
-def conditions_of(function: MoveFunction, state: State) -> set[Condition]:
-    """Under which the function gives the same moves in this state. Raises ``Untraceable``."""
-    tape, call = _Tape(), Caller(Heuristic(rule=function), state.instance)
-    seen: Any = _TracedInstance(state.instance, tape)
-    moves = call(state)
-    try:
-        same = set(map(tuple, call(replace(state, instance=seen)))) == set(map(tuple, moves))
-    except NeverReturned:
-        raise
-    except (FunctionFault, TypeError) as error:
-        name = type(error.__cause__ or error).__name__
-        raise Untraceable(tape.fault or f"raises {name} unless utilities are Fractions") from None
-    if tape.fault or not same:
-        raise Untraceable(tape.fault or "gives other moves unless utilities are Fractions")
-    return tape.conditions
+    def is_a_total(self, form: int) -> bool:
+        row_sums = (sum(x._form for x in row) for row in self.utilities)
+        return any(form % one == 0 and abs(form // one) <= self.most_mass for one in row_sums)
+
+    def spoil(self, fault: str) -> None:
+        """Raising would not do, as the function may catch it."""
+        self._fault = self._fault or fault
+
+    def following(self, call: Callable[[], _Result]) -> _Result:
+        """Make a call that uses these utilities. Raises ``Untraceable``, also if the call itself is at fault."""
+        try:
+            answer = call()
+        except NeverReturned:
+            raise
+        except FunctionFault as fault:
+            if isinstance(fault.__cause__, Untraceable):
+                raise fault.__cause__ from None
+            cause = f"raises {type(fault.__cause__).__name__}" if fault.__cause__ else "fails"
+            raise Untraceable(self._fault or f"{cause} unless utilities are Fractions") from None
+        if self._fault:
+            raise Untraceable(self._fault)
+        return answer
+
+    def matrix(self) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+        """Of a narrow tape: a row for each condition, with the constant first; and which of them are strict."""
+        digits, half = self._cells + 1, 1 << NARROW - 1
+        # Half a digit is added to each, so that none is negative and borrows from the next.
+        halves = half * ((1 << NARROW * digits) // ((1 << NARROW) - 1))
+        data = b"".join([(form + halves).to_bytes(digits * NARROW // 8, "little") for form in self.strictness])
+        rows = np.frombuffer(data, "<u4").reshape(-1, digits).astype(np.int64) - half
+        return rows, np.fromiter(self.strictness.values(), bool, len(rows))
+
+    def _terms(self, form: int) -> Iterator[tuple[int, int]]:
+        half = 1 << self._bits - 1
+        while form:
+            digit = ((form & -form).bit_length() - 1) // self._bits
+            coefficient = ((form >> digit * self._bits) + half) % (2 * half) - half
+            yield digit + CONSTANT, coefficient
+            form -= coefficient << digit * self._bits
+
+    def conditions(self) -> set[Condition]:
+        return {Condition(tuple(self._terms(form)), strict) for form, strict in self.strictness.items()}

@@ -14,8 +14,11 @@ from adversary.evidence.problem import Problem
 from adversary.search.entries import bursts, genomes
 from adversary.search.finds.scoring import polish
 from adversary.search.targets.resemblance import resemblance
+from adversary.search.targets.target import Recipe
+from solvers.executions.envy import Position
+from solvers.executions.moves import Rules, traced
 from solvers.rules.heuristics import as_heuristic
-from solvers.rules.tracing import CONSTANT, Untraceable, conditions_of
+from solvers.rules.tracing import CONSTANT, Untraceable
 from tests.brute_force import tie_heavy
 
 U = "utilitarian"
@@ -40,6 +43,10 @@ selfless = by_key(lambda state, i, g: state.gain(i, g) - sum(others(state, i, g)
 regret = by_key(lambda state, i, g: state.gain(i, g) - max(others(state, i, g)))
 third = by_key(lambda state, i, g: abs(Fraction(1, 3) - state.utility(i) - state.gain(i, g)))
 product = by_key(lambda state, i, g: state.gain(i, g) * (1 - state.utility(i)))
+
+
+def conditions_of(function, state):
+    return traced(Rules(state.instance, as_heuristic(function)), Position.start(state.instance)).conditions()
 
 
 def state_on(rows):
@@ -142,7 +149,7 @@ def test_a_function_anneals_as_its_compiled_rule_does(function, opening, cycles,
 
     def annealed(rule):
         problem, rng = Problem(Heuristic(opening, rule, cycles), measure, 3, 6), np.random.default_rng(0)
-        recipe = bursts.Recipe(0.05, 300, 0.3)
+        recipe = Recipe(0.05, 300, 0.3)
         score, genome, _ = bursts.run_burst(problem, genomes.fresh(3, 6, 12, 1.0, rng), recipe, rng)
         return score, genome.tolist(), genomes.played(problem, genome).trace
 

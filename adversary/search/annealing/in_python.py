@@ -17,13 +17,19 @@ def length_in_python(burst: Burst, entries: int, cost: int) -> int:
     return max(1, burst.length * _SMALL // (cost * max(_SMALL, entries)))
 
 
-def anneal_in_python(burst: Burst, score: Callable[[Ints, int], float], entries: int, cost: int) -> None:
-    """``score`` gets the proposal and the step, and gives the log of a price."""
+def anneal_in_python(
+    burst: Burst, score: Callable[[Ints, int, float], float], entries: int, cost: int, enough: float
+) -> None:
+    """``score`` gets the proposal, the step and the score that it needs, and gives the log of a price.
+
+    It may change the proposal, within its class of utilities. The burst ends above the score ``enough``.
+    """
     burst = burst._replace(length=length_in_python(burst, entries, cost))
     proposal = burst.genomes[RESTRICTED if burst.restriction else PROPOSAL]
     needed = judge_and_propose(burst, -math.inf, math.inf, 0)
     with suppress(Stopped):
         for step in range(burst.length):
-            needed = judge_and_propose(burst, score(proposal, step), needed, step + 1)
-            if burst.scores[1] >= INFINITE or budget.spent():
+            reached = score(proposal, step, needed)
+            needed = judge_and_propose(burst, reached, needed, step + 1)
+            if burst.scores[1] >= min(enough, INFINITE) or budget.spent():
                 return

@@ -15,6 +15,13 @@ SWAP, SHIFT, LEVEL, MATCH, PARALLEL, SPREAD, REORDER, RECYCLE, TIE_BREAK = range
 
 
 @inner
+def copy_genome(source: Ints, target: Ints) -> None:
+    for row in range(source.shape[0]):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]
+
+
+@inner
 def held_good(genome: Ints, agent: int, rng: Ints) -> int:
     """A random good that the agent values."""
     m = genome.shape[1]

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from adversary.search.annealing.dice import draw, random_fraction
 from adversary.search.annealing.elites import Elites
+from adversary.search.annealing.mutations import copy_genome
 from adversary.search.copies.sketch import cell_of_sketch, lay_out_sketch, mutate_sketch, score_of_sketch
 from adversary.search.copies.values import SCALE, cell_of_values, lay_out, mutate_values, score_of_values
 from solvers.kernels.board import Spec
-from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
+from solvers.kernels.jit import Ints, as_int, kernel, pasted
 from solvers.kernels.runs import GAVE_UP, Runs, play_runs
 
 CURRENT, PROPOSAL = range(2)
@@ -33,13 +34,6 @@ class Burst(NamedTuple):
     length: int
     stays: int  # whether the burst keeps to the cell in which it starts
     stop: Ints  # another thread sets its one entry to end the burst
-
-
-@inner
-def _copy(source: Ints, target: Ints) -> None:
-    for row in range(source.shape[0]):
-        for column in range(source.shape[1]):
-            target[row, column] = source[row, column]
 
 
 @pasted
@@ -75,7 +69,7 @@ def anneal_copies(burst: Burst, spec: Spec, runs: Runs, elites: Elites) -> None:
     for step in range(burst.length):
         if step and burst.stop[0]:
             return
-        _copy(current, genome)
+        copy_genome(current, genome)
         if step:
             _mutate(burst, genome, board.shape[1])
         temperature *= cooling
@@ -93,10 +87,10 @@ def anneal_copies(burst: Burst, spec: Spec, runs: Runs, elites: Elites) -> None:
         score -= burst.action_cost * actions
         if score > elites.scores[cell]:
             elites.scores[cell] = score
-            _copy(genome, elites.genomes[cell])
+            copy_genome(genome, elites.genomes[cell])
         home = cell if home < 0 else home
         if (cell == home or not burst.stays) and score >= level + temperature * math.log(
             random_fraction(burst.rng)
         ):
             level = score
-            _copy(genome, current)
+            copy_genome(genome, current)

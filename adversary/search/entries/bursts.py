@@ -3,7 +3,6 @@
 import math
 import random
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -20,6 +19,7 @@ from adversary.search.entries import genomes
 from adversary.search.entries.tables import mutated_table
 from adversary.search.finds.scoring import score
 from adversary.search.targets.known import target_of
+from adversary.search.targets.target import Recipe
 from instances.exact import approximate
 from instances.instance import Instance
 from solvers.kernels.jit import Ints
@@ -34,19 +34,10 @@ _KIND_VALUE_MOVES = 9 * [kinds.REVALUE, kinds.NUDGE, kinds.IMITATE]
 _KIND_ORDER_MOVES = [kinds.COPY_GOOD, kinds.COPY_GOOD, kinds.ONE_APART, kinds.REASSIGN]
 
 
-@dataclass(frozen=True)
-class Recipe:
-    temperature: float  # in units of log price
-    evaluations: int
-    structure: float  # the share of moves that change orders and tie-breaks, not values
-    by_kinds: bool = False  # whether identical goods change together
-
-    def deck(self) -> Ints:
-        values, orders = (
-            (_KIND_VALUE_MOVES, _KIND_ORDER_MOVES) if self.by_kinds else (_VALUE_MOVES, _ORDER_MOVES)
-        )
-        copies = round(len(values) * self.structure / (1 - self.structure) / len(orders))
-        return np.array(values + orders * max(1, copies), np.int64)
+def _deck(recipe: Recipe) -> Ints:
+    values, orders = (_KIND_VALUE_MOVES, _KIND_ORDER_MOVES) if recipe.by_kinds else (_VALUE_MOVES, _ORDER_MOVES)
+    copies = round(len(values) * recipe.structure / (1 - recipe.structure) / len(orders))
+    return np.array(values + orders * max(1, copies), np.int64)
 
 
 class Annealed(NamedTuple):
@@ -61,7 +52,7 @@ def run_burst(problem: Problem, genome: Ints, recipe: Recipe, rng: np.random.Gen
     burst = Burst(
         np.stack([genome] * 4),
         np.full(2, -np.inf),
-        recipe.deck(),
+        _deck(recipe),
         rng.integers(0, 2**62, 1),
         int(genome[0].sum()),
         problem.measure.code,
@@ -71,9 +62,9 @@ def run_burst(problem: Problem, genome: Ints, recipe: Recipe, rng: np.random.Gen
         recipe.evaluations,
     )
     if not (target := target_of(problem)).plays_genomes:
-        found = _by_exact_scores(problem, burst, random.Random(int(rng.integers(2**62))))
+        found = _by_exact_scores(problem, burst, recipe.enough, random.Random(int(rng.integers(2**62))))
         return Annealed(float(burst.scores[1]), burst.genomes[BEST], lambda: found)
-    target.anneal(burst)
+    target.anneal(burst, recipe)
     return Annealed(
         float(burst.scores[1]), burst.genomes[BEST], partial(certified, problem, burst.genomes[BEST])
     )
@@ -86,11 +77,11 @@ def certified(problem: Problem, genome: Ints) -> Certificate | None:
     return score(problem, found.instance, trace=found.trace, benchmark=found.against)
 
 
-def _by_exact_scores(problem: Problem, burst: Burst, dice: random.Random) -> Certificate | None:
+def _by_exact_scores(problem: Problem, burst: Burst, enough: float, dice: random.Random) -> Certificate | None:
     """Each proposal is enumerated, so tie-breaks do not matter. Tables have moves of their own."""
     finds: list[Certificate] = []
 
-    def exact_score(genome: Ints, step: int) -> float:
+    def exact_score(genome: Ints, step: int, needed: float) -> float:
         if step and not problem.additive:
             agent = dice.randrange(problem.n)
             genome[agent] = mutated_table(genome[agent].tolist(), problem.utility_class, dice)
@@ -108,7 +99,6 @@ def _by_exact_scores(problem: Problem, burst: Burst, dice: random.Random) -> Cer
     deck = (
         burst.deck[burst.deck != mutations.TIE_BREAK] if problem.additive else np.array([mutations.TIE_BREAK])
     )
-    anneal_in_python(
-        burst._replace(deck=deck), exact_score, problem.n * burst.genomes.shape[2], tuning.EXACT_SCORE_COST
-    )
+    entries = problem.n * burst.genomes.shape[2]
+    anneal_in_python(burst._replace(deck=deck), exact_score, entries, tuning.EXACT_SCORE_COST, enough)
     return finds[-1] if finds else None

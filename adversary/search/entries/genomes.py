@@ -68,7 +68,7 @@ def genome_of(certificate: Certificate, grid: int, exact: bool, in_order: bool) 
     genome = np.vstack([rows, np.zeros((3, rows.shape[1]), np.int64)])
     for step in certificate.trace:
         genome[-3, step.good] = step.agent
-    for agent, bundle in enumerate(certificate.benchmark):
+    for agent, bundle in zip(range(len(rows)), certificate.benchmark):
         genome[-1, list(bundle)] = agent
     return np.ascontiguousarray(genome[:, [step.good for step in certificate.trace]] if in_order else genome)
 

@@ -1,5 +1,6 @@
 """One trial: a start, bursts of annealing at one or two sizes, and the polish."""
 
+import math
 import random
 from collections.abc import Mapping
 from contextlib import suppress
@@ -17,6 +18,7 @@ from adversary.search.finds.archive import Archive
 from adversary.search.finds.carrying import carried
 from adversary.search.finds.scoring import refine
 from adversary.search.targets.known import target_of
+from adversary.search.targets.target import Recipe
 from adversary.search.trials import NO_GAIN, Outcome, rising_work
 from adversary.search.tuning import Layers
 from instances.exact import approximate
@@ -50,14 +52,23 @@ class Trial:
     archive: Archive
     layers: Layers
     rng: np.random.Generator
+    enough: float = math.inf  # the score that refutes the claim
 
     def _parent(self, n: int, m: int) -> Certificate | None:
         shelf = self.archive.shelf(n, m) if self.layers.parents else ()
         return shelf[int(self.rng.random() ** 2 * len(shelf))] if shelf else None
 
+    def _grid(self) -> int:
+        """An algorithm that cannot be traced has few steps, and may round. So its whole numbers are small."""
+        grid = self.settings["grid"]
+        is_blind = self.problem.heuristic.algorithm and not self.layers.regions
+        return genomes.round_grid(
+            max(tuning.LEAST_GRID, grid**tuning.SMALL_GRIDS) if is_blind else grid, self.rng
+        )
+
     def _genome(self, problem: Problem, parent: Certificate | None, exact: bool, first: bool) -> Ints:
         kinds = self.settings.get("columns")
-        grid = tuning.KINDS_GRID if kinds else genomes.round_grid(self.settings["grid"], self.rng)
+        grid = tuning.KINDS_GRID if kinds else self._grid()
         if kinds and not parent:
             return genomes.of_kinds(problem.n, problem.m, kinds, grid, self.rng)
         if not problem.additive:
@@ -74,17 +85,22 @@ class Trial:
         settings = self.settings
         damping = tuning.WEAK_DAMPING if problem.kind == "weak" and target_of(problem).compiled else 1
         count = max(1, 2 ** settings["restarts"] // damping)
-        recipe = bursts.Recipe(
+        if self.layers.regions and self.problem.heuristic.custom:
+            count = max(1, min(count, work // (tuning.LIFTING_COST * tuning.LEAST_WALK)))
+        recipe = Recipe(
             settings["temperature"] / damping,
             max(1, work // count),
             settings["structure"],
             "columns" in settings,
+            self.layers.regions,
+            self.enough,
         )
-        results = [
-            bursts.run_burst(problem, self._genome(problem, parent, exact, first=k == 0), recipe, self.rng)
-            for k in range(count)
-            if k == 0 or not budget.spent()
-        ]
+        results = []
+        for k in range(count):
+            genome = self._genome(problem, parent, exact, first=k == 0)
+            results.append(bursts.run_burst(problem, genome, recipe, self.rng))
+            if budget.spent() or results[-1].score >= self.enough:
+                break
         return max(results, key=lambda result: result.score).exact()
 
     def _stage(
@@ -103,7 +119,7 @@ class Trial:
         problem, rng = self.problem, self.rng
         lean = tuning.WEAK_LEAN if problem.kind == "weak" else 1
         fewer_agents = problem.n > 2 and rng.random() < tuning.FEWER_AGENTS[problem.kind]
-        n = int(rng.integers(2, problem.n)) if fewer_agents else problem.n
+        n = int(rng.integers(2, problem.n)) if fewer_agents and target_of(problem).takes_any_size else problem.n
         most = max(1, problem.m - 1)
         least = min(n, most)
         return problem.resized(n, int(least * ((most + 1) / least) ** rng.random() ** lean))
@@ -125,7 +141,10 @@ class Trial:
     def _from_smaller(self, work: int) -> Start:
         smaller, share = self._smaller(), int(work * tuning.SMALLER_SHARE[self.problem.kind])
         inherited = self._ancestor(smaller) if self.rng.integers(2) else None
-        return Start(self._stage(smaller, inherited, share), inherited, share)
+        found = None
+        with target_of(self.problem).with_fewer_goods():
+            found = self._stage(smaller, inherited, share)
+        return Start(found, inherited, share)
 
     def _from_additive(self, work: int) -> Start:
         """Tables grow from additive utilities, which compile."""
@@ -158,11 +177,12 @@ class EntrySearch:
     problem: Problem
     archive: Archive
     layers: Layers
+    enough: float = math.inf
     name = "entries"
     space = tuning.ENTRIES_SPACE
 
     def trial(self, settings: Mapping[str, Any], number: int, bar: float, rng: np.random.Generator) -> Outcome:
-        run = Trial(self.problem, settings, self.archive, self.layers, rng).run
+        run = Trial(self.problem, settings, self.archive, self.layers, rng, self.enough).run
         work = evaluations(self.problem, number)
         # A trial in Python holds the GIL, so it uses another core only from another process.
         return bounded(run, work) if target_of(self.problem).compiled else apart(bounded, run, work)

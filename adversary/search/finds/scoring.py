@@ -14,6 +14,7 @@ from instances.exact import INF, approximate
 from instances.instance import Instance
 from solvers.measures.measure import Benchmark
 from solvers.optima.optimum import yardstick
+from solvers.rules.tracing import Untraceable
 from solvers.runtime.budget import Stopped
 
 QUICK, THOROUGH = 3000, 2_000_000  # states
@@ -44,7 +45,7 @@ def score(
     states *= tuning.WEAK_STATES_FACTOR if problem.kind == "weak" and states <= QUICK else 1
     stick = yardstick(instance, problem.measure, states, benchmark, ask_cbc=thorough)
     found = target_of(problem).extreme(instance, stick.measure, states, stick.optimum.bound, trace)
-    if not (found.trace and found.allocation) or (problem.kind == "weak" and not found.exact):
+    if found.trace is None or found.allocation is None or (problem.kind == "weak" and not found.exact):
         return None
     against = stick.measure.benchmark(instance, found.allocation, stick.optimum)
     notes = {"is_price_of_instance": stick.exact and found.exact}
@@ -66,7 +67,10 @@ def polish(problem: Problem, found: Certificate, rng: random.Random, least: floa
         cell := target.conditions(found, rng)
     ):
         return None
-    best = supremum(found, Program.of(cell), least)
+    try:
+        best = supremum(found, Program.of(cell), least)
+    except Untraceable:
+        return None
     return best if best and target.confirms(best) else None
 
 

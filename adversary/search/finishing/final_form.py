@@ -13,7 +13,8 @@ from adversary.evidence.verification import verify
 from adversary.search import tuning
 from adversary.search.finds.carrying import carried
 from adversary.search.finds.families import closer, near_its_limit
-from adversary.search.finds.scoring import THOROUGH, certificate_for, refine, rescore
+from adversary.search.finds.scoring import THOROUGH, certificate_for, refine, rescore, score
+from adversary.search.finishing.faults import generic_instance
 from adversary.search.finishing.shrinking import shrink
 from adversary.search.plans.polishing import shortened
 from adversary.search.plans.script import expanded
@@ -60,18 +61,20 @@ def _tidied(problem: Problem, best: Certificate) -> Certificate:
     return best
 
 
-def finish(problem: Problem, finalists: Sequence[Certificate], fewer_goods: bool) -> Certificate:
-    """The best of the finalists, as exact and as small as the budget allows."""
+def finish(
+    problem: Problem, finalists: Sequence[Certificate], fewer_goods: bool, bar: Price | None = None
+) -> Certificate:
+    """The best of the finalists, as exact and as small as the budget allows. Its price may fall to above ``bar``."""
     best = finalists[0]
     if best.instance.has_copies:
         return _tidied(problem, best)
-    problem = problem.resized(problem.n, best.instance.m)
+    problem = problem if problem.heuristic.algorithm else problem.resized(problem.n, best.instance.m)
     with budget.share(tuning.COMPARING_SHARE):
         for found in finalists[: tuning.FINALISTS]:
-            if not found.instance.has_copies and found.instance.m == problem.m and not budget.spent():
+            if not found.instance.has_copies and found.instance.m == best.instance.m and not budget.spent():
                 best = max(best, _certified(problem, found), key=lambda x: x.merit)
     with budget.share(tuning.SHRINKING_SHARE), suppress(Stopped):
-        for smaller in shrink(problem, best, fewer_goods):
+        for smaller in shrink(problem, best, fewer_goods, bar):
             best = smaller
     return _certified(problem, best)
 
@@ -93,7 +96,12 @@ def in_final_form(
 
 
 def trivial(problem: Problem) -> Certificate | None:
-    """A certificate of price 1, for a hunt that found nothing: all agents value the same one good."""
+    """A certificate of price 1, for a hunt that found nothing: all agents value the same one good.
+
+    An algorithm gets a generic instance, on which it is least likely to fail.
+    """
+    if problem.heuristic.algorithm:
+        return score(problem, generic_instance(problem))
     row = [int(good == 0) for good in range(problem.m)] if problem.additive else [0, 1] * (1 << problem.m - 1)
     instance = Instance(
         [row] * problem.n, utility_class="additive" if problem.additive else problem.utility_class

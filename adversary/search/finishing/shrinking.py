@@ -1,11 +1,11 @@
-"""Making a certificate small enough for a paper, while its price does not fall."""
+"""Making a certificate small enough for a paper, while its price does not fall, or while it still refutes a claim."""
 
 import itertools
 import math
 import random
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -14,16 +14,15 @@ from adversary.evidence.problem import Problem
 from adversary.search import tuning
 from adversary.search.entries import bursts, genomes
 from adversary.search.finds.scoring import polish, score
+from adversary.search.finishing import simpler
+from adversary.search.polish.supremum import Program
 from adversary.search.targets.known import target_of
 from instances.allocation import Step, from_lowest, members
-from instances.distributions import on_grid
-from instances.errors import InputError
-from instances.exact import approximate
+from instances.exact import Price, approximate
 from instances.instance import Instance
 from solvers.kernels.board import largest_total
+from solvers.rules.tracing import Untraceable
 from solvers.runtime import budget
-
-Rows = Sequence[Sequence[Fraction | int]]
 
 
 def _size(certificate: Certificate) -> tuple[int, int, int]:
@@ -34,56 +33,30 @@ def _size(certificate: Certificate) -> tuple[int, int, int]:
     return instance.m, sum(totals), sum(x != 0 for row in entries for x in row)
 
 
-def _rougher(row: Sequence[int]) -> Iterator[list[int]]:
-    """Rows with smaller numbers in which equal entries stay equal, and tiny ones stay positive."""
-    least = min(filter(None, row))
-    units = [round(Fraction(x, least)) for x in row]
-    for most in tuning.LARGEST_ENTRIES:
-        yield [min(x, most) for x in units]
-    yield [round(x, 1 - len(str(x))) for x in units]  # to one digit
-    yield [(x + 1) // 2 for x in row]
+def _smallest_in_its_cell(problem: Problem, found: Certificate, bar: Price) -> Iterator[simpler.Rows]:
+    small = problem.linear and problem.n * found.instance.m <= tuning.MOST_POLISHED_ENTRIES
+    with suppress(Untraceable):
+        if small and (cell := target_of(problem).conditions(found, random.Random(0))):
+            yield from filter(None, [Program.of(cell).smallest(bar)])
 
 
-def _candidates(certificate: Certificate, fewer_goods: bool) -> Iterator[tuple[Rows, list[int]]]:
-    """Simpler utilities, each with the old goods that its columns stand for."""
-    instance = certificate.instance
-    goods, u = list(range(instance.m)), instance.utilities
-    for gone in reversed(goods) if fewer_goods and instance.m > 1 else ():
-        kept = [good for good in goods if good != gone]
-        if instance.additive:
-            yield [[row[good] for good in kept] for row in u], kept
-        else:
-            yield [[x for bundle, x in enumerate(row) if not bundle >> gone & 1] for row in instance.rows], kept
-    for gone, into in itertools.permutations(goods, 2) if fewer_goods and instance.additive else ():
-        if any(
-            gone in bundle and into in bundle for bundle in (*certificate.allocation, *certificate.benchmark)
-        ):
-            kept = [good for good in goods if good != gone]
-            yield [[row[good] + row[gone] * (good == into) for good in kept] for row in u], kept
-    if certificate.family:
-        return
-    for agent, row in enumerate(instance.rows):
-        for rougher in _rougher(row) if instance.additive and sum(row) > max(tuning.SMALL_TOTALS) else ():
-            if sum(rougher) < sum(row):
-                yield [*instance.rows[:agent], rougher, *instance.rows[agent + 1 :]], goods
-    shares = np.array([[x / total for x in row] for row, total in zip(instance.rows, instance.totals)])
-    for total in tuning.SMALL_TOTALS:
-        rounded = (
-            on_grid(shares, total) if instance.additive else np.ceil(shares * total - 0.5).astype(int)
-        ).tolist()
-        if total * instance.n < sum(instance.totals):
-            yield rounded, goods
-        for agent in (agent for agent in range(instance.n) if total < instance.totals[agent]):
-            yield [*instance.rows[:agent], rounded[agent], *instance.rows[agent + 1 :]], goods
+def _candidates(
+    problem: Problem, certificate: Certificate, fewer_goods: bool, bar: Price | None
+) -> Iterator[simpler.Candidate]:
+    instance, family, goods = certificate.instance, certificate.family, list(range(certificate.instance.m))
+    if fewer_goods:
+        yield from simpler.with_a_good_less(instance, (*certificate.allocation, *certificate.benchmark))
+    if bar is not None:
+        yield from ((rows, goods) for rows in _smallest_in_its_cell(problem, certificate, bar))
+    if bar is not None or not family:
+        yield from ((rows, goods) for rows in simpler.with_rounded_rows(instance))
+    if bar is not None:
+        yield from ((rows, goods) for rows in simpler.with_lower_entries(instance))
 
 
-def _scored(problem: Problem, old: Certificate, rows: Rows, kept: Sequence[int]) -> Certificate | None:
+def _scored(problem: Problem, old: Certificate, rows: simpler.Rows, kept: Sequence[int]) -> Certificate | None:
     """Score changed utilities, breaking ties as the old execution did."""
-    try:
-        instance = Instance(rows, utility_class=old.instance.utility_class)
-    except InputError:  # an agent now values nothing, or a table left its class
-        return None
-    if not problem.admits(instance):
+    if not (instance := simpler.instance_like(old.instance, rows)) or not problem.admits(instance):
         return None
     if not target_of(problem).compiled or math.lcm(*instance.totals) >= largest_total(
         problem.heuristic, instance.n
@@ -142,40 +115,55 @@ def _worth_polishing_near(problem: Problem, certificate: Certificate) -> bool:
     return problem.linear and target_of(problem).conditions(certificate, random.Random(0)) is not None
 
 
-def shrink(problem: Problem, certificate: Certificate, fewer_goods: bool) -> Iterator[Certificate]:
-    """Ever smaller certificates, so that the caller has the latest when the budget ends."""
-    rng = random.Random(0)
+def _as_good(
+    problem: Problem, best: Certificate, found: Certificate, polishing: bool, rng: random.Random
+) -> Certificate | None:
+    """The find, or a polish of it, if that is as good as the best and smaller."""
+    close = approximate(found.price) >= min(approximate(best.price), 1e5) * (1 - 1e-4)
+    options = [found, polish(problem, found, rng, approximate(best.limit)) if close and polishing else None]
+    good = [
+        x for x in options if x and (x.merit > best.merit or (x.merit == best.merit and _size(x) < _size(best)))
+    ]
+    return max(good, key=lambda x: (x.merit, [-part for part in _size(x)]), default=None)
+
+
+def _refuting(
+    problem: Problem, best: Certificate, found: Certificate, bar: Price, rng: random.Random
+) -> Certificate | None:
+    """The find if it is above the bar and smaller, where a plain instance is smaller than a family. Or its polish."""
+    m, old_m = found.instance.m, best.instance.m
+    if found.price > bar:
+        return found if (m, False, _size(found)) < (old_m, bool(best.family), _size(best)) else None
+    polished = polish(problem, found, rng, approximate(bar)) if m < old_m and problem.linear else None
+    return polished if polished and polished.limit > bar else None
+
+
+def shrink(
+    problem: Problem, certificate: Certificate, fewer_goods: bool, bar: Price | None = None
+) -> Iterator[Certificate]:
+    """Ever smaller certificates, so that the caller has the latest when the budget ends.
+
+    With a ``bar`` that the certificate passes, the price may fall as long as it stays above that.
+    """
+    rng, target = random.Random(0), target_of(problem)
     yield (best := canonical(problem, certificate))
-
-    def simpler(found: Certificate | None, polishing: bool) -> Certificate | None:
-        """The find, or a polish of it, if that is as good as the best and smaller."""
-        close = found and approximate(found.price) >= min(approximate(best.price), 1e5) * (1 - 1e-4)
-        options = [found]
-        if found and close and polishing:
-            options += [polish(problem, found, rng, approximate(best.limit))]
-        good = [
-            x
-            for x in options
-            if x and (x.merit > best.merit or (x.merit == best.merit and _size(x) < _size(best)))
-        ]
-        return max(good, key=lambda x: (x.merit, [-part for part in _size(x)]), default=None)
-
-    # Python scores are slow, and so are those of large instances.
-    allowance = (
-        tuning.SHRINKING_CANDIDATES
-        * 60
-        // max(60, problem.n * problem.m)
-        // (1 if target_of(problem).compiled else 8)
-    )
+    # Those of a function are slow to score and to polish, and so are those of large instances.
+    allowance = tuning.SHRINKING_CANDIDATES * 60 // max(60, problem.n * problem.m)
+    allowance //= 1 if target.compiled or bar is not None else 8
     while True:
         polishing = _worth_polishing_near(problem, best)
         same = (best.instance.rows, list(range(best.instance.m)))
-        for rows, kept in itertools.chain(_candidates(best, fewer_goods), [same] * 4):
-            allowance -= 1
+        for rows, kept in itertools.chain(_candidates(problem, best, fewer_goods, bar), [same] * 4):
+            allowance, smaller = allowance - 1, None
             if allowance < 0 or budget.spent():
                 return
-            if found := simpler(_scored(problem, best, rows, kept), polishing):
-                yield (best := canonical(problem, found))
+            with target.with_fewer_goods():
+                if (found := _scored(problem, best, rows, kept)) and bar is not None:
+                    smaller = _refuting(problem, best, found, bar, rng)
+                elif found:
+                    smaller = _as_good(problem, best, found, polishing, rng)
+            if smaller:
+                yield (best := canonical(problem, smaller))
                 break
         else:
             return

@@ -8,8 +8,8 @@ from adversary.search.annealing.elites import Elites
 from adversary.search.plans.layout import COPIES, JOINED, OWNER, copy_plan, length_of
 from adversary.search.plans.mutations import Room, choose_otherwise, mutate_plan, settle
 from adversary.search.plans.rows import write_conditions
-from adversary.search.plans.simplex import BLAMED, WORK, minimize
 from adversary.search.plans.table import IMPOSSIBLE, MARGIN, NO_CHOICE, Table, add_total, close_row
+from adversary.search.polish.simplex import BLAMED, WORK, minimize
 from solvers.kernels.board import Spec
 from solvers.kernels.codes import LEAST
 from solvers.kernels.jit import Floats, Ints, as_int, kernel, pasted

@@ -9,8 +9,8 @@ from adversary.evidence.problem import Problem
 from adversary.search.plans.layout import COPIES, OWNER, length_of_plan
 from adversary.search.plans.rows import write_conditions
 from adversary.search.plans.script import columns_of
-from adversary.search.plans.simplex import ROWS
 from adversary.search.plans.table import new_table
+from adversary.search.polish.simplex import ROWS
 from adversary.search.polish.supremum import Program
 from solvers.kernels.board import spec_of
 from solvers.kernels.jit import Ints

@@ -15,8 +15,8 @@ from adversary.search.plans import compiled, layout, mutations
 from adversary.search.plans.drafting import plan_of
 from adversary.search.plans.layout import COPIES, ORDER, OWNER, SOURCE, blank, length_of_plan
 from adversary.search.plans.script import Script
-from adversary.search.plans.simplex import WORK
 from adversary.search.plans.table import new_table
+from adversary.search.polish.simplex import WORK
 from solvers.kernels.board import compiles, spec_of
 from solvers.kernels.jit import Ints, with_stop_flag
 from solvers.runtime import budget

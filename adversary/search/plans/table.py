@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adversary.search.plans.layout import COPIES
-from adversary.search.plans.simplex import ROWS, Program, new_program
+from adversary.search.polish.simplex import ROWS, Program, new_program
 from solvers.kernels.jit import Floats, Ints, inner, lowest, pasted
 
 MARGIN = 1e-8  # by which a strict condition holds, where the benchmark's welfare is 1

@@ -3,13 +3,22 @@
 import itertools
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from adversary.search.polish.highs import matrix_of
 from solvers.executions.envy import Position
+from solvers.kernels.board import MAX_HEAVIEST
+from solvers.kernels.jit import Ints
 from solvers.rules.forms import Form, difference
+from solvers.rules.tracing import LONG_CONSTANT, Tape, Untraceable
 
 
 @dataclass
 class Cell:
-    """Where ``weak`` forms are >= 0 and ``strict`` ones > 0, the price is at least min(gains) / loss."""
+    """Where ``weak`` forms are >= 0 and ``strict`` ones > 0, the price is at least min(gains) / loss.
+
+    The conditions on the ``tapes`` of a function or an algorithm must hold too.
+    """
 
     n: int
     m: int
@@ -17,6 +26,22 @@ class Cell:
     strict: set[Form] = field(default_factory=set)
     gains: list[int] = field(default_factory=list)
     loss: int = 0
+    tapes: list[Tape] = field(default_factory=list)
+
+    def conditions(self) -> tuple[Ints, Ints]:
+        """A row of coefficients for each, and whether it is strict. Raises ``Untraceable``."""
+        weak, strict = sorted(self.weak - self.strict), sorted(self.strict)
+        blocks = [(matrix_of(weak + strict, self.n * self.m), np.arange(len(weak + strict)) >= len(weak))]
+        for tape in self.tapes:
+            rows, flags = tape.matrix()
+            rows[:, 1 : self.m + 1] += rows[:, :1]  # a constant is a multiple of a row's sum
+            if np.abs(rows).max(initial=0) > MAX_HEAVIEST:
+                rows //= np.maximum(1, np.gcd.reduce(rows, axis=1, keepdims=True))
+            if np.abs(rows).max(initial=0) > MAX_HEAVIEST:  # for checks within 64 bits
+                raise Untraceable(LONG_CONSTANT)
+            blocks.append((rows[:, 1:], flags))
+        matrices, strictness = zip(*blocks)
+        return np.concatenate(matrices), np.concatenate(strictness).astype(np.int64)
 
     def compare(self, more: int, less: int, strict: bool = False) -> None:
         if strict or less & ~more:

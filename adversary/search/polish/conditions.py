@@ -5,7 +5,6 @@ those draws: if the execution is not quite legal on it, the conditions still say
 """
 
 import itertools
-import math
 import random
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
@@ -14,20 +13,19 @@ from adversary.evidence.certificate import Certificate
 from adversary.search import tuning
 from adversary.search.polish.cell import Cell
 from adversary.search.polish.matchings import keep_every_weight, keep_heaviest, keep_max_min
-from instances.allocation import Cycle, Move, Trace, mask_of, members
+from instances.allocation import Action, Cycle, Move, mask_of, members
 from instances.restrictions import levels
 from solvers.executions.bids import Bids
 from solvers.executions.envy import Position
-from solvers.executions.moves import Rules, after, state_of
+from solvers.executions.moves import Rules, after, traced
 from solvers.executions.run import positions_along
 from solvers.executions.walks import state_key, twins
-from solvers.kernels.board import MAX_HEAVIEST
 from solvers.measures.welfare import Welfare
 from solvers.rules.forms import Lead, bid_of, cached_lead, negated
 from solvers.rules.heuristics import Heuristic, Turn
-from solvers.rules.tracing import CONSTANT, Untraceable, conditions_of
 from solvers.runtime import budget
 
+Ranking = tuple[tuple[int, ...], ...]  # the goods in groups of equal value, the least first
 _EVEN = 0.5  # the chance of each of two branches that both hold
 
 
@@ -88,18 +86,13 @@ def _outbid(
 
 
 def _traced(cell: Cell, rules: Rules, position: Position) -> None:
-    """Keep what a function sees and what it compares as they are. A constant is a multiple of a row's sum."""
-    assert rules.heuristic.function
+    """Keep what a function sees and what it compares as they are."""
     for agent in range(cell.n):
         enviers = position.enviers(agent)
         for other in [max(enviers, key=lambda i: position.worth[agent][i])] if enviers else range(cell.n):
             cell.envy(position, other, agent, bool(enviers))
-    for terms, strict in conditions_of(rules.heuristic.function, state_of(position)):
-        unit = math.lcm(*(weight.denominator for _, weight in terms))
-        parts = [(int(x * unit), (1 << cell.m) - 1 if k == CONSTANT else 1 << k) for k, x in terms]
-        if max(abs(weight) for weight, _ in parts) > MAX_HEAVIEST:
-            raise Untraceable("uses a constant with too many digits")
-        cell.keep(tuple(itertools.chain(*parts)), strict)
+    if not rules.tape:  # which has recorded the comparisons already
+        cell.tapes.append(traced(rules, position))
 
 
 def _move(cell: Cell, rules: Rules, position: Position, move: Move, rng: random.Random) -> None:
@@ -158,12 +151,15 @@ def _level(cell: Cell, one: int, other: int) -> None:
     cell.compare(other, one)
 
 
-def _restricted(cell: Cell, certificate: Certificate) -> None:
+def ranking_of(restriction: str | None, row: Sequence[int]) -> Ranking:
+    return tuple(map(tuple, levels(row))) if restriction == "ordered" else ()
+
+
+def keep_class(cell: Cell, restriction: str | None, ranking: Ranking) -> None:
     """Keep the utilities identical, or keep their common ranking with its ties."""
     for agent in range(cell.n):
-        for good in range(cell.m) if agent and certificate.restriction == "identical" else ():
+        for good in range(cell.m) if agent and restriction == "identical" else ():
             _level(cell, cell.entry(0, good), cell.entry(agent, good))
-        ranking = levels(certificate.instance.rows[0]) if certificate.restriction == "ordered" else []
         for goods in ranking:
             for one, other in itertools.pairwise(goods):
                 _level(cell, cell.entry(agent, one), cell.entry(agent, other))
@@ -210,9 +206,12 @@ def _every_execution(cell: Cell, rules: Rules, groups: Sequence[Sequence[int]]) 
     return not stack
 
 
-def _keep_execution(cell: Cell, rules: Rules, trace: Trace, rng: random.Random) -> Position:
+def keep_path(
+    cell: Cell, rules: Rules, path: Iterable[tuple[Position, Action | None]], rng: random.Random
+) -> Position:
     """Keep one execution legal, and return its end."""
-    for position, action in positions_along(rules.instance, trace):
+    moves = []
+    for position, action in path:
         budget.checkpoint()
         if action is not None and not isinstance(action, Move):
             _rotation(cell, rules, position, action, rng)
@@ -221,11 +220,12 @@ def _keep_execution(cell: Cell, rules: Rules, trace: Trace, rng: random.Random) 
             _acyclic(cell, position, rng)
         if action:
             _move(cell, rules, position, action, rng)
-    goods = [step.good for step in trace]
+            moves.append(action)
+    goods = [move.good for move in moves]
     if rules.heuristic.matches and len(goods) >= cell.n:
         keep_max_min(cell, rules, goods[: cell.n], goods, rng)
     if rules.heuristic.weighs_matchings:
-        keep_heaviest(cell, rules, {step.agent: step.good for step in trace[: cell.n]}, goods, rng)
+        keep_heaviest(cell, rules, dict(moves[: cell.n]), goods, rng)
     return position
 
 
@@ -236,13 +236,15 @@ def cell_around(certificate: Certificate, heuristic: Heuristic, rng: random.Rand
     tops, bottoms = measure.sides(certificate.allocation, certificate.against)
     cell.gains = [sum(mask_of(bundle) << agent * cell.m for agent, bundle in pairs) for pairs in tops]
     groups = [[agent for agent, _ in pairs] for pairs in bottoms]
-    if certificate.restriction:
-        _restricted(cell, certificate)
-    if certificate.kind == "strong":
-        cell.loss = _losses(cell, _keep_execution(cell, rules, certificate.trace, rng), groups)[0]
-        return cell
-    *_, (final, _) = positions_along(instance, certificate.trace)
+    keep_class(cell, certificate.restriction, ranking_of(certificate.restriction, instance.rows[0]))
+    *_, (final, _) = path = list(positions_along(instance, certificate.trace))
+    if heuristic.algorithm:
+        cell.tapes.append(traced(rules, final))
+    elif certificate.kind == "strong":
+        keep_path(cell, rules, path, rng)
     cell.loss, *others = _losses(cell, final, groups)
+    if heuristic.algorithm or certificate.kind == "strong":
+        return cell
     for own in others:
         cell.compare(own, cell.loss)
     return cell if isinstance(measure, Welfare) and _every_execution(cell, rules, groups) else None

@@ -25,7 +25,8 @@ def minimize(
 ) -> Floats | None:
     """Minimize with ``block @ x >= least`` for each of ``rows``, and ``equal @ x == 0``. By default x >= 0.
 
-    For ``whole`` numbers the search is short, and gives the best that it has seen.
+    For ``whole`` numbers the search is short, and gives the best that it has seen. It may hang in a forked worker,
+    which lacks the threads that HiGHS has started.
     """
     if not hasattr(_local, "solver"):
         _local.solver = highspy.Highs()

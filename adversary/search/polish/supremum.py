@@ -19,6 +19,7 @@ from instances.instance import Instance
 from solvers.kernels.jit import Floats, Ints
 
 CLOSENESS = Fraction(1, 10**6)  # of a family's price to its limit; an infinite limit is shown above 1 / this
+_LONGEST_BAR = 1000  # the denominator of a price to pass
 
 
 def row_sums(n: int, copies: Sequence[int]) -> Ints:
@@ -36,9 +37,9 @@ class Program:
 
     @classmethod
     def of(cls, cell: Cell) -> "Program":
-        forms = sorted(cell.weak - cell.strict), sorted(cell.strict), [(1, gain) for gain in cell.gains]
-        weak, strict, gains, loss = (matrix_of(block, cell.n * cell.m) for block in (*forms, [(1, cell.loss)]))
-        return cls(weak, strict, gains, loss[0], [1] * cell.m)
+        rows, strict = cell.conditions()
+        goal = matrix_of([(1, cells) for cells in (*cell.gains, cell.loss)], cell.n * cell.m)
+        return cls(rows[strict == 0], rows[strict == 1], goal[:-1], goal[-1], [1] * cell.m)
 
     def exact(self, proposal: Floats | None) -> Ints | None:
         """The proposal in integers, if it lies in the closure of the cell."""
@@ -63,6 +64,15 @@ class Program:
         rows = [(self.weak, 0), (self.strict, 1), (self.gains, 1), (q * self.gains - p * self.loss, 0)]
         point = self.exact(minimize(self.sums[0] * 1.0, rows, self.level))
         return point if point is not None and self.inside(point) and self.price(point) >= limit else None
+
+    def smallest(self, above: Price | None = None) -> list[list[int]] | None:
+        """Whole numbers in the cell with a small row sum, which should have a price ``above`` this one."""
+        rows = [(self.weak, 0), (self.strict, 1), (self.sums[:1], 1)]
+        if above is not None:
+            p, q = Fraction(above).limit_denominator(_LONGEST_BAR).as_integer_ratio()
+            rows.append((q * self.gains - p * self.loss, 1))
+        point = self.exact(minimize(self.sums[0] * 1.0, rows, self.level))
+        return None if point is None else point.reshape(self.n, self.m).tolist()
 
     def way_in(self, base: Ints) -> Ints | None:
         """A sparse direction that makes the strict conditions hold where ``base`` only just fails them."""

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -15,7 +15,7 @@ from adversary.search.annealing.compiled import INFINITE, Burst, anneal_strong, 
 from adversary.search.polish.cell import Cell
 from adversary.search.polish.conditions import cell_around
 from adversary.search.targets.resemblance import Resemblance
-from adversary.search.targets.target import Result
+from adversary.search.targets.target import Recipe, Result
 from instances.allocation import Trace
 from instances.instance import Instance
 from solvers.executions.moves import Rules
@@ -35,6 +35,7 @@ _MOST_SEEN_BITS = 14  # of the table of states, for the walks of a weak price
 @dataclass(frozen=True)
 class KeysTarget:
     problem: Problem
+    takes_any_size = True
 
     def extreme(
         self, instance: Instance, measure: Measure, states: int, ceiling: Fraction, known: Trace | None
@@ -57,7 +58,7 @@ class KeysTarget:
         table = new_table(len(genome) - 3, genome.shape[1])
         return decode(table.actions[: play(genome, spec_of(self.problem.heuristic), table)].tolist())
 
-    def anneal(self, burst: Burst) -> None:
+    def anneal(self, burst: Burst, recipe: Recipe) -> None:
         n, m, weak = burst.genomes.shape[1] - 3, burst.genomes.shape[2], self.problem.kind == "weak"
         spec, table, step = spec_of(self.problem.heuristic), new_table(n, m), 0
         if weak:
@@ -90,6 +91,9 @@ class KeysTarget:
 
     def guarded(self, work: Callable[[], Result]) -> Result:
         return work()
+
+    def with_fewer_goods(self) -> AbstractContextManager[object]:
+        return nullcontext()
 
     def to_the_end(self) -> AbstractContextManager[object]:
         return budget.unlimited()

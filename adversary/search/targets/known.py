@@ -1,10 +1,13 @@
 """The one place where the search asks what it is hunting."""
 
 from adversary.evidence.problem import Problem
+from adversary.search.targets.algorithm import AlgorithmTarget
 from adversary.search.targets.function import FunctionTarget
 from adversary.search.targets.keys import KeysTarget
 from adversary.search.targets.target import Target
 
 
 def target_of(problem: Problem) -> Target:
+    if problem.heuristic.algorithm:
+        return AlgorithmTarget(problem)
     return FunctionTarget(problem) if problem.heuristic.custom else KeysTarget(problem)

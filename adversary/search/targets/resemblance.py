@@ -10,18 +10,19 @@ import numpy as np
 
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
+from adversary.search.polish.cell import Cell
 from instances.allocation import Action, Move, members
 from instances.distributions import on_grid
 from instances.instance import Instance
 from solvers.executions.bids import Bids, Numbers
 from solvers.executions.envy import Position
-from solvers.executions.moves import Rules, state_of
+from solvers.executions.moves import Rules, traced
 from solvers.executions.run import play
 from solvers.kernels.jit import Ints
 from solvers.rules.heuristics import Heuristic, Turn
 from solvers.rules.keys import parse_rule
 from solvers.rules.terms import TERMS
-from solvers.rules.tracing import Untraceable, conditions_of
+from solvers.rules.tracing import Untraceable
 from solvers.runtime import budget
 
 _GRIDS = (4, 8, 12, 1000, 10**6)  # the sums of rows: the small ones give ties
@@ -40,6 +41,7 @@ class Resemblance:
 
     If it is the ``same``, the first gave exactly its moves in all of them. That is evidence, not a proof.
     ``untraceable`` says what the function does that keeps the polish from working, if anything.
+    An algorithm has no relatives, and ``states`` counts the instances on which it was traced.
     """
 
     relatives: tuple[Heuristic, ...]
@@ -108,12 +110,17 @@ def _random_execution(rules: Rules, rng: np.random.Generator) -> Iterator[tuple[
             yield position, [move for move in allowed if isinstance(move, Move)]
 
 
+def random_instances(n: int, m: int, count: int) -> Iterator[Instance]:
+    """Always the same ones, with many ties and with none."""
+    rng = np.random.default_rng(0)
+    for grid in itertools.islice(itertools.cycle(_GRIDS), count):
+        yield Instance(on_grid(rng.gamma(rng.choice([0.3, 2]), size=(n, m)) + 1e-12, grid).tolist())
+
+
 def _moves(problem: Problem) -> Iterator[tuple[Position, list[Move]]]:
-    rng, n = np.random.default_rng(0), problem.n
-    m = int(min(problem.most_goods, max(tuning.WATCHED_GOODS, n + 2)))
-    for _, grid in zip(range(tuning.WATCHED_INSTANCES), itertools.cycle(_GRIDS)):
-        shares = rng.gamma(rng.choice([0.3, 2]), size=(n, m)) + 1e-12
-        yield from _random_execution(Rules(Instance(on_grid(shares, grid).tolist()), problem.heuristic), rng)
+    rng, m = np.random.default_rng(0), int(min(problem.most_goods, max(tuning.WATCHED_GOODS, problem.n + 2)))
+    for instance in random_instances(problem.n, m, tuning.WATCHED_INSTANCES):
+        yield from _random_execution(Rules(instance, problem.heuristic), rng)
 
 
 def _watched(problem: Problem) -> list[tuple[Position, list[Move]]]:
@@ -177,11 +184,11 @@ def _weight(keys: list[str]) -> int:
     return parse_rule(f"best[{', '.join(keys)}]").heaviest
 
 
-def _untraceable(heuristic: Heuristic, watched: list[tuple[Position, list[Move]]]) -> str:
-    assert heuristic.function
+def why_untraceable(heuristic: Heuristic, position: Position) -> str:
+    """Empty if its comparisons here give conditions that the polish takes."""
+    instance = position.instance
     try:
-        for position, _ in watched[:: 1 + len(watched) // tuning.TRACED_STATES]:
-            conditions_of(heuristic.function, state_of(position))
+        Cell(instance.n, instance.m, tapes=[traced(Rules(instance, heuristic), position)]).conditions()
     except Untraceable as error:
         return str(error)
     return ""
@@ -218,4 +225,5 @@ def resemblance(problem: Problem) -> Resemblance | None:
         return None
     with budget.share(tuning.FITTING_SHARE):
         relatives, same = _relatives(heuristic, watched)
-    return Resemblance(relatives, same, len(watched), _untraceable(heuristic, watched))
+    faults = (why_untraceable(heuristic, x) for x, _ in watched[:: 1 + len(watched) // tuning.TRACED_STATES])
+    return Resemblance(relatives, same, len(watched), next(filter(None, faults), ""))

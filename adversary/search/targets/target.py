@@ -1,8 +1,10 @@
 """What the search asks of the thing that it hunts."""
 
+import math
 import random
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Protocol, TypeVar
 
@@ -20,8 +22,24 @@ from solvers.measures.measure import Measure
 Result = TypeVar("Result")
 
 
+@dataclass(frozen=True)
+class Recipe:
+    """How to run a burst."""
+
+    temperature: float  # in units of log price
+    evaluations: int
+    structure: float  # the share of moves that change orders and tie-breaks, not values
+    by_kinds: bool = False  # whether identical goods change together
+    by_regions: bool = False  # whether the proposals of a function or an algorithm are traced and lifted
+    enough: float = math.inf  # the score that refutes a claim, and so ends a burst in Python
+
+
 class Target(Protocol):
-    """A rule of keys or a user's function, at one problem."""
+    """A rule of keys, a user's function or an algorithm, at one problem."""
+
+    @property
+    def takes_any_size(self) -> bool:
+        """Whether it may be asked about fewer agents than the problem has."""
 
     # Its outcomes
 
@@ -40,7 +58,7 @@ class Target(Protocol):
 
     def trace(self, genome: Ints) -> Trace: ...
 
-    def anneal(self, burst: Burst) -> None: ...
+    def anneal(self, burst: Burst, recipe: Recipe) -> None: ...
 
     # Their linear conditions
 
@@ -63,6 +81,9 @@ class Target(Protocol):
 
     def guarded(self, work: Callable[[], Result]) -> Result:
         """Do short work on it, so that it cannot take the command down."""
+
+    def with_fewer_goods(self) -> AbstractContextManager[object]:
+        """Around an attempt that may ask it about fewer goods than the problem has."""
 
     def to_the_end(self) -> AbstractContextManager[object]:
         """The budget of a step without which there is no result."""

@@ -1,0 +1,118 @@
+"""Making the instance on which an algorithm fails as small as it can be, while it fails in the same way."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from adversary.evidence.problem import Problem
+from adversary.search import tuning
+from adversary.search.finishing import simpler
+from adversary.search.polish.cell import Cell
+from adversary.search.polish.conditions import keep_class, ranking_of
+from adversary.search.polish.supremum import Program
+from instances.instance import Instance
+from solvers.executions.moves import Rules
+from solvers.kernels.jit import Ints
+from solvers.rules.functions import ENDED_ITS_PROCESS, FunctionFault, apart, isolated
+from solvers.rules.tracing import Tape, Untraceable
+from solvers.runtime import budget
+from solvers.runtime.budget import Stopped
+
+_GENERIC, _FEW_VALUES = 10**6, (1, 2, 3, 4)  # the greatest entries: for no ties to speak of, and for many
+
+
+def _random_rows(problem: Problem, least: int, most: int, m: int, rng: np.random.Generator) -> Ints:
+    """In the problem's class. Ordered rows are made identical."""
+    if problem.restriction == "binary":
+        return rng.integers(least, 2, (problem.n, m))
+    return np.resize(
+        rng.integers(least, most + 1, (1 if problem.restriction else problem.n, m)), (problem.n, m)
+    )
+
+
+def generic_instance(problem: Problem) -> Instance:
+    """One with no ties or zeros, if the class allows that."""
+    rows, m = _random_rows(problem, 1, _GENERIC, problem.m, np.random.default_rng(0)), problem.m
+    if problem.additive:
+        return Instance(rows.tolist())
+    contains = np.arange(1 << m) >> np.arange(m)[:, None] & 1
+    return Instance((rows @ contains).tolist(), utility_class=problem.utility_class)
+
+
+def _call(problem: Problem, instance: Instance) -> None:
+    Rules(instance, problem.heuristic).allocation  # noqa: B018
+
+
+def _fault_on(problem: Problem, instance: Instance, in_a_new_process: bool) -> FunctionFault | None:
+    budget.checkpoint()
+    try:
+        with isolated([problem.heuristic] * in_a_new_process, 1, in_a_new_process):
+            apart(_call, problem, instance)
+    except FunctionFault as fault:
+        return fault
+    return None
+
+
+def _on_the_same_path(problem: Problem, instance: Instance) -> Iterator[simpler.Rows]:
+    """Small numbers with which the comparisons before the fault come out the same, as far as they can be traced."""
+    if not problem.linear or instance.n * instance.m > tuning.MOST_POLISHED_ENTRIES:
+        return
+    cell = Cell(instance.n, instance.m, tapes=[tape := Tape(instance)])
+    keep_class(cell, problem.restriction, ranking_of(problem.restriction, instance.rows[0]))
+    with suppress(Untraceable):
+        Rules(instance, problem.heuristic, tape).allocation  # noqa: B018
+    with suppress(Untraceable):
+        yield from filter(None, [Program.of(cell).smallest()])
+
+
+def _candidates(
+    problem: Problem, instance: Instance, fewer_goods: bool, lethal: bool, rng: np.random.Generator
+) -> Iterator[simpler.Rows]:
+    """Near the instance; and then random ones, full of ties and zeros."""
+    if fewer_goods:
+        yield from (rows for rows, _ in simpler.with_a_good_less(instance, [range(instance.m)]))
+    yield from () if lethal else _on_the_same_path(problem, instance)
+    yield from simpler.with_rounded_rows(instance)
+    yield from simpler.with_lower_entries(instance)
+    for _ in range(tuning.RANDOM_CANDIDATES if instance.additive else 0):
+        m = int(rng.integers(1, instance.m + 1)) if fewer_goods else instance.m
+        yield _random_rows(problem, 0, rng.choice(_FEW_VALUES), m, rng).tolist()
+
+
+def _size(instance: Instance) -> tuple[int, int]:
+    return instance.m, sum(map(sum, instance.rows))
+
+
+def _ever_smaller(problem: Problem, fault: FunctionFault, fewer_goods: bool) -> Iterator[FunctionFault]:
+    """A size counts only if the algorithm takes it at all, or any fault would end at one good."""
+    lethal, rng, takes = fault.kind == ENDED_ITS_PROCESS, np.random.default_rng(0), dict[int, bool]()
+    allowance = iter(range(tuning.SHRINKING_CANDIDATES // (tuning.FORKING_COST if lethal else 1)))
+    while old := fault.instance:
+        instances = (
+            simpler.instance_like(old, rows) for rows in _candidates(problem, old, fewer_goods, lethal, rng)
+        )
+        smaller = (x for x in instances if x and _size(x) < _size(old) and problem.admits(x))
+        for instance, _ in zip(smaller, allowance):
+            if (m := instance.m) not in takes:
+                generic = generic_instance(problem.resized(problem.n, m))
+                takes[m] = m == old.m or not _fault_on(problem, generic, lethal)
+            if takes[m] and (found := _fault_on(problem, instance, lethal)) and found.kind == fault.kind:
+                yield (fault := found)
+                break
+        else:
+            return
+
+
+def _smallest(problem: Problem, fault: FunctionFault, fewer_goods: bool) -> FunctionFault:
+    with suppress(Stopped):
+        for smaller in _ever_smaller(problem, fault, fewer_goods):
+            fault = smaller
+    return fault
+
+
+def smallest_fault(problem: Problem, fault: FunctionFault, fewer_goods: bool) -> FunctionFault:
+    """As far as the budget allows. The caller holds the processes for ``apart``, if any."""
+    if fault.kind == ENDED_ITS_PROCESS:  # each attempt then needs a process of its own
+        return _smallest(problem, fault, fewer_goods)
+    return apart(_smallest, problem, fault, fewer_goods)

@@ -1,0 +1,110 @@
+"""The two compiled steps of the walk.
+
+*Lifting* moves a genome to the point of its region that has the highest price. *Crossing* moves it out of the region,
+to where one comparison comes out the other way.
+"""
+
+import math
+
+from adversary.search.annealing.compiled import outcome_score
+from adversary.search.annealing.dice import draw
+from adversary.search.annealing.mutations import copy_genome
+from adversary.search.polish.simplex import BLAMED, ROWS, Program
+from adversary.search.regions.programs import (
+    MARGIN,
+    Region,
+    best_aim,
+    close,
+    fill_board,
+    is_inside,
+    solved,
+    write_goal,
+    write_region,
+)
+from solvers.kernels.codes import EFX_ENVY
+from solvers.kernels.jit import Ints, as_int, kernel, pasted
+
+_DROPPED = 1e9  # a slack that no point uses up
+_BINDING = 1e-4  # a row with a lower price than this does not keep the cost up
+
+
+@kernel
+def lift(region: Region, program: Program, genome: Ints, needed: float, aims: int) -> float:
+    """Return the genome's score afterwards. The first aim is the best as things are, and the others are near it."""
+    board, rng, candidate, n, m = region.board, region.rng, region.candidate, len(region.held), genome.shape[1]
+    write_region(region, program, n, m)
+    score = -math.inf
+    for aim in range(aims):
+        agent, envied = best_aim(region, genome)
+        copy_genome(genome, candidate)
+        if aim and (region.measure >= EFX_ENVY or draw(rng, as_int(2))):
+            agent = draw(rng, n)
+            envied = (agent + 1 + draw(rng, n - 1)) % n
+        for _ in range(draw(rng, as_int(3)) if aim else 0):
+            candidate[-1, draw(rng, m)] = draw(rng, n)
+        write_goal(region, program, candidate, agent, envied)
+        if solved(region, program, candidate, max(needed, score)) and is_inside(region, candidate):
+            fill_board(candidate, board)
+            lifted = outcome_score(candidate, region.measure, board)
+            if lifted > score:
+                score = lifted
+                copy_genome(candidate, genome)
+    fill_board(genome, board)
+    return outcome_score(genome, region.measure, board)
+
+
+@pasted
+def _binding_border(region: Region, program: Program, otherwise: int) -> int:
+    """One of those that keep the price down, in a program that is solved."""
+    border, seen = otherwise, 0
+    for edge in range(len(program.point)):
+        if 0 <= program.tight[edge] < region.borders and program.cost[edge] > _BINDING:
+            seen += 1
+            border = border if draw(region.rng, seen) else program.tight[edge]
+    return border
+
+
+@pasted
+def _blamed_border(region: Region, program: Program, crossed: int) -> int:
+    """One of the others that made the program fail, or -1."""
+    border, seen = -1, 0
+    for row in program.chosen[: program.counts[BLAMED]]:
+        if row < region.borders and row != crossed:
+            seen += 1
+            border = border if draw(region.rng, seen) else row
+    return border
+
+
+@kernel
+def cross(region: Region, program: Program, genome: Ints, needed: float, binding: bool, dropped: Ints) -> bool:
+    """Aim high, as if the outcome stayed. False, and no change, if no point was found.
+
+    A ``binding`` border keeps the price down, and beyond it the point must have the score ``needed``. Any other is
+    crossed to see what happens.
+    Conditions that are in the way are dropped one by one, as many as ``dropped`` has room for. Half of the time
+    a strict condition becomes an equality, which tests for ties need.
+    """
+    candidate, n, m = region.candidate, len(region.held), genome.shape[1]
+    write_region(region, program, n, m)
+    agent, envied = best_aim(region, genome)
+    copy_genome(genome, candidate)
+    border = draw(region.rng, region.borders)
+    write_goal(region, program, genome, agent, envied)
+    if binding and solved(region, program, candidate, -math.inf):
+        border = _binding_border(region, program, border)
+    level = region.strict[border] > 0 and draw(region.rng, as_int(2)) > 0
+    for repairs in range(len(dropped)):
+        write_goal(region, program, genome, agent, envied)
+        for row in dropped[:repairs]:
+            program.slack[row] = _DROPPED
+        program.slack[border] = 0.0 if level else _DROPPED
+        for unknown in range(n * m):
+            program.columns[unknown, program.counts[ROWS]] = -region.rows[border, unknown]
+        close(program, 0.0 if level else MARGIN)
+        if solved(region, program, candidate, needed if binding else -math.inf):
+            copy_genome(candidate, genome)
+            return True
+        dropped[repairs] = _blamed_border(region, program, border)
+        if dropped[repairs] < 0:
+            break
+    return False

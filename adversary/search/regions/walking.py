@@ -1,0 +1,72 @@
+"""A burst from region to region. Each proposal leaves the present region, is traced, and is lifted in its own."""
+
+import random
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from adversary.search import tuning
+from adversary.search.annealing.compiled import CURRENT, PROPOSAL, Burst
+from adversary.search.polish.cell import Cell
+from adversary.search.polish.conditions import Ranking, keep_class, ranking_of
+from adversary.search.polish.simplex import new_program
+from adversary.search.regions.programs import Region, is_inside
+from adversary.search.regions.steps import cross, lift
+from instances.allocation import Bundles
+from solvers.kernels.jit import Ints
+
+Tracer = Callable[[Ints, random.Random], tuple[Cell, Bundles]]  # from a genome to its region and its outcome
+
+
+@lru_cache(maxsize=1 << 6)
+def _class_conditions(n: int, m: int, restriction: str | None, ranking: Ranking) -> tuple[Ints, Ints]:
+    keep_class(cell := Cell(n, m), restriction, ranking)
+    return cell.conditions()
+
+
+class Walker:
+    """It scores the proposals of one burst."""
+
+    def __init__(self, burst: Burst, tracer: Tracer, restriction: str | None) -> None:
+        self._burst, self._tracer, self._restriction = burst, tracer, restriction
+        self._n, self._m = burst.genomes.shape[1] - 3, burst.genomes.shape[2]
+        self._program, self._dice = new_program(self._n * self._m, 1), random.Random(int(burst.rng[0]))
+        self._memory = burst.genomes[PROPOSAL].copy(), np.zeros(self._n, np.int64), np.zeros(1, np.int64)
+        self._home: Region | None = None  # that of the burst's current genome
+
+    def _region(self, genome: Ints) -> Region:
+        n, m, restriction = self._n, self._m, self._restriction
+        board = np.zeros((n + 1, n), np.int64)
+        cell, board[-1] = self._tracer(genome, self._dice)
+        traced = cell.conditions()
+        of_class = _class_conditions(n, m, restriction, ranking_of(restriction, genome[0].tolist()))
+        rows, strict = map(np.concatenate, zip(traced, of_class))
+        if (room := len(rows) + 2 * n + m + 2) > len(
+            self._program.slack
+        ):  # with the sums, the goal and a crossing
+            self._program = new_program(n * m, 2 * room + 1)
+        return Region(rows, strict, len(traced[0]), board, self._burst.measure, self._burst.rng, *self._memory)
+
+    def _leave(self, home: Region, genome: Ints, needed: float) -> None:
+        """A proposal that would teach nothing new gives way to a crossing, and so do some others."""
+        current = self._burst.genomes[CURRENT]
+        is_idle = (genome[-3:-1] == current[-3:-1]).all() and is_inside(home, genome)
+        if not (is_idle or self._dice.random() < tuning.CROSSING):
+            return
+        crossed, dropped = np.vstack([current[:-1], genome[-1]]), np.zeros(tuning.REPAIRS, np.int64)
+        for _ in range(tuning.CROSSINGS):
+            if cross(home, self._program, crossed, needed, self._dice.random() < tuning.BINDING, dropped):
+                genome[:] = crossed
+                return
+
+    def lifted_score(self, genome: Ints, needed: float) -> float:
+        """The genome is changed. Raises ``Untraceable``."""
+        if self._home and self._home.borders:
+            self._leave(self._home, genome, needed)
+        try:
+            score = lift(region := self._region(genome), self._program, genome, needed, tuning.AIMS)
+        finally:
+            self._burst.genomes[PROPOSAL] = genome  # within a class of utilities, the genome is only its image
+        self._home = region if score >= needed else self._home
+        return score

@@ -1,0 +1,83 @@
+"""The algorithms of the library fairpyx, as functions from utilities to an allocation.
+
+By default it gives each good a capacity of 1, and each agent one of m, which is our model. Agents and goods are
+numbers and not names: its ties follow the order of sets, which for strings differs from one process to the next.
+"""
+
+import inspect
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+from instances.errors import InputError, quoted
+from solvers.rules.functions import Loaded
+from solvers.rules.tracing import Untraceable
+
+PREFIX = "fairpyx:"
+# These only add and compare, so they get the fractions and can be traced. The others get whole numbers with one sum.
+_TAKE_FRACTIONS = (
+    "round_robin",
+    "bidirectional_round_robin",
+    "serial_dictatorship",
+    "fair_division_under_cardinality_constraints",
+)
+# Further arguments, from n and m: one category that limits nobody; and a fixed lottery in place of a random one.
+_OPTIONS: dict[str, Callable[[int, int], dict[str, Any]]] = {
+    "fair_division_under_cardinality_constraints": lambda n, m: {
+        "item_categories": {"all": list(range(m))},
+        "category_capacities": {"all": m},
+    },
+    "gale_shapley": lambda n, m: {"tie_braking_lottery": {agent: 1 / (agent + 2) for agent in range(n)}},
+}
+
+
+def _whole(rows: list[list[Any]]) -> list[list[int]]:
+    if not isinstance(rows[0][0], Fraction):
+        raise Untraceable("is given whole numbers, as it may use floats or a solver")
+    common = math.lcm(*(x.denominator for row in rows for x in row))
+    return [[int(x * common) for x in row] for row in rows]
+
+
+def _takes_a_builder(value: object) -> bool:
+    return inspect.isfunction(value) and list(inspect.signature(value).parameters)[:1] in (
+        ["alloc"],
+        ["builder"],
+    )
+
+
+def _found(algorithms: ModuleType, name: str) -> Callable[..., Any]:
+    """Among those that the library lists, or else in one of their modules."""
+    for module in (algorithms, *filter(inspect.ismodule, vars(algorithms).values())):
+        if _takes_a_builder(function := getattr(module, name, None)):
+            return function  # type: ignore[return-value]
+    known = [x for x, value in vars(algorithms).items() if _takes_a_builder(value) and not _lacking(x, value)]
+    raise InputError(f"fairpyx has no algorithm {quoted(name, 60)}: choose from {', '.join(sorted(known))}")
+
+
+def _lacking(name: str, function: Callable[..., Any]) -> list[str]:
+    """The arguments that it needs, and that we cannot give."""
+    _, *others = inspect.signature(function).parameters.values()
+    needed = [x.name for x in others if x.default is x.empty and x.kind is not x.VAR_KEYWORD]
+    return [] if name in _OPTIONS else needed
+
+
+def fairpyx_algorithm(name: str) -> Loaded:
+    try:
+        library = import_module("fairpyx")
+    except ImportError as error:
+        raise InputError(f'fairpyx cannot be imported ({error}): pip install ".[fairpyx]" in a clone') from None
+    function = _found(library.algorithms, name)
+    if lacking := _lacking(name, function):
+        raise InputError(f"{PREFIX}{name} needs {' and '.join(lacking)}: call it from a function of your own")
+
+    def allocate(rows: list[list[Any]]) -> Any:
+        numbers = rows if name in _TAKE_FRACTIONS else _whole(rows)
+        options = _OPTIONS[name](len(rows), len(rows[0])) if name in _OPTIONS else {}
+        valuations = {agent: dict(enumerate(row)) for agent, row in enumerate(numbers)}
+        return library.divide(function, valuations=valuations, **options)
+
+    allocate.__name__ = f"fairpyx.{name}"
+    return Loaded(allocate)
