@@ -27,6 +27,9 @@ _HEURISTICS = f"""heuristics:
   .../CYCLES             {", ".join(CYCLE_RULES)}
   .../lazy               a cycle rotates only while every agent is envied, or after the last good
   .../original           no cycle elimination after the last good"""
+_ALGORITHM = (
+    "in place of -H: FILE.py:FUNCTION, from a list of rows to a list of goods per agent; or fairpyx:NAME"
+)
 _EXIT = "exit status: 0 done, 1 a check failed, 2 bad input, 3 a budget ran out, 130 interrupted"
 READ_OPTIONS = tuple(option.name for option in fields(ReadOptions))
 Parser = argparse.ArgumentParser
@@ -67,6 +70,19 @@ def _heuristic(
     parser.add_argument(
         "-H", "--heuristic", metavar="NAME", action="append" if many else "store", default=default, help=text
     )
+
+
+def _algorithm(parser: Parser, many: bool = False, text: str = _ALGORITHM) -> None:
+    action = "append" if many else "store"
+    parser.add_argument(
+        "-A", "--algorithm", metavar="NAME", action=action, help=text + "; may be repeated" * many
+    )
+
+
+def _own(parser: Parser) -> None:
+    text = "FILE.py:FUNCTION, for a certificate of your own heuristic"
+    parser.add_argument("-H", "--heuristic", metavar="NAME", help=text)
+    _algorithm(parser, text="FILE.py:FUNCTION or fairpyx:NAME, to check that it returns the allocation")
 
 
 def _welfare(
@@ -161,6 +177,7 @@ def _allocation(parser: Parser) -> None:
 def _instance_commands(command: Any) -> None:
     parser = command("price", "the strong and weak prices of an instance")
     _heuristic(parser, None, "may be repeated (default: the paper's six)", many=True)
+    _algorithm(parser, many=True)
     _welfare(parser, None, "may be repeated (default: both welfares)", many=True)
     parser.add_argument("--out", metavar="FILE", help="save a certificate for the highest price")
     parser.add_argument("--kind", choices=KINDS, default="strong", help="of that certificate (default: strong)")
@@ -172,6 +189,7 @@ def _instance_commands(command: Any) -> None:
 
     parser = command("run", "the deterministic run: lowest agent, then lowest good")
     _heuristic(parser)
+    _algorithm(parser)
     _welfare(parser, None, "also give the outcome's price; may be repeated", many=True)
     _about_instance(parser)
 
@@ -189,6 +207,7 @@ def _instance_commands(command: Any) -> None:
 def _search_commands(command: Any) -> None:
     parser = command("hunt", "search for an instance with a high price")
     _heuristic(parser)
+    _algorithm(parser)
     _welfare(parser)
     _size(parser, ranges=True, any_goods=True)
     add = parser.add_argument
@@ -238,6 +257,7 @@ def _search_commands(command: Any) -> None:
 
     parser = command("compare", "worst and average prices of several heuristics, side by side")
     _heuristic(parser, None, "may be repeated (default: the paper's six)", many=True)
+    _algorithm(parser, many=True)
     _welfare(parser, None, "default: both welfares", many=True)
     _size(parser, ranges=False, any_goods=True)
     _time(parser, 60, "for all hunts and proofs together")
@@ -270,17 +290,16 @@ def _search_commands(command: Any) -> None:
 
 
 def _certificate_commands(command: Any) -> None:
-    own = "FILE.py:FUNCTION, for a certificate of your own heuristic"
     parser = command("verify", "check certificates and proofs")
     parser.add_argument("files", nargs="+", metavar="FILE")
-    parser.add_argument("-H", "--heuristic", metavar="NAME", help=own)
+    _own(parser)
 
     parser = command("checker", "write the checker as one file, which a bare Python runs", json=False)
     parser.add_argument("--out", default="checker.pyz", metavar="FILE.pyz", help="default: checker.pyz")
 
     parser = command("show", "explain a certificate round by round")
     parser.add_argument("file", metavar="FILE", help="a certificate, or a proof for its witness")
-    parser.add_argument("-H", "--heuristic", metavar="NAME", help=own)
+    _own(parser)
 
     parser = command("export", "write JSON, CSV, fairpyx JSON, LaTeX or a figure", json=False)
     add = parser.add_argument
@@ -292,7 +311,7 @@ def _certificate_commands(command: Any) -> None:
         help="json, csv, fairpyx, tex, svg, pdf or png (default: the suffix of --out)",
     )
     add("--figure", choices=("matrix", "envy", "progress"), default="matrix", help="default: matrix")
-    add("-H", "--heuristic", metavar="NAME", help=own)
+    _own(parser)
     add("--standalone", action="store_true", help="make the LaTeX a whole document")
     _reading(parser)
 
@@ -321,6 +340,7 @@ def _paper_commands(command: Any) -> None:
     add = parser.add_argument
     add("files", nargs="*", metavar="PATH", help="files or folders of instances, in place of random ones")
     _heuristic(parser, None, "may be repeated (default: the paper's six)", many=True)
+    _algorithm(parser, many=True)
     add(
         "--distribution",
         action="append",

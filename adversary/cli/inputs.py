@@ -2,8 +2,8 @@
 
 import re
 import runpy
+import sys
 from argparse import Namespace
-from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -13,37 +13,70 @@ from adversary.cli.arguments import READ_OPTIONS
 from instances.errors import InputError, quoted
 from instances.formats.meaning import Found
 from instances.formats.reading import readings
+from solvers.rules.choosing import as_algorithm
+from solvers.rules.fairpyx_adapter import PREFIX
 from solvers.rules.functions import Loaded
 from solvers.rules.heuristics import HEURISTICS, OPENINGS, Heuristic, as_heuristic
 from solvers.runtime.budget import clock
 from solvers.runtime.commands import Stuck, foreign
 
 _OWN = re.compile(rf"(?:(?P<opening>{'|'.join(OPENINGS)})\+)?(?P<file>.+\.py)(?::(?P<name>\w*)(?P<rest>/.*)?)?")
+_OWN_ALGORITHM = re.compile(r"(?P<file>.+\.py)(?::(?P<name>\w*))?")
+
+
+def _loaded(file: str, name: str | None) -> Loaded:
+    """The file may import its neighbours, as when it is run."""
+    if not name:
+        raise InputError(f"name the function too: {file}:FUNCTION")
+    if not Path(file).is_file():
+        raise InputError(f"{file}: there is no such file")
+    if (folder := str(Path(file).resolve().parent)) not in sys.path:
+        sys.path.append(folder)
+    try:
+        function = foreign(lambda: runpy.run_path(file, run_name="heuristic")).get(name)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{file}: loading it raised {type(error).__name__}: {quoted(error, 200)}") from None
+    except Stuck as error:
+        raise InputError(f"{file}: loading it had not ended after {error.args[0]:.1f} s") from None
+    if not callable(function):
+        raise InputError(f"{file} has no function {quoted(name)}")
+    return Loaded(function)
 
 
 def heuristic_from(text: str) -> Heuristic:
     """A named or composed heuristic, or ``FILE.py:FUNCTION`` as typed on the command line."""
     if not (own := _OWN.fullmatch(text)):
         return as_heuristic(text)
-    if not own["name"]:
-        raise InputError(f"name the function too: {own['file']}:FUNCTION")
-    if not Path(own["file"]).is_file():
-        raise InputError(f"{own['file']}: there is no such file")
-    try:
-        function = foreign(lambda: runpy.run_path(own["file"], run_name="heuristic")).get(own["name"])
-    except (Exception, SystemExit) as error:
-        raise InputError(
-            f"{own['file']}: loading it raised {type(error).__name__}: {quoted(error, 200)}"
-        ) from None
-    except Stuck as error:
-        raise InputError(f"{own['file']}: loading it had not ended after {error.args[0]:.1f} s") from None
-    if not callable(function):
-        raise InputError(f"{own['file']} has no function {quoted(own['name'])}")
-    return replace(as_heuristic(f"{own['opening'] or 'none'}+none{own['rest'] or ''}"), rule=Loaded(function))
+    function = _loaded(own["file"], own["name"])
+    return replace(as_heuristic(f"{own['opening'] or 'none'}+none{own['rest'] or ''}"), rule=function)
 
 
-def heuristics_from(texts: Sequence[str] | None) -> list[Heuristic]:
-    return [heuristic_from(text) for text in dict.fromkeys(texts or HEURISTICS)]
+def algorithm_from(text: str) -> Heuristic:
+    if text.startswith(PREFIX):
+        return as_algorithm(text)
+    if not (own := _OWN_ALGORITHM.fullmatch(text)):
+        raise InputError(f"the algorithm {quoted(text, 80)} is neither FILE.py:FUNCTION nor {PREFIX}NAME")
+    function = _loaded(own["file"], own["name"])
+    function.__name__ = own["name"]  # that of a lambda or of a decorated function would not tell two apart
+    return as_algorithm(function)
+
+
+def rule_of(options: Namespace) -> Heuristic:
+    """What one ``-H`` or one ``-A`` names."""
+    if not (algorithm := getattr(options, "algorithm", None)):
+        return heuristic_from(options.heuristic)
+    if options.heuristic not in (None, "none"):
+        raise InputError("give -H or -A, not both")
+    return algorithm_from(algorithm)
+
+
+def rules_of(options: Namespace) -> list[Heuristic]:
+    """What any number of them name; by default, the paper's six."""
+    heuristics = options.heuristic or (() if options.algorithm else HEURISTICS)
+    return [
+        *map(heuristic_from, dict.fromkeys(heuristics)),
+        *map(algorithm_from, dict.fromkeys(options.algorithm or ())),
+    ]
 
 
 def read_options(options: Namespace) -> dict[str, Any]:

@@ -201,6 +201,17 @@ class Screen:
             self.line()
             self.table(["bundle", *agents], words.table_rows(instance))
 
+    def utilities(self, instance: Instance) -> None:
+        if instance.n * len(instance.rows[0]) > _MAX_SHOWN:
+            self.line(f"The {instance.n}x{instance.m} instance is too large to show.")
+        elif instance.additive:
+            self.grid(
+                ["agent", *instance.goods],
+                [[x, *row] for x, row in zip(instance.agents, words.entries(instance))],
+            )
+        else:
+            self.table(["bundle", *instance.agents], words.table_rows(instance))
+
     def trace(self, source: Certificate | Instance, trace: Trace) -> None:
         for number, text in enumerate(words.round_texts(source, trace), 1):
             self.line(f"{number:>3}. {text}")
@@ -221,12 +232,15 @@ class Screen:
         self.matrix(found)
         self.line()
         if len(found.runs) <= _MAX_SHOWN:
-            self.line("Execution", "bold")
-            self.trace(found, found.runs)
-            if grievance := words.grievance_text(found):
-                self.allocation("Outcome", found, found.allocation, [])
+            if not found.by_algorithm:
+                self.line("Execution", "bold")
+                self.trace(found, found.runs)
+            grievance = words.grievance_text(found)
+            self.allocation("Outcome", found, found.allocation, [] if grievance else [found.welfare])
+            for line in words.left_out_lines(found.instance, found.allocation):
+                self.line(f"  {line}")
+            if grievance:
                 self.line(grievance)
             else:
-                self.allocation("Outcome", found, found.allocation, [found.welfare])
                 self.allocation(benchmark, found, found.benchmark, [found.welfare])
             self.line()

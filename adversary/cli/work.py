@@ -79,19 +79,17 @@ class Work(ExitStack):
         """An instance that the command made up is saved, beside its other output."""
         for fault in [self.fault, *self.fault.others] if self.fault else ():
             if fault.instance and options.command in ("hunt", "compare", "experiment"):
-                self.errors.append(f"{fault}; {_saved(fault.instance, Path(options.out or '').parent)}")
+                self.errors.append(f"{fault}; the instance is in {self.save_fault(fault.instance, options)}")
             else:
                 self.errors.append(str(fault))
 
-
-def _saved(instance: Instance, folder: Path) -> str:
-    """Where it went."""
-    content, names = (
-        json_text(instance.to_json()) + "\n",
-        (folder / f"ece-fault-{k}.json" for k in itertools.count(1)),
-    )
-    try:
-        write_atomically(path := next(name for name in names if not os.path.exists(name)), content)
-    except NotSaved as error:
-        return str(rescued(error, None, lambda spare: write_atomically(spare, content)))
-    return f"the instance is in {path}"
+    def save_fault(self, instance: Instance, options: Namespace) -> str:
+        """Beside ``--out``. Return where it went."""
+        content, folder = json_text(instance.to_json()) + "\n", Path(options.out or "").parent
+        names = (folder / f"ece-fault-{k}.json" for k in itertools.count(1))
+        try:
+            write_atomically(path := next(name for name in names if not os.path.exists(name)), content)
+        except NotSaved as error:
+            self.errors.append(str(rescued(error, None, lambda spare: write_atomically(spare, content))))
+            return "no file here"
+        return str(path)

@@ -31,8 +31,9 @@ from solvers.kernels.jit import Floats, Ints, with_stop_flag
 from solvers.kernels.play import new_table
 from solvers.measures.known import as_welfare
 from solvers.optima.optimum import exact_optimum
+from solvers.rules.choosing import several
 from solvers.rules.functions import apart, isolated
-from solvers.rules.heuristics import HEURISTICS, Heuristic, HeuristicLike, as_heuristic
+from solvers.rules.heuristics import HEURISTICS, Heuristic, HeuristicLike
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
 from solvers.runtime.commands import command, stoppable, unless_interrupted
@@ -190,21 +191,23 @@ def experiment(
     m: Sequence[int] | None = None,
     samples: int = 10_000,
     seed: int = 0,
-    heuristics: Sequence[HeuristicLike] = HEURISTICS,
+    heuristics: Sequence[HeuristicLike] | None = None,
+    algorithm: Any = None,
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
     **read_options: Any,
 ) -> Experiment:
     """Average prices on random instances, or on ``files`` (files, folders or instances), grouped by size.
 
-    The defaults are the paper's: three distributions, and m from n to 9. ``progress`` gets the numbers of
-    instances done and in all. A seed fixes each point, whatever the other sizes and the number of jobs.
+    The defaults are the paper's: its six heuristics, three distributions, and m from n to 9. ``algorithm`` is one
+    or a list, as for ``hunt``. ``progress`` gets the numbers of instances done and in all.
+    A seed fixes each point, whatever the other sizes and the number of jobs.
     After Ctrl-C, the ``KeyboardInterrupt`` has the averages of the samples so far as its ``result``.
 
     >>> experiment(["uniform"], n=[2], m=[2], samples=100, heuristics=["max-agent"]).rows[0].harmonic_mean_price
     1.0
     """
-    rules = [as_heuristic(heuristic) for heuristic in listed(heuristics)]
+    rules = several(heuristics, algorithm, HEURISTICS)
     files = [files] if isinstance(files, str | os.PathLike) else list(files)
     distributions = listed(distributions) or ([] if files else list(DISTRIBUTIONS))
     require_count("the number of samples", samples, 1, 10**8)

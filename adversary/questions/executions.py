@@ -17,6 +17,7 @@ from solvers.measures.known import as_measure
 from solvers.measures.measure import Yardstick
 from solvers.optima import ef1 as fairness
 from solvers.optima.optimum import yardstick
+from solvers.rules.choosing import either
 from solvers.rules.heuristics import Heuristic, HeuristicLike, as_heuristic
 from solvers.runtime import budget
 from solvers.runtime.budget import DEFAULT_SECONDS, DEFAULT_STATES, seconds_of, states_of
@@ -87,15 +88,18 @@ def run(
     instance: Any,
     heuristic: HeuristicLike = "none",
     *,
+    algorithm: Any = None,
     time: float | None = DEFAULT_SECONDS,
     welfares: Iterable[str] = (),
 ) -> Run:
     """The deterministic run: the lowest agent, then the lowest good, and the first of the shortest cycles.
 
+    With an ``algorithm``, as for ``hunt``, it is what that returns, and the trace is empty.
+
     >>> run([[1, 1], [1, 0]], "max-pair").allocation
     ((1,), (0,))
     """
-    rules = Rules(plain_instance(instance), as_heuristic(heuristic))
+    rules = Rules(plain_instance(instance), as_heuristic(either(heuristic, algorithm)))
     instance, measures = rules.instance, list(map(as_measure, listed(welfares)))
     with command(seconds_of(time)):
         trace, whole = run_within(rules)
@@ -104,6 +108,7 @@ def run(
             measure.name: outcome_price(instance, outcome, yardstick(instance, measure)) if whole else None
             for measure in measures
         }
+        trace = () if rules.heuristic.algorithm else trace
         return unless_interrupted(Run(instance, rules.heuristic.name, trace, outcome, whole, prices))
 
 

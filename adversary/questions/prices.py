@@ -19,7 +19,8 @@ from solvers.executions.run import run_within
 from solvers.measures.known import MEASURES, as_measure
 from solvers.measures.measure import Yardstick
 from solvers.optima import optimum as optima
-from solvers.rules.heuristics import HeuristicLike, MoveFunction, as_heuristic
+from solvers.rules.choosing import either, several
+from solvers.rules.heuristics import ALGORITHM, HeuristicLike, MoveFunction
 from solvers.runtime import budget
 from solvers.runtime.budget import DEFAULT_SECONDS, DEFAULT_STATES, seconds_of, states_of
 from solvers.runtime.commands import Interrupted, command, unless_interrupted
@@ -106,9 +107,10 @@ class PriceResult(Displayed):
         for kind in KINDS:
             document |= measure.own_form_json(self._settled(f"{kind}_price"), f"{kind}_ratio")
         for name, found in (("worst", self._worst), ("best", self._best)):
+            trace = None if self.heuristic.startswith(ALGORITHM) else found.trace
             document |= {
                 f"{name}_allocation": found.allocation,
-                f"{name}_trace": found.trace and [s.to_json() for s in found.trace],
+                f"{name}_trace": trace and [s.to_json() for s in trace],
             }
         return document
 
@@ -126,17 +128,18 @@ class PriceResult(Displayed):
 
 def prices(
     instance: Any,
-    heuristics: HeuristicLike | Sequence[HeuristicLike],
+    heuristics: HeuristicLike | Sequence[HeuristicLike] = (),
     welfares: Sequence[str] = WELFARES,
     *,
+    algorithm: Any = None,
     time: float | None = DEFAULT_SECONDS,
     states: int = DEFAULT_STATES,
 ) -> list[PriceResult]:
-    """``price`` for several heuristics and welfares, which share ``time`` seconds."""
-    instance, heuristics, welfares = plain_instance(instance), listed(heuristics), listed(welfares)
+    """``price`` for several heuristics and welfares, which share ``time`` seconds. ``algorithm`` may be a list."""
+    instance, welfares = plain_instance(instance), listed(welfares)
     for welfare in welfares:
         require_choice("welfare", welfare, MEASURES)
-    all_rules = [Rules(instance, as_heuristic(heuristic)) for heuristic in heuristics]
+    all_rules = [Rules(instance, heuristic) for heuristic in several(heuristics, algorithm)]
     with command(seconds_of(time)):
         return unless_interrupted(_priced(instance, all_rules, welfares, states_of(states)))
 
@@ -183,15 +186,18 @@ def price(
     heuristic: HeuristicLike = "none",
     welfare: str = "utilitarian",
     *,
+    algorithm: Any = None,
     time: float | None = DEFAULT_SECONDS,
     states: int = DEFAULT_STATES,
 ) -> PriceResult:
     """The strong price (optimum / worst outcome) and the weak price (optimum / best outcome), exactly.
 
+    An ``algorithm`` stands in place of the heuristic, as for ``hunt``. It has one outcome, and so one price.
+
     >>> price([[1, 1], [1, 0]], "max-good").strong_price
     Fraction(3, 1)
     """
     try:
-        return prices(instance, [heuristic], [welfare], time=time, states=states)[0]
+        return prices(instance, [either(heuristic, algorithm)], [welfare], time=time, states=states)[0]
     except Interrupted as error:
         raise Interrupted(error.result[0]) from None

@@ -31,8 +31,9 @@ from instances.errors import InputError, InputWarning, listed, require_count
 from instances.exact import INF, Price, exact_text
 from instances.instance import Instance
 from solvers.optima.optimum import yardstick
+from solvers.rules.choosing import several
 from solvers.rules.functions import FunctionFault, apart, isolated
-from solvers.rules.heuristics import HEURISTICS, Heuristic, HeuristicLike, as_heuristic
+from solvers.rules.heuristics import HEURISTICS, Heuristic, HeuristicLike
 from solvers.runtime import budget
 from solvers.runtime.budget import seconds_of
 from solvers.runtime.commands import command, interrupted, stoppable
@@ -241,10 +242,11 @@ class _Contest:
 
 
 def compare(
-    heuristics: Iterable[HeuristicLike] = HEURISTICS,
+    heuristics: Iterable[HeuristicLike] | None = None,
     n: int = 2,
     m: int | str = ANY,
     *,
+    algorithm: Any = None,
     welfares: Iterable[str] = WELFARES,
     time: float = 60,
     seed: int = 0,
@@ -255,12 +257,13 @@ def compare(
 ) -> Comparison:
     """For each heuristic and welfare: a hunted lower bound on the strong price, a proved upper bound, and an average.
 
+    ``algorithm`` is one or a list, as for ``hunt``. With neither it nor ``heuristics``, they are the paper's six.
     The averages, hunts and proofs share ``time`` seconds, and each bad instance is tried on the other heuristics too.
     Certificates and proofs go to ``folder``. After Ctrl-C it returns what it has.
     Proofs for every m begin with the lemmas of the atlas, unless ``supplied`` is false.
     """
     require_count("the seed", seed, 0)
-    rules = list(dict.fromkeys(map(as_heuristic, listed(heuristics))))
+    rules = list(dict.fromkeys(several(heuristics, algorithm, HEURISTICS)))
     problems = [Problem(rule, welfare, n, m) for welfare in dict.fromkeys(listed(welfares)) for rule in rules]
     if not problems or seconds_of(time) == math.inf:
         raise InputError("a comparison needs a heuristic, a welfare and a time limit")

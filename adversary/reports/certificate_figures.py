@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from itertools import pairwise
 
 import networkx as nx
 from matplotlib.axes import Axes
@@ -34,7 +35,7 @@ def _label(name: str, width: int = 18) -> str:
 def _title(found: Certificate) -> str:
     verdict, price = found.verdict, "≥ " * found.attained + words.short_headline(found)
     price += found.measure.that_is(found.limit)
-    lines = textwrap.wrap(f"{verdict.heuristic}: {verdict.kind} {found.welfare} price {price}", _TITLE_WIDTH)
+    lines = textwrap.wrap(f"{verdict.heuristic}: {words.price_name(found)} {price}", _TITLE_WIDTH)
     return "\n".join(lines + textwrap.wrap(words.caveat_text(found), _TITLE_WIDTH))
 
 
@@ -83,14 +84,14 @@ def matrix_figure(found: Certificate) -> Figure:
         parse_math=False,
     )
     marks = [
-        Patch(color=ORANGE, alpha=0.45, label="execution"),
+        Patch(color=ORANGE, alpha=0.45, label=words.maker(found)),
         Patch(fill=False, color=BLUE, label=found.measure.starred.removeprefix("the ")),
     ]
     figure.legend(handles=marks, loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 
-def _envy_panel(axes: Axes, position: Position, done: Action, following: Action | None, move: str) -> None:
+def _envy_panel(axes: Axes, position: Position, done: Action, following: Action | None, title: str) -> None:
     instance, graph = position.instance, envy_graph(position.envies)
     places = {i: (-y, x) for i, (x, y) in nx.circular_layout(graph).items()}
     cycle = () if following is None or isinstance(following, Move) else following
@@ -115,42 +116,46 @@ def _envy_panel(axes: Axes, position: Position, done: Action, following: Action 
             zorder=4,  # after the names, whose boxes have a size only once they are drawn
         )
         axes.add_patch(arrow)
-    what = move if isinstance(done, Move) else "after the rotation"
-    axes.set_title(
-        textwrap.fill(f"{position.handed_out}. {what}", 24, max_lines=3), fontsize=9, parse_math=False
-    )
+    axes.set_title(textwrap.fill(title, 24, max_lines=3), fontsize=9, parse_math=False)
     axes.set(xlim=(-1.4, 1.4), ylim=(-1.3, 1.3), aspect="equal")
 
 
-def envy_figure(found: Certificate) -> Figure:
-    count = sum(1 + len(step.cycles) for step in found.runs)
-    if count > MAX_PANELS or found.instance.n > MAX_NODES:
-        raise InputError(f"envy graphs are drawn up to a limit of {MAX_PANELS} steps and {MAX_NODES} agents")
+def _steps(found: Certificate) -> list[tuple[Position, Action, Action | None, str]]:
+    """Each position after an action, with that action, the next one and a title. An algorithm has only its end."""
     path = list(
         positions_along(*(by_runs(found) if found.instance.has_copies else (found.instance, found.trace)))
     )
+    if found.by_algorithm:
+        return [(path[-1][0], (), None, "the allocation")]
+    steps = []
+    for (_, done), (position, following) in pairwise(path):
+        assert done
+        move = words.move_text(found, found.runs[position.handed_out - 1])
+        what = move if isinstance(done, Move) else "after the rotation"
+        steps.append((position, done, following, f"{position.handed_out}. {what}"))
+    return steps
+
+
+def envy_figure(found: Certificate) -> Figure:
+    count = 1 if found.by_algorithm else sum(1 + len(step.cycles) for step in found.runs)
+    if count > MAX_PANELS or found.instance.n > MAX_NODES:
+        raise InputError(f"envy graphs are drawn up to a limit of {MAX_PANELS} steps and {MAX_NODES} agents")
     rows = math.ceil(count / 5)
     columns = math.ceil(count / rows)
     figure = Figure(figsize=(max(5.5, 1.8 * columns), 1.85 * rows + 0.8), layout="constrained")
     panels = figure.subplots(rows, columns, squeeze=False).ravel()
     for axes in panels:
         axes.set_axis_off()
-    for axes, (_, done), (position, following) in zip(panels, path, path[1:]):
-        assert done
-        _envy_panel(
-            axes, position, done, following, words.move_text(found, found.runs[position.handed_out - 1])
-        )
+    for axes, step in zip(panels, _steps(found)):
+        _envy_panel(axes, *step)
     figure.suptitle(_title(found), fontsize=10, parse_math=False)
     marks = [
         Line2D([], [], color=GREY, label="envies"),
         Line2D([], [], color=RED, label="cycle that rotates next"),
+        Patch(color="#F5D999", label="just served"),
     ]
-    figure.legend(
-        handles=[*marks, Patch(color="#F5D999", label="just served")],
-        loc="outside lower center",
-        ncols=3,
-        frameon=False,
-    )
+    marks = marks[:1] if found.by_algorithm else marks
+    figure.legend(handles=marks, loc="outside lower center", ncols=3, frameon=False)
     return figure
 
 
@@ -162,7 +167,8 @@ def progress_figure(found: Certificate) -> Figure:
         goods_or_any = ANY if hunted == ANY or found.growth or goods > MAX_GOODS else goods
     except (KeyError, TypeError, ValueError):
         raise InputError("this certificate has no record of a hunt's progress") from None
-    rule, kind = named_in_file(found.verdict.heuristic, found.function), found.verdict.kind
+    name = found.heuristic if found.by_algorithm else found.verdict.heuristic
+    rule, kind = named_in_file(name, found.function), found.verdict.kind
     upper = paper_bounds(
         Problem(rule, found.welfare, found.instance.n, goods_or_any, kind, found.utility_class)
     ).upper

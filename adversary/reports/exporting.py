@@ -16,6 +16,7 @@ from adversary.reports.words import caveat_text
 from instances.errors import InputError, InputWarning, quoted, require_choice
 from instances.formats.guards import guarded_names
 from instances.instance import Instance
+from solvers.rules.choosing import either
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,7 +27,7 @@ _MAX_JSON_BITS = 6000
 FIGURES = ("matrix", "envy", "progress")
 
 
-def figure(source: Any, kind: str = "matrix", *, heuristic: Any = None) -> "Figure":
+def figure(source: Any, kind: str = "matrix", *, heuristic: Any = None, algorithm: Any = None) -> "Figure":
     """A matplotlib figure of an experiment, a comparison, a list of atlas records, or a certificate.
 
     For a certificate, ``kind`` is ``matrix`` (both allocations marked), ``envy`` (the graph after each
@@ -41,7 +42,7 @@ def figure(source: Any, kind: str = "matrix", *, heuristic: Any = None) -> "Figu
         return study_figures.comparison_figure(source)
     if isinstance(source, list) and all(isinstance(record, Record) for record in source):
         return study_figures.atlas_figure(source)
-    found = certificate_or_instance(source, heuristic)
+    found = certificate_or_instance(source, either(heuristic, algorithm))
     if not isinstance(found, Certificate):
         raise InputError("a figure needs a certificate: make one with price --out")
     draw = {"matrix": certificate_figures.matrix_figure, "envy": certificate_figures.envy_figure}
@@ -121,19 +122,20 @@ def export(
     kind: str = "matrix",
     standalone: bool = False,
     heuristic: Any = None,
+    algorithm: Any = None,
     **read_options: Any,
 ) -> bytes:
     """Write a certificate or an instance as ``json``, ``csv``, ``fairpyx`` or ``tex``, or any ``figure``
     as ``svg``, ``pdf`` or ``png``. The format defaults to the path's suffix. Returns the content.
 
     ``standalone`` makes the LaTeX a whole document. ``heuristic`` is the function behind a certificate of a
-    heuristic written in Python; without it, captions say what is unchecked.
+    heuristic written in Python, and ``algorithm`` that of an algorithm. Without it, captions say what is unchecked.
 
     >>> export([[1, 1], [1, 0]], format="csv")
     b',g1,g2\\n1,1/2,1/2\\n2,1,0\\n'
     """
     format = format_of(path, format)
-    whole = None
+    whole, heuristic = None, either(heuristic, algorithm)
     if format in _PICTURES:
         content = _picture(figure(source, kind, heuristic=heuristic), format)
     elif format == "tex" and (proof := proof_for_any_goods(source)):

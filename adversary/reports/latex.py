@@ -75,14 +75,14 @@ def _caption(found: Certificate) -> str:
     if growth := found.growth:
         tending = r"$\varepsilon \to 0$ and then " * growth.has_epsilon + r"$k \to \infty$"
         price = f"is at least a value that tends to {_math(exact_text(growth.limit))} as {tending}"
-    kind, heuristic = found.verdict.kind, escaped(found.verdict.heuristic)
+    heuristic, ends = escaped(found.verdict.heuristic), "returns" if found.by_algorithm else "ends with"
     sentences = [
-        rf"The {kind} {found.welfare} price of \texttt{{{heuristic}}} on this instance {price}"
+        rf"The {words.price_name(found)} of \texttt{{{heuristic}}} on this instance {price}"
         f"{found.measure.that_is(found.limit)}.",
         escaped(words.caveat_text(found)),
         "Entries are the utilities of one copy." if found.instance.has_copies else "",
         f"The utilities are {found.restriction}." if found.restriction else "",
-        f"Boxes mark the allocation that the execution ends with, and stars {found.measure.starred}.",
+        f"Boxes mark the allocation that the {words.maker(found)} {ends}, and stars {found.measure.starred}.",
         escaped(words.grievance_text(found)).replace("ε", r"$\varepsilon$"),
     ]
     return " ".join(filter(None, sentences))
@@ -134,7 +134,7 @@ def latex(source: Certificate | Instance, standalone: bool, preface: str = "") -
     blocks = _matrices(words.instance_of(source), _cells(source), list(map(_math, words.copies_texts(source))))
     caption = "Normalized utilities."
     if isinstance(source, Certificate):
-        blocks, caption = [*blocks, _rounds(source)], _caption(source)
+        blocks, caption = blocks if source.by_algorithm else [*blocks, _rounds(source)], _caption(source)
     body = "\n\\par\\bigskip\n".join(blocks)
     head = "\\begin{table}[htbp]\n\\centering\n\\renewcommand{\\arraystretch}{1.5}\n"
     table = f"{_facts(source)}{preface}{head}{body}\n\\caption{{{caption}}}\n\\end{{table}}\n"

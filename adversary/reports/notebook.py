@@ -54,7 +54,7 @@ def as_html(result: object) -> str:
 
 @as_html.register
 def _certificate(certificate: Certificate) -> str:
-    rounds = _numbered(words.round_texts(certificate, certificate.runs))
+    rounds = "" if certificate.by_algorithm else _numbered(words.round_texts(certificate, certificate.runs))
     grievance = words.grievance_text(certificate)
     return (
         _paragraph(words.claim_text(certificate))

@@ -17,6 +17,7 @@ from adversary.reports.words import (
     cycle_text,
     grievance_text,
     in_family,
+    left_out_lines,
     partners,
     printable,
     round_texts,
@@ -208,17 +209,22 @@ def _conclusion(outlook: _Outlook, start: tuple[Fraction, Fraction] | None) -> l
     return [*lines, claim_text(certificate)]
 
 
-def show(certificate: Any, heuristic: HeuristicLike | None = None) -> Story:
+def show(certificate: Any, heuristic: HeuristicLike | None = None, *, algorithm: Any = None) -> Story:
     """Explain a certificate: who was unenvied, which choices mattered, and where the welfare was lost.
 
     The choices of a heuristic written in Python are compared as plain ECE's unless it is passed here.
+    An algorithm has no rounds. That it returns the allocation is checked if it is passed here.
     """
-    story = _told(read_certificate(certificate, heuristic))
+    story = _told(read_certificate(certificate, heuristic, algorithm=algorithm))
     proof = proof_for_any_goods(certificate)
     return replace(story, invariant=tuple(proof_lines(proof))) if proof else story
 
 
 def _told(found: Certificate) -> Story:
+    if found.by_algorithm:
+        return Story(
+            found, (), (*_holdings(found), *left_out_lines(found.instance, found.allocation), claim_text(found))
+        )
     if found.instance.has_copies:
         return _run_by_run(found)
     rule = named_in_file(found.heuristic, found.function)

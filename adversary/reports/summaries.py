@@ -58,17 +58,24 @@ def _standing(result: "HuntResult") -> str:
     return f"a lower bound on the worst case with {problem.n} agents and {goods} goods"
 
 
-def _function_facts(result: "HuntResult") -> Facts:
+def tracing_facts(result: "HuntResult") -> Facts:
     if not (seen := result.function):
         return []
-    tracing = f"failed, so there was no polish: it {seen.untraceable}" if seen.untraceable else "worked"
+    annealed = "small whole numbers were annealed" if result.problem.heuristic.algorithm else "it was annealed"
+    failure = f"failed, so {annealed}, with no polish: it {seen.untraceable}"
+    return [("Tracing", failure if seen.untraceable else "worked")]
+
+
+def _function_facts(result: "HuntResult") -> Facts:
+    if not ((seen := result.function) and seen.relatives):
+        return []
     names = "; ".join(relative.name for relative in seen.relatives)
     if seen.same:
         like = f"it gave the moves of {names} in all {seen.states} states tried, and that rule can be proved"
     else:
         like = f"it is no rule of keys that was tried, so this hunt is weaker than theirs. Nearest: {names}"
     thorough = f"{result.compiled_trials} trials ran compiled, on {'that rule' if seen.same else 'those rules'}"
-    return [("Tracing", tracing), ("Function", like), *[("Compiled", thorough)] * bool(result.compiled_trials)]
+    return [("Function", like), *[("Compiled", thorough)] * bool(result.compiled_trials)]
 
 
 def _proving_command(problem: Problem) -> str | None:
@@ -115,14 +122,15 @@ def hunt_facts(result: "HuntResult") -> Facts:
     if growth := found.growth:
         limit = f"approaches {number(found.limit)} {tending_text(growth)}"
         facts = [("Price", limit), ("One member", f"at least {decimal(found.price)}, at {member_text(growth)}")]
-    facts += [paper_fact(result.paper, found.limit, result.problem.any_goods), ("Standing", _standing(result))]
+    facts += [] if found.by_algorithm else [paper_fact(result.paper, found.limit, result.problem.any_goods)]
+    facts += [("Standing", _standing(result))]
     if caveat := caveat_text(found):
         facts.append(("Caveat", caveat))
     if result.claim is not None:
         facts.append(
             ("Claim", f"{result.claim}: " + ("REFUTED" if result.refutes_claim else "no counterexample found"))
         )
-    facts += _function_facts(result)
+    facts += tracing_facts(result) + _function_facts(result)
     effort = f"{result.trials} trials in {result.seconds:.1f} s, seed {found.provenance['seed']}"
     return [*facts, ("Search", f"{effort}; {_STOPS[result.stopped]}"), *_sureness_facts(result)]
 

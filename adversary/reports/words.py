@@ -55,8 +55,13 @@ def price_text(measure: Measure, value: Price) -> str:
     return number(value) + measure.that_is(value)
 
 
+def maker(certificate: Certificate) -> str:
+    """Of its allocation."""
+    return "algorithm" if certificate.by_algorithm else "execution"
+
+
 def marks_text(certificate: Certificate) -> str:
-    return f"[ ] the execution's allocation, * {certificate.measure.starred}"
+    return f"[ ] the {maker(certificate)}'s allocation, * {certificate.measure.starred}"
 
 
 def short_headline(certificate: Certificate) -> str:
@@ -114,6 +119,13 @@ def bundle_text(source: Certificate | Instance, goods: Iterable[Any]) -> str:
         + ", ".join(_some(source, *portion) for portion in portions(goods, instance_of(source).copies))
         + "}"
     )
+
+
+def left_out_lines(instance: Instance, allocation: Allocation) -> list[str]:
+    """The goods that an algorithm gives to nobody, if there are any."""
+    given = {good for bundle in allocation for good, _ in portions(bundle, instance.copies)}
+    goods = [good for good in range(instance.m) if good not in given]
+    return [f"Nobody gets {bundle_text(instance, goods)}."] if goods else []
 
 
 def partners(source: Certificate | Instance, step: Step) -> list[int]:
@@ -257,6 +269,11 @@ def caveat_text(certificate: Certificate) -> str:
     return printable(f"Unchecked: {'; '.join(unchecked)}.") if unchecked else ""
 
 
+def price_name(certificate: Certificate) -> str:
+    """An algorithm has one outcome, so its price is neither strong nor weak."""
+    return f"{certificate.verdict.kind} " * (not certificate.by_algorithm) + f"{certificate.welfare} price"
+
+
 def claim_text(certificate: Certificate) -> str:
     """What the checker found the certificate to show, with its caveats."""
     verdict = certificate.verdict
@@ -270,6 +287,6 @@ def claim_text(certificate: Certificate) -> str:
     if growth := certificate.growth:
         limit = f"{number(growth.limit)} {tending_text(growth)}"
         price = f"{brief(certificate.price)} at {member_text(growth)}, and approaches {limit}"
-    subject = f"The {verdict.kind} {certificate.welfare} price of {verdict.heuristic}"
+    subject = f"The {price_name(certificate)} of {verdict.heuristic}"
     price += f". The utilities are {certificate.restriction}" * bool(certificate.restriction)
     return f"{subject} here is at least {price}. {caveat_text(certificate)}".rstrip()

@@ -5,7 +5,7 @@ from argparse import Namespace
 from functools import partial
 
 import adversary
-from adversary.cli.inputs import found_in, heuristic_from, read_options
+from adversary.cli.inputs import found_in, read_options, rule_of
 from adversary.cli.screen import Screen, note
 from adversary.cli.work import Work
 from adversary.evidence.saving import holds_evidence
@@ -17,7 +17,7 @@ _STATUS = {"invalid": 1, "unreadable": 2, "undecided": 3}
 
 
 def _own_heuristic(options: Namespace) -> Heuristic | None:
-    rule = options.heuristic and heuristic_from(options.heuristic)
+    rule = (options.heuristic or options.algorithm) and rule_of(options)
     if rule and not rule.custom:
         raise InputError("-H takes FILE.py:FUNCTION here: a certificate names any other heuristic itself")
     return rule or None
@@ -53,10 +53,9 @@ def show(options: Namespace, screen: Screen, work: Work) -> int:
         return 0
     screen.matrix(story.certificate)
     screen.line()
-    screen.table(
-        [], [(f"{story.unit} {number}", "\n".join(lines)) for number, lines in enumerate(story.rounds, 1)]
-    )
-    screen.line()
+    if rounds := [(f"{story.unit} {number}", "\n".join(lines)) for number, lines in enumerate(story.rounds, 1)]:
+        screen.table([], rounds)
+        screen.line()
     for line in (*story.conclusion, *[""] * bool(story.invariant), *story.invariant):
         screen.line(line)
     return 0

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import adversary
-from adversary.cli.inputs import heuristics_from
+from adversary.cli.inputs import rules_of
 from adversary.cli.screen import Screen, live_progress
 from adversary.cli.work import Work
 from adversary.evidence.files import require_writable
@@ -24,7 +24,7 @@ def compare(options: Namespace, screen: Screen, work: Work) -> int:
         require_writable(f"{options.out}/certificate.json")
     work.begin(options.time)
     rules, goods = (
-        work.doing(partial(heuristics_from, options.heuristic)),
+        work.doing(partial(rules_of, options)),
         ANY if options.goods is None else options.goods,
     )
     settings = {

@@ -2,11 +2,12 @@
 
 import json
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable
 from functools import partial
+from typing import TypeVar
 
 import adversary
-from adversary.cli.inputs import found_in, heuristics_from
+from adversary.cli.inputs import found_in, rule_of, rules_of
 from adversary.cli.screen import Screen, live_progress, note
 from adversary.cli.work import Work
 from adversary.evidence.certificate import Certificate
@@ -21,16 +22,17 @@ from instances.errors import InputError, quoted
 from instances.exact import exact_text
 from instances.instance import Instance
 from solvers.measures.known import as_measure
-from solvers.rules.heuristics import Heuristic
 from solvers.runtime import budget
 from solvers.runtime.commands import foreign
 
+_Chosen = TypeVar("_Chosen")
+
 
 def _inputs(
-    options: Namespace, screen: Screen, work: Work, names: Sequence[str]
-) -> tuple[Instance, list[Heuristic]]:
+    options: Namespace, screen: Screen, work: Work, choose: Callable[[Namespace], _Chosen]
+) -> tuple[Instance, _Chosen]:
     work.begin(options.time)
-    found, rules = work.doing(lambda: (found_in(options.file, options), heuristics_from(names)))
+    found, rules = work.doing(lambda: (found_in(options.file, options), choose(options)))
     instance = work.doing(lambda: foreign(found.instance.expanded))
     screen.reading(found, options.json)
     return instance, rules
@@ -60,7 +62,7 @@ def _save_highest(results: list[PriceResult], options: Namespace, work: Work) ->
 
 
 def price(options: Namespace, screen: Screen, work: Work) -> int:
-    instance, rules = _inputs(options, screen, work, options.heuristic)
+    instance, rules = _inputs(options, screen, work, rules_of)
     welfares = list(dict.fromkeys(options.welfare or WELFARES))
     if options.out:
         require_writable(options.out)
@@ -89,7 +91,7 @@ def price(options: Namespace, screen: Screen, work: Work) -> int:
 
 
 def outcomes(options: Namespace, screen: Screen, work: Work) -> int:
-    instance, [rule] = _inputs(options, screen, work, [options.heuristic])
+    instance, rule = _inputs(options, screen, work, rule_of)
     result = work.doing(partial(adversary.outcomes, instance, rule, time=None, states=options.states), [rule])
     if options.json:
         screen.json({"heuristic": rule.name, "outcomes": result.outcomes, "exact": result.exact})
@@ -108,16 +110,20 @@ def outcomes(options: Namespace, screen: Screen, work: Work) -> int:
 
 
 def run(options: Namespace, screen: Screen, work: Work) -> int:
-    instance, [rule] = _inputs(options, screen, work, [options.heuristic])
+    instance, rule = _inputs(options, screen, work, rule_of)
     result = work.doing(
         partial(adversary.run, instance, rule, time=None, welfares=options.welfare or ()), [rule]
     )
     if options.json:
         screen.json(result.to_json())
     else:
-        screen.line(f"The deterministic run of {result.heuristic}", "bold")
+        screen.line(
+            f"The {'allocation' if rule.algorithm else 'deterministic run'} of {result.heuristic}", "bold"
+        )
         screen.trace(instance, result.trace)
         screen.allocation("Outcome" if result.exact else "So far", instance, result.allocation, WELFARES)
+        for line in words.left_out_lines(instance, result.allocation) if result.exact else ():
+            screen.line(f"  {line}")
         for name, price in result.prices.items():
             measure = as_measure(name)
             screen.line(f"{measure.title} price: {words.price_text(measure, price) if price else 'unknown'}")
@@ -126,7 +132,7 @@ def run(options: Namespace, screen: Screen, work: Work) -> int:
 
 
 def optimum(options: Namespace, screen: Screen, work: Work) -> int:
-    instance, _ = _inputs(options, screen, work, ())
+    instance, _ = _inputs(options, screen, work, lambda options: None)
     best = work.doing(partial(adversary.optimum, instance, options.welfare, ef1=options.ef1, time=None))
     if options.json:
         bounds = [exact_text(best.value), exact_text(best.bound)]
@@ -145,7 +151,7 @@ def _variants_text(result: Reach) -> str:
 
 
 def reach(options: Namespace, screen: Screen, work: Work) -> int:
-    instance, [rule] = _inputs(options, screen, work, [options.heuristic])
+    instance, rule = _inputs(options, screen, work, rule_of)
     try:
         bundles = json.loads(options.allocation)
     except (ValueError, RecursionError):

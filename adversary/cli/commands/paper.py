@@ -4,7 +4,7 @@ from argparse import Namespace
 from functools import partial
 
 import adversary
-from adversary.cli.inputs import heuristics_from, read_options
+from adversary.cli.inputs import read_options, rules_of
 from adversary.cli.screen import Screen, live_progress
 from adversary.cli.work import Work
 from adversary.evidence.files import require_writable
@@ -104,7 +104,7 @@ def experiment(options: Namespace, screen: Screen, work: Work) -> int:
             m=options.goods,
             samples=options.samples,
             seed=options.seed,
-            heuristics=heuristics_from(options.heuristic),
+            heuristics=rules_of(options),
             jobs=options.jobs,
             progress=lambda done, total: say(f"{done:,} of {total:,} instances", done, total),
             **read_options(options),

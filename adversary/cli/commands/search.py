@@ -1,6 +1,7 @@
 """``hunt`` and ``prove``."""
 
 import os
+import shlex
 from argparse import Namespace
 from dataclasses import replace
 from functools import partial
@@ -8,7 +9,7 @@ from typing import Any
 
 import adversary
 from adversary.api.hunts import DEFAULT_SECONDS
-from adversary.cli.inputs import found_in, heuristic_from
+from adversary.cli.inputs import found_in, rule_of
 from adversary.cli.screen import Screen, live_progress, note
 from adversary.cli.work import Work
 from adversary.evidence.certificate import Certificate, read_certificate
@@ -18,7 +19,7 @@ from adversary.proofs.jobs.journal import default_path
 from adversary.proofs.result import amended
 from adversary.reports import words
 from adversary.reports.invariants import sections
-from adversary.reports.summaries import hunt_facts, proof_facts
+from adversary.reports.summaries import hunt_facts, proof_facts, tracing_facts
 from adversary.search.result import HuntResult, Progress
 from adversary.search.study.recording import Choice
 from instances.allocation import ANY
@@ -67,6 +68,14 @@ def _print_hunt(result: HuntResult, screen: Screen) -> None:
     screen.table([], facts)
 
 
+def _smallest_counterexample(results: list[HuntResult]) -> HuntResult | None:
+    def size(result: HuntResult) -> tuple[int, ...]:
+        instance = result.certificate.instance
+        return instance.size, instance.n, sum(instance.totals)
+
+    return min((result for result in results if result.refutes_claim), key=size, default=None)
+
+
 def _print_sweep(results: list[HuntResult], screen: Screen) -> None:
     def row(result: HuntResult) -> list[str]:
         found = result.kept or result.certificate
@@ -85,6 +94,16 @@ def _print_sweep(results: list[HuntResult], screen: Screen) -> None:
     screen.table(["n", "m", "price", "decimal", "paper", "standing"], map(row, results))
     if results[0].out:
         screen.line(f"Certificates are in {os.path.dirname(str(results[0].out))}")
+    if smallest := _smallest_counterexample(results):
+        screen.line()
+        screen.line(f"The smallest counterexample found to the claim {smallest.claim}", "bold")
+        screen.line()
+        screen.certificate(smallest.certificate)
+        screen.line(words.claim_text(smallest.certificate))
+    elif results[0].claim is not None:
+        screen.line(f"No counterexample to the claim {results[0].claim} was found. That is no proof.")
+    for name, text in tracing_facts(results[-1]):
+        screen.line(f"{name} {text}.", "dim")
 
 
 def _start(options: Namespace, screen: Screen) -> Certificate | Instance:
@@ -98,7 +117,7 @@ def hunt(options: Namespace, screen: Screen, work: Work) -> int:
     single = len(options.agents or [None]) == len(options.goods or [None]) == 1
     seconds = DEFAULT_SECONDS if options.time is None and options.trials is None else options.time
     work.begin(seconds if single else None)  # a sweep has a limit for each size
-    rule = work.doing(partial(heuristic_from, options.heuristic))
+    rule = work.doing(partial(rule_of, options))
     start = work.doing(partial(_start, options, screen)) if options.start else None
     given: Any = getattr(start, "instance", start)
     if not given and not (options.agents and options.goods):
@@ -136,12 +155,47 @@ def hunt(options: Namespace, screen: Screen, work: Work) -> int:
             results = work.doing(
                 partial(adversary.sweep, rule, options.welfare, agents, goods, folder=folder, **settings)
             )
+    if rule.algorithm and work.fault and work.fault.kind and results[-1].stopped == "fault":
+        return _report_fault(results, single, options, screen, work)
     return _report(results, single, options, screen)
+
+
+def _document(results: list[HuntResult], single: bool) -> dict[str, Any]:
+    if single:
+        return results[0].to_json()
+    smallest = _smallest_counterexample(results)
+    return {
+        "results": [result.to_json() for result in results],
+        "counterexample": smallest and smallest.certificate.to_json(),
+    }
+
+
+def _report_fault(
+    results: list[HuntResult], single: bool, options: Namespace, screen: Screen, work: Work
+) -> int:
+    """An algorithm that works on some instances fails on this one. That is a find, and no bad input."""
+    fault, work.fault, last = work.fault, None, results[-1]
+    assert fault and fault.instance
+    path = work.save_fault(fault.instance, options)
+    if options.json:
+        found = {"message": str(fault), "file": path, **fault.instance.to_json()}
+        screen.json(_document(results, single) | {"fault": found})
+    else:
+        screen.line(f"{last.problem.heuristic.name} FAILS on this instance", "bold")
+        screen.line()
+        screen.utilities(fault.instance)
+        screen.line()
+        replay = shlex.join(["adversary", "run", path, "-A", options.algorithm])
+        before = f"the {last.problem.welfare} price was at least {words.brief(last.price)}"
+        facts = [("Fault", str(fault)), ("Saved", path), ("Replay", replay)]
+        screen.table([], [*facts, ("Until then", before + f", as {last.out} shows" * bool(last.out))])
+    note(f"{fault}; the instance is in {path}")
+    return 1
 
 
 def _report(results: list[HuntResult], single: bool, options: Namespace, screen: Screen) -> int:
     if options.json:
-        screen.json(results[0].to_json() if single else {"results": [result.to_json() for result in results]})
+        screen.json(_document(results, single))
     elif single:
         _print_hunt(results[0], screen)
     else:
@@ -170,7 +224,7 @@ def _record(options: Namespace, rule: Heuristic) -> str | None:
 
 def prove(options: Namespace, screen: Screen, work: Work) -> int:
     work.begin(options.time)
-    rule, size = work.doing(partial(heuristic_from, options.heuristic)), (options.agents, options.goods)
+    rule, size = work.doing(partial(rule_of, options)), (options.agents, options.goods)
     with live_progress() as say:
         settings = {"time": options.time, "jobs": options.jobs, "out": options.out, "progress": say}
         settings |= {"start": options.start, "lemmas": options.lemmas, "utility_class": options.utilities}

@@ -1,0 +1,320 @@
+"""Algorithms as targets: their prices, certificates, hunts and faults."""
+
+import json
+import random
+import shutil
+from fractions import Fraction
+from math import inf
+from pathlib import Path
+
+import jsonschema
+import numpy as np
+import pytest
+
+import adversary
+from adversary import InputError, Instance, hunt, verify
+from instances.valuations import repaired
+from tests import algorithms
+from tests.adversary.test_fairness import SCHEMA, naive_prices
+from tests.algorithms import longest_processing_time, round_robin, round_robin_in_floats
+from tests.brute_force import Naive, tie_heavy
+
+U, E = "utilitarian", "egalitarian"
+MEASURES = (U, E, "efx", "ef1", "mms")
+ONE = {"seed": 0, "jobs": 1}
+pytestmark = pytest.mark.usefixtures("without_cbc")
+
+
+@pytest.fixture
+def mine(cli):
+    shutil.copy(algorithms.__file__, "mine.py")
+    Path("i.json").write_text('{"utilities": [[1, 1, 0], [1, 0, 0]]}')
+    return cli
+
+
+def at_random(rows):
+    """Any allocation, which may leave goods out, and which depends on the instance alone."""
+    rng = random.Random(str(rows))
+    owners = [rng.randrange(len(rows) + 1) for _ in rows[0]]
+    return [[good for good, owner in enumerate(owners) if owner == agent] for agent in range(len(rows))]
+
+
+def test_prices_agree_with_the_brute_force():
+    for seed in range(40):
+        rng, tables = random.Random(seed), seed % 4 == 0
+        rows = tie_heavy(seed, 4)
+        rows = (
+            [repaired([rng.randint(0, 4) for _ in range(7)] + [4], "monotone") for _ in rows]
+            if tables
+            else rows
+        )
+        instance, naive = (
+            Instance(rows, utility_class="monotone" if tables else "additive"),
+            Naive(rows, tables),
+        )
+        outcome = at_random(list(map(list, instance.utilities)))
+        naive.outcomes = lambda name, outcome=outcome: [outcome]
+        expected = {name: prices[0] for name, prices in naive_prices(naive, "").items()}
+        for welfare in (U, E):
+            top, own = naive.optimum(welfare), naive.welfare(outcome, welfare)
+            expected[welfare] = top / own if own else inf if top else 1
+        for result in adversary.prices(instance, welfares=MEASURES, algorithm=at_random):
+            assert result.strong_price == result.weak_price == expected[result.welfare]
+            document = (found := result.certify()).to_json()
+            assert found.price == result.strong_price and document["allocation"] == outcome
+            assert verify(document, algorithm=at_random) and adversary.read_certificate(document) == found
+            assert seed > 3 or jsonschema.Draft202012Validator(SCHEMA).is_valid(document)
+
+
+def test_a_row_gives_the_value_of_a_bundle():
+    seen = []
+    tables = Instance([[0, 2, 2, 3], [0, 1, 1, 1]], utility_class="subadditive")
+    adversary.run(tables, algorithm=lambda rows: seen.append((rows[0], rows[0].value([0, 1]))) or [[], []])
+    assert seen[0] == ([Fraction(2, 3)] * 2, 1)
+
+
+@pytest.mark.parametrize(
+    "returned", [[[2, 0], [1]], ({0, 2}, (1,)), {1: [1], 0: [0, 2]}, [np.array([0, 2]), range(1, 2)]]
+)
+def test_any_collections_will_do(returned):
+    assert adversary.run([[1, 1, 1]] * 2, algorithm=lambda rows: returned).allocation == ((0, 2), (1,))
+
+
+@pytest.mark.parametrize(
+    ("returned", "cause"),
+    [
+        (None, "not a list of goods"),
+        ([0, 1], "not a list of goods"),
+        ({"Ann": [0]}, "not a list of goods"),
+        (["01", "2"], "not a list of goods"),
+        ([[0]], "1 bundles for 2"),
+        (iter(list, None), "more than 2 bundles"),
+        ([iter(int, 1), []], "good 0 twice"),
+        ([[0, 1], [1]], "good 1 twice"),
+        ([[-1], []], "does not exist"),
+        ([[3], []], "does not exist"),
+        ([[1.0], []], "no index"),
+        ([[True], [False]], "no index"),
+    ],
+)
+def test_an_illegal_allocation_is_refused(returned, cause):
+    with pytest.raises(InputError, match=cause):
+        adversary.price([[1, 1, 1]] * 2, algorithm=lambda rows: returned)
+
+
+def test_an_algorithm_may_spoil_its_argument():
+    def destructive(rows):
+        bundles = round_robin(rows)
+        rows[0].clear()
+        return bundles
+
+    assert adversary.price([[1, 1], [1, 0]], algorithm=destructive).strong_price == 3
+
+
+def test_randomness_is_noticed():
+    rng = random.Random(0)
+    with pytest.raises(InputError, match="not deterministic"):
+        hunt(algorithm=lambda rows: rng.sample(round_robin(rows), 3), n=3, m=4, trials=3, **ONE)
+
+
+def test_the_checker_says_what_it_has_checked():
+    document = adversary.price([[1, 1], [1, 0]], algorithm=round_robin).certify().to_json()
+    assert (document["version"], document["heuristic"], "trace" in document) == (
+        3,
+        "algorithm:round_robin",
+        False,
+    )
+    assert "returns this allocation" in verify(document).unchecked[0]
+    assert "price of this allocation" in verify(document).message
+    assert verify(document, algorithm=round_robin).unchecked == () == verify(document, round_robin).unchecked
+    assert "returns [[1], [0]]" in verify(document, algorithm=lambda rows: [[1], [0]]).message
+    assert verify(adversary.construct("4.2"), algorithm=round_robin).status == "unreadable"
+    for change, status in [
+        ({"version": 2}, "unreadable"),
+        ({"trace": []}, "unreadable"),
+        ({"copies": [1, 1]}, "unreadable"),
+        ({"price": "4"}, "invalid"),
+        ({"allocation": [[0], [0]]}, "invalid"),
+        ({"benchmark": [[1], []]}, "invalid"),
+        ({"heuristic": "none"}, "unreadable"),
+    ]:
+        assert verify(document | change).status == status
+
+
+def test_the_frozen_samples_open(data):
+    assert verify(data / "version-3/algorithm.json", algorithm=algorithms.greedy_envy_cycles).unchecked == ()
+    assert verify(data / "version-3/ef1.json", algorithm=algorithms.stops_at_a_share).unchecked == ()
+    assert "max-good/lazy/original" in verify(data / "version-3/lazy.json").message
+
+
+def test_a_family_must_hold_under_the_algorithm_for_all_small_epsilon(data):
+    document = json.loads((data / "version-3/algorithm.json").read_text())
+    epsilon = Fraction(document["family"]["epsilon"])
+
+    def fickle(rows):
+        entries = [x for row in rows for x in row]
+        far_apart = all(x == y or abs(x - y) > epsilon / 2 for x in entries for y in entries)
+        return algorithms.greedy_envy_cycles(rows) if far_apart else [[] for _ in rows]
+
+    def in_floats(rows):
+        return algorithms.greedy_envy_cycles(np.array(rows, float).tolist())
+
+    assert "changes as epsilon falls" in verify(document, algorithm=fickle).message
+    assert not verify(document, algorithm=in_floats)
+
+
+@pytest.mark.full_trials
+@pytest.mark.parametrize(
+    ("algorithm", "measure", "m", "among", "limit"),
+    [
+        (round_robin, "mms", 5, "additive", 3),
+        (longest_processing_time, E, 8, "identical", Fraction(5, 4)),
+        (algorithms.greedy_envy_cycles, U, 7, "additive", Fraction(7, 3)),
+    ],
+)
+def test_hunts_reach_exact_limits(algorithm, measure, m, among, limit):
+    target = limit * Fraction(999_999, 10**6)
+    result = hunt(
+        algorithm=algorithm, welfare=measure, n=3, m=m, utility_class=among, trials=30, target=target, **ONE
+    )
+    assert result.certificate.limit == limit and not result.function.untraceable
+    assert verify(result, algorithm=algorithm).unchecked == () and result.paper.upper is None
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "least"), [(algorithms.stops_at_a_share, 5), (algorithms.merges_equal_columns, 6)]
+)
+def test_a_counterexample_is_minimal(algorithm, least):
+    result = hunt(algorithm=algorithm, welfare="ef1", n=3, m=8, claim="1", trials=40, **ONE)
+    found = result.certificate
+    assert result.refutes_claim and found.instance.m == least and max(found.instance.totals) < 10
+    assert not Naive(found.instance.rows).is_ef1(algorithm(found.instance.utilities))
+
+
+def test_an_exact_threshold_is_found_by_crossing():
+    def needle(rows):
+        first, second = bundles = round_robin(rows)
+        is_odd = len(second) > 1 and algorithms.worth(rows, 1, second) == Fraction(17, 31)
+        return [first + second, []] if is_odd else bundles
+
+    assert hunt(algorithm=needle, welfare="ef1", n=2, m=5, claim="1", trials=8, **ONE).refutes_claim
+
+
+def test_what_cannot_be_traced_gets_small_whole_numbers_and_says_so():
+    result = hunt(algorithm=round_robin_in_floats, welfare="mms", n=3, m=5, trials=12, target=3, **ONE)
+    assert result.price > 2 and max(result.certificate.instance.totals) <= 1200
+    assert "small whole numbers" in result._repr_html_() and "float" in result.function.untraceable
+
+
+@pytest.mark.parametrize("among", ["ordered", "binary", "subadditive", "monotone"])
+@pytest.mark.parametrize(("measure", "kind"), [("efx", "strong"), (U, "weak")])
+def test_every_class_of_utilities_is_hunted(among, measure, kind):
+    result = hunt(
+        algorithm=round_robin, welfare=measure, n=2, m=3, kind=kind, utility_class=among, trials=4, **ONE
+    )
+    assert result.price > 1 and result.certificate.utility_class == among
+    assert verify(result, algorithm=round_robin).unchecked == ()
+
+
+def test_it_is_not_blamed_for_sizes_that_were_not_asked_for():
+    def particular(rows):
+        assert len(rows) == 3 and len(rows[0]) >= 5
+        return round_robin(rows)
+
+    result = hunt(algorithm=particular, n=3, m=6, trials=10, **ONE)
+    assert result.stopped == "trials" and result.certificate.instance.m >= 5
+
+
+FAULTS = """
+import os
+from mine import round_robin
+
+def crash(rows):
+    return 1 / 0 if len(rows[0]) > 2 and rows[0][0] == rows[1][1] > 0 else round_robin(rows)
+
+def twice(rows):
+    return [[0], [0]] if len(rows[0]) > 2 and rows[1][-1] == 0 else round_robin(rows)
+
+def leave(rows):
+    return os._exit(3) if len(rows[0]) > 2 and rows[1][-1] == 0 else round_robin(rows)
+
+def never(one, other):
+    pass
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("crash", "at bad.py, line 6"), ("twice", "good 0 twice"), ("leave", "exit status 3")]
+)
+def test_a_fault_is_a_find(mine, monkeypatch, name, cause):
+    monkeypatch.setattr("adversary.search.tuning.FORKING_COST", 100)
+    Path("bad.py").write_text(FAULTS)
+    result = mine(f"hunt -A bad.py:{name} -n 2 -m 6 --trials 20 --seed 0 --jobs 1 --no-study --json")
+    fault, instance = result.json["fault"], adversary.read_instance("ece-fault-1.json")
+    assert (result.status, result.json["stopped"], fault["file"]) == (1, "fault", "ece-fault-1.json")
+    assert cause in fault["message"] and instance == Instance(fault["utilities"])
+    assert instance.m == 3 and max(instance.totals) <= 2
+    replay = mine(f"run ece-fault-1.json -A bad.py:{name}")
+    assert replay.status == 2 and cause in replay.err
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("hunt -A bad.py:never -n 2 -m 3 --no-study", "TypeError"),
+        ("hunt -A mine.py:round_robin -H max-pair -n 2 -m 3", "not both"),
+        ("hunt -A mine.py:round_robin -n 2 -m any --no-study", "give -m a number"),
+        ("price i.json -A mine.py", "name the function"),
+        ("price i.json -A round_robin", "neither FILE.py:FUNCTION"),
+        ("price i.json -H algorithm:round_robin", "unknown heuristic"),
+        ("prove -w ef1 -n 2 -m 3", "every ECE outcome"),
+    ],
+)
+def test_bad_usage_is_one_line(mine, line, cause):
+    Path("bad.py").write_text(FAULTS)
+    result = mine(line)
+    assert (result.status, result.out, result.err.count("\n")) == (2, "", 1) and cause in result.err
+
+
+def test_a_sweep_prints_a_counterexample_or_says_that_there_is_none(mine):
+    line = "hunt -w ef1 -n 3 -m 4-5 --claim 1 --trials 6 --seed 0 --jobs 1 --no-study -A mine.py:"
+    refuted, sound = mine(line + "stops_at_a_share"), mine(line + "round_robin")
+    assert (
+        refuted.status == 1 and "The smallest counterexample" in refuted.out and "her best good" in refuted.out
+    )
+    assert sound.status == 0 and "No counterexample to the claim 1 was found" in sound.out
+    assert len(mine(line + "stops_at_a_share --json").json["counterexample"]["utilities"][0]) == 5
+
+
+def test_a_study_resumes_only_under_the_same_algorithm(mine):
+    line = "hunt -A mine.py:round_robin -n 2 -m 3 --trials 2 --seed 0 --jobs 1 --json --study s"
+    first, second = mine(line).json, mine(line).json
+    assert second["certificate"]["provenance"]["earlier_trials"] == 2 and second["limit"] == first["limit"]
+    Path("mine.py").write_text("def round_robin(rows):\n    return [[], []]\n")
+    assert "not valid here" in mine(line).err
+
+
+def test_the_other_commands_take_an_algorithm(mine, clock):
+    own = "-A mine.py:round_robin"
+    assert mine(f"run i.json {own} --json").json["allocation"] == [[0, 2], [1]]
+    rows = mine(f"price i.json {own} -H max-pair -w utilitarian --out c.json --json").json["results"]
+    assert [(x["heuristic"], x["strong_price"]) for x in rows] == [
+        ("max-pair", "1"),
+        ("algorithm:round_robin", "3"),
+    ]
+    assert "unchecked" in mine("verify c.json").out and "unchecked" not in mine(f"verify c.json {own}").out
+    assert "Unchecked" in mine("show c.json").out and "Unchecked" not in mine(f"show c.json {own}").out
+    assert "the algorithm returns" in mine(f"export c.json --format tex {own}").out
+    assert "the allocation" in mine("export c.json --format svg --figure envy").out
+    assert "Unchecked" in mine("export c.json --format svg").out
+    clock.step = 1e-3
+    [entry] = adversary.compare(algorithm=round_robin, n=2, m=3, welfares=["mms"], time=20, jobs=1).to_json()[
+        "results"
+    ]
+    assert (entry["lower"], entry["upper"]) == ("2", "inf") and 1 <= entry["average"] < 2
+
+
+def test_an_algorithm_has_the_average_of_the_rule_that_it_implements():
+    options = {"n": [3], "m": [5], "samples": 60, "heuristics": ["round-robin"], "algorithm": round_robin}
+    means = [row.harmonic_mean_price for row in adversary.experiment(["uniform"], **options).rows]
+    assert means[:2] == means[2:] and len(means) == 4
