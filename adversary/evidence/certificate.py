@@ -212,6 +212,9 @@ def certificate_from_json(document: Mapping[str, Any]) -> Certificate:
             tuple(tuple(map(parse_number, row)) for row in found[name]) for name in ("base", "slope")
         )
         family = Family(base, slope, parse_number(found["epsilon"]), checker.claimed(found, "limit"))
+    if "copies" not in document:  # then [good, 1] is only a long way to name a good
+        plain = [[x[0] if isinstance(x, list) else x for x in bundle] for bundle in document["allocation"]]
+        document = {**document, "allocation": plain}
     provenance, among = document.get("provenance"), document.get("utility_class")
     bundles, agent = as_measure(document["welfare"]).from_json(document)
     return Certificate(

@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
 from itertools import chain, repeat
 from typing import Any
 
@@ -25,6 +27,8 @@ from solvers.runtime.commands import stoppable
 from solvers.runtime.workers import FORKS, core_count, may_have_children, pool
 
 listeners.append(budget.checkpoint)
+# A function can escape tracing, by a test of exact types or in a child process. So a family is also tried at these.
+_SAMPLED_SHARES = Fraction(1, 2), Fraction(1, 10**40)
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ def _require_steady(document: Any, rules: Any, position: Any) -> None:
     try:
         conditions = traced(rules, position, WIDE).conditions()
     except Untraceable as error:
-        raise checker.Invalid(f"a family cannot be checked under a function that {error}") from None
+        raise checker.Undecided(f"a family cannot be checked under a function that {error}") from None
 
     def for_small_epsilon(terms: Sequence[tuple[int, Any]]) -> tuple[Any, Any]:
         limit = sum(weight * (1 if cell == CONSTANT else base[cell]) for cell, weight in terms)
@@ -92,26 +96,44 @@ def _require_steady(document: Any, rules: Any, position: Any) -> None:
     )
 
 
+def _position(rules: Any, bundles: list[list[int]]) -> Any:
+    from solvers.executions.envy import Position
+
+    position = Position.start(rules.instance)
+    for agent, bundle in enumerate(bundles):
+        for good in bundle:
+            position = position.give(agent, good)
+    return position
+
+
+def _answer(rules: Any, bundles: list[list[int]]) -> list[tuple[int, int]]:
+    if rules.heuristic.algorithm:
+        return [(step.agent, step.good) for step in handing_out(rules.allocation)]
+    return list(rules.moves(_position(rules, bundles)))
+
+
 def _allowed_moves(document: Any, function: Callable[..., Any]) -> Custom:
-    def moves(bundles: list[list[int]], in_family: bool) -> list[tuple[int, int]]:
-        from solvers.executions.envy import Position
+    @cache
+    def rules_at(share: Fraction) -> Any:
+        """On the member with this share of the family's epsilon."""
         from solvers.executions.moves import Rules
 
-        if not rules:
-            instance = checked_instance(document)
-            checker.require(not instance.has_copies, "a function does not take copies", checker.Unreadable)
-            rules.append(Rules(instance, Heuristic(rule=function)))
-        position = Position.start(rules[0].instance)
-        for agent, bundle in enumerate(bundles):
-            for good in bundle:
-                position = position.give(agent, good)
-        if in_family:
-            _require_steady(document, rules[0], position)
-        if isinstance(function, Algorithm):
-            return [(step.agent, step.good) for step in handing_out(rules[0].allocation)]
-        return list(rules[0].moves(position))
+        instance = checked_instance(document)
+        checker.require(not instance.has_copies, "a function does not take copies", checker.Unreadable)
+        if share < 1:
+            rows = zip(matrix(document["family"], "base"), instance.utilities)
+            nearer = [[limit + share * (x - limit) for limit, x in zip(*pair)] for pair in rows]
+            instance = Instance(nearer, instance.agents, instance.goods)
+        return Rules(instance, Heuristic(rule=function))
 
-    rules: list[Any] = []
+    def moves(bundles: list[list[int]], in_family: bool) -> list[tuple[int, int]]:
+        answer = _answer(rules := rules_at(Fraction(1)), bundles)
+        if in_family:
+            _require_steady(document, rules, _position(rules, bundles))
+            same = all(_answer(rules_at(share), bundles) == answer for share in _SAMPLED_SHARES)
+            checker.require(same, "the function's answer changes as epsilon falls")
+        return answer
+
     return moves
 
 
@@ -136,6 +158,9 @@ def verdict_on(
     try:
         fits = name.startswith(ALGORITHM) or not isinstance(function, Algorithm)
         checker.require(fits, "an algorithm was given, and this file is not about one", checker.Unreadable)
+        if isinstance(function, Algorithm):  # the verdict is about the one that is run, whatever the file names
+            checker.parse_heuristic(name)
+            document = document | {"heuristic": Heuristic(rule=function).name}
         custom = _allowed_moves(document, function) if function else None
         found = _shared(document, jobs) or checker.examine(document, custom, states)
     except checker.Invalid as error:

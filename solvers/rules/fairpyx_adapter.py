@@ -23,6 +23,12 @@ _TAKE_FRACTIONS = (
     "bidirectional_round_robin",
     "serial_dictatorship",
     "fair_division_under_cardinality_constraints",
+    "utilitarian_matching",
+    "iterated_maximum_matching",
+    "iterated_maximum_matching_adjusted",
+    "iterated_maximum_matching_unadjusted",
+    "TTC_function",
+    "SP_function",
 )
 # Further arguments, from n and m: one category that limits nobody; and a fixed lottery in place of a random one.
 _OPTIONS: dict[str, Callable[[int, int], dict[str, Any]]] = {
@@ -35,7 +41,7 @@ _OPTIONS: dict[str, Callable[[int, int], dict[str, Any]]] = {
 
 
 def _whole(rows: list[list[Any]]) -> list[list[int]]:
-    if not isinstance(rows[0][0], Fraction):
+    if type(rows[0][0]) is not Fraction:
         raise Untraceable("is given whole numbers, as it may use floats or a solver")
     common = math.lcm(*(x.denominator for row in rows for x in row))
     return [[int(x * common) for x in row] for row in rows]

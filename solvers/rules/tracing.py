@@ -58,7 +58,7 @@ def _comparison(holds: Callable[[Any, Any], bool]) -> Callable[["Traced", Any], 
 
     def method(self: "Traced", other: Any) -> Any:
         if type(other) is not Traced or other._unit != self._unit:
-            if isinstance(other, int | float) and not abs(other) * self._unit <= self._mass:
+            if isinstance(other, int | float) and not abs(other) <= self._mass // self._unit + 1:
                 return holds(0, other)  # it is out of reach, as no utility is above 1
             if not (pair := self._alike(Fraction(other) if isinstance(other, float) else other)):
                 return NotImplemented
@@ -79,25 +79,37 @@ def _comparison(holds: Callable[[Any, Any], bool]) -> Callable[["Traced", Any], 
     return method
 
 
-class Traced:
+def _is_exact(number: Any) -> bool:
+    return type(number) is not Traced and isinstance(number, int | Fraction | np.integer)
+
+
+class Traced(Fraction):
     """A utility, or a linear form in utilities, times ``_unit``. ``_value`` is on the scale of the tape's total.
 
-    ``_mass`` is at least the sum of the sizes of the form's coefficients.
+    ``_mass`` is at least the sum of the sizes of the form's coefficients. Whatever it inherits reads the numerator or
+    the denominator, and that spoils the tape.
     """
 
     __slots__ = ("_form", "_mass", "_tape", "_unit", "_value")
+    _value: int
+    _form: int
+    _mass: int
+    _unit: int
+    _tape: "Tape"
 
-    def __init__(self, value: int, form: int, mass: int, unit: int, tape: "Tape") -> None:
+    def __new__(cls, value: int, form: int, mass: int, unit: int, tape: "Tape") -> "Traced":
+        self = object.__new__(cls)
         self._value, self._form, self._mass, self._unit, self._tape = value, form, mass, unit, tape
         if mass > tape.most_mass:
             tape.spoil(LONG_CONSTANT)
+        return self
 
     def _times(self, factor: int, unit: int) -> "Traced":
         return Traced(self._value * factor, self._form * factor, self._mass * abs(factor), unit, self._tape)
 
     def _alike(self, other: Any) -> "tuple[Traced, Traced] | None":
         """Both with one unit; ``None`` if the other is no exact number."""
-        if isinstance(other, int | Fraction | np.integer):
+        if _is_exact(other):
             top, bottom = int(other.numerator), int(other.denominator)
             other = Traced(top * self._tape.total, top, abs(top), bottom, self._tape)
         if type(other) is not Traced:
@@ -125,7 +137,7 @@ class Traced:
         return Traced(value, form, mass, self._unit, self._tape)
 
     def __sub__(self, other: Any) -> Any:
-        return self + -other
+        return self + (-int(other) if isinstance(other, np.integer) else -other)
 
     def __rsub__(self, other: Any) -> Any:
         return -self + other
@@ -143,14 +155,14 @@ class Traced:
         return bool(self != 0)
 
     def __mul__(self, other: Any) -> Any:
-        if isinstance(factor := _fixed(other), int | Fraction | np.integer):
+        if _is_exact(factor := _fixed(other)):
             return self._times(int(factor.numerator), self._unit * int(factor.denominator))
         if type(other) is Traced and type(own := _fixed(self)) is not Traced:
             return other * own
         return self._mixed(operator.mul, other, "multiplies two utilities")
 
     def __truediv__(self, other: Any) -> Any:
-        if isinstance(divisor := _fixed(other), int | Fraction | np.integer):
+        if _is_exact(divisor := _fixed(other)):
             return self * Fraction(int(divisor.denominator), int(divisor.numerator))
         return self._mixed(operator.truediv, other, "divides by a utility")
 
@@ -159,18 +171,19 @@ class Traced:
             self._tape.spoil("divides by a utility")
         return other / _plain(divisor)
 
-    def __deepcopy__(self, memory: object) -> "Traced":
+    def __copy__(self, memo: object = None) -> "Traced":
         return self
 
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):  # numpy and copy look for hooks
-            raise AttributeError(name)
-        self._tape.spoil(f"reads .{name} of a utility")
-        return getattr(_plain(self), name)
-
+    __deepcopy__ = __copy__
     __radd__, __rmul__ = __add__, __mul__
     __lt__, __le__, __gt__, __ge__ = map(_comparison, (operator.lt, operator.le, operator.gt, operator.ge))
     __eq__, __ne__ = map(_comparison, (operator.eq, operator.ne))
+    numerator = _numerator = property(_opaque(lambda x: x.numerator, "reads the numerator of a utility"))
+    denominator = _denominator = property(
+        _opaque(lambda x: x.denominator, "reads the denominator of a utility")
+    )
+    __reduce__ = _opaque(lambda x: (Fraction, x.as_integer_ratio()), "pickles a utility")
+    __round__ = _opaque(round, "rounds a utility")
     __pow__ = _opaque(operator.pow, "raises a utility to a power")
     __hash__ = _opaque(hash, "hashes a utility")
     __float__ = _opaque(float, "turns a utility into a float")
@@ -209,8 +222,18 @@ class Tape:
             self.spoil(f"reads instance.{name}")
         return getattr(self._instance, name)
 
-    def __deepcopy__(self, memory: object) -> "Tape":
+    @property  # type: ignore[misc]
+    def __class__(self) -> Any:
+        return Instance
+
+    def __copy__(self, memo: object = None) -> "Tape":
         return self
+
+    __deepcopy__ = __copy__
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        self.spoil("pickles the utilities")
+        return self._instance.__reduce_ex__(protocol)
 
     def is_a_total(self, form: int) -> bool:
         row_sums = (sum(x._form for x in row) for row in self.utilities)

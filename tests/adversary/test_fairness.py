@@ -169,3 +169,9 @@ def test_other_hunts_take_the_measures(measure, options):
     start = hunt("max-pair", "utilitarian", 2, 3, trials=3, seed=0, jobs=1)
     result = hunt("max-pair", measure, 2, 4, trials=4, seed=0, jobs=1, start=start, **options)
     assert verify(result) and result.certificate.agent is not None
+
+
+def test_an_infinite_weak_price_with_huge_numbers_is_checked():
+    result = adversary.price([[10**400, 1, 0], [1, 0, 0]], "round-robin", "efx")
+    assert result.strong_price == inf
+    assert bool(verify(result.certify().to_json() | {"kind": "weak"})) == (result.weak_price == inf)

@@ -1,8 +1,11 @@
 """Heuristics written in Python: tracing, the rules that they resemble, and their hunts."""
 
+import copy
 import math
 import operator
+import pickle
 import random
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -79,7 +82,17 @@ def test_a_recorded_comparison_holds_here_and_fixes_the_answer(name):
         (lambda x, state: x * 0.5, "float"),
         (lambda x, state: x.numerator, "numerator"),
         (lambda x, state: state.instance.rows, "instance.rows"),
-        (lambda x, state: round(x), "TypeError"),
+        (lambda x, state: round(x), "rounds"),
+        (lambda x, state: int(x), "numerator"),
+        (lambda x, state: x // 1, "numerator"),
+        (lambda x, state: 2**x, "denominator"),
+        (lambda x, state: Fraction(x), "numerator"),
+        (lambda x, state: x == Decimal(1), "numerator|denominator"),
+        (lambda x, state: 1 / x, "divides"),
+        (lambda x, state: x > 1e-9, "too many digits"),
+        (lambda x, state: pickle.dumps(x), "pickles"),
+        (lambda x, state: pickle.dumps(state), "pickles"),
+        (lambda x, state: copy.copy(state.instance).rows, "instance.rows"),
     ],
 )
 def test_what_cannot_be_traced_is_noticed(use, fault):
@@ -89,6 +102,32 @@ def test_what_cannot_be_traced_is_noticed(use, fault):
 
     with pytest.raises(Untraceable, match=fault):
         conditions_of(function, state_on([[1, 2], [2, 1]]))
+
+
+@pytest.mark.parametrize(
+    "expression",
+    [
+        lambda x, y, row: Fraction(1, 3) + x - y / 7 * np.int64(2),
+        lambda x, y, row: x / sum(row) - np.uint8(1) + sum(row) * y,
+        lambda x, y, row: np.array(row).max() - abs(x - 2 * y) - copy.deepcopy(x),
+        lambda x, y, row: max(-(10**12), x - y, -math.inf) if isinstance(x, Fraction) else 0,
+    ],
+)
+def test_instances_that_meet_the_conditions_get_the_same_answer(expression):
+    def function(state):
+        row = state.instance.utilities[0]
+        return [(0, int(expression(row[0], state.gain(1, 1), row) > Fraction(-1, 5)))]
+
+    states, met = [state_on([[a, 6 - a], [5 - b, b]]) for a in range(7) for b in range(6)], 0
+    for here in states:
+        conditions = conditions_of(function, here)
+        for there in states:
+            point = dict(enumerate([1, *there.instance.utilities[0], *there.instance.utilities[1]], CONSTANT))
+            values = [(sum(x * point[k] for k, x in terms), strict) for terms, strict in conditions]
+            holds = all(value > 0 if strict else value >= 0 for value, strict in values)
+            assert function(there) == function(here) if holds else there is not here
+            met += holds
+    assert met > 2 * len(states)
 
 
 @pytest.mark.parametrize("function", [regret, third])

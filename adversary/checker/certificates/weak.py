@@ -77,7 +77,7 @@ def require_best(final: State, measure: str, price: Price, states: int) -> None:
     game, heuristic, unit = final.game, final.game.heuristic, math.lcm(*final.game.totals)
     require(game.goods <= states, f"the walk takes up to {states:,} goods", Undecided)
     value = fairness_of(game, measure) if measure in FAIRNESS else operator.methodcaller("welfare", measure)
-    claim = 1 / price if measure in FAIRNESS else value(final)
+    claim = (0 if price == math.inf else 1 / price) if measure in FAIRNESS else value(final)
     ceiling = None if game.tables or measure in FAIRNESS else ceiling_of(game, measure, unit)
     bar = int(claim * unit)
     # Goods that all agents value the same go out in order, unless the heuristic can tell them apart.
