@@ -78,7 +78,8 @@ CALLING_COST = 30  # evaluations that it counts as,
 LIFTING_COST = 120  # one that is traced and lifted,
 EXACT_SCORE_COST = 1500  # and one walk in Python,
 EXACT_SCORE_STATES, STATES_PER_GOOD = 100, 4  # of so many states
-LEAST_GRID, SMALL_GRIDS = 4, 0.6  # an algorithm that does not trace gets this power of the grid
+CALLING_SHARE = 1 / 3  # of the time left, for the bursts of a trial: a slow function needs time to be replayed
+LEAST_GRID, SMALL_GRIDS = 4, 0.6  # an algorithm that does not trace starts on this power of the grid
 # Weak prices rise gently and their scores are dear, with a cost that explodes with size. So their bursts are
 # cooler and fewer, and widening leans to small sizes and spends most of its work there.
 WEAK_DAMPING, WEAK_LEAN = 4, 3

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from adversary.search.annealing.dice import draw
 from adversary.search.annealing.kinds import REVALUE, help_the_poorest, mutate_kinds, twins_of
 from adversary.search.annealing.mutations import mutate
-from adversary.search.annealing.restricting import restrict
+from adversary.search.annealing.restricting import BINARY, flip, restrict
 from solvers.kernels import walk
 from solvers.kernels.board import Spec
 from solvers.kernels.codes import LEAST, SHARE
@@ -114,7 +114,10 @@ def _accept(burst: Burst, score: float) -> None:
 def _propose(burst: Burst, proposal: Ints, restricted: Ints, step: int) -> float:
     """Make a proposal, and return the score that it needs. Callers index the genomes once, outside their loops."""
     for _ in range(_mutations(burst, step)):
-        mutate(proposal, burst.deck[draw(burst.rng, len(burst.deck))], burst.measure, burst.rng)
+        if burst.restriction == BINARY and draw(burst.rng, as_int(2)):
+            flip(proposal, draw(burst.rng, len(proposal) - 3), draw(burst.rng, proposal.shape[1]))
+        else:
+            mutate(proposal, burst.deck[draw(burst.rng, len(burst.deck))], burst.measure, burst.rng)
     if burst.restriction:
         restrict(proposal, burst.restriction, restricted)
     return _needed(burst, step)

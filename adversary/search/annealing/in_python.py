@@ -18,11 +18,15 @@ def length_in_python(burst: Burst, entries: int, cost: int) -> int:
 
 
 def anneal_in_python(
-    burst: Burst, score: Callable[[Ints, int, float], float], entries: int, cost: int, enough: float
+    burst: Burst,
+    score: Callable[[Ints, int, float], float],
+    entries: int,
+    cost: int,
+    is_done: Callable[[float], bool],
 ) -> None:
     """``score`` gets the proposal, the step and the score that it needs, and gives the log of a price.
 
-    It may change the proposal, within its class of utilities. The burst ends above the score ``enough``.
+    It may change the proposal, within its class of utilities. ``is_done`` gets the best score after each step.
     """
     burst = burst._replace(length=length_in_python(burst, entries, cost))
     proposal = burst.genomes[RESTRICTED if burst.restriction else PROPOSAL]
@@ -31,5 +35,5 @@ def anneal_in_python(
         for step in range(burst.length):
             reached = score(proposal, step, needed)
             needed = judge_and_propose(burst, reached, needed, step + 1)
-            if burst.scores[1] >= min(enough, INFINITE) or budget.spent():
+            if burst.scores[1] >= INFINITE or is_done(burst.scores[1]) or budget.spent():
                 return

@@ -1,6 +1,7 @@
 """A compiled map from any genome to one with identical, ordered or binary utilities.
 
 It leaves the members of the class as they are. So every move of the annealer can stay as it is.
+Those seldom make an agent like one good more, so binary utilities have a further move.
 """
 
 import math
@@ -12,6 +13,7 @@ CODES = {None: FREE, "identical": IDENTICAL, "ordered": ORDERED, "binary": BINAR
 MAX_RESTRICTED_GRID = 2**32
 _OWN_WEIGHT = 256  # of an ordered row against each other one, where they are mixed
 _MAX_COMMON_SUM = 2**44
+_LIKED = 12  # a good, after a flip
 
 
 @pasted
@@ -67,6 +69,18 @@ def _binary(genome: Ints, out: Ints) -> None:
             count += out[i, good]
         for good in range(m):
             out[i, good] *= common // count
+
+
+@pasted
+def flip(genome: Ints, agent: int, good: int) -> None:
+    """For binary utilities: she changes her mind about one good, unless it is the only one that she likes."""
+    top, others = 0, False
+    for other in range(genome.shape[1]):
+        top = max(top, genome[agent, other])
+    for other in range(genome.shape[1]):
+        genome[agent, other] = _LIKED * (2 * genome[agent, other] > top)
+        others |= other != good and genome[agent, other] > 0
+    genome[agent, good] = 0 if genome[agent, good] and others else _LIKED
 
 
 @kernel

@@ -62,7 +62,7 @@ def run_burst(problem: Problem, genome: Ints, recipe: Recipe, rng: np.random.Gen
         recipe.evaluations,
     )
     if not (target := target_of(problem)).plays_genomes:
-        found = _by_exact_scores(problem, burst, recipe.enough, random.Random(int(rng.integers(2**62))))
+        found = _by_exact_scores(problem, burst, recipe, random.Random(int(rng.integers(2**62))))
         return Annealed(float(burst.scores[1]), burst.genomes[BEST], lambda: found)
     target.anneal(burst, recipe)
     return Annealed(
@@ -77,7 +77,7 @@ def certified(problem: Problem, genome: Ints) -> Certificate | None:
     return score(problem, found.instance, trace=found.trace, benchmark=found.against)
 
 
-def _by_exact_scores(problem: Problem, burst: Burst, enough: float, dice: random.Random) -> Certificate | None:
+def _by_exact_scores(problem: Problem, burst: Burst, recipe: Recipe, dice: random.Random) -> Certificate | None:
     """Each proposal is enumerated, so tie-breaks do not matter. Tables have moves of their own."""
     finds: list[Certificate] = []
 
@@ -100,5 +100,5 @@ def _by_exact_scores(problem: Problem, burst: Burst, enough: float, dice: random
         burst.deck[burst.deck != mutations.TIE_BREAK] if problem.additive else np.array([mutations.TIE_BREAK])
     )
     entries = problem.n * burst.genomes.shape[2]
-    anneal_in_python(burst._replace(deck=deck), exact_score, entries, tuning.EXACT_SCORE_COST, enough)
+    anneal_in_python(burst._replace(deck=deck), exact_score, entries, tuning.EXACT_SCORE_COST, recipe.is_done)
     return finds[-1] if finds else None

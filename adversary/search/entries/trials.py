@@ -58,17 +58,17 @@ class Trial:
         shelf = self.archive.shelf(n, m) if self.layers.parents else ()
         return shelf[int(self.rng.random() ** 2 * len(shelf))] if shelf else None
 
-    def _grid(self) -> int:
-        """An algorithm that cannot be traced has few steps, and may round. So its whole numbers are small."""
+    def _grid(self, fresh: bool) -> int:
+        """An algorithm that cannot be traced gets few steps, so it starts on small numbers, which tie often."""
         grid = self.settings["grid"]
-        is_blind = self.problem.heuristic.algorithm and not self.layers.regions
+        is_blind = fresh and self.problem.heuristic.algorithm and not self.layers.regions
         return genomes.round_grid(
             max(tuning.LEAST_GRID, grid**tuning.SMALL_GRIDS) if is_blind else grid, self.rng
         )
 
     def _genome(self, problem: Problem, parent: Certificate | None, exact: bool, first: bool) -> Ints:
         kinds = self.settings.get("columns")
-        grid = tuning.KINDS_GRID if kinds else self._grid()
+        grid = tuning.KINDS_GRID if kinds else self._grid(fresh=not parent)
         if kinds and not parent:
             return genomes.of_kinds(problem.n, problem.m, kinds, grid, self.rng)
         if not problem.additive:
@@ -94,12 +94,15 @@ class Trial:
             "columns" in settings,
             self.layers.regions,
             self.enough,
+            budget.Budget(
+                budget.seconds_left() * tuning.CALLING_SHARE if problem.heuristic.custom else math.inf
+            ),
         )
         results = []
         for k in range(count):
             genome = self._genome(problem, parent, exact, first=k == 0)
             results.append(bursts.run_burst(problem, genome, recipe, self.rng))
-            if budget.spent() or results[-1].score >= self.enough:
+            if budget.spent() or recipe.is_done(results[-1].score):
                 break
         return max(results, key=lambda result: result.score).exact()
 

@@ -87,7 +87,7 @@ class BlackBox(KeysTarget, ABC):
             return outcome_score(genome, burst.measure, board)
 
         cost = tuning.LIFTING_COST if lifts else tuning.CALLING_COST
-        anneal_in_python(burst, score, cells, cost, recipe.enough)
+        anneal_in_python(burst, score, cells, cost, recipe.is_done)
 
     def conditions(self, found: Certificate, rng: random.Random) -> Cell | None:
         try:

@@ -4,7 +4,7 @@ import math
 import random
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Protocol, TypeVar
 
@@ -18,6 +18,7 @@ from instances.instance import Instance
 from solvers.executions.outcomes import Extreme
 from solvers.kernels.jit import Ints
 from solvers.measures.measure import Measure
+from solvers.runtime.budget import Budget
 
 Result = TypeVar("Result")
 
@@ -32,6 +33,10 @@ class Recipe:
     by_kinds: bool = False  # whether identical goods change together
     by_regions: bool = False  # whether the proposals of a function or an algorithm are traced and lifted
     enough: float = math.inf  # the score that refutes a claim, and so ends a burst in Python
+    allowance: Budget = field(default_factory=Budget)  # and so does this, between two steps
+
+    def is_done(self, score: float) -> bool:
+        return score >= self.enough or self.allowance.spent
 
 
 class Target(Protocol):
