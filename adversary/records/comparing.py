@@ -207,7 +207,8 @@ class _Contest:
     def _sample(self, problem: Problem) -> None:
         rule = problem.heuristic
         if (rule, problem.welfare) not in self.averages:
-            found = _average(problem, self.sampled_goods, self.seed, self.jobs)
+            with isolated([rule] * (problem.welfare not in WELFARES), 1):  # `experiment` sees to that itself
+                found = _average(problem, self.sampled_goods, self.seed, self.jobs)
             self.averages |= {(rule, welfare): average for welfare, average in found.items()}
 
     def _hunt(self, problem: Problem, trials: float = _FIRST_TRIALS, start: Certificate | None = None) -> None:

@@ -134,6 +134,9 @@ def _serve(pipe: Any, shared: tuple[Budget, Logbook] | None) -> None:
     global logbook
     allowance, logbook = shared or (Budget(), None)
     signal.set_wakeup_fd(-1)
+    with suppress(OSError):
+        if sys.stdout is sys.stderr:  # then the log of a user's solver must not reach the output either
+            os.dup2(2, 1)
     for number in SIGNALS:  # the parent decides what these mean
         signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=_leave_with_parent, daemon=True).start()

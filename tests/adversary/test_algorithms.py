@@ -13,6 +13,7 @@ import pytest
 
 import adversary
 from adversary import InputError, Instance, hunt, verify
+from adversary.cli.main import main
 from instances.valuations import repaired
 from tests import algorithms
 from tests.adversary.test_fairness import SCHEMA, naive_prices
@@ -128,6 +129,8 @@ def test_the_checker_says_what_it_has_checked():
     assert "price of this allocation" in verify(document).message
     assert verify(document, algorithm=round_robin).unchecked == () == verify(document, round_robin).unchecked
     assert "returns [[1], [0]]" in verify(document, algorithm=lambda rows: [[1], [0]]).message
+    assert verify(document, algorithm=lambda rows: [[0], [1]]).heuristic == "algorithm:lambda"
+    assert adversary.read_certificate(document | {"allocation": [[[0, 1]], [1]]}).allocation == ((0,), (1,))
     assert verify(adversary.construct("4.2"), algorithm=round_robin).status == "unreadable"
     for change, status in [
         ({"version": 2}, "unreadable"),
@@ -159,8 +162,12 @@ def test_a_family_must_hold_under_the_algorithm_for_all_small_epsilon(data):
     def in_floats(rows):
         return algorithms.greedy_envy_cycles(np.array(rows, float).tolist())
 
-    assert "changes as epsilon falls" in verify(document, algorithm=fickle).message
-    assert not verify(document, algorithm=in_floats)
+    def evasive(rows):
+        return fickle(rows) if type(rows[0][0]) is Fraction else algorithms.greedy_envy_cycles(rows)
+
+    assert "sees changes as epsilon falls" in verify(document, algorithm=fickle).message
+    assert "answer changes as epsilon falls" in verify(document, algorithm=evasive).message
+    assert verify(document, algorithm=in_floats).status == "undecided"
 
 
 @pytest.mark.full_trials
@@ -202,7 +209,7 @@ def test_an_exact_threshold_is_found_by_crossing():
 
 def test_what_cannot_be_traced_gets_small_whole_numbers_and_says_so():
     result = hunt(algorithm=round_robin_in_floats, welfare="mms", n=3, m=5, trials=12, target=3, **ONE)
-    assert result.price > 2 and max(result.certificate.instance.totals) <= 1200
+    assert result.price > 2 and not result.certificate.family
     assert "small whole numbers" in result._repr_html_() and "float" in result.function.untraceable
 
 
@@ -214,6 +221,25 @@ def test_every_class_of_utilities_is_hunted(among, measure, kind):
     )
     assert result.price > 1 and result.certificate.utility_class == among
     assert verify(result, algorithm=round_robin).unchecked == ()
+
+
+def test_a_slow_algorithm_keeps_its_finds(clock):
+    def slow(rows):
+        clock.advance(0.2)
+        return round_robin_in_floats(rows)
+
+    assert hunt(algorithm=slow, n=3, m=5, time=30, **ONE).price > 2
+
+
+def test_binary_utilities_get_dense_rows():
+    liked = set()
+
+    def counting(rows):
+        liked.update(len(row) - row.count(0) for row in rows)
+        return round_robin(rows)
+
+    hunt(algorithm=counting, welfare="ef1", n=2, m=9, utility_class="binary", trials=6, **ONE)
+    assert liked == set(range(1, 10))
 
 
 def test_it_is_not_blamed_for_sizes_that_were_not_asked_for():
@@ -284,6 +310,16 @@ def test_a_sweep_prints_a_counterexample_or_says_that_there_is_none(mine):
     )
     assert sound.status == 0 and "No counterexample to the claim 1 was found" in sound.out
     assert len(mine(line + "stops_at_a_share --json").json["counterexample"]["utilities"][0]) == 5
+
+
+def test_the_log_of_a_solver_stays_out_of_the_output(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    Path("i.json").write_text('{"utilities": [[1, 1], [1, 0]]}')
+    Path("loud.py").write_text("import os\ndef f(rows):\n    os.write(1, b'log')\n    return [[0], [1]]\n")
+    for line in ("price i.json --out c.json --json", "price i.json --out c.json --json", "export c.json"):
+        assert main([*line.split(), "-A", "loud.py:f"]) == 0
+        out, err = capfd.readouterr()
+        assert json.loads(out) and "log" in err
 
 
 def test_a_study_resumes_only_under_the_same_algorithm(mine):

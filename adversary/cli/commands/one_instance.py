@@ -22,6 +22,7 @@ from instances.errors import InputError, quoted
 from instances.exact import exact_text
 from instances.instance import Instance
 from solvers.measures.known import as_measure
+from solvers.rules.functions import isolated
 from solvers.runtime import budget
 from solvers.runtime.commands import foreign
 
@@ -71,7 +72,8 @@ def price(options: Namespace, screen: Screen, work: Work) -> int:
         results = work.doing(
             partial(adversary.prices, instance, rules, welfares, time=None, states=options.states), rules
         )
-    saved = options.out and _save_highest(results, options, work)
+    with isolated(rules, 1):
+        saved = options.out and _save_highest(results, options, work)
     if options.json:
         screen.json({"results": [result.to_json() for result in results]})
     else:
