@@ -72,7 +72,8 @@ def function_for(name: object, given: Any) -> Callable[..., Any] | None:
 def _require_steady(document: Any, rules: Any, position: Any) -> None:
     """Each comparison that the function makes here must come out the same for all small epsilon."""
     from solvers.executions.moves import traced
-    from solvers.rules.tracing import CONSTANT, WIDE, Untraceable
+    from solvers.rules.functions import Untraceable
+    from solvers.rules.tracing import CONSTANT, WIDE
 
     base, slope = (list(chain(*matrix(document["family"], name))) for name in ("base", "slope"))
     try:

@@ -11,12 +11,12 @@ from instances.instance import Instance
 from solvers.executions.bids import Bids
 from solvers.executions.envy import Position, allowed_cycles
 from solvers.rules.algorithms import AlgorithmCaller
-from solvers.rules.functions import HeuristicCaller, State
+from solvers.rules.functions import HeuristicCaller, State, Untraceable
 from solvers.rules.heavy_matching import HeavyMatchings
 from solvers.rules.heuristics import Heuristic, Turn
 from solvers.rules.keys import Rule
 from solvers.rules.matching import bottleneck, options_from, spare_goods
-from solvers.rules.tracing import NARROW, Tape, Untraceable
+from solvers.rules.tracing import NARROW, Tape
 
 
 def after(position: Position, action: Action) -> Position:

@@ -5,6 +5,7 @@ numbers and not names: its ties follow the order of sets, which for strings diff
 """
 
 import inspect
+import logging
 import math
 from collections.abc import Callable
 from fractions import Fraction
@@ -13,8 +14,7 @@ from types import ModuleType
 from typing import Any
 
 from instances.errors import InputError, quoted
-from solvers.rules.functions import Loaded
-from solvers.rules.tracing import Untraceable
+from solvers.rules.functions import Loaded, Untraceable
 
 PREFIX = "fairpyx:"
 # These only add and compare, so they get the fractions and can be traced. The others get whole numbers with one sum.
@@ -22,7 +22,6 @@ _TAKE_FRACTIONS = (
     "round_robin",
     "bidirectional_round_robin",
     "serial_dictatorship",
-    "fair_division_under_cardinality_constraints",
     "utilitarian_matching",
     "iterated_maximum_matching",
     "iterated_maximum_matching_adjusted",
@@ -75,6 +74,8 @@ def fairpyx_algorithm(name: str) -> Loaded:
         library = import_module("fairpyx")
     except ImportError as error:
         raise InputError(f'fairpyx cannot be imported ({error}): pip install ".[fairpyx]" in a clone') from None
+    logger = logging.getLogger("fairpyx")
+    logger.setLevel(logger.level or logging.ERROR)  # or a hunt would print thousands of warnings
     function = _found(library.algorithms, name)
     if lacking := _lacking(name, function):
         raise InputError(f"{PREFIX}{name} needs {' and '.join(lacking)}: call it from a function of your own")

@@ -34,6 +34,10 @@ _NOT_THE_USERS = (
 _Result = TypeVar("_Result")
 
 
+class Untraceable(Exception):
+    """The function does more with the utilities than add, scale and compare them."""
+
+
 class FunctionFault(InputError):
     """The function failed on ``instance``. ``result`` is what the command had found by then, if anything.
 

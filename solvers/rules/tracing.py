@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from instances.instance import Instance
-from solvers.rules.functions import FunctionFault, NeverReturned
+from solvers.rules.functions import FunctionFault, NeverReturned, Untraceable
 
 CONSTANT = -1  # stands for the number 1 among the cells; agent i and good g have cell i * m + g
 MAX_CELLS = 3000  # the packed forms of the single utilities take room by the square of this
@@ -27,10 +27,6 @@ _SPARE_BITS = 3  # above a form's mass, so that the difference of two forms keep
 LONG_CONSTANT = "uses a constant with too many digits"
 _SIZES_AND_NAMES = ("n", "m", "size", "agents", "goods", "additive", "utility_class", "copies", "has_copies")
 _Result = TypeVar("_Result")
-
-
-class Untraceable(Exception):
-    """The function does more with the utilities than add, scale and compare them."""
 
 
 class Condition(NamedTuple):

@@ -10,7 +10,6 @@ import adversary
 from adversary import checker
 from adversary.records.index import SHIPPED
 from adversary.reports.summaries import record_text
-from solvers.measures.known import MEASURES
 
 RECORDS = (
     adversary.atlas() + adversary.atlas(m="any") + adversary.atlas(None, "efx") + adversary.atlas(None, "mms")
@@ -93,8 +92,9 @@ def test_cells_rest_on_a_proof_for_any_number_of_goods(cli):
 
 def test_the_docs_show_all_four_measures():
     docs = (ROOT / "docs/atlas.md").read_text(encoding="utf-8")
+    measures = ("utilitarian", "egalitarian", "efx", "mms")
     for name in adversary.HEURISTICS:
-        row = [adversary.atlas(name, w, n, m, kind="strong")[0] for w in MEASURES for n, m in ((2, 6), (3, 4))]
+        row = [adversary.atlas(name, w, n, m, kind="strong")[0] for w in measures for n, m in ((2, 6), (3, 4))]
         assert all(record.exact and record.upper_source != "paper" for record in row)
         assert f"| `{name}` | {' | '.join(map(record_text, row))} |" in docs
 

@@ -20,8 +20,9 @@ from adversary.search.targets.resemblance import resemblance
 from adversary.search.targets.target import Recipe
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules, traced
+from solvers.rules.functions import Untraceable
 from solvers.rules.heuristics import as_heuristic
-from solvers.rules.tracing import CONSTANT, Untraceable
+from solvers.rules.tracing import CONSTANT
 from tests.brute_force import tie_heavy
 
 U = "utilitarian"
@@ -215,3 +216,27 @@ def test_an_untraceable_function_is_hunted_on_two_cores_and_the_user_is_told():
     assert (
         "multiplies two utilities" in result._repr_html_() and result.to_json()["function"]["traced"] is False
     )
+
+
+@pytest.mark.compiles
+@pytest.mark.parametrize(
+    ("opening", "cycles", "lazy", "measure", "among"),
+    [
+        ("heavy-matching", "shortest", False, U, "additive"),
+        ("max-min-matching", "any", True, "egalitarian", "ordered"),
+        ("max-good", "top-trading", False, "mms", "identical"),
+        ("none", "any", True, "efx", "additive"),
+    ],
+)
+def test_a_lifted_genome_has_the_price_that_its_score_promises(opening, cycles, lazy, measure, among):
+    problem = Problem(Heuristic(opening, regret, cycles, lazy=lazy), measure, 3, 5, utility_class=among)
+    rng, gains = np.random.default_rng(0), []
+    for _ in range(3):
+        genome = genomes.fresh(3, 5, 1000, 1.0, rng)
+        plain, lifted = (
+            bursts.run_burst(problem, genome, Recipe(0.02, 2400, 0.3, by_regions=x), rng) for x in (0, 1)
+        )
+        found = lifted.exact()
+        assert verify(found, regret) and found.price >= min(1e4, math.exp(min(20, lifted.score)) * (1 - 1e-9))
+        gains.append(lifted.score - plain.score)
+    assert sum(gains) >= 0

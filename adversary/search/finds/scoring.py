@@ -14,7 +14,7 @@ from instances.exact import INF, approximate
 from instances.instance import Instance
 from solvers.measures.measure import Benchmark
 from solvers.optima.optimum import yardstick
-from solvers.rules.tracing import Untraceable
+from solvers.rules.functions import Untraceable
 from solvers.runtime.budget import Stopped
 
 QUICK, THOROUGH = 3000, 2_000_000  # states

@@ -14,8 +14,8 @@ from adversary.search.polish.supremum import Program
 from instances.instance import Instance
 from solvers.executions.moves import Rules
 from solvers.kernels.jit import Ints
-from solvers.rules.functions import ENDED_ITS_PROCESS, FunctionFault, apart, isolated
-from solvers.rules.tracing import Tape, Untraceable
+from solvers.rules.functions import ENDED_ITS_PROCESS, FunctionFault, Untraceable, apart, isolated
+from solvers.rules.tracing import Tape
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
 

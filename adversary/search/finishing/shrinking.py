@@ -21,7 +21,7 @@ from instances.allocation import Step, from_lowest, members
 from instances.exact import Price, approximate
 from instances.instance import Instance
 from solvers.kernels.board import largest_total
-from solvers.rules.tracing import Untraceable
+from solvers.rules.functions import Untraceable
 from solvers.runtime import budget
 
 

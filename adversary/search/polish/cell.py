@@ -10,7 +10,8 @@ from solvers.executions.envy import Position
 from solvers.kernels.board import MAX_HEAVIEST
 from solvers.kernels.jit import Ints
 from solvers.rules.forms import Form, difference
-from solvers.rules.tracing import LONG_CONSTANT, Tape, Untraceable
+from solvers.rules.functions import Untraceable
+from solvers.rules.tracing import LONG_CONSTANT, Tape
 
 
 @dataclass

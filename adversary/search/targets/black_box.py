@@ -24,8 +24,8 @@ from instances.instance import Instance
 from solvers.executions.moves import Rules
 from solvers.kernels.board import MAX_AGENTS, MAX_GOODS
 from solvers.kernels.jit import Ints
-from solvers.rules.functions import NeverReturned, apart
-from solvers.rules.tracing import Tape, Untraceable
+from solvers.rules.functions import NeverReturned, Untraceable, apart
+from solvers.rules.tracing import Tape
 from solvers.runtime import budget
 
 

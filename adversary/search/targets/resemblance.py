@@ -19,10 +19,10 @@ from solvers.executions.envy import Position
 from solvers.executions.moves import Rules, traced
 from solvers.executions.run import play
 from solvers.kernels.jit import Ints
+from solvers.rules.functions import Untraceable
 from solvers.rules.heuristics import Heuristic, Turn
 from solvers.rules.keys import parse_rule
 from solvers.rules.terms import TERMS
-from solvers.rules.tracing import Untraceable
 from solvers.runtime import budget
 
 _GRIDS = (4, 8, 12, 1000, 10**6)  # the sums of rows: the small ones give ties
