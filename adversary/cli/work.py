@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeVar, cast
 
 from adversary.evidence.files import NotSaved, json_text, write_atomically
-from adversary.evidence.saving import rescued
+from adversary.evidence.saving import spare_path
 from instances.instance import Instance
 from solvers.rules.functions import FunctionFault, apart, isolated
 from solvers.rules.heuristics import Heuristic
@@ -84,12 +84,11 @@ class Work(ExitStack):
                 self.errors.append(str(fault))
 
     def save_fault(self, instance: Instance, options: Namespace) -> str:
-        """Beside ``--out``. Return where it went."""
-        content, folder = json_text(instance.to_json()) + "\n", Path(options.out or "").parent
-        names = (folder / f"ece-fault-{k}.json" for k in itertools.count(1))
+        """Beside ``--out``, or else in the temporary folder. Return where it went."""
+        names = (Path(options.out or "").parent / f"ece-fault-{k}.json" for k in itertools.count(1))
+        path, content = next(x for x in names if not os.path.exists(x)), json_text(instance.to_json()) + "\n"
         try:
-            write_atomically(path := next(name for name in names if not os.path.exists(name)), content)
-        except NotSaved as error:
-            self.errors.append(str(rescued(error, None, lambda spare: write_atomically(spare, content))))
-            return "no file here"
+            write_atomically(path, content)
+        except NotSaved:
+            write_atomically(path := spare_path(), content)
         return str(path)

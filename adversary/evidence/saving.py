@@ -138,11 +138,14 @@ def save_with_backup(new: Certificate, path: PathLike) -> None:
     replace_file(path, json_text(new.to_json()) + "\n", new)
 
 
+def spare_path() -> Path:
+    return Path(tempfile.gettempdir(), f"ece-rescued-{secrets.token_hex(4)}.json")
+
+
 def rescued(error: NotSaved, result: Any, write: Callable[[Path], None]) -> NotSaved:
     """The error with the finished work attached, and a copy in the temporary folder if that works."""
     with contextlib.suppress(OSError, NotSaved):
-        spare = Path(tempfile.gettempdir(), f"ece-rescued-{secrets.token_hex(4)}.json")
-        write(spare)
+        write(spare := spare_path())
         error = NotSaved(f"{error}; the result is in {spare} instead")
     error.result = result
     return error
