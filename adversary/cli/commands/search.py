@@ -89,9 +89,10 @@ def _print_sweep(results: list[HuntResult], screen: Screen) -> None:
         remark = "ABOVE THE PAPER'S BOUND" if result.exceeds_bound else remark
         remark = f"{remark}. {caveat}" if (caveat := words.caveat_text(found)) else remark
         price = words.short_headline(found), words.decimal(found.limit, 6)
-        return [str(result.problem.n), str(result.problem.m), *price, result.paper.text, remark]
+        return [str(result.problem.n), str(result.problem.m), *price, *[result.paper.text] * has_paper, remark]
 
-    screen.table(["n", "m", "price", "decimal", "paper", "standing"], map(row, results))
+    has_paper = not results[0].problem.heuristic.algorithm
+    screen.table(["n", "m", "price", "decimal", *["paper"] * has_paper, "standing"], map(row, results))
     if results[0].out:
         screen.line(f"Certificates are in {os.path.dirname(str(results[0].out))}")
     if smallest := _smallest_counterexample(results):
