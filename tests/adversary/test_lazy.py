@@ -83,6 +83,13 @@ def test_the_prices_that_z3_gave(name, value):
     assert verify(result.document() | {"version": 2}).status == "unreadable"
 
 
+def test_laziness_can_raise_a_price():
+    eager, lazy = (prove(name, U, 3, 5, jobs=1) for name in ("best[others]", "best[others]/lazy"))
+    assert (eager.lower, eager.upper, lazy.lower, lazy.upper) == (6, 6, 7, 7)
+    witness = lazy.certificate
+    assert witness.allocation in Naive(witness.instance.rows).outcomes("best[others]/lazy")
+
+
 @pytest.mark.parametrize("name", ["max-good/lazy", "max-good/lazy/original", "max-pair/lazy/original"])
 def test_the_tree_search_alone_agrees_with_z3(name):
     problem, bound = Problem(as_heuristic(name), U, 3, 4), Fraction(1)
