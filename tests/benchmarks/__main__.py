@@ -2,7 +2,18 @@
 
 import sys
 
-from tests.benchmarks import corners, layers, learning, reading, release, reliability, search, solving
+from tests.benchmarks import (
+    black_boxes,
+    corners,
+    layers,
+    learning,
+    library,
+    reading,
+    release,
+    reliability,
+    search,
+    solving,
+)
 
 BENCHMARKS = {
     "reliability": reliability.reliability,
@@ -11,6 +22,10 @@ BENCHMARKS = {
     "targets": search.targets,
     "many": search.many_goods,
     "functions": search.functions,
+    "algorithms": black_boxes.limits,
+    "faults": black_boxes.faults,
+    "unseen-algorithms": black_boxes.unseen,
+    "fairpyx": library.guarantees,
     "literature": search.literature,
     "fairness": solving.fairness_proofs,
     "learning": learning.targets,
