@@ -11,6 +11,7 @@ from instances.exact import exact_text
 from instances.formats.parsers.latex import MARK
 from instances.formats.parsers.markup import plain
 from instances.instance import Instance
+from solvers.rules.heuristics import ALGORITHM
 
 _SPECIAL = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -76,8 +77,10 @@ def _caption(found: Certificate) -> str:
         tending = r"$\varepsilon \to 0$ and then " * growth.has_epsilon + r"$k \to \infty$"
         price = f"is at least a value that tends to {_math(exact_text(growth.limit))} as {tending}"
     heuristic, ends = escaped(found.verdict.heuristic), "returns" if found.by_algorithm else "ends with"
+    names_no_algorithm = found.by_algorithm and not found.verdict.heuristic.startswith(ALGORITHM)
+    subject = heuristic if names_no_algorithm else rf"\texttt{{{heuristic}}}"
     sentences = [
-        rf"The {words.price_name(found)} of \texttt{{{heuristic}}} on this instance {price}"
+        f"The {words.price_name(found)} of {subject} on this instance {price}"
         f"{found.measure.that_is(found.limit)}.",
         escaped(words.caveat_text(found)),
         "Entries are the utilities of one copy." if found.instance.has_copies else "",
