@@ -13,16 +13,14 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 
 @dataclass(frozen=True)
 class Layers:
-    """Which layers of the search are on. Only the benchmarks turn one off."""
+    """Which layers of the search are on. A hunt turns off only ``regions``, for code that does not trace."""
 
     steering: bool = True  # Optuna learns the settings; without it they are random
     taught: bool = True  # it starts from what other problems taught
     polish: bool = True  # of what a trial over entries finds
     parents: bool = True  # a trial over entries may start from an earlier find
     widening: bool = True  # or from a find at a smaller size
-    regions: bool = (
-        True  # a function or an algorithm walks from region to region. It is off if it does not trace
-    )
+    regions: bool = True  # the walk of a function or an algorithm
     plans: bool = True  # trials over plans. Without them, plans only polish what the others find
     kinds: bool = True  # the search for weak prices over few kinds of goods
     values: bool = True  # the search over goods with copies, with real values
