@@ -330,7 +330,7 @@ FAULTY = [
         [[30, 4, 28, 4], [11, 4, 6, 1], [10, 0, 6, 0], [11, 7, 3, 0]],
     ),
     (maximin_cut_by_backtracking, "mms", "1", 2, 7, 4, [[1, 1, 1, 1], [1, 1, 1, 1]]),
-    (bag_filling_after_one_scan, "mms", "2", 3, 6, 4, [[9, 20, 8, 100]] * 3),
+    (bag_filling_after_one_scan, "mms", "2", 3, 6, 3, [[1, 20, 100]] * 3),
     (
         two_thirds_bag_filling,
         "mms",
