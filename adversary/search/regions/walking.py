@@ -42,9 +42,8 @@ class Walker:
         traced = cell.conditions()
         of_class = _class_conditions(n, m, restriction, ranking_of(restriction, genome[0].tolist()))
         rows, strict = map(np.concatenate, zip(traced, of_class))
-        if (room := len(rows) + 2 * n + m + 2) > len(
-            self._program.slack
-        ):  # with the sums, the goal and a crossing
+        room = len(rows) + 2 * n + m + 2  # with the sums, the goal and a crossing
+        if room > len(self._program.slack):
             self._program = new_program(n * m, 2 * room + 1)
         return Region(rows, strict, len(traced[0]), board, self._burst.measure, self._burst.rng, *self._memory)
 
