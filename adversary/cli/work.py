@@ -5,7 +5,7 @@ import os
 import time
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TypeVar, cast
 
@@ -79,16 +79,19 @@ class Work(ExitStack):
         """An instance that the command made up is saved, beside its other output."""
         for fault in [self.fault, *self.fault.others] if self.fault else ():
             if fault.instance and options.command in ("hunt", "compare", "experiment"):
-                self.errors.append(f"{fault}; the instance is in {self.save_fault(fault.instance, options)}")
+                self.errors.append(fault_text(fault, self.save_fault(fault.instance, options)))
             else:
                 self.errors.append(str(fault))
 
-    def save_fault(self, instance: Instance, options: Namespace) -> str:
-        """Beside ``--out``, or else in the temporary folder. Return where it went."""
+    def save_fault(self, instance: Instance, options: Namespace) -> str | None:
+        """Beside ``--out``, or else in the temporary folder. Return where it went, if anywhere."""
         names = (Path(options.out or "").parent / f"ece-fault-{k}.json" for k in itertools.count(1))
-        path, content = next(x for x in names if not os.path.exists(x)), json_text(instance.to_json()) + "\n"
-        try:
-            write_atomically(path, content)
-        except NotSaved:
-            write_atomically(path := spare_path(), content)
-        return str(path)
+        for path in next(name for name in names if not os.path.exists(name)), spare_path():
+            with suppress(NotSaved):
+                write_atomically(path, json_text(instance.to_json()) + "\n")
+                return str(path)
+        return None
+
+
+def fault_text(fault: FunctionFault, path: str | None) -> str:
+    return f"{fault}; the instance is in {path}" if path else f"{fault}; the instance could not be saved"

@@ -14,6 +14,7 @@ import pytest
 import adversary
 from adversary import InputError, Instance, hunt, verify
 from adversary.cli.main import main
+from adversary.evidence.files import NotSaved
 from instances.valuations import repaired
 from tests import algorithms
 from tests.adversary.test_fairness import SCHEMA, naive_prices
@@ -282,6 +283,18 @@ def test_a_fault_is_a_find(mine, monkeypatch, name, cause):
     assert instance.m == 3 and max(instance.totals) <= 2
     replay = mine(f"run ece-fault-1.json -A bad.py:{name}")
     assert replay.status == 2 and cause in replay.err
+
+
+@pytest.mark.parametrize(("name", "status", "cause"), [("twice", 1, "good 0 twice"), ("never", 2, "TypeError")])
+def test_a_fault_is_told_though_no_folder_takes_its_instance(mine, monkeypatch, name, status, cause):
+    def refuse(path, content):
+        raise NotSaved(f"{path} cannot be written")
+
+    monkeypatch.setattr("adversary.cli.work.write_atomically", refuse)
+    Path("bad.py").write_text(FAULTS)
+    result = mine(f"hunt -A bad.py:{name} -n 2 -m 6 --trials 20 --seed 0 --jobs 1 --no-study")
+    assert result.status == status and cause in result.err and "could not be saved" in result.err
+    assert ("FAILS on this instance" in result.out) == (status == 1) and "Replay" not in result.out
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import adversary
 from adversary.api.hunts import DEFAULT_SECONDS
 from adversary.cli.inputs import found_in, rule_of
 from adversary.cli.screen import Screen, live_progress, note
-from adversary.cli.work import Work
+from adversary.cli.work import Work, fault_text
 from adversary.evidence.certificate import Certificate, read_certificate
 from adversary.evidence.problem import Problem
 from adversary.evidence.saving import holds_evidence
@@ -186,11 +186,15 @@ def _report_fault(
         screen.line()
         screen.utilities(fault.instance)
         screen.line()
-        replay = shlex.join(["adversary", "run", path, "-A", options.algorithm])
         before = f"the {last.problem.welfare} price was at least {words.brief(last.price)}"
-        facts = [("Fault", str(fault)), ("Saved", path), ("Replay", replay)]
+        facts = [("Fault", str(fault))]
+        if path:
+            facts += [
+                ("Saved", path),
+                ("Replay", shlex.join(["adversary", "run", path, "-A", options.algorithm])),
+            ]
         screen.table([], [*facts, ("Until then", before + f", as {last.out} shows" * bool(last.out))])
-    note(f"{fault}; the instance is in {path}")
+    note(fault_text(fault, path))
     return 1
 
 
