@@ -10,9 +10,6 @@ import adversary
 from adversary import Heuristic, InputError, checker, prove, verify
 from adversary.evidence.problem import Problem
 from adversary.proofs import proving
-from adversary.proofs.fixed_size.tree import Counterexample
-from adversary.proofs.jobs.dispatch import build_tree
-from adversary.proofs.jobs.executors import local
 from adversary.search.finds.scoring import polish
 from solvers.executions.moves import Rules
 from solvers.executions.walks import Walk, fits_kernel
@@ -21,6 +18,7 @@ from solvers.rules.heuristics import as_heuristic
 from solvers.rules.keys import parse_rule
 from solvers.rules.terms import TERMS, Term
 from tests.brute_force import Naive, random_rule, tie_heavy
+from tests.climbing import climb
 
 U, E = "utilitarian", "egalitarian"
 
@@ -120,14 +118,8 @@ def test_the_polish_and_the_checker_agree_on_random_rules():
 def test_the_tree_search_is_sound_and_exact_for_random_rules(seed):
     """Its counterexamples are legal, its proof passes, and the brute force finds nothing above the bound."""
     name, (n, m) = random_rule(f"proof{seed}"), (2, 4) if seed % 2 else (3, 3)
-    problem, witness = Problem(as_heuristic(name), U, n, m), None
-    while True:
-        try:
-            tree = build_tree(problem, witness.limit if witness else Fraction(1), local(1), lambda *state: None)
-            break
-        except Counterexample as error:
-            witness = proving._from_counterexample(problem, error)
-            assert verify(witness)
+    problem = Problem(as_heuristic(name), U, n, m)
+    _, witness, tree = climb(problem)
     witness = witness or adversary.price([[1] * m] * n, name).certify()
     assert verify(proving.ProofResult(problem, witness, witness.limit, "proof", 0, tree))
     assert (

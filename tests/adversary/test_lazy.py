@@ -11,12 +11,9 @@ import pytest
 import adversary
 from adversary import InputError, prove, verify
 from adversary.evidence.problem import Problem
-from adversary.proofs import proving
-from adversary.proofs.fixed_size.tree import Counterexample
-from adversary.proofs.jobs.dispatch import build_tree
-from adversary.proofs.jobs.executors import local
 from solvers.rules.heuristics import as_heuristic
 from tests.brute_force import Naive
+from tests.climbing import climb
 from tests.solvers.test_against_brute_force import assert_walks_agree
 from tests.z3_encoding import Encoding
 
@@ -92,15 +89,7 @@ def test_laziness_can_raise_a_price():
 
 @pytest.mark.parametrize("name", ["max-good/lazy", "max-good/lazy/original", "max-pair/lazy/original"])
 def test_the_tree_search_alone_agrees_with_z3(name):
-    problem, bound = Problem(as_heuristic(name), U, 3, 4), Fraction(1)
-    while True:
-        try:
-            build_tree(problem, bound, local(1), lambda *state: None)
-            break
-        except Counterexample as error:
-            witness = proving._from_counterexample(problem, error)
-            assert verify(witness)
-            bound = witness.limit
+    bound, _, _ = climb(Problem(as_heuristic(name), U, 3, 4))
     encoding = Encoding(name, U, 3, 4)
     assert not encoding.exceeds(bound) and encoding.exceeds(bound - Fraction(1, 10**4))
 

@@ -8,12 +8,10 @@ import pytest
 import adversary
 from adversary import InputError, prove, verify
 from adversary.evidence.problem import Problem
-from adversary.proofs import proving, simplex
-from adversary.proofs.fixed_size.tree import Counterexample
-from adversary.proofs.jobs.dispatch import build_tree
-from adversary.proofs.jobs.executors import local
+from adversary.proofs import simplex
 from solvers.rules.heuristics import as_heuristic
 from tests.brute_force import NAMED
+from tests.climbing import climb
 from tests.z3_encoding import Encoding
 
 U, E = "utilitarian", "egalitarian"
@@ -66,15 +64,7 @@ COMPOSED = [
 @pytest.mark.parametrize("heuristic", NAMED + COMPOSED)
 def test_the_tree_search_alone_finds_the_worst_case(heuristic):
     """No hunt helps: each counterexample is a legal execution, and they climb to the value that a hunt finds."""
-    problem, bound = Problem(as_heuristic(heuristic), U, 3, 4), Fraction(1)
-    while True:
-        try:
-            build_tree(problem, bound, local(1), lambda *state: None)
-            break
-        except Counterexample as error:
-            witness = proving._from_counterexample(problem, error)
-            assert verify(witness) and witness.limit > bound
-            bound = witness.limit
+    bound, _, _ = climb(Problem(as_heuristic(heuristic), U, 3, 4))
     result = prove(heuristic, U, 3, 4, jobs=1)
     assert bound == result.upper and verify(result)
 
