@@ -83,9 +83,8 @@ MATCHINGS = ("max-min-matching", "heavy-matching")
 
 class Heuristic(NamedTuple):
     opening: str
-    turn: (
-        str  # after the opening: "unenvied", "picking" (round-robin) or "custom"; or "algorithm", for no rounds
-    )
+    # After the opening: "unenvied", "picking" (round-robin) or "custom". Or "algorithm", for no rounds.
+    turn: str
     keys: Keys
     cycles: str
     original: bool  # no cycle elimination after the last good

@@ -57,9 +57,8 @@ def warm_up(problem: Problem) -> None:
     small = replace(safe, n=2, m=3, utility_class=problem.restriction or "additive")
     small, rng = small if target_of(small).compiled else replace(small, kind="strong"), np.random.default_rng(0)
     bursts.run_burst(small, genomes.fresh(2, 3, 12, 1.0, rng), Recipe(0.1, 1, 0.3), rng)
-    if (
-        small.heuristic.custom
-    ):  # under this measure, no infinite price ends the burst before it has called every kernel
+    if small.heuristic.custom:
+        # Under this measure, no infinite price ends the burst before it has called every kernel.
         walk = Recipe(0.1, tuning.WARMING_WORK, 0.3, by_regions=True)
         bursts.run_burst(replace(small, welfare="utilitarian"), genomes.fresh(2, 3, 12, 1.0, rng), walk, rng)
     bursts.certified(small, np.array([[3, 2, 1], [2, 2, 2], [0, 1, 0], [0, 0, 0], [0, 1, 1]]))

@@ -163,10 +163,8 @@ NEW_DEGREE = 6  # a crowd this many times the size of the next smaller one gets 
 # The burst that mends the plan of a scout's elite, or of a find over entries
 ADOPTING = {"kinds": 0, "heat": 0.003, "steps": 100, "thrift": 0.002, "turns": 0, "finer": 0.5}
 POLISHING = ADOPTING | {"kinds": 1, "heat": 0.002, "steps": 2000}  # for a start or a final result
-POLISHING_WORK, ANNEALING_SHARE = (
-    128_000,
-    2 / 3,
-)  # evaluations, and of the time left; the rest makes the plan exact
+POLISHING_WORK = 128_000  # evaluations
+ANNEALING_SHARE = 2 / 3  # of the time left; the rest makes the plan exact
 ENTRY_BULK = 0.3  # of a utility that is not 0, against 1 for a step
 SHORTENING_THRIFTS = 0.001, 0.004, 0.01  # one is drawn: too much gives up the limit for a shorter plan
 

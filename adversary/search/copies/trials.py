@@ -24,9 +24,8 @@ from solvers.runtime.budget import Stopped
 from solvers.runtime.commands import bounded
 
 _SMALLER = 4  # with crowds so many times smaller, a price is about so many times as far below its limit
-_EXTRAPOLATING = (
-    _SMALLER - 0.6
-)  # less 1 would give the limit itself, and have every plan that only ties made exact
+# Less 1 would give the limit itself, and have every plan that only ties made exact.
+_EXTRAPOLATING = _SMALLER - 0.6
 _LEVEL_DIGITS = 4  # of the log of a price
 
 

@@ -64,9 +64,8 @@ class FunctionTarget(BlackBox):
             return self._end(proposal, genome)
         except NeverReturned:
             raise
-        except (
-            FunctionFault
-        ):  # the function needs fractions; or it is at fault, and then it fails with those too
+        except FunctionFault:
+            # The function needs fractions; or it is at fault, and then it fails with those too.
             return self._end(Instance(proposal.rows), genome)
 
     def _traced_outcome(self, rules: Rules, genome: Ints, cell: Cell, rng: random.Random) -> Bundles:
