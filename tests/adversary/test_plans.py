@@ -1,5 +1,6 @@
 """Plans, held against HiGHS and the checker."""
 
+import random
 from fractions import Fraction
 
 import numpy as np
@@ -9,9 +10,12 @@ from adversary import verify
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
 from adversary.search.copies.breeding import Stock
+from adversary.search.plans.conditions import Conditions
+from adversary.search.plans.drafting import plan_of
 from adversary.search.plans.exact import made_exact
 from adversary.search.plans.genomes import Plans
-from adversary.search.plans.script import script_of
+from adversary.search.plans.layout import COPIES
+from adversary.search.plans.script import Run, certificate_of, script_of
 from solvers.rules.heuristics import as_heuristic
 from tests.adversary.test_copies import one_by_one
 from tests.brute_force import LAZY, NAMED, OTHERS, random_rule
@@ -55,6 +59,19 @@ def test_a_certificate_gives_back_a_plan_as_good(name):
     for plan in plans.like(script_of(plans.problem, found, exactly=True), rng):
         again.go_on_from(plan, tuning.ADOPTING, rng)
     assert again.leaders(1)[0].price >= found.limit * Fraction(99, 100)
+
+
+def test_under_top_trading_any_cycle_may_rotate_if_none_is_top():
+    """Agent 1 likes the bundle of agent 3 best, who envies nobody. So agents 1 and 2 swap all the same."""
+    rows = [[1, 2, 4, 0], [2, 1, 0, 4], [0, 0, 7, 0]]
+    problem, owners = Problem(as_heuristic("none/top-trading"), "utilitarian", 3, 4), [1, 0, 2, 1]
+    moves = [(2, 2, ()), (0, 0, ()), (1, 1, ((0, 1),)), (0, 3, ())]
+    columns = list(zip(*rows))
+    script = tuple(Run(agent, 1, cycles, owners[g], columns[g], columns[g]) for agent, g, cycles in moves)
+    plan = plan_of(problem, script, 4, random.Random(0))
+    weak = Conditions.of(problem, plan).weak.on_each(plan[:4, COPIES, 0])
+    assert verify(certificate_of(problem, script))
+    assert (np.tensordot(weak, np.array([run.last for run in script]).T) >= 0).all()
 
 
 def test_garbled_plans_from_a_study_are_refused_or_scored_anew():

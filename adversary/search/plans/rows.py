@@ -134,6 +134,26 @@ def _write_turns(table: Table, plan: Ints, spec: Spec, first: int, end: int, las
 
 
 @pasted
+def _is_behind_the_cycle(plan: Ints, step: int, other: int) -> bool:
+    """Whether the next order has her after all who rotate. No envy then leads from her back to them."""
+    for place in range(place_of(plan, step + 1, other), plan.shape[2]):
+        agent = plan[step + 1, ORDER, place]
+        if plan[step, SOURCE, agent] != agent:
+            return False
+    return True
+
+
+@pasted
+def _write_top_trade(table: Table, plan: Ints, spec: Spec, step: int, agent: int, other: int) -> None:
+    """She likes her new bundle as much as another. Or no cycle leads through that one, so that any may rotate."""
+    stays = plan[step, SOURCE, other] == other and not spec.lazy
+    if not (stays and _is_behind_the_cycle(plan, step, other)):
+        because(table, step + 1 if stays else NO_CHOICE, agent, other)
+        compare(table, agent, plan[step, SOURCE, agent], other, 0.0)
+        because(table, NO_CHOICE, 0, 0)
+
+
+@pasted
 def _write_rotation(table: Table, plan: Ints, spec: Spec, step: int) -> None:
     """One cycle is enough: several in a row end as one cycle of the first graph would."""
     n = plan.shape[2]
@@ -144,7 +164,7 @@ def _write_rotation(table: Table, plan: Ints, spec: Spec, step: int) -> None:
             if other == agent:
                 compare(table, agent, source, agent, MARGIN)
             elif other != source and spec.cycles == TOP_TRADING:
-                compare(table, agent, source, other, 0.0)
+                _write_top_trade(table, plan, spec, step, agent, other)
             elif other != source and spec.cycles == SHORTEST and plan[step, SOURCE, source] != agent:
                 compare(table, agent, agent, other, 0.0)
         table.before[agent] = table.held[source]
