@@ -20,6 +20,7 @@ class Bracket:
     task: Task
     certificate: Certificate | None = None
     proof: ProofResult | None = None
+    hunts: int = 0  # so far. Each has a seed of its own
 
     @property
     def witness(self) -> Certificate:
@@ -52,7 +53,9 @@ class Bracket:
     ) -> None:
         """From ``start`` or from nothing, and with fewer ``goods`` if those are given."""
         problem = self.task.problem
-        task = replace(self.task, problem=problem.resized(problem.n, goods or problem.m))
+        smaller, seed = problem.resized(problem.n, goods or problem.m), self.task.seed + self.hunts
+        task = replace(self.task, problem=smaller, seed=seed)
+        self.hunts += 1
         self.keep(fully_checked(hunted(task, start, seconds, trials, self.proved, **more)))
 
     def can_be_proved(self, for_every_m: bool = False) -> bool:

@@ -18,7 +18,8 @@ from instances.exact import INF
 
 if TYPE_CHECKING:
     from adversary.paper.experiments import Experiment
-    from adversary.records.comparing import Comparison, Entry
+    from adversary.records.comparing import Comparison
+    from adversary.records.contest import Entry
 
 _COLORS = ("#000000", "#E69F00", "#56B4E9", "#009E73", "#D55E00", "#0072B2", "#CC79A7")  # Okabe and Ito
 _MARKERS = "os^vDPX*<>ph"

@@ -21,7 +21,8 @@ from instances.exact import INF, Price, exact_text
 if TYPE_CHECKING:
     from adversary.paper.checking import ClaimResult
     from adversary.proofs.result import ProofResult
-    from adversary.records.comparing import Comparison, Entry
+    from adversary.records.comparing import Comparison
+    from adversary.records.contest import Entry
     from adversary.records.index import Record
     from adversary.search.result import HuntResult
 

@@ -6,7 +6,7 @@ import pytest
 import adversary
 from adversary import InputError, compare, verify
 from adversary.proofs import bracket
-from adversary.records import comparing
+from adversary.records.contest import Contest
 from adversary.search.hunting import run_hunt
 from solvers.runtime import budget
 from tests.adversary.test_functions import max_pair
@@ -43,7 +43,7 @@ def test_a_dear_proof_does_not_starve_a_cheap_one(monkeypatch, clock, dear, uppe
         raise budget.Stopped
 
     monkeypatch.setattr(bracket, dear, taking_all_its_time)
-    monkeypatch.setattr(comparing._Contest, "_hunt_again", taking_all_its_time)
+    monkeypatch.setattr(Contest, "_hunt_again", taking_all_its_time)
     (entry,) = compare(["max-pair"], 2, 4, welfares="utilitarian", time=4, jobs=1).entries
     assert (entry.upper, entry.upper_source) == (upper, "proof")
 

@@ -13,6 +13,7 @@ from adversary.search.plans.exact import made_exact
 from adversary.search.plans.genomes import Plans
 from adversary.search.plans.script import Script, script_of
 from instances.exact import approximate
+from solvers.kernels.jit import Ints
 from solvers.runtime import budget
 
 _ANY_SCORE = 1e9  # its negative is below that of every possible plan
@@ -30,6 +31,11 @@ def _best_near(plans: Plans, script: Script, settings: Mapping[str, Any], rng: n
             best.scores[0] = -_ANY_SCORE  # the settings may score in another way
             plans.burst(best, best.genomes[0], settings, tuning.POLISHING_WORK, rng)
     return best
+
+
+def best_plan_like(problem: Problem, script: Script, rng: np.random.Generator) -> Ints | None:
+    (plan,), (score,) = _best_near(Plans(problem), script, tuning.ADOPTING, rng)
+    return plan if score > -_ANY_SCORE else None
 
 
 def polished(problem: Problem, script: Script, rng: np.random.Generator) -> Certificate | None:

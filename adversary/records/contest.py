@@ -1,0 +1,229 @@
+"""Several problems of one size share a budget, in stages: averages, hunts and proofs."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from adversary.evidence.certificate import Certificate
+from adversary.evidence.problem import MAX_PLAIN_GOODS, Problem
+from adversary.paper import experiments
+from adversary.paper.bounds import paper_bounds
+from adversary.proofs.bracket import Bracket
+from adversary.proofs.result import ProofResult
+from adversary.proofs.task import Task
+from adversary.questions.executions import run
+from adversary.search.copies.genomes import few_goods
+from adversary.search.plans.genomes import searchable
+from adversary.search.pool import Pool
+from instances.allocation import WELFARES
+from instances.distributions import sample
+from instances.exact import INF, Price, exact_text
+from instances.instance import Instance
+from solvers.optima.optimum import yardstick
+from solvers.rules.functions import FunctionFault, apart, isolated
+from solvers.rules.heuristics import Heuristic
+from solvers.runtime import budget
+from solvers.runtime.commands import interrupted, stoppable
+
+# Each stage gets this share of the time that is left when it begins.
+_AVERAGES, _FIRST_HUNTS, _QUICK_PROOFS, _PROOFS_FOR_ANY, _SECOND_HUNTS = 0.2, 0.3, 0.25, 0.5, 0.6
+_TRYING_SHARE = 0.2  # of a second hunt, for trying the others' instances
+_FIRST_TRIALS = 24
+_SAMPLES, _SAMPLES_IN_PYTHON, _GOODS_PER_AGENT, _MOST_SAMPLED_CELLS = 2000, 100, 3, 60
+
+
+@dataclass(frozen=True)
+class Entry:
+    """``lower <= strong price <= upper``, where ``upper_source`` is ``proof``, ``paper`` or ``trivial``.
+
+    ``average`` estimates the harmonic mean price of the deterministic run on uniform utilities.
+    """
+
+    problem: Problem
+    certificate: Certificate
+    proof: ProofResult | None = None
+    average: float | None = None
+
+    @property
+    def lower(self) -> Price:
+        return self.certificate.limit
+
+    @property
+    def upper(self) -> Price:
+        return min(self.proof.upper if self.proof else INF, paper_bounds(self.problem).upper or INF)
+
+    @property
+    def upper_source(self) -> str:
+        if self.proof and self.proof.upper == self.upper:
+            return "proof"
+        return "trivial" if self.upper == INF else "paper"
+
+    @property
+    def exact(self) -> bool:
+        return self.lower == self.upper
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            **self.problem.to_json(),
+            "lower": exact_text(self.lower),
+            "upper": exact_text(self.upper),
+            "upper_source": self.upper_source,
+            "exact": self.exact,
+            "supplied": list(self.proof.supplied) if self.proof else [],
+            **self.problem.measure.own_form_json(self.lower),
+            "average": None if self.average == math.inf else self.average,
+            "certificate": self.certificate.to_json(),
+        }
+
+
+def _fewer_goods(problem: Problem) -> int | None:
+    """A function is hunted with few goods, which still bounds its price from below."""
+    return few_goods(problem.n) if problem.most_goods > MAX_PLAIN_GOODS and not searchable(problem) else None
+
+
+def _most_goods(problem: Problem) -> float:
+    return _fewer_goods(problem) or problem.most_goods
+
+
+def sampled_goods(problem: Problem) -> int:
+    """The number of goods behind its average."""
+    return int(min(problem.most_goods, _GOODS_PER_AGENT * problem.n))
+
+
+def can_be_averaged(problem: Problem) -> bool:
+    return problem.n * sampled_goods(problem) <= _MOST_SAMPLED_CELLS and problem.n <= experiments.MAX_AGENTS
+
+
+def averages_of(problem: Problem, seed: int, jobs: int) -> dict[str, float]:
+    """By measure: that of the problem, and any that come with it."""
+    n, m, rule = problem.n, sampled_goods(problem), problem.heuristic
+    if problem.welfare in WELFARES:
+        samples = _SAMPLES_IN_PYTHON if rule.custom else _SAMPLES >> max(0, n * m - 30) // 6
+        options: dict[str, Any] = {"samples": samples, "seed": seed, "heuristics": [rule], "jobs": jobs}
+        study = experiments.experiment(["uniform"], n=[n], m=[m], **options)
+        return {row.welfare: row.harmonic_mean_price for row in study.rows}
+    values = []
+    for rows in sample("uniform", _SAMPLES_IN_PYTHON, n, m, np.random.default_rng(seed)).tolist():
+        instance = Instance(rows)
+        stick = yardstick(instance, problem.measure, ask_cbc=False)
+        outcome = apart(partial(run, instance, rule, time=None)).allocation
+        budget.checkpoint()
+        values.append(float(stick.measure.value(instance, outcome)))
+    return {problem.welfare: len(values) / sum(values) if any(values) else math.inf}
+
+
+@dataclass
+class Contest:
+    """What is known of each problem, and the ``pool`` of the instances that its hunts have found."""
+
+    seed: int
+    jobs: int
+    say: Callable[[str], None]
+    supplied: bool
+
+    def __post_init__(self) -> None:
+        self.pool = Pool()
+        self.faults: dict[Heuristic, FunctionFault] = {}
+        self._brackets: dict[Problem, Bracket] = {}
+        self._averages: dict[tuple[Heuristic, str], float] = {}
+
+    def bracket(self, problem: Problem) -> Bracket:
+        if problem not in self._brackets:
+            task = Task(problem, self.jobs, paper_bounds(problem), seed=self.seed, supplied=self.supplied)
+            self._brackets[problem] = Bracket(task)
+        return self._brackets[problem]
+
+    def entries(self, problems: Iterable[Problem]) -> list[Entry]:
+        """Of those that have a lower bound."""
+        return [
+            Entry(problem, x.certificate, x.proof, self._averages.get((problem.heuristic, problem.welfare)))
+            for problem in problems
+            if (x := self.bracket(problem)).certificate
+        ]
+
+    def estimate(self, problem: Problem, since: int) -> float:
+        return self.pool.estimate(problem, _most_goods(problem), since)
+
+    def try_pool(self, problem: Problem) -> None:
+        with isolated([problem.heuristic], 1):
+            if found := self.pool.worst(problem, _most_goods(problem)):
+                self.bracket(problem).keep(found)
+
+    def hunt(self, problem: Problem, trials: float, afresh: bool = False) -> Certificate | None:
+        """From its best instance so far, or ``afresh``. A higher price goes to the pool, and is returned."""
+        bracket = self.bracket(problem)
+        before = bracket.certificate
+        bracket.hunt(budget.seconds_left(), trials, None if afresh else before, _fewer_goods(problem))
+        if before and bracket.witness.limit <= before.limit:
+            return None
+        self.pool.add(problem, bracket.witness)
+        return bracket.witness
+
+    def _stage(
+        self,
+        doing: str,
+        work: Callable[[Problem], object],
+        problems: Sequence[Problem],
+        share: float,
+        late: float = 0,
+    ) -> None:
+        """The problems take equal turns, and what one does not use goes to the later ones.
+
+        A turn still begins up to ``late`` seconds after the comparison's time is up.
+        """
+        too_late = budget.Budget(parent=budget.current(), overtime=late)
+        with budget.share(share):
+            for done, problem in enumerate(problems):
+                if interrupted() or too_late.spent or problem.heuristic in self.faults:
+                    continue
+                try:
+                    with stoppable(), budget.share(1 / (len(problems) - done)):
+                        self.say(
+                            f"{doing} {problem.heuristic.name}, {problem.welfare}: {done + 1} of {len(problems)}"
+                        )
+                        work(problem)
+                except FunctionFault as fault:
+                    self.faults[problem.heuristic] = fault
+                    if fault.result:
+                        self.bracket(problem).keep(fault.result.certificate)
+
+    def _sample(self, problem: Problem) -> None:
+        rule = problem.heuristic
+        if (rule, problem.welfare) not in self._averages:
+            with isolated([rule] * (problem.welfare not in WELFARES), 1):  # `experiment` sees to that itself
+                found = averages_of(problem, self.seed, self.jobs)
+            self._averages |= {(rule, welfare): average for welfare, average in found.items()}
+
+    def _hunt_again(self, problem: Problem) -> None:
+        """From its own find, or from another heuristic's instance if that is worse for it."""
+        with stoppable(), budget.share(_TRYING_SHARE):
+            self.try_pool(problem)
+        self.hunt(problem, math.inf)
+
+    def _provable(self, problems: Iterable[Problem], for_every_m: bool = False) -> list[Problem]:
+        found = (x.problem for x in self.entries(problems) if for_every_m or not x.problem.any_goods)
+        return [problem for problem in found if self.bracket(problem).can_be_proved(for_every_m)]
+
+    def _prove(self, problem: Problem) -> None:
+        self.bracket(problem).prove()
+
+    def _prove_for_every_m(self, problem: Problem) -> None:
+        self.bracket(problem).prove_for_every_m()
+
+    def run(self, problems: Sequence[Problem]) -> None:
+        """Each sort of proof has a stage of its own, so that a dear one cannot starve a cheap one."""
+        hunt_afresh = partial(self.hunt, trials=_FIRST_TRIALS, afresh=True)
+        self._stage("averaging", self._sample, list(filter(can_be_averaged, problems)), _AVERAGES)
+        self._stage("hunting", hunt_afresh, problems, _FIRST_HUNTS, late=budget.GRACE_SECONDS / 2)
+        self._stage("proving", self._prove, self._provable(problems), _QUICK_PROOFS)
+        general = self._provable(problems, for_every_m=True)
+        self._stage("proving for every m", self._prove_for_every_m, general, _PROOFS_FOR_ANY)
+        unsettled = [entry.problem for entry in self.entries(problems) if not entry.exact]
+        self._stage(
+            "hunting again", self._hunt_again, unsettled, _SECOND_HUNTS if self._provable(problems) else 1
+        )
+        self._stage("proving again", self._prove, self._provable(problems), 1)

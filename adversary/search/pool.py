@@ -1,0 +1,94 @@
+"""Bad instances of some rules, tried on another."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from adversary.evidence.certificate import Certificate
+from adversary.evidence.problem import MAX_PLAIN_GOODS, Problem
+from adversary.search import tuning
+from adversary.search.finds.scoring import score
+from adversary.search.plans.exact import made_exact
+from adversary.search.plans.genomes import Plans, searchable
+from adversary.search.plans.polishing import best_plan_like
+from adversary.search.plans.script import script_of
+from instances.exact import approximate
+from instances.instance import Instance
+from solvers.kernels.jit import Ints
+from solvers.rules.functions import apart
+from solvers.runtime import budget
+from solvers.runtime.budget import Stopped
+
+_MOST_COPIES = 6  # of a column, where an instance is tried as it is
+_MENDED = 3  # plans that a short burst adapts to the rule, of those that suit it best
+
+
+class _Member(NamedTuple):
+    instance: Instance  # with few copies
+    plan: Ints | None
+
+
+def _coarse(instance: Instance) -> Instance:
+    """With few copies of each column, which together are worth as much."""
+    fewer = [min(count, _MOST_COPIES) for count in instance.copies]
+    unit = math.lcm(*fewer)
+    rows = [
+        [x * count * unit // few for x, count, few in zip(row, instance.copies, fewer)] for row in instance.rows
+    ]
+    return Instance(rows, copies=fewer).expanded()
+
+
+class Pool:
+    """For problems of one size.
+
+    A worst case rests on ties, which another coefficient breaks. So where a rule has plans, it is the plan of an
+    instance that is tried: a linear program fits its utilities to that rule.
+    """
+
+    def __init__(self) -> None:
+        self._members: list[_Member] = []
+
+    def __len__(self) -> int:
+        return len(self._members)
+
+    def add(self, problem: Problem, found: Certificate) -> None:
+        plan = None
+        if searchable(problem):
+            plan = best_plan_like(problem, script_of(problem, found, exactly=True), np.random.default_rng(0))
+        self._members.append(_Member(_coarse(found.instance), plan))
+
+    def _best_plan(self, problem: Problem, since: int) -> tuple[float, Ints | None]:
+        """With about its price."""
+        if not searchable(problem):
+            return 1.0, None
+        plans, rng = Plans(problem), np.random.default_rng(0)
+        fitting = [x.plan for x in self._members[since:] if x.plan is not None and plans.holds(x.plan)]
+        best = plans.one_cell()
+        for plan in sorted(fitting, key=plans.score, reverse=True)[:_MENDED]:
+            plans.burst(best, plan, tuning.ADOPTING, tuning.POLISHING_WORK, rng)
+        (plan,), (found,) = best
+        return (plans.price(plan, found), plan) if found > -np.inf else (1.0, None)
+
+    def _scored(self, problem: Problem, since: int, most_goods: float) -> list[Certificate]:
+        """The instances for which no plan stands in."""
+        found = []
+        with suppress(Stopped):
+            for instance, plan in self._members[since:]:
+                budget.checkpoint()
+                if (plan is None or not searchable(problem)) and instance.m <= min(most_goods, MAX_PLAIN_GOODS):
+                    found.append(apart(score, problem.resized(problem.n, instance.m), instance))
+        return list(filter(None, found))
+
+    def estimate(self, problem: Problem, most_goods: float, since: int = 0) -> float:
+        """About the highest price on the members from ``since`` on. Floats give it, so it is no bound."""
+        prices = [approximate(found.price) for found in self._scored(problem, since, most_goods)]
+        return max(1.0, self._best_plan(problem, since)[0], *prices)
+
+    def worst(self, problem: Problem, most_goods: float) -> Certificate | None:
+        """The same as an exact certificate."""
+        estimate, plan = self._best_plan(problem, 0)
+        found = [] if plan is None else [made_exact(problem, plan, estimate)]
+        found += self._scored(problem, 0, most_goods)
+        return max(filter(None, found), key=lambda x: x.merit, default=None)
