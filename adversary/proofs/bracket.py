@@ -70,8 +70,6 @@ class Bracket:
 
     def prove_for_every_m(self, enough: Price = 1) -> None:
         """Look for an invariant, with no further hunt, until its bound is ``enough`` or meets the witness."""
-        problem = self.task.problem
-        self.keep(
-            self.witness,
-            above(replace(self.task, problem=problem.resized(problem.n, ANY)), self.witness, enough),
-        )
+        problem, earlier = self.task.problem, self.proof.invariant if self.proof else None
+        task = replace(self.task, problem=problem.resized(problem.n, ANY), earlier=earlier or self.task.earlier)
+        self.keep(self.witness, above(task, self.witness, enough))

@@ -88,6 +88,8 @@ class _Narrowing:
 
     def run(self, enough: Price, hunts: bool) -> None:
         prover, task, complete = self.prover, self.task, False
+        if task.earlier:
+            prover.recall(task.earlier, self.witness.limit)
         self._keep(prover.invariant())
         with stoppable(), budget.share(_SUPPLYING_SHARE):
             for found in prover.supply(self.witness.limit) if task.supplied else ():

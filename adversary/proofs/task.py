@@ -38,6 +38,7 @@ class Task:
     resume: bool = False
     seed: int = 0  # of its hunts and samples
     supplied: bool = True  # whether the lemmas of the atlas are tried
+    earlier: Invariant | None = None  # from which a proof for every m goes on
 
 
 def hunted(

@@ -90,6 +90,11 @@ class Prover:
         self.best, self._writing_work = Invariant(), 0
         self._know([], lower)
 
+    def recall(self, earlier: Invariant, lower: Price) -> None:
+        """Go on from the lemmas of an earlier search, as far as they hold."""
+        self.best = replace(self.best, supplied=earlier.supplied)
+        self._know(self._induction.inductive([*self._users, *earlier.lemmas]), lower)
+
     def _know(self, proved: Sequence[str], lower: Price) -> None:
         """Short lemmas come first, so that proofs tend to rest on those."""
         proved = sorted([*proved, *self._induction.inductive(self._users, dict.fromkeys(proved))], key=len)
