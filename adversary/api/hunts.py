@@ -18,7 +18,7 @@ from adversary.search.claim import evaluate
 from adversary.search.hunting import run_hunt
 from adversary.search.result import HuntResult, Progress
 from adversary.search.settings import Settings
-from adversary.search.study.recording import Choice
+from adversary.search.study.choice import Choice
 from instances.allocation import ANY
 from instances.errors import InputError, listed, located, require_count
 from instances.exact import Price, parse_price
@@ -32,10 +32,6 @@ from solvers.runtime.workers import core_count
 DEFAULT_SECONDS = 30.0
 _SEED_BITS = 31
 Start = Certificate | Instance | None
-
-
-def _choice(study: Any) -> Choice:
-    return study if isinstance(study, Choice) else Choice(str(study) if study else None)
 
 
 def _problem(
@@ -112,7 +108,7 @@ def hunt(
         bar=None if claim is None else evaluate(claim, problem.n, problem.m)[1],
         shrink=bool(shrink),
         storage=None if storage is None else os.fspath(storage),
-        study=_choice(study),
+        study=Choice.of(study),
         progress=progress,
     )
     if out is not None:
@@ -149,7 +145,7 @@ def sweep(
     results: list[HuntResult] = []
     for problem in problems:
         last = results[-1] if results and results[-1].problem.n == problem.n else None
-        named = _choice(study)
+        named = Choice.of(study)
         if named.name:
             named = replace(named, name=f"{named.name}-{problem.n}x{problem.m}")
         try:

@@ -29,8 +29,7 @@ from adversary.search.result import History, HuntResult
 from adversary.search.searches import Searches
 from adversary.search.settings import Settings
 from adversary.search.starts import seed_from
-from adversary.search.study.database import Locked
-from adversary.search.study.recording import Choice, Study
+from adversary.search.study.recording import Study, opened
 from adversary.search.study.steering import quiet_optuna
 from adversary.search.targets.known import target_of
 from adversary.search.targets.resemblance import Resemblance
@@ -42,7 +41,7 @@ from solvers.kernels.board import MAX_AGENTS, MAX_GOODS
 from solvers.rules.functions import FunctionFault, Killed, apart
 from solvers.runtime import budget
 from solvers.runtime.budget import GRACE_SECONDS, Stopped
-from solvers.runtime.commands import bounded, command, foreign, interrupted, stoppable
+from solvers.runtime.commands import bounded, command, interrupted, stoppable
 
 _HURRIED_SECONDS = GRACE_SECONDS / 2  # for shrinking, after Ctrl-C or under a very short limit
 _CHECKING_SECONDS = 6e-5  # about what the last check takes for each utility
@@ -78,26 +77,6 @@ def _require_searchable(problem: Problem, settings: Settings) -> None:
         )
     if problem.most_goods > MAX_PLAIN_GOODS and not (settings.shrink or problem.any_goods):
         raise InputError(f"--no-shrink takes at most {MAX_PLAIN_GOODS} goods")
-
-
-@contextmanager
-def _study(problem: Problem, settings: Settings) -> Iterator[Study | None]:
-    study = None
-    try:
-        if (storage := settings.storage) is not None:
-            with budget.overtime(GRACE_SECONDS / 2):
-                study = foreign(lambda: Study(storage, settings.study, problem))
-    except Stopped:
-        warnings.warn("the storage did not open in time; this hunt is not recorded", InputWarning, stacklevel=2)
-    except Locked as error:
-        if settings.study != Choice(numbered=True):
-            raise
-        warnings.warn(f"{error}; this hunt is not recorded", InputWarning, stacklevel=2)
-    try:
-        yield study
-    finally:
-        if study:
-            study.close()
 
 
 def _saved(result: HuntResult, out: PathLike) -> HuntResult:
@@ -200,7 +179,7 @@ class _Hunt(ExitStack):
         seconds = max(
             budget.seconds_left() - _checking_seconds(problem), min(_HURRIED_SECONDS, settings.seconds / 2)
         )
-        if not self.fault:
+        if settings.tidy and not self.fault:
             with self._step(), budget.overtime(_HURRIED_SECONDS), budget.limit(seconds):
                 best = apart(bounded, finish, problem, finalists, settings.fewer_goods, bar)
         return best
@@ -322,7 +301,7 @@ def run_hunt(problem: Problem, settings: Settings, out: PathLike | None = None) 
             first, alike = hunt.first_find(), hunt.watched()
         if hunt.fault and not (first or hunt.found_a_fault):
             raise hunt.fault
-        with _study(problem, settings) as study:
+        with opened(settings.storage, settings.study, problem) as study:
             with budget.using(searching):
                 hunt.search(engine := hunt.engine(study, first, alike))
             result = replace(hunt.result(engine, study, alike), seconds=time.monotonic() - begun)

@@ -8,7 +8,7 @@ from adversary.evidence.bounds import NO_BOUNDS, PaperBounds
 from adversary.evidence.certificate import Certificate
 from adversary.search.claim import mentions_goods
 from adversary.search.result import Progress
-from adversary.search.study.recording import Choice
+from adversary.search.study.choice import Choice
 from instances.exact import INF, Price, approximate
 from instances.instance import Instance
 
@@ -29,6 +29,7 @@ class Settings:
     claim: str | None = None
     bar: Price | None = None  # the value of the claim
     shrink: bool = True
+    tidy: bool = True  # whether time goes into a result that is easy to read
     storage: str | None = None
     study: Choice = Choice()  # noqa: RUF009
     progress: Callable[[Progress], None] | None = None

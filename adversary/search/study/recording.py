@@ -1,4 +1,4 @@
-"""The Optuna study that records a hunt, in SQLite or PostgreSQL.
+"""The Optuna study that records a hunt or a design, in SQLite or PostgreSQL.
 
 Each trial is written once, when it is finished, together with what it added to the archive. So a
 killed worker leaves nothing half done, and other workers rebuild the archive from the trials.
@@ -8,51 +8,30 @@ import threading
 import time
 import warnings
 from collections import deque
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from optuna.exceptions import DuplicatedStudyError
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from adversary.evidence.problem import Problem
-from adversary.search.study.database import OUTAGES, Database
+from adversary.search.study.choice import Choice, Subject, study_name
+from adversary.search.study.database import OUTAGES, Database, Locked
 from instances.errors import InputError, InputWarning, quoted
 from solvers.runtime import budget
-from solvers.runtime.commands import POLL_SECONDS
+from solvers.runtime.commands import POLL_SECONDS, foreign
 
 VERSION = 1
+Directions = Sequence[StudyDirection]
 _RETRY_SECONDS = 0.5
 _FILE_PATIENCE, _SERVER_PATIENCE = 2, 10  # seconds that a finished hunt waits for an outage to end
-
-
-@dataclass(frozen=True)
-class Choice:
-    """Which study to use. Without a ``name`` it is named after the problem.
-
-    ``numbered`` takes the next free number after that name, or with ``resume`` the last one taken.
-    """
-
-    name: str | None = None
-    numbered: bool = False
-    resume: bool = False
-
-
-def _name(choice: Choice, problem: Problem, taken: set[str]) -> str:
-    if choice.name:
-        return choice.name
-    count = next(k for k in range(len(taken) + 1) if f"{problem.slug}-{k + 1}" not in taken)
-    if choice.resume and count and (choice.numbered or problem.slug not in taken):
-        return f"{problem.slug}-{count}"
-    if choice.numbered and not (choice.resume and problem.slug in taken):
-        return f"{problem.slug}-{count + 1}"
-    return problem.slug
 
 
 class Study:
     """A thread of its own talks to the database, so that neither a lock nor an outage holds up the hunt."""
 
-    def __init__(self, storage: str, choice: Choice, problem: Problem) -> None:
-        self._database = Database(storage)
+    def __init__(self, storage: str, choice: Choice, problem: Subject, directions: Directions) -> None:
+        self._database, self._directions = Database(storage), directions
         self._storage = self._database.open()
         try:
             with self._database.explained():
@@ -70,29 +49,29 @@ class Study:
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
         if choice.resume and not self._news:
-            message = f"there is nothing to resume for the {problem.title}, so this hunt starts afresh"
+            message = f"there is nothing to resume for the {problem.title}, so it starts afresh"
             warnings.warn(f"{message} as the study {quoted(self.name, 80)}", InputWarning, stacklevel=2)
 
-    def _open(self, choice: Choice, problem: Problem) -> None:
+    def _open(self, choice: Choice, problem: Subject) -> None:
         while True:
             taken = {study.study_name for study in self._storage.get_all_studies()}
-            self.name = _name(choice, problem, taken)
+            self.name = study_name(choice, problem, taken)
             if self.name in taken:
                 self._id = self._storage.get_study_id_from_name(self.name)
                 return
             try:
-                self._id = self._storage.create_new_study([StudyDirection.MAXIMIZE], self.name)
+                self._id = self._storage.create_new_study(self._directions, self.name)
                 return
             except DuplicatedStudyError:  # another worker was quicker
                 continue
 
-    def _require_problem(self, problem: Problem) -> None:
+    def _require_problem(self, problem: Subject) -> None:
         storage, wanted = self._storage, {"version": VERSION, "problem": problem.to_json()}
         if "ece-study" not in storage.get_study_user_attrs(self._id) and not storage.get_n_trials(self._id):
             storage.set_study_user_attr(self._id, "ece-study", wanted)
         found = storage.get_study_user_attrs(self._id).get("ece-study")
         if not isinstance(found, dict) or found.get("version") != VERSION:
-            raise InputError(f"the study {quoted(self.name, 80)} is not a hunt that this version can read")
+            raise InputError(f"the study {quoted(self.name, 80)} is not one that this version can read")
         for key, value in problem.to_json().items():
             if found["problem"].get(key) != value:
                 raise InputError(
@@ -154,3 +133,28 @@ class Study:
         if lost := len(self._unsent):
             message = f"the storage is locked or unreachable, so its study lacks the last {lost} trials"
             warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def opened(
+    storage: str | None, choice: Choice, problem: Subject, directions: Directions = (StudyDirection.MAXIMIZE,)
+) -> Iterator[Study | None]:
+    """A study that nobody asked for by name gives way to a lock."""
+    study = None
+    try:
+        if storage is not None:
+            with budget.overtime(budget.GRACE_SECONDS / 2):
+                study = foreign(lambda: Study(storage, choice, problem, directions))
+    except budget.Stopped:
+        warnings.warn(
+            "the storage did not open in time; this search is not recorded", InputWarning, stacklevel=2
+        )
+    except Locked as error:
+        if choice != Choice(numbered=True):
+            raise
+        warnings.warn(f"{error}; this search is not recorded", InputWarning, stacklevel=2)
+    try:
+        yield study
+    finally:
+        if study:
+            study.close()
