@@ -12,6 +12,7 @@ from adversary.questions.executions import outcomes as outcomes, reach as reach,
 from adversary.questions.prices import price as price, prices as prices
 from adversary.records.building import build_atlas as build_atlas
 from adversary.records.comparing import compare as compare
+from adversary.records.designing.design import design as design
 from adversary.records.index import atlas as atlas
 from adversary.reports.exporting import export as export, figure as figure
 from adversary.reports.story import show as show

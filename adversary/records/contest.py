@@ -14,7 +14,7 @@ from adversary.paper import experiments
 from adversary.paper.bounds import paper_bounds
 from adversary.proofs.bracket import Bracket
 from adversary.proofs.result import ProofResult
-from adversary.proofs.task import Task
+from adversary.proofs.task import Task, better, hunted
 from adversary.questions.executions import run
 from adversary.search.copies.genomes import few_goods
 from adversary.search.plans.genomes import searchable
@@ -31,6 +31,7 @@ from solvers.runtime.commands import interrupted, stoppable
 
 # Each stage gets this share of the time that is left when it begins.
 _AVERAGES, _FIRST_HUNTS, _QUICK_PROOFS, _PROOFS_FOR_ANY, _SECOND_HUNTS = 0.2, 0.3, 0.25, 0.5, 0.6
+_TRYING_THE_POOL = 0.15
 _TRYING_SHARE = 0.2  # of a second hunt, for trying the others' instances
 _FIRST_TRIALS = 24
 _SAMPLES, _SAMPLES_IN_PYTHON, _GOODS_PER_AGENT, _MOST_SAMPLED_CELLS = 2000, 100, 3, 60
@@ -142,7 +143,7 @@ class Contest:
         return [
             Entry(problem, x.certificate, x.proof, self._averages.get((problem.heuristic, problem.welfare)))
             for problem in problems
-            if (x := self.bracket(problem)).certificate
+            if (x := self._brackets.get(problem)) and x.certificate
         ]
 
     def estimate(self, problem: Problem, since: int) -> float:
@@ -153,11 +154,14 @@ class Contest:
             if found := self.pool.worst(problem, _most_goods(problem)):
                 self.bracket(problem).keep(found)
 
-    def hunt(self, problem: Problem, trials: float, afresh: bool = False) -> Certificate | None:
-        """From its best instance so far, or ``afresh``. A higher price goes to the pool, and is returned."""
+    def hunt(
+        self, problem: Problem, trials: float, afresh: bool = False, tidy: bool = True
+    ) -> Certificate | None:
+        """From the pool and its own best instance, or ``afresh``. A higher price goes to the pool, and is returned."""
         bracket = self.bracket(problem)
         before = bracket.certificate
-        bracket.hunt(budget.seconds_left(), trials, None if afresh else before, _fewer_goods(problem))
+        start, plans = (None, []) if afresh else (before, self.pool.plans())
+        bracket.hunt(budget.seconds_left(), trials, start, _fewer_goods(problem), plans=plans, tidy=tidy)
         if before and bracket.witness.limit <= before.limit:
             return None
         self.pool.add(problem, bracket.witness)
@@ -213,6 +217,24 @@ class Contest:
 
     def _prove_for_every_m(self, problem: Problem) -> None:
         self.bracket(problem).prove_for_every_m()
+
+    def _take_the_worst(self, problem: Problem) -> None:
+        self.try_pool(problem)
+        if (bracket := self.bracket(problem)).certificate and searchable(problem):
+            tidy = hunted(bracket.task, bracket.certificate, budget.seconds_left(), trials=1)
+            bracket.certificate = better(tidy, bracket.certificate)
+
+    def take_the_worst(self, problems: Sequence[Problem]) -> None:
+        """Each gets the worst instance that the pool has for it, in a form that is easy to read."""
+        self._stage("trying the pool on", self._take_the_worst, problems, _TRYING_THE_POOL)
+
+    def prove_the_best(self, problems: Sequence[Problem]) -> None:
+        """Proofs for every m go on in rounds, each for the half with the least upper bounds."""
+        rounds = len(problems).bit_length()
+        for done in range(rounds):
+            entries = sorted(self.entries(self._provable(problems, for_every_m=True)), key=lambda x: x.upper)
+            problems = [entry.problem for entry in entries[: (len(entries) + 1) // 2]]
+            self._stage("proving further", self._prove_for_every_m, problems, 1 / (rounds - done))
 
     def run(self, problems: Sequence[Problem]) -> None:
         """Each sort of proof has a stage of its own, so that a dear one cannot starve a cheap one."""

@@ -24,7 +24,7 @@ from adversary.search.entries import bursts, genomes
 from adversary.search.entries.relatives import RelativeSearch
 from adversary.search.finishing.faults import smallest_fault
 from adversary.search.finishing.final_form import finish, in_final_form, trivial
-from adversary.search.plans.genomes import searchable
+from adversary.search.plans.genomes import Plans, searchable
 from adversary.search.result import History, HuntResult
 from adversary.search.searches import Searches
 from adversary.search.settings import Settings
@@ -158,6 +158,7 @@ class _Hunt(ExitStack):
             for one in related:
                 warm_up(one)
             searches.warm_up()
+            searches.admit(Plans.name, settings.plans)
         return engine
 
     def search(self, engine: Engine) -> None:

@@ -23,6 +23,7 @@ from solvers.runtime.budget import Stopped
 
 _MOST_COPIES = 6  # of a column, where an instance is tried as it is
 _MENDED = 3  # plans that a short burst adapts to the rule, of those that suit it best
+_FROM_NOTHING = tuning.TAUGHT["plans"] | {"steps": 300}
 
 
 class _Member(NamedTuple):
@@ -53,6 +54,9 @@ class Pool:
     def __len__(self) -> int:
         return len(self._members)
 
+    def plans(self, since: int = 0) -> list[Ints]:
+        return [member.plan for member in self._members[since:] if member.plan is not None]
+
     def add(self, problem: Problem, found: Certificate) -> None:
         plan = None
         if searchable(problem):
@@ -64,10 +68,11 @@ class Pool:
         if not searchable(problem):
             return 1.0, None
         plans, rng = Plans(problem), np.random.default_rng(0)
-        fitting = [x.plan for x in self._members[since:] if x.plan is not None and plans.holds(x.plan)]
-        best = plans.one_cell()
+        fitting, best = filter(plans.holds, self.plans(since)), plans.one_cell()
         for plan in sorted(fitting, key=plans.score, reverse=True)[:_MENDED]:
             plans.burst(best, plan, tuning.ADOPTING, tuning.POLISHING_WORK, rng)
+        if not since:  # or a rule that no plan suits would seem to be the best
+            plans.burst(best, plans.fresh(_FROM_NOTHING, rng), _FROM_NOTHING, tuning.POLISHING_WORK, rng)
         (plan,), (found,) = best
         return (plans.price(plan, found), plan) if found > -np.inf else (1.0, None)
 

@@ -1,7 +1,7 @@
 """The options of one hunt."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from adversary.evidence.bounds import NO_BOUNDS, PaperBounds
@@ -11,6 +11,7 @@ from adversary.search.result import Progress
 from adversary.search.study.choice import Choice
 from instances.exact import INF, Price, approximate
 from instances.instance import Instance
+from solvers.kernels.jit import Ints
 
 _CLEARLY = 1e-9
 
@@ -30,6 +31,7 @@ class Settings:
     bar: Price | None = None  # the value of the claim
     shrink: bool = True
     tidy: bool = True  # whether time goes into a result that is easy to read
+    plans: Sequence[Ints] = ()  # of other problems, to breed from
     storage: str | None = None
     study: Choice = Choice()  # noqa: RUF009
     progress: Callable[[Progress], None] | None = None

@@ -79,7 +79,7 @@ def _sum_of(node: ast.expr, source: str) -> _Sum:
     raise InputError(f"{piece} is not a sum of terms")
 
 
-def _spelled(terms: _Sum) -> str:
+def spelled(terms: _Sum) -> str:
     """Such as ``2*gain - own/2``."""
     text = ""
     for term in (term for term in TERMS if term in terms):
@@ -100,7 +100,7 @@ def _key(text: str) -> tuple[str, Key]:
     weights = {term: int(x * unit) for term, x in terms.items()}
     if max(unit, *map(abs, weights.values())) > MAX_WEIGHT:
         raise InputError(f"its coefficients, as whole numbers, are past the limit of {MAX_WEIGHT:,}")
-    return _spelled(terms), weights
+    return spelled(terms), weights
 
 
 @lru_cache(maxsize=1 << 10)
