@@ -128,6 +128,28 @@ def _supplied(parser: Parser) -> None:
     )
 
 
+def _study(parser: Parser, work: str) -> None:
+    add = parser.add_argument_group(f"the study, which records a {work}").add_argument
+    add("--resume", action="store_true", help=f"continue the last {work} for this problem")
+    add("--study", metavar="NAME", help="start or continue the study of this name")
+    add(
+        "--storage",
+        metavar="URL",
+        help="an SQLite file (default: ece-studies.db) or postgresql://...; joins its study",
+    )
+    add("--no-study", action="store_true", help="record nothing")
+
+
+def _contest(parser: Parser, seconds: float, figure: str) -> None:
+    _size(parser, ranges=False, any_goods=True)
+    _time(parser, seconds, "for all the work together")
+    _supplied(parser)
+    _jobs(parser)
+    parser.add_argument("--seed", type=int, default=0, metavar="K", help="default: 0")
+    parser.add_argument("--out", metavar="DIR", help="save the certificates and proofs")
+    parser.add_argument("--figure", metavar="FILE", help=f"draw {figure}, as .svg, .pdf or .png")
+
+
 def _reading(parser: Parser, index: bool = True) -> None:
     add = parser.add_argument_group("reading files").add_argument
     add("--transpose", action="store_true", help="goods are in rows")
@@ -226,15 +248,7 @@ def _search_commands(command: Any) -> None:
     add("--claim", metavar="FORMULA", help='a conjectured upper bound such as "n^2 - n"; exit 1 if refuted')
     add("--no-shrink", action="store_true", help="keep all m goods")
     add("--out", metavar="FILE", help="the certificate; for ranges a folder (default: certificates)")
-    add = parser.add_argument_group("the study, which records a hunt").add_argument
-    add("--resume", action="store_true", help="continue the last hunt for this problem")
-    add("--study", metavar="NAME", help="start or continue the study of this name")
-    add(
-        "--storage",
-        metavar="URL",
-        help="an SQLite file (default: ece-studies.db) or postgresql://...; joins its study",
-    )
-    add("--no-study", action="store_true", help="record nothing")
+    _study(parser, "hunt")
     _reading(parser)
 
     parser = command("prove", "the exact worst case over all instances of one size, or bounds for all sizes")
@@ -259,14 +273,14 @@ def _search_commands(command: Any) -> None:
     _heuristic(parser, None, "may be repeated (default: the paper's six)", many=True)
     _algorithm(parser, many=True)
     _welfare(parser, None, "default: both welfares", many=True)
-    _size(parser, ranges=False, any_goods=True)
-    _time(parser, 60, "for all hunts and proofs together")
-    _supplied(parser)
-    _jobs(parser)
-    add = parser.add_argument
-    add("--seed", type=int, default=0, metavar="K", help="default: 0")
-    add("--out", metavar="DIR", help="save the certificates and proofs")
-    add("--figure", metavar="FILE", help="draw the brackets, as .svg, .pdf or .png")
+    _contest(parser, 60, "the brackets")
+
+    parser = command("design", "search for the rules with the least prices")
+    _welfare(parser, None, "may be repeated, for a Pareto front (default: utilitarian)", many=True)
+    parser.add_argument("--average", action="store_true", help="also aim at a low average price")
+    parser.add_argument("--trials", type=int, metavar="T", help="propose at most this many more rules")
+    _contest(parser, 300, "the brackets or the Pareto front")
+    _study(parser, "design")
 
     parser = command("atlas", "the best known certificates and proved bounds")
     _heuristic(parser, None, "may be repeated (default: all)", many=True)

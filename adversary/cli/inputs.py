@@ -1,5 +1,6 @@
-"""From parsed arguments to instances and heuristics. This is the only place that loads a user's code."""
+"""From parsed arguments to instances, heuristics and studies. This is the only place that loads a user's code."""
 
+import os
 import re
 import runpy
 import sys
@@ -10,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from adversary.cli.arguments import READ_OPTIONS
+from adversary.cli.screen import note
+from adversary.search.study.choice import Choice
 from instances.errors import InputError, quoted
 from instances.formats.meaning import Found
 from instances.formats.reading import readings
@@ -20,6 +23,7 @@ from solvers.rules.heuristics import HEURISTICS, OPENINGS, Heuristic, as_heurist
 from solvers.runtime.budget import clock
 from solvers.runtime.commands import Stuck, foreign
 
+DEFAULT_STORAGE = "ece-studies.db"
 _OWN = re.compile(rf"(?:(?P<opening>{'|'.join(OPENINGS)})\+)?(?P<file>.+\.py)(?::(?P<name>\w*)(?P<rest>/.*)?)?")
 _OWN_ALGORITHM = re.compile(r"(?P<file>.+\.py)(?::(?P<name>\w*))?")
 
@@ -87,3 +91,23 @@ def found_in(path: str, options: Namespace) -> Found:
     """Waiting for standard input is no work of ours, so the clock stands still."""
     with clock.paused() if path == "-" else nullcontext():
         return foreign(lambda: readings(path, True, **read_options(options))[0])
+
+
+def study_options(options: Namespace) -> dict[str, Any]:
+    """Without a storage or a name, each search gets a new study, so that it starts from nothing."""
+    named = options.storage or options.study
+    if options.no_study:
+        if named or options.resume:
+            raise InputError("--no-study cannot go with --resume, --study or --storage")
+        return {}
+    if named:
+        return {
+            "storage": options.storage or DEFAULT_STORAGE,
+            "study": Choice(options.study, resume=options.resume),
+        }
+    if not os.access(".", os.W_OK):
+        if options.resume:
+            raise InputError("this folder is read-only, so no study here can resume: name one with --storage")
+        note("note: this folder is read-only, so the search is not recorded; --storage names another place")
+        return {}
+    return {"storage": DEFAULT_STORAGE, "study": Choice(numbered=True, resume=options.resume)}

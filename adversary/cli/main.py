@@ -21,7 +21,7 @@ _MODULES = {
     "hunt": "search",
     "prove": "search",
     "atlas": "atlas",
-    "compare": "compare",
+    **dict.fromkeys(("compare", "design"), "compare"),
     **dict.fromkeys(("verify", "checker", "show", "export"), "certificates"),
     **dict.fromkeys(("price", "outcomes", "run", "optimum", "reach"), "one_instance"),
     **dict.fromkeys(("construct", "theorems", "experiment"), "paper"),

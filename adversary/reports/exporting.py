@@ -28,18 +28,18 @@ FIGURES = ("matrix", "envy", "progress")
 
 
 def figure(source: Any, kind: str = "matrix", *, heuristic: Any = None, algorithm: Any = None) -> "Figure":
-    """A matplotlib figure of an experiment, a comparison, a list of atlas records, or a certificate.
+    """A matplotlib figure of an experiment, a comparison, a design, a list of atlas records, or a certificate.
 
     For a certificate, ``kind`` is ``matrix`` (both allocations marked), ``envy`` (the graph after each
     step) or ``progress`` (the hunt that found it, against the paper's bound).
     """
-    from adversary.reports import certificate_figures, study_figures
+    from adversary.reports import certificate_figures, contest_figures, study_figures
 
     require_choice("figure", kind, FIGURES)
     if hasattr(source, "to_csv") and hasattr(source, "rows"):
         return study_figures.experiment_figure(source)
     if hasattr(source, "sampled_goods"):
-        return study_figures.comparison_figure(source)
+        return contest_figures.comparison_figure(source)
     if isinstance(source, list) and all(isinstance(record, Record) for record in source):
         return study_figures.atlas_figure(source)
     found = certificate_or_instance(source, either(heuristic, algorithm))

@@ -11,7 +11,7 @@ from adversary.paper.experiments import Average, Experiment
 from adversary.proofs.result import ProofResult
 from adversary.questions.prices import QUANTITIES, PriceResult
 from adversary.records.comparing import Comparison
-from adversary.reports import invariants, summaries, words
+from adversary.reports import contests, invariants, summaries, words
 from adversary.reports.story import Story
 from adversary.search.result import HuntResult
 
@@ -109,5 +109,6 @@ def _averages(study: Experiment) -> str:
 
 @as_html.register
 def _comparison(result: Comparison) -> str:
-    table = _table(summaries.COMPARISON_HEADER, summaries.comparison_rows(result))
-    return table + _paragraph(summaries.comparison_note(result))
+    return _table(*contests.comparison_table(result)) + "".join(
+        map(_paragraph, contests.comparison_notes(result))
+    )

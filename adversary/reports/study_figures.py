@@ -1,4 +1,4 @@
-"""Figures over many instances: the average-case study, the atlas, and comparisons."""
+"""Figures over many instances: the average-case study and the atlas."""
 
 import math
 from collections.abc import Sequence
@@ -11,24 +11,21 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from adversary.records.index import Record
-from adversary.reports.words import brief, printable
+from adversary.reports.words import printable
 from instances.allocation import WELFARES
 from instances.errors import InputError
 from instances.exact import INF
 
 if TYPE_CHECKING:
     from adversary.paper.experiments import Experiment
-    from adversary.records.comparing import Comparison
-    from adversary.records.contest import Entry
 
-_COLORS = ("#000000", "#E69F00", "#56B4E9", "#009E73", "#D55E00", "#0072B2", "#CC79A7")  # Okabe and Ito
+COLORS = ("#000000", "#E69F00", "#56B4E9", "#009E73", "#D55E00", "#0072B2", "#CC79A7")  # Okabe and Ito
 _MARKERS = "os^vDPX*<>ph"
 _COLUMNS, _DODGE = 4, 0.16
-_BEYOND = 1.25  # times the greatest finite price: where infinity is drawn
 
 
 def _styles(names: Sequence[str]) -> dict[str, tuple[str, str]]:
-    return dict(zip(dict.fromkeys(names), zip(cycle(_COLORS), cycle(_MARKERS))))
+    return dict(zip(dict.fromkeys(names), zip(cycle(COLORS), cycle(_MARKERS))))
 
 
 def _legend(figure: Figure, styles: dict[str, tuple[str, str]], columns: int) -> None:
@@ -111,35 +108,4 @@ def atlas_figure(records: Sequence[Record]) -> Figure:
         fontsize=10,
     )
     _legend(figure, styles, len(styles))
-    return figure
-
-
-def _brackets(axes: Axes, entries: Sequence["Entry"]) -> None:
-    finite = [float(x) for entry in entries for x in (entry.lower, entry.upper, entry.average or 1) if x != INF]
-    edge = max(2, *finite) * _BEYOND
-    for place, entry in enumerate(entries):
-        low, high = (min(float(x), edge) for x in (entry.lower, entry.upper))
-        axes.plot([low, high], [place] * 2, color=_COLORS[2], linewidth=4, solid_capstyle="butt")
-        axes.plot(low, place, "o" if entry.lower != INF else ">", color=_COLORS[0], markersize=5)
-        axes.plot(min(entry.average or math.nan, edge), place, "x", color=_COLORS[4])
-        label = brief(entry.lower) if entry.exact else f"{brief(entry.lower)} to {brief(entry.upper)}"
-        axes.annotate(label, (low, place), (0, 6), textcoords="offset points", ha="center", fontsize=8)
-    axes.set_yticks(
-        range(len(entries)), [printable(x.problem.heuristic.name) for x in entries], parse_math=False
-    )
-    axes.set(xlim=(0.8, edge * 1.05), ylim=(len(entries) - 0.5, -0.7))
-    axes.set_xlabel(f"{entries[0].problem.measure.title} price")
-    axes.spines[["top", "right"]].set_visible(False)
-
-
-def comparison_figure(result: "Comparison") -> Figure:
-    """A panel per welfare, with a bar from each lower bound to its upper bound."""
-    welfares = list(dict.fromkeys(entry.problem.welfare for entry in result.entries))
-    height = 0.5 * len(result.entries) / len(welfares) + 1.3
-    figure = Figure(figsize=(max(7, 5.5 * len(welfares)), height), layout="constrained")
-    for welfare, axes in zip(welfares, figure.subplots(1, len(welfares), squeeze=False)[0]):
-        _brackets(axes, [entry for entry in result.entries if entry.problem.welfare == welfare])
-    figure.suptitle(
-        "Dot: hunted lower bound on the strong price. Bar: up to the upper bound. Cross: average.", fontsize=10
-    )
     return figure

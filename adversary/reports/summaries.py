@@ -21,8 +21,6 @@ from instances.exact import INF, Price, exact_text
 if TYPE_CHECKING:
     from adversary.paper.checking import ClaimResult
     from adversary.proofs.result import ProofResult
-    from adversary.records.comparing import Comparison
-    from adversary.records.contest import Entry
     from adversary.records.index import Record
     from adversary.search.result import HuntResult
 
@@ -189,38 +187,3 @@ def proved_lines(result: "ClaimResult") -> list[str]:
 def record_text(record: "Record") -> str:
     """``2`` is settled and attained, ``2⁻`` settled and approached, ``≥ 2`` only a lower bound."""
     return ("" if record.exact else "≥ ") + brief(record.lower) + ("" if record.attained else "⁻")
-
-
-COMPARISON_HEADER = ("heuristic", "welfare", "lower bound, hunted", "upper bound", "standing", "average")
-
-
-def _compared(entry: "Entry") -> list[str]:
-    source = {"proof": ", proved", "paper": ", the paper's", "trivial": ""}[entry.upper_source]
-    standing = "ABOVE THE PAPER'S BOUND" if entry.lower > entry.upper else "settled" if entry.exact else "open"
-    average = "" if entry.average is None else f"{entry.average:.3f}"
-    bounds = (
-        short_headline(entry.certificate) + entry.problem.measure.that_is(entry.lower),
-        exact_text(entry.upper) + source,
-    )
-    return [entry.problem.heuristic.name, entry.problem.welfare, *bounds, standing, average]
-
-
-def comparison_rows(result: "Comparison") -> list[list[str]]:
-    return list(map(_compared, result.entries))
-
-
-def comparison_note(result: "Comparison") -> str:
-    problem = result.entries[0].problem
-    fixed = dict.fromkeys(
-        x.problem.welfare for x in result.entries if problem.any_goods and not x.problem.takes_copies
-    )
-    notes = (
-        f" The measure {name} does not work with -m any, so it was hunted with few goods." for name in fixed
-    )
-    helped = any(x.proof and x.proof.supplied for x in result.entries)
-    supplied = " Lemmas of the atlas were supplied to the search for proofs." * helped
-    return (
-        f"Strong prices with {problem.n} agents and {'any number of' if problem.any_goods else problem.m} goods. "
-        f"Averages are estimates, for the deterministic run on {result.sampled_goods} uniform goods. "
-        f"It {'was interrupted after' if result.interrupted else 'took'} {result.seconds:.1f} s."
-    ) + "".join([*notes, supplied])

@@ -9,7 +9,7 @@ from typing import Any
 
 import adversary
 from adversary.api.hunts import DEFAULT_SECONDS
-from adversary.cli.inputs import found_in, rule_of
+from adversary.cli.inputs import found_in, rule_of, study_options
 from adversary.cli.screen import Screen, live_progress, note
 from adversary.cli.work import Work, fault_text
 from adversary.evidence.certificate import Certificate, read_certificate
@@ -21,35 +21,12 @@ from adversary.reports import words
 from adversary.reports.invariants import sections
 from adversary.reports.summaries import hunt_facts, proof_facts, tracing_facts
 from adversary.search.result import HuntResult, Progress
-from adversary.search.study.recording import Choice
 from instances.allocation import ANY
 from instances.errors import InputError
 from instances.exact import INF
 from instances.instance import Instance
 from solvers.rules.heuristics import Heuristic
 from solvers.runtime.commands import foreign
-
-DEFAULT_STORAGE = "ece-studies.db"
-
-
-def _study(options: Namespace) -> dict[str, Any]:
-    """Without a storage or a name, each hunt gets a new study, so that it starts from nothing."""
-    named = options.storage or options.study
-    if options.no_study:
-        if named or options.resume:
-            raise InputError("--no-study cannot go with --resume, --study or --storage")
-        return {}
-    if named:
-        return {
-            "storage": options.storage or DEFAULT_STORAGE,
-            "study": Choice(options.study, resume=options.resume),
-        }
-    if not os.access(".", os.W_OK):
-        if options.resume:
-            raise InputError("this folder is read-only, so no study here can resume: name one with --storage")
-        note("note: this folder is read-only, so the hunt is not recorded; --storage names another place")
-        return {}
-    return {"storage": DEFAULT_STORAGE, "study": Choice(numbered=True, resume=options.resume)}
 
 
 def _kept_note(result: HuntResult) -> str:
@@ -134,7 +111,7 @@ def hunt(options: Namespace, screen: Screen, work: Work) -> int:
         "utility_class": options.utilities,
         "start": start,
         "shrink": not options.no_shrink,
-        **_study(options),
+        **study_options(options),
     }
     with live_progress() as say:
 
