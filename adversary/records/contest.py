@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -106,6 +106,8 @@ def averages_of(problem: Problem, seed: int, jobs: int) -> dict[str, float]:
         samples = _SAMPLES_IN_PYTHON if rule.custom else _SAMPLES >> max(0, n * m - 30) // 6
         options: dict[str, Any] = {"samples": samples, "seed": seed, "heuristics": [rule], "jobs": jobs}
         study = experiments.experiment(["uniform"], n=[n], m=[m], **options)
+        if not study.rows:
+            raise budget.Stopped
         return {row.welfare: row.harmonic_mean_price for row in study.rows}
     values = []
     for rows in sample("uniform", _SAMPLES_IN_PYTHON, n, m, np.random.default_rng(seed)).tolist():
@@ -138,6 +140,11 @@ class Contest:
             self._brackets[problem] = Bracket(task)
         return self._brackets[problem]
 
+    def reseed(self, seed: int) -> None:
+        self.seed = seed
+        for bracket in self._brackets.values():
+            bracket.task = replace(bracket.task, seed=seed)
+
     def entries(self, problems: Iterable[Problem]) -> list[Entry]:
         """Of those that have a lower bound."""
         return [
@@ -150,22 +157,35 @@ class Contest:
         return self.pool.estimate(problem, _most_goods(problem), since)
 
     def try_pool(self, problem: Problem) -> None:
-        with isolated([problem.heuristic], 1):
-            if found := self.pool.worst(problem, _most_goods(problem)):
-                self.bracket(problem).keep(found)
+        """For a rule of keys, whose certificates can be checked without a hunt."""
+        if found := self.pool.worst(problem, _most_goods(problem)):
+            self.bracket(problem).keep(found.vouched())
+
+    def _pool_if_higher(self, problem: Problem, before: Certificate | None) -> Certificate | None:
+        found = self.bracket(problem).witness
+        if before and found.limit <= before.limit:
+            return None
+        self.pool.add(problem, found)
+        return found
+
+    def keep(self, problem: Problem, found: Certificate) -> None:
+        """A checked find from elsewhere."""
+        before = self.bracket(problem).certificate
+        self.bracket(problem).keep(found)
+        self._pool_if_higher(problem, before)
 
     def hunt(
-        self, problem: Problem, trials: float, afresh: bool = False, tidy: bool = True
+        self,
+        problem: Problem,
+        trials: float = _FIRST_TRIALS,
+        start: Certificate | None = None,
+        tidy: bool = True,
     ) -> Certificate | None:
-        """From the pool and its own best instance, or ``afresh``. A higher price goes to the pool, and is returned."""
-        bracket = self.bracket(problem)
+        """From nothing, or from ``start`` and the pool. A higher price goes to the pool, and is returned."""
+        bracket, plans = self.bracket(problem), self.pool.plans() if start else []
         before = bracket.certificate
-        start, plans = (None, []) if afresh else (before, self.pool.plans())
         bracket.hunt(budget.seconds_left(), trials, start, _fewer_goods(problem), plans=plans, tidy=tidy)
-        if before and bracket.witness.limit <= before.limit:
-            return None
-        self.pool.add(problem, bracket.witness)
-        return bracket.witness
+        return self._pool_if_higher(problem, before)
 
     def _stage(
         self,
@@ -204,16 +224,19 @@ class Contest:
 
     def _hunt_again(self, problem: Problem) -> None:
         """From its own find, or from another heuristic's instance if that is worse for it."""
-        with stoppable(), budget.share(_TRYING_SHARE):
-            self.try_pool(problem)
-        self.hunt(problem, math.inf)
+        start = self.bracket(problem).witness
+        with stoppable(), budget.share(_TRYING_SHARE), isolated([problem.heuristic], 1):
+            start = better(start, self.pool.worst(problem, _most_goods(problem), thorough=True) or start)
+        self.hunt(problem, math.inf, start)
 
     def _provable(self, problems: Iterable[Problem], for_every_m: bool = False) -> list[Problem]:
         found = (x.problem for x in self.entries(problems) if for_every_m or not x.problem.any_goods)
         return [problem for problem in found if self.bracket(problem).can_be_proved(for_every_m)]
 
     def _prove(self, problem: Problem) -> None:
+        before = self.bracket(problem).certificate
         self.bracket(problem).prove()
+        self._pool_if_higher(problem, before)
 
     def _prove_for_every_m(self, problem: Problem) -> None:
         self.bracket(problem).prove_for_every_m()
@@ -229,7 +252,7 @@ class Contest:
         self._stage("trying the pool on", self._take_the_worst, problems, _TRYING_THE_POOL)
 
     def prove_the_best(self, problems: Sequence[Problem]) -> None:
-        """Proofs for every m go on in rounds, each for the half with the least upper bounds."""
+        """Proofs for every m go on in rounds, each for the half with the least upper bounds. Give one measure."""
         rounds = len(problems).bit_length()
         for done in range(rounds):
             entries = sorted(self.entries(self._provable(problems, for_every_m=True)), key=lambda x: x.upper)
@@ -238,9 +261,8 @@ class Contest:
 
     def run(self, problems: Sequence[Problem]) -> None:
         """Each sort of proof has a stage of its own, so that a dear one cannot starve a cheap one."""
-        hunt_afresh = partial(self.hunt, trials=_FIRST_TRIALS, afresh=True)
         self._stage("averaging", self._sample, list(filter(can_be_averaged, problems)), _AVERAGES)
-        self._stage("hunting", hunt_afresh, problems, _FIRST_HUNTS, late=budget.GRACE_SECONDS / 2)
+        self._stage("hunting", self.hunt, problems, _FIRST_HUNTS, late=budget.GRACE_SECONDS / 2)
         self._stage("proving", self._prove, self._provable(problems), _QUICK_PROOFS)
         general = self._provable(problems, for_every_m=True)
         self._stage("proving for every m", self._prove_for_every_m, general, _PROOFS_FOR_ANY)

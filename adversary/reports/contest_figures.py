@@ -101,7 +101,7 @@ def _front_panel(axes: Axes, across: _Aim, up: _Aim, on_front: Sequence[bool]) -
 
 def _front_figure(result: Design) -> Figure:
     """A panel for the first aim against each other one."""
-    first, *others = _aims(result.rows, result.brief.average)
+    first, *others = _aims(result.rows, result.request.average)
     names, front = [row[0].problem.heuristic.name for row in result.rows], result.front
     figure = Figure(figsize=(max(8, 4.5 * len(others)), 4.6 + 0.12 * len(names)), layout="constrained")
     for aim, axes in zip(others, figure.subplots(1, len(others), squeeze=False)[0]):
@@ -115,6 +115,6 @@ def _front_figure(result: Design) -> Figure:
 
 
 def comparison_figure(result: Comparison) -> Figure:
-    if isinstance(result, Design) and result.brief.aims > 1:
+    if isinstance(result, Design) and result.request.aims > 1:
         return _front_figure(result)
     return _brackets_figure(result)

@@ -3,7 +3,7 @@
 from adversary.records.comparing import Comparison
 from adversary.records.contest import Entry
 from adversary.records.designing.result import Design
-from adversary.reports.words import brief, decimal, short_headline
+from adversary.reports.words import decimal, short_headline
 from instances.exact import Price, exact_text
 
 _HEADER = "heuristic", "welfare", "lower bound, hunted", "upper bound", "standing", "average"
@@ -11,41 +11,38 @@ _DIGITS, _PLAIN = 5, 4  # of a decimal; and the greatest denominator that needs 
 _FRONTS = {(True, True): "both", (True, False): "upper", (False, True): "lower", (False, False): ""}
 
 
-def _in_decimals(value: Price) -> str:
+def _with_decimal(text: str, value: Price) -> str:
     """Beside a fraction that is hard to compare with another."""
-    is_fraction = "/" in brief(value) and value.as_integer_ratio()[1] > _PLAIN
-    return f" (~{decimal(value, _DIGITS)})" if is_fraction else ""
+    is_hard = "/" in text and value.as_integer_ratio()[1] > _PLAIN
+    return f"{text} (~{decimal(value, _DIGITS)})" if is_hard else text
 
 
 def _row(entry: Entry) -> list[str]:
     source = {"proof": ", proved", "paper": ", the paper's", "trivial": ""}[entry.upper_source]
     standing = "ABOVE THE PAPER'S BOUND" if entry.lower > entry.upper else "settled" if entry.exact else "open"
     average = "" if entry.average is None else f"{entry.average:.3f}"
-    lower = short_headline(entry.certificate) + (
-        entry.problem.measure.that_is(entry.lower) or _in_decimals(entry.lower)
-    )
-    upper = exact_text(entry.upper) + _in_decimals(entry.upper) + source
+    lower, own_form = short_headline(entry.certificate), entry.problem.measure.that_is(entry.lower)
+    lower = lower + own_form if own_form else _with_decimal(lower, entry.lower)
+    upper = _with_decimal(exact_text(entry.upper), entry.upper) + source
     return [entry.problem.heuristic.name, entry.problem.welfare, lower, upper, standing, average]
 
 
 def comparison_table(result: Comparison) -> tuple[list[str], list[list[str]]]:
     """The header and the rows."""
     rows = list(map(_row, result.entries))
-    if not (isinstance(result, Design) and result.brief.aims > 1):
+    if not (isinstance(result, Design) and result.request.aims > 1):
         return list(_HEADER), rows
     upper, lower = result.front, result.hunted_front
     return [*_HEADER, "front"], [[*row, _FRONTS[row[0] in upper, row[0] in lower]] for row in rows]
 
 
 def _design_notes(result: Design) -> list[str]:
-    tried = (
-        f"These lead among {result.rules_tried:,} rules, which were priced on {result.pool_size} bad instances."
-    )
     notes = [
-        tried + f" The study is {result.study}." * bool(result.study),
-        "The least upper bound comes first. Only it is a guarantee: the least of many hunted bounds is often a miss.",
+        f"These lead among {result.rules_tried:,} rules."
+        + f" The study is {result.study}." * bool(result.study),
+        "They are ranked by their upper bounds. A hunted bound is no guarantee, and the least of many is often a miss.",
     ]
-    if result.brief.aims > 1:
+    if result.request.aims > 1:
         notes.append(
             "Front: no other rule here is as good in every aim and better in one, by upper or lower bounds."
         )

@@ -1,6 +1,7 @@
 """Bad instances of some rules, tried on another."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -76,24 +77,29 @@ class Pool:
         (plan,), (found,) = best
         return (plans.price(plan, found), plan) if found > -np.inf else (1.0, None)
 
-    def _scored(self, problem: Problem, since: int, most_goods: float) -> list[Certificate]:
-        """The instances for which no plan stands in."""
+    def _scored(self, problem: Problem, members: Iterable[_Member], most_goods: float) -> list[Certificate]:
+        """The instances as they are."""
         found = []
         with suppress(Stopped):
-            for instance, plan in self._members[since:]:
+            for instance, _ in members:
                 budget.checkpoint()
-                if (plan is None or not searchable(problem)) and instance.m <= min(most_goods, MAX_PLAIN_GOODS):
+                if instance.m <= min(most_goods, MAX_PLAIN_GOODS):
                     found.append(apart(score, problem.resized(problem.n, instance.m), instance))
         return list(filter(None, found))
 
+    def _unplanned(self, problem: Problem, since: int = 0) -> list[_Member]:
+        """Those for which no plan stands in."""
+        planned = searchable(problem)
+        return [member for member in self._members[since:] if member.plan is None or not planned]
+
     def estimate(self, problem: Problem, most_goods: float, since: int = 0) -> float:
         """About the highest price on the members from ``since`` on. Floats give it, so it is no bound."""
-        prices = [approximate(found.price) for found in self._scored(problem, since, most_goods)]
-        return max(1.0, self._best_plan(problem, since)[0], *prices)
+        found = self._scored(problem, self._unplanned(problem, since), most_goods)
+        return max(1.0, self._best_plan(problem, since)[0], *(approximate(x.price) for x in found))
 
-    def worst(self, problem: Problem, most_goods: float) -> Certificate | None:
-        """The same as an exact certificate."""
+    def worst(self, problem: Problem, most_goods: float, thorough: bool = False) -> Certificate | None:
+        """The same as an exact certificate, not yet checked. ``thorough`` also tries every instance as it is."""
         estimate, plan = self._best_plan(problem, 0)
         found = [] if plan is None else [made_exact(problem, plan, estimate)]
-        found += self._scored(problem, 0, most_goods)
+        found += self._scored(problem, self._members if thorough else self._unplanned(problem), most_goods)
         return max(filter(None, found), key=lambda x: x.merit, default=None)

@@ -159,8 +159,8 @@ class Prover:
                 self._say("trying the lemmas of the atlas")
                 stored = stored_lemmas(letters, with_bids=bool(self.model.state.favourite))
                 new = self._induction.inductive([*self._users, *stored], dict.fromkeys(self.proved))
-                supplied = self.best.supplied + tuple(text for text in new if text not in self._users)
-                self.best = replace(self.best, supplied=supplied)
+                supplied = (*self.best.supplied, *(text for text in new if text not in self._users))
+                self.best = replace(self.best, supplied=tuple(dict.fromkeys(supplied)))
                 self._know(self.proved + new, lower)
                 yield self.invariant()
 

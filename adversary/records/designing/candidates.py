@@ -1,5 +1,6 @@
 """A rule that was proposed, with what floats say of it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ from adversary.records.designing.language import Settings
 from solvers.rules.heuristics import Heuristic
 
 DIGITS = 3  # of a value. Rules that are closer tie, and the simpler one leads
-_LARGEST = 1e3  # stands for every higher price, as TPE cannot weigh an infinite one against a second aim
+_CEILING = 1e3  # stands for every higher price, as TPE cannot weigh an infinite one against a second aim
 
 
 @dataclass
@@ -22,10 +23,11 @@ class Candidate:
     certified: bool = False  # whether certificates were sought since its prices last rose
     hunts: int = 0
     due: int = 0  # the number of proposals at which it is hunted again
+    proved: float = math.inf  # under the first measure, by an earlier run or another worker
 
     @property
     def values(self) -> list[float]:
-        return [min(value, _LARGEST) for value in self.prices + self.averages]
+        return [min(value, _CEILING) for value in self.prices + self.averages]
 
     def raise_to(self, prices: Sequence[float]) -> bool:
         """Whether any rose."""

@@ -2,7 +2,10 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -12,14 +15,15 @@ from optuna.study import StudyDirection
 from adversary.evidence.files import PathLike, require_writable
 from adversary.evidence.problem import Problem
 from adversary.records.contest import Contest, can_be_averaged, sampled_goods
-from adversary.records.designing.brief import Brief
-from adversary.records.designing.result import Design, ranked
+from adversary.records.designing.candidates import Candidate
+from adversary.records.designing.request import Request
+from adversary.records.designing.result import Design, Row, ranked
 from adversary.records.designing.screening import Screening
 from adversary.search.study.choice import Choice
 from adversary.search.study.recording import opened
 from adversary.search.study.steering import quiet_optuna
 from instances.allocation import ANY
-from instances.errors import InputError, listed, require_count
+from instances.errors import InputError, InputWarning, listed, require_count
 from solvers.rules.heuristics import Heuristic
 from solvers.runtime import budget
 from solvers.runtime.budget import seconds_of
@@ -30,7 +34,7 @@ from solvers.runtime.workers import core_count
 _SCREENING, _LAST_PRICING, _CONTEST = 0.5, 0.15, 0.6
 
 
-def _brief(n: int, m: int | str, welfares: Iterable[str], average: bool) -> Brief:
+def _request(n: int, m: int | str, welfares: Iterable[str], average: bool) -> Request:
     problems = [Problem(Heuristic(), welfare, n, m) for welfare in dict.fromkeys(listed(welfares))]
     if not problems:
         raise InputError("a design needs a welfare")
@@ -39,28 +43,40 @@ def _brief(n: int, m: int | str, welfares: Iterable[str], average: bool) -> Brie
             raise InputError(f"there is nothing to design for {problem.welfare}: every ECE outcome has price 1")
         if average and not can_be_averaged(problem):
             raise InputError(f"{n} agents are too many for averages: leave out --average")
-    return Brief(problems[0].n, problems[0].m, tuple(problem.welfare for problem in problems), bool(average))
+    return Request(problems[0].n, problems[0].m, tuple(problem.welfare for problem in problems), bool(average))
 
 
-def _finalists(screening: Screening, trials: float) -> list[Heuristic]:
-    """The leaders, once they have been attacked with new seeds, and proved."""
-    contest = screening.contest
+def _rows(screening: Screening, finalists: Iterable[Candidate]) -> Iterator[Row]:
+    """Of those that have a lower bound under each measure. An average that got no time is that of the screening."""
+    for finalist in finalists:
+        entries = screening.contest.entries(problems := screening.request.problems(finalist.rule))
+        if len(entries) == len(problems):
+            pairs = zip_longest(entries, finalist.averages)
+            yield tuple(replace(entry, average=entry.average or earlier) for entry, earlier in pairs)
+
+
+def _screened_and_proved(screening: Screening, trials: float) -> list[Row]:
+    contest, welfares = screening.contest, screening.request.welfares
     with stoppable(), budget.share(_SCREENING):
         screening.run(trials)
     with stoppable(), budget.overtime(budget.GRACE_SECONDS / 2), budget.share(_LAST_PRICING):
         screening.attack_the_leaders(hunts=False)
-    leaders = screening.leaders
-    problems = [problem for x in leaders for problem in screening.brief.problems(x.rule)]
+    finalists = screening.finalists
+    problems = [problem for x in finalists for problem in screening.request.problems(x.rule)]
     with budget.share(_CONTEST):
         contest.take_the_worst(problems)
         contest.run(problems)
     contest.take_the_worst(problems)
-    contest.prove_the_best(problems)
-    for leader in leaders:
-        screening.record(
-            leader, [x.certificate for x in contest.entries(screening.brief.problems(leader.rule))]
-        )
-    return [leader.rule for leader in leaders]
+    screening.record_bounds(finalists)
+    for done, welfare in enumerate(welfares):
+        with budget.share(1 / (len(welfares) - done)):
+            contest.prove_the_best([problem for problem in problems if problem.welfare == welfare])
+    screening.record_bounds(finalists)
+    rows = ranked(_rows(screening, finalists))
+    if 0 < len(rows) < len(finalists) and not interrupted():
+        message = f"the time ran out before {len(finalists) - len(rows)} of the {len(finalists)} leading rules"
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return rows
 
 
 def design(
@@ -85,7 +101,7 @@ def design(
     as by ``compare``, and ranked by their upper bounds. ``storage`` and ``study`` are as for ``hunt``.
     Certificates and proofs go to ``folder``. After Ctrl-C it returns what it has.
     """
-    brief, begun = _brief(n, m, welfares, average), monotonic()
+    request, begun = _request(n, m, welfares, average), monotonic()
     require_count("the seed", seed, 0)
     require_count("the number of trials", 1 if trials is None else trials, 1)
     if seconds_of(time) == math.inf:
@@ -95,25 +111,22 @@ def design(
     if folder is not None:
         require_writable(Path(folder) / "certificate.json")
     contest = Contest(int(seed), core_count(jobs), progress or (lambda text: None), bool(supplied))
-    place, directions = None if storage is None else os.fspath(storage), [StudyDirection.MINIMIZE] * brief.aims
-    with (
-        command(seconds_of(time)),
-        quiet_optuna(),
-        opened(place, Choice.of(study), brief, directions) as record,
-    ):
-        screening = Screening(brief, contest, record)
-        rows = [tuple(contest.entries(brief.problems(x))) for x in _finalists(screening, trials or math.inf)]
+    place = None if storage is None else os.fspath(storage)
+    recording = opened(place, Choice.of(study), request, [StudyDirection.MINIMIZE] * request.aims)
+    with command(seconds_of(time)), quiet_optuna(), recording as record:
+        screening = Screening(request, contest, record)
+        rows = _screened_and_proved(screening, trials or math.inf)
         with stoppable(), budget.overtime():
             if record:
                 record.flush()
-        if not (rows := ranked(row for row in rows if len(row) == len(brief.welfares))):
+        if not rows:
             raise budget.Stopped
         result = Design(
             tuple(entry for row in rows for entry in row),
             sampled_goods(rows[0][0].problem),
             interrupted(),
             monotonic() - begun,
-            brief=brief,
+            request=request,
             rules_tried=len(screening.candidates),
             pool_size=len(contest.pool),
             study=record.name if record else None,

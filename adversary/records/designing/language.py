@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from itertools import product, starmap
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,9 @@ from solvers.rules.heuristics import CYCLE_RULES, OPENINGS, Heuristic
 from solvers.rules.keys import Key, parse_rule, spelled
 from solvers.rules.terms import COUNTING_TERMS, TERMS
 
-_LARGEST = 6  # numerator and denominator
+_NUMERATORS, _DENOMINATORS = range(-6, 7), range(1, 7)
 # In rising order, so that a near place is a near number. A simple one comes several times, and is drawn more often.
-_COEFFICIENTS = sorted(Fraction(p, q) for p in range(-_LARGEST, _LARGEST + 1) for q in range(1, _LARGEST + 1))
+_COEFFICIENTS = sorted(starmap(Fraction, product(_NUMERATORS, _DENOMINATORS)))
 _PLACES = IntDistribution(0, len(_COEFFICIENTS) - 1)
 
 # Saved studies hold these names and places.

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.kernels.jit import Floats
+from solvers.kernels.jit import Floats, Ints
 
-_MOST_OF_THE_FRONT, _MOST_SIMPLER = 8, 4
+_MOST_OF_THE_FRONT, _MOST_SIMPLE = 8, 4
+_WORTH_PROVING = 1.5  # times the first value of the best provable rule
 
 
 def front(values: Floats) -> list[int]:
@@ -18,11 +19,20 @@ def front(values: Floats) -> list[int]:
     return found
 
 
-def leaders(values: Floats, complexities: Sequence[int], provable: Sequence[bool]) -> list[int]:
-    """The front, evenly thinned. Then, for the prover, the best provable rules that no simpler one matches."""
-    with_complexity, rows = np.column_stack([values, complexities]), np.flatnonzero(provable)
-    simplest = np.array(front(with_complexity))
-    best = simplest[front(values[simplest])]
-    places = np.linspace(0, len(best) - 1, min(len(best), _MOST_OF_THE_FRONT)).round().astype(int)
-    simpler = rows[front(with_complexity[rows])][:_MOST_SIMPLER]
-    return list(dict.fromkeys([*best[places].tolist(), *simpler.tolist()]))
+def _thinned(rows: Sequence[int]) -> list[int]:
+    places = np.linspace(0, len(rows) - 1, min(len(rows), _MOST_OF_THE_FRONT))
+    return [rows[round(place)] for place in places]
+
+
+def leading_rows(values: Floats, complexities: Sequence[int], provable: Sequence[bool]) -> list[int]:
+    """Some of the front. For the prover, also the best provable rule, and the simplest good ones."""
+
+    def unbeaten(rows: Ints, among: Floats) -> list[int]:
+        return [int(rows[place]) for place in front(among[rows])]
+
+    with_complexity = np.column_stack([values, complexities])
+    best = unbeaten(np.array(front(with_complexity)), values)
+    ladder = unbeaten(np.flatnonzero(provable), with_complexity)
+    good = (row for row in ladder if values[row, 0] <= _WORTH_PROVING * values[ladder[0], 0])
+    simple = sorted(good, key=complexities.__getitem__)[:_MOST_SIMPLE]
+    return list(dict.fromkeys([*_thinned(best), *ladder[:1], *simple]))

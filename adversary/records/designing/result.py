@@ -8,9 +8,9 @@ import numpy as np
 
 from adversary.records.comparing import Comparison
 from adversary.records.contest import Entry
-from adversary.records.designing.brief import Brief
 from adversary.records.designing.language import complexity
 from adversary.records.designing.leaders import front
+from adversary.records.designing.request import Request
 from instances.exact import Price
 
 Row = tuple[Entry, ...]  # of one rule, by measure
@@ -30,22 +30,22 @@ def ranked(rows: Iterable[Row]) -> list[Row]:
 class Design(Comparison):
     """The leading rules, the least upper bound first. Each has one of the ``entries`` for each measure.
 
-    ``rules_tried`` were priced on the pool, which ended with ``pool_size`` instances.
+    They lead among ``rules_tried``. The pool of bad instances ended with ``pool_size`` members.
     """
 
-    brief: Brief = field(kw_only=True)
+    request: Request = field(kw_only=True)
     rules_tried: int = 0
     pool_size: int = 0
     study: str | None = None
 
     @property
     def rows(self) -> list[Row]:
-        size = len(self.brief.welfares)
+        size = len(self.request.welfares)
         return [self.entries[start : start + size] for start in range(0, len(self.entries), size)]
 
     def _front(self, end: Callable[[Entry], Price]) -> list[str]:
         """Rules with equal values are on it together."""
-        averages = [[x.average or np.inf for x in row if self.brief.average] for row in self.rows]
+        averages = [[x.average for x in row if self.request.average] for row in self.rows]
         values = np.array([[*map(end, row), *more] for row, more in zip(self.rows, averages)], object)
         best = values[front(values)].tolist()
         return [row[0].problem.heuristic.name for row, x in zip(self.rows, values.tolist()) if x in best]

@@ -8,7 +8,7 @@ from solvers.rules.heuristics import Heuristic
 
 
 @dataclass(frozen=True)
-class Brief:
+class Request:
     """Its *aims* are the strong price under each measure, and with ``average`` also each average price."""
 
     n: int
