@@ -5,6 +5,7 @@ import sys
 from tests.benchmarks import (
     black_boxes,
     corners,
+    designs,
     layers,
     learning,
     library,
@@ -31,6 +32,8 @@ BENCHMARKS = {
     "learning": learning.targets,
     "unseen": learning.random_rules,
     "four": learning.four_agents,
+    "design": designs.targets,
+    "sampler": designs.sampler,
     "tpe": search.against_tpe,
     "layers": layers.ablation,
     "jobs": search.jobs,
