@@ -31,6 +31,7 @@ from solvers.runtime.commands import stoppable
 _FIRST_TRIALS = 12
 _FIRST_SHARE, _FIRST_SECONDS = 1 / 6, 5  # a tree that takes longer is worth a longer hunt
 _MAX_AGENTS = 8
+_MAX_TOP_TRADERS = 3  # with more, the tree would allow cycles that the rule does not
 _UNITS = (86400, "days"), (3600, "h"), (60, "min")
 _WITNESS_STATES = 10**6
 
@@ -53,9 +54,10 @@ def _require_provable(problem: Problem) -> None:
         raise InputError(
             "prove -m any cannot handle /lazy with more than 2 agents, as its rounds leave no cycle: give -m a number"
         )
-    if heuristic.cycles == "top-trading" and not problem.any_goods:
+    if heuristic.cycles == "top-trading" and not problem.any_goods and problem.n > _MAX_TOP_TRADERS:
         raise InputError(
-            "prove cannot handle the cycle rule top-trading: a bound proved for any cycle covers it"
+            f"prove cannot handle top-trading with more than {_MAX_TOP_TRADERS} agents: "
+            "a bound proved for any cycle covers it"
         )
 
 

@@ -79,9 +79,10 @@ class ProofResult(Displayed):
     def _head(self) -> dict[str, Any]:
         problem = self.problem
         version = self.invariant.version if self.invariant else 1 if problem.takes_copies else 2
+        trades_top = problem.heuristic.cycles == "top-trading" and not problem.any_goods
         return {
             "format": "ece-proof",
-            "version": 3 if problem.heuristic.lazy else version,
+            "version": 3 if problem.heuristic.lazy or trades_top else version,
             "heuristic": problem.heuristic.name,
             "welfare": problem.welfare,
             "agents": problem.n,

@@ -91,7 +91,10 @@ class Cases:
             known = found == list(cycles(sure)) and self.heuristic.eliminates(done < self.m, unenvied(sure))
             require(known, "a step is taken before the envy cycles are known")
             if found:
-                return [self.rotation(case, cycle) for cycle in self.heuristic.allowed(found)]
+                # If everyone envies someone, everyone points to a best bundle, so a top-trading cycle exists.
+                top = self.heuristic.cycles == "top-trading" and all(sure)
+                allowed = self.heuristic.allowed(found)
+                return [self.rotation(self.top_trade(case, cycle) if top else case, cycle) for cycle in allowed]
         require(done < self.m, "a step is taken after the end")
         turn, keys = self.heuristic.round(done, self.n)
         receivers, rivals = [done], []  # with m < n, rename the agents so that the matching's dummies come last
@@ -101,6 +104,13 @@ class Cases:
             receivers = [j for j in receivers if bundles[j] or j == bundles.index(0)]
         children = (self.hand_out(case, keys, j, done, rivals, maybe) for j in receivers)
         return [child for child in children if child]
+
+    def top_trade(self, case: Case, cycle: Sequence[int]) -> Case:
+        """Each agent of the cycle values the bundle that she takes at least as much as any third one."""
+        for i, j in zip(cycle, [*cycle[1:], cycle[0]]):
+            thirds = [bundle for k, bundle in enumerate(case.bundles) if bundle and k not in (i, j)]
+            case = case.adding(*(at_least(case.bundles[j] << i * self.m, x << i * self.m) for x in thirds))
+        return case
 
     def rotation(self, case: Case, cycle: Sequence[int]) -> Case:
         given_up = {(agent, case.bundles[agent]) for agent in cycle}

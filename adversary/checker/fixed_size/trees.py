@@ -85,8 +85,10 @@ def check_tree(tree: Iterable[Any], cases: Cases, share: Share = WHOLE) -> int:
 def check_proof(document: Any, share: Share = WHOLE) -> Finding:
     welfare = measure_of(document)
     heuristic, n, m = heuristic_of(document), field(document, "agents", int), field(document, "goods", int)
-    provable = heuristic.turn == "unenvied" and heuristic.cycles != "top-trading"
-    require(provable, "proofs do not cover this heuristic", Unreadable)
+    require(heuristic.turn == "unenvied", "proofs do not cover this heuristic", Unreadable)
+    require(
+        document["version"] > 2 or heuristic.cycles != "top-trading", "top-trading needs version 3", Unreadable
+    )
     require(welfare != "ef1", "proofs do not cover this measure", Unreadable)
     upper, unchecked = check_witness(document, heuristic, m)
     count = 0

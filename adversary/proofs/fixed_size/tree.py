@@ -87,6 +87,7 @@ class Prover:
         terms = _MIXED_TERMS if rule.needs_scale else _PLAIN_TERMS
         self.simplex = Simplex(self.n * self.m, terms, max(self.p * self.n, rule.heaviest))
         self._known_leads: dict[tuple[Rule, int, int, int], list[Lead] | None] = {}
+        self.trades_top = problem.heuristic.cycles == "top-trading"
         self.opens_with_matching = problem.heuristic.matches
         self.matching = self.opens_with_matching and self.m >= self.n
         compiles = isinstance(self.measure, Welfare) and self.simplex.small and not self.opens_with_matching
@@ -124,7 +125,10 @@ class Prover:
             for i, j in zip(cycle, cycle[1:] + cycle[:1]):
                 if not case.sure[i] >> j & 1:
                     return i, j
-        if done == self.m or self._rotations(case):
+        if self._rotations(case):
+            doubtful = (i for i in range(self.n) if self.trades_top and case.maybe[i] and not case.sure[i])
+            return next(((i, next(iter(members(case.maybe[i])))) for i in doubtful), None)
+        if done == self.m:
             return None
         turn, rule = self.problem.heuristic.round(done, self.n)
         all_may_be_envied = _union(case.maybe).bit_count() == self.n
@@ -142,6 +146,13 @@ class Prover:
             Case((*constraints, content), bundles, sure, _replaced(maybe, i, maybe[i] ^ 1 << j), actions, ties),
         ]
 
+    def _top_trade(self, case: Case, cycle: Cycle) -> Iterator[Constraint]:
+        """Where some agent envies nobody, the other two have only one cycle, which may rotate."""
+        bundles, m = case.bundles, self.m
+        for i, j in zip(cycle, cycle[1:] + cycle[:1]) if self.trades_top and all(case.sure) else ():
+            thirds = (bundle for k, bundle in enumerate(bundles) if bundle and k not in (i, j))
+            yield from ((0, 1, bundles[j] << i * m, -1, third << i * m) for third in thirds)
+
     def _rotation(self, case: Case, cycle: Cycle) -> Case:
         """Edges follow the bundles. Whoever moves up is no longer sure to envy anyone."""
         source = rotated(tuple(range(self.n)), cycle)
@@ -151,7 +162,8 @@ class Prover:
         )
         sure = [0 if i in cycle else mask for i, mask in enumerate(sure)]
         bundles, actions = rotated(case.bundles, cycle), (*case.actions, cycle)
-        return Case(case.constraints, bundles, tuple(sure), tuple(maybe), actions, case.ties)
+        constraints = (*case.constraints, *self._top_trade(case, cycle))
+        return Case(constraints, bundles, tuple(sure), tuple(maybe), actions, case.ties)
 
     def _leads(self, rule: Rule, bundles: Bundles, j: int, good: int, rivals: int) -> list[Lead] | None:
         """What it takes for agent j and the next good to be a best pair; ``None`` if they cannot be."""
