@@ -17,6 +17,7 @@ from adversary.reports.words import brief, printable
 from instances.exact import INF, Price, approximate
 
 _BEYOND = 1.25  # times the greatest finite price: where infinity is drawn
+_LAST_TICK = 0.85  # of the way to there
 _DOT, _BAR, _CROSS = COLORS[0], COLORS[2], COLORS[4]
 
 
@@ -70,7 +71,7 @@ class _Aim(NamedTuple):
         axis.set_label_text(self.label)
         if self.edge:
             low = axis.get_view_interval()[0]
-            ticks = [x for x in axis.get_majorticklocs() if low <= x <= self.edge / _BEYOND]
+            ticks = [x for x in axis.get_majorticklocs() if low <= x < self.edge * _LAST_TICK]
             axis.set_ticks([*ticks, self.edge], [*(f"{x:g}" for x in ticks), "∞"])
 
 
