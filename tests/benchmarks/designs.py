@@ -11,18 +11,28 @@ from adversary.search.study.steering import quiet_optuna
 from solvers.runtime.commands import command
 
 SEEDS, POOL_SEED = range(5), 100
-POOL_TRIALS, RANDOM_TRIALS = 300, 600
+POOL_TRIALS, RANDOM_TRIALS, HUNT_TRIALS = 150, 600, 8
+HOPELESS = 1.1  # times the agents: a price that is not worth a hunt
 
 
-class Unhunted(Screening):
-    """The pool stays as it is. ``prices`` has the estimate of each proposal; that of a repeated one is infinite."""
+class Race(Screening):
+    """Only a proposal that seems the best so far is hunted, so that no gap in the pool passes for a low price.
+
+    ``prices`` has one for each proposal; that of a repeated one is infinite.
+    """
 
     def __init__(self, *arguments, enough=0, **options):
         super().__init__(*arguments, **options)
         self.prices, self.enough = [], enough
 
     def _enter(self, settings):
-        new = super()._enter(settings) if min(self.prices, default=math.inf) > self.enough else None
+        best = min(self.prices, default=math.inf)
+        new = super()._enter(settings) if best > self.enough else None
+        if new and new.values[0] < min(best, HOPELESS * self.request.n):
+            (problem,) = self.request.problems(new.rule)
+            self.contest.try_pool(problem)
+            self.contest.hunt(problem, HUNT_TRIALS, self.contest.bracket(problem).certificate, tidy=False)
+            self._take_certificates(new)
         self.prices.append(new.values[0] if new else math.inf)
         return new
 
@@ -44,7 +54,7 @@ def samplers(n, m, pool_trials=POOL_TRIALS, random_trials=RANDOM_TRIALS, seeds=S
 
     def prices(seed, **options):
         contest.reseed(seed)
-        (screening := Unhunted(request, contest, **options)).run(random_trials)
+        (screening := Race(request, contest, **options)).run(random_trials)
         return screening.prices
 
     with command(), quiet_optuna():
@@ -56,12 +66,12 @@ def samplers(n, m, pool_trials=POOL_TRIALS, random_trials=RANDOM_TRIALS, seeds=S
 
 
 def sampler():
-    """Proposals until a utilitarian price on a fixed pool, with seeds 0 to 4."""
+    """Proposals until a utilitarian price, on a shared pool, with seeds 0 to 4."""
     yield "size", "price", "random", "median", "Optuna", "median", "ratio"
     for n, m in ((2, "any"), (3, "any"), (3, 6)):
         price, *runs = samplers(n, m)
         random, optuna = map(statistics.median, runs)
-        listed = [", ".join(str(x) if x < math.inf else "none" for x in sorted(run)) for run in runs]
+        listed = [", ".join(str(x) if x < math.inf else "never" for x in sorted(run)) for run in runs]
         yield f"{n}x{m}", f"{price:.3f}", listed[0], random, listed[1], optuna, optuna / random
 
 
