@@ -54,6 +54,11 @@ OURS = (
     "best[-own, gain]",
     "best[-own, gain - others]",
     "best[-others]",
+    "best[gain - 13*others/11]",
+    "best[gain - 6*others/5]",
+    "best[gain - others/6]",
+    "best[gain - 2*others/3]",
+    "best[gain + own/6 - 2*others/3]/top-trading",
 )
 _STORED_NODES = 6000  # the installed atlas drops larger proofs once they are checked, to stay at a few MB
 _NODES_PER_SECOND = 100_000  # a guess, which only decides whether the next proof is worth starting
