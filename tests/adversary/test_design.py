@@ -313,3 +313,14 @@ def test_ctrl_c_gives_the_leaders_so_far(cli, monkeypatch):
 def test_bad_designs_are_refused(cli, line, cause):
     result = cli(f"design {line}")
     assert result.status == 2 and cause in result.err and len(result.err.splitlines()) == 1
+
+
+@pytest.mark.parametrize("n", [2, 3, 4])
+def test_no_rule_after_a_matching_beats_heavy_matching(n):
+    """The family of the open problems has one outcome, whose price tends to 2n - 1."""
+    k = 20
+    rows = [[k, *[0] * (n - 1), *[1] * k]]
+    rows += [[*[0] * (i - 1), k - 1, 1, *[0] * (n - i - 1 + k)] for i in range(1, n)]
+    found = adversary.price(rows, "max-min-matching", U)
+    best, held = n - Fraction(1, 2) - Fraction(n - 2, k), Fraction(1, 2) + Fraction(n - 1, k)
+    assert found.weak_price == found.strong_price == best / held
