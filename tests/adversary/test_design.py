@@ -183,7 +183,7 @@ def test_several_aims_give_a_front_as_a_table_and_a_figure(cli, tmp_path):
     values = {}
     for x in document["results"]:
         values.setdefault(x["heuristic"], []).extend(
-            [float(Fraction(x["upper"].replace("inf", "9999"))), x["average"]]
+            [float(Fraction(x["upper"].replace("inf", "9999"))), round(x["average"], 3)]
         )
     beaten = {a for a, x in values.items() for y in values.values() if x != y and all(map(float.__le__, y, x))}
     assert document["front"] == [name for name in values if name not in beaten] and len(values) > 1

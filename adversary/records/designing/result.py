@@ -8,6 +8,7 @@ import numpy as np
 
 from adversary.records.comparing import Comparison
 from adversary.records.contest import Entry
+from adversary.records.designing.candidates import DIGITS
 from adversary.records.designing.language import complexity
 from adversary.records.designing.leaders import front
 from adversary.records.designing.request import Request
@@ -44,8 +45,8 @@ class Design(Comparison):
         return [self.entries[start : start + size] for start in range(0, len(self.entries), size)]
 
     def _front(self, end: Callable[[Entry], Price]) -> list[str]:
-        """Rules with equal values are on it together."""
-        averages = [[x.average for x in row if self.request.average] for row in self.rows]
+        """Rules with equal values are on it together. The later digits of an average are noise."""
+        averages = [[round(x.average or 1, DIGITS) for x in row if self.request.average] for row in self.rows]
         values = np.array([[*map(end, row), *more] for row, more in zip(self.rows, averages)], object)
         best = values[front(values)].tolist()
         return [row[0].problem.heuristic.name for row, x in zip(self.rows, values.tolist()) if x in best]
