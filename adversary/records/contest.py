@@ -213,7 +213,7 @@ class Contest:
                 except FunctionFault as fault:
                     self.faults[problem.heuristic] = fault
                     if fault.result:
-                        self.bracket(problem).keep(fault.result.certificate)
+                        self.keep(problem, fault.result.certificate)
 
     def _sample(self, problem: Problem) -> None:
         rule = problem.heuristic
