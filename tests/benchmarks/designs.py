@@ -45,23 +45,21 @@ def trials_to(prices, enough):
     return next((number for number, price in enumerate(prices, 1) if price <= enough), math.inf)
 
 
-def samplers(n, m, pool_trials=POOL_TRIALS, random_trials=RANDOM_TRIALS, seeds=SEEDS, jobs=2):
+def samplers(n, m):
     """The price that most random runs reach; and the trials of each run until then, random and by Optuna."""
-    request, contest = (
-        Request(n, m, ("utilitarian",), False),
-        Contest(POOL_SEED, jobs, lambda text: None, False),
-    )
+    request = Request(n, m, ("utilitarian",), False)
+    contest = Contest(POOL_SEED, 2, lambda text: None, False)
 
     def prices(seed, **options):
         contest.reseed(seed)
-        (screening := Race(request, contest, **options)).run(random_trials)
+        (screening := Race(request, contest, **options)).run(RANDOM_TRIALS)
         return screening.prices
 
     with command(), quiet_optuna():
-        Screening(request, contest).run(pool_trials)
-        random = [prices(seed, learns=False) for seed in seeds]
+        Screening(request, contest).run(POOL_TRIALS)
+        random = [prices(seed, learns=False) for seed in SEEDS]
         enough = statistics.median_high(map(min, random))
-        optuna = [prices(seed, enough=enough) for seed in seeds]
+        optuna = [prices(seed, enough=enough) for seed in SEEDS]
     return enough, *([trials_to(run, enough) for run in runs] for runs in (random, optuna))
 
 
