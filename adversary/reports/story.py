@@ -7,33 +7,26 @@ from typing import Any
 from adversary.evidence.certificate import Certificate, by_runs, read_certificate
 from adversary.evidence.display import Displayed
 from adversary.evidence.saving import proof_for_any_goods
+from adversary.reports.choices import Outlook, action_text, judged
 from adversary.reports.invariants import proof_lines
 from adversary.reports.words import (
     agent_name,
     amount,
-    brief,
     bundle_text,
     claim_text,
     cycle_text,
     grievance_text,
-    in_family,
     left_out_lines,
     partners,
     printable,
     round_texts,
     worth_text,
 )
-from instances.allocation import Action, Move, allocation_of
+from instances.allocation import Action, Move
 from solvers.executions.envy import Position
-from solvers.executions.moves import Rules, after
+from solvers.executions.moves import Rules
 from solvers.executions.run import positions_along
-from solvers.optima.optimum import yardstick
 from solvers.rules.heuristics import HeuristicLike, named_in_file
-
-_MAX_WORK = 400_000  # positions times agents, in looking ahead
-_MAX_DEPTH = 60  # goods left
-_RATIO_COST = 8  # how much dearer a ratio of fairness is than a welfare
-_SHARE_STATES = 1_000_000  # and its budget
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,115 +47,24 @@ class Story(Displayed):
         return "\n".join([*rounds, "", *self.conclusion, *self.invariant])
 
 
-class _Outlook:
-    """The worst and best value that each position can still end with, while the work lasts."""
-
-    def __init__(self, rules: Rules, certificate: Certificate) -> None:
-        self.rules, self.certificate, self.measure, self.work = (
-            rules,
-            certificate,
-            certificate.measure,
-            _MAX_WORK,
-        )
-        self.known: dict[object, tuple[Fraction, Fraction]] = {}
-        self.linear = certificate.agent is None  # whether values are sums of utilities, and so forms in epsilon
-        self.top = self.measure.amounts(rules.instance, certificate.allocation, certificate.against)[0]
-        if not self.linear:
-            stick = yardstick(rules.instance, self.measure, _SHARE_STATES, ask_cbc=False)
-            self.measure, self.top, self.work = (
-                stick.measure,
-                stick.optimum.value,
-                _MAX_WORK // _RATIO_COST * stick.exact,
-            )
-
-    def limit(self, value: Fraction) -> Fraction:
-        return in_family(self.certificate, value)[0] if self.linear else value
-
-    def text(self, value: Fraction) -> str:
-        return amount(self.certificate, value) if self.linear else brief(value)
-
-    def __call__(self, position: Position) -> tuple[Fraction, Fraction] | None:
-        key = position.bundles, position.order if self.rules.heuristic.round_robin else ()
-        if key not in self.known:
-            if not self.work:
-                return None
-            spans = []
-            for action in self.rules.actions(position):
-                self.work -= position.instance.n
-                if (
-                    self.work < 0
-                    or position.left.bit_count() > _MAX_DEPTH
-                    or not (span := self(after(position, action)))
-                ):
-                    self.work = 0
-                    return None
-                spans.append(span)
-            spans = spans or [(self.measure.value(position.instance, allocation_of(position.bundles)),) * 2]
-            self.known[key] = min(low for low, _ in spans), max(high for _, high in spans)
-        return self.known[key]
-
-
-def _action_text(position: Position, action: Action) -> str:
-    instance = position.instance
-    if isinstance(action, Move):
-        return f"{printable(instance.goods[action.good])} to {agent_name(instance, action.agent)}"
-    return f"the cycle {cycle_text(instance, action)}"
-
-
-def _choice(outlook: _Outlook, position: Position, action: Action) -> list[str]:
-    """Whether the choice of this action mattered."""
-    here, taken = outlook(position), outlook(after(position, action))
-    if not here or not taken:
-        return []
-    others = [
-        (outlook(after(position, other)), other) for other in outlook.rules.actions(position) if other != action
-    ]
-    if not others:
-        return ["There was no other choice."] if isinstance(action, Move) else []
-    spans = [(span, other) for span, other in others if span]
-    (_, best), better = max(spans, key=lambda pair: pair[0][::-1])
-    (floor, _), safer = max(spans, key=lambda pair: pair[0])
-    count = f"one of {len(others) + 1} allowed"
-
-    def above(high: Fraction, low: Fraction) -> bool:
-        """Multiples of epsilon count only where they are all there is."""
-        limits = outlook.limit(high), outlook.limit(low)
-        return limits[0] > limits[1] if any(limits) else high > low
-
-    if above(best, taken[1]):
-        return [
-            f"This choice, {count}, loses {outlook.measure.noun}: the best within reach falls from "
-            f"{outlook.text(here[1])} to {outlook.text(taken[1])}. "
-            f"With {_action_text(position, better)} it would not."
-        ]
-    if above(floor, taken[0]):
-        return [
-            f"This choice, {count}, mattered: {_action_text(position, safer)} would ensure {outlook.text(floor)}."
-        ]
-    if best > taken[1] or floor > taken[0]:
-        return [f"This choice, {count}, mattered only by a multiple of ε."]
-    return [f"This choice, {count}, did not matter: no other has a better worst or best case."]
-
-
 def _unenvied_text(position: Position) -> str:
     names = [printable(position.instance.agents[agent]) for agent in position.unenvied()]
     return "everyone" if len(names) == position.instance.n else ", ".join(names) or "nobody"
 
 
-def _sentences(outlook: _Outlook, position: Position, action: Action) -> list[str]:
+def _description(found: Certificate, position: Position, action: Action) -> str:
     instance = position.instance
     if not isinstance(action, Move):
-        turn = f"The envy cycle {cycle_text(instance, action)} rotates: each takes the bundle she envies."
-        return [turn, *_choice(outlook, position, action)]
+        return f"The envy cycle {cycle_text(instance, action)} rotates: each takes the bundle she envies."
     who = _unenvied_text(position)
     grown = position.give(*action)
     gain = Fraction(grown.worth[action.agent][action.agent] - position.worth[action.agent][action.agent])
     gain /= instance.totals[action.agent]
-    line = f"Unenvied: {who}. {_action_text(position, action)}, who gains {amount(outlook.certificate, gain)}."
+    line = f"Unenvied: {who}. {action_text(position, action)}, who gains {amount(found, gain)}."
     if enviers := grown.enviers(action.agent):
         line += f" She is now envied by {', '.join(agent_name(instance, agent) for agent in enviers[:8])}"
         line += " and others." if len(enviers) > 8 else "."
-    return [line, *_choice(outlook, position, action)]
+    return line
 
 
 def _holdings(certificate: Certificate) -> list[str]:
@@ -198,7 +100,7 @@ def _run_by_run(certificate: Certificate) -> Story:
     return Story(certificate, tuple(lines), (*_holdings(certificate), claim_text(certificate)))
 
 
-def _conclusion(outlook: _Outlook, start: tuple[Fraction, Fraction] | None) -> list[str]:
+def _conclusion(outlook: Outlook, start: tuple[Fraction, Fraction] | None) -> list[str]:
     lines = _holdings(certificate := outlook.certificate)
     if start is None:
         lines.append("Rounds with no verdict on their choice have too many continuations to compare.")
@@ -228,12 +130,13 @@ def _told(found: Certificate) -> Story:
     if found.instance.has_copies:
         return _run_by_run(found)
     rule = named_in_file(found.heuristic, found.function)
-    outlook = _Outlook(Rules(found.instance, rule), found)
+    outlook = Outlook(Rules(found.instance, rule), found)
     path = [(position, action) for position, action in positions_along(found.instance, found.trace) if action]
     # From the end backwards, so that if the work runs out, it is the early rounds that go without.
-    sentences = [_sentences(outlook, position, action) for position, action in reversed(path)][::-1]
+    choices = [judged(outlook, position, action) for position, action in reversed(path)][::-1]
     rounds: list[tuple[str, ...]] = []
-    for (_, action), lines in zip(path, sentences):
+    for (position, action), choice in zip(path, choices):
+        lines = filter(None, [_description(found, position, action), choice.text])
         rounds.append((*(() if isinstance(action, Move) else rounds.pop()), *lines))
     notes = []
     if found.verdict.heuristic != found.heuristic:

@@ -1,0 +1,109 @@
+"""Whether a choice in an execution mattered, by looking ahead at every allowed alternative."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from adversary.evidence.certificate import Certificate
+from adversary.reports.words import agent_name, amount, brief, cycle_text, in_family, printable
+from instances.allocation import Action, Move, allocation_of
+from solvers.executions.envy import Position
+from solvers.executions.moves import Rules, after
+from solvers.optima.optimum import yardstick
+
+_MAX_WORK = 400_000  # positions times agents, in looking ahead
+_MAX_DEPTH = 60  # goods left
+_RATIO_COST = 8  # how much dearer a ratio of fairness is than a welfare
+_SHARE_STATES = 1_000_000  # and its budget
+
+
+class Choice(NamedTuple):
+    """``text`` is empty if nothing is known. A choice is ``poor`` if another has a better worst or best case."""
+
+    text: str = ""
+    poor: bool = False
+
+
+class Outlook:
+    """The worst and best value that each position can still end with, while the work lasts."""
+
+    def __init__(self, rules: Rules, certificate: Certificate) -> None:
+        self.rules, self.certificate, self.measure, self.work = (
+            rules,
+            certificate,
+            certificate.measure,
+            _MAX_WORK,
+        )
+        self.known: dict[object, tuple[Fraction, Fraction]] = {}
+        self.linear = certificate.agent is None  # whether values are sums of utilities, and so forms in epsilon
+        self.top = self.measure.amounts(rules.instance, certificate.allocation, certificate.against)[0]
+        if not self.linear:
+            stick = yardstick(rules.instance, self.measure, _SHARE_STATES, ask_cbc=False)
+            self.measure, self.top, self.work = (
+                stick.measure,
+                stick.optimum.value,
+                _MAX_WORK // _RATIO_COST * stick.exact,
+            )
+
+    def limit(self, value: Fraction) -> Fraction:
+        return in_family(self.certificate, value)[0] if self.linear else value
+
+    def text(self, value: Fraction) -> str:
+        return amount(self.certificate, value) if self.linear else brief(value)
+
+    def __call__(self, position: Position) -> tuple[Fraction, Fraction] | None:
+        key = position.bundles, position.order if self.rules.heuristic.round_robin else ()
+        if key not in self.known:
+            if not self.work:
+                return None
+            spans = []
+            for action in self.rules.actions(position):
+                self.work -= position.instance.n
+                if (
+                    self.work < 0
+                    or position.left.bit_count() > _MAX_DEPTH
+                    or not (span := self(after(position, action)))
+                ):
+                    self.work = 0
+                    return None
+                spans.append(span)
+            spans = spans or [(self.measure.value(position.instance, allocation_of(position.bundles)),) * 2]
+            self.known[key] = min(low for low, _ in spans), max(high for _, high in spans)
+        return self.known[key]
+
+
+def action_text(position: Position, action: Action) -> str:
+    instance = position.instance
+    if isinstance(action, Move):
+        return f"{printable(instance.goods[action.good])} to {agent_name(instance, action.agent)}"
+    return f"the cycle {cycle_text(instance, action)}"
+
+
+def judged(outlook: Outlook, position: Position, action: Action) -> Choice:
+    here, taken = outlook(position), outlook(after(position, action))
+    if not here or not taken:
+        return Choice()
+    others = [
+        (outlook(after(position, other)), other) for other in outlook.rules.actions(position) if other != action
+    ]
+    if not others:
+        return Choice("There was no other choice.") if isinstance(action, Move) else Choice()
+    spans = [(span, other) for span, other in others if span]
+    (_, best), better = max(spans, key=lambda pair: pair[0][::-1])
+    (floor, _), safer = max(spans, key=lambda pair: pair[0])
+    subject = f"This choice, one of {len(others) + 1} allowed,"
+
+    def above(high: Fraction, low: Fraction) -> bool:
+        """Multiples of epsilon count only where they are all there is."""
+        limits = outlook.limit(high), outlook.limit(low)
+        return limits[0] > limits[1] if any(limits) else high > low
+
+    if above(best, taken[1]):
+        fall = f"the best within reach falls from {outlook.text(here[1])} to {outlook.text(taken[1])}"
+        remedy = f"With {action_text(position, better)} it would not"
+        return Choice(f"{subject} loses {outlook.measure.noun}: {fall}. {remedy}.", poor=True)
+    if above(floor, taken[0]):
+        remedy = f"{action_text(position, safer)} would ensure {outlook.text(floor)}"
+        return Choice(f"{subject} mattered: {remedy}.", poor=True)
+    if best > taken[1] or floor > taken[0]:
+        return Choice(f"{subject} mattered only by a multiple of ε.")
+    return Choice(f"{subject} did not matter: no other has a better worst or best case.")
