@@ -28,6 +28,23 @@ def value_at(terms: Polynomial, k: int, epsilon: Fraction) -> Fraction:
     return sum((x * Fraction(k) ** power * (epsilon if tiny else 1) for x, power, tiny in terms), Fraction(0))
 
 
+def collected(terms: Iterable[Term]) -> Polynomial:
+    """The sum of the terms."""
+    sums: dict[tuple[bool, int], Fraction] = {}
+    for coefficient, power, tiny in terms:
+        sums[tiny, -power] = sums.get((tiny, -power), Fraction(0)) + coefficient
+    return tuple(Term(x, -order, tiny) for (tiny, order), x in sorted(sums.items()) if x)
+
+
+def difference(left: Polynomial, right: Polynomial) -> Polynomial:
+    return collected([*left, *(Term(-x, power, tiny) for x, power, tiny in right)])
+
+
+def sign(terms: Polynomial) -> int:
+    """For every large k, and every epsilon that is small enough for it."""
+    return 0 if not terms else 1 if terms[0].coefficient > 0 else -1
+
+
 def _to_text(terms: Polynomial) -> str:
     parts = (
         f"{x}{'*eps' * tiny}{'*k' * bool(power)}{f'^{power}' * (power not in (0, 1))}"
@@ -60,13 +77,14 @@ class Growth:
     def has_epsilon(self) -> bool:
         return any(term.tiny for row in self.utilities for entry in row for term in entry)
 
-    def limit_value(self, agent: int, goods: Iterable[int]) -> Fraction:
-        """What an agent's utility for whole columns tends to."""
+    def value(self, agent: int, goods: Iterable[int]) -> Polynomial:
+        """An agent's utility for whole columns."""
         pairs = (pair for good in goods for pair in product(self.utilities[agent][good], self.copies[good]))
-        return sum(
-            (a.coefficient * b.coefficient for a, b in pairs if not a.tiny and a.power + b.power == 0),
-            Fraction(0),
-        )
+        return collected(Term(a.coefficient * b.coefficient, a.power + b.power, a.tiny) for a, b in pairs)
+
+    def limit_value(self, agent: int, goods: Iterable[int]) -> Fraction:
+        """What that tends to."""
+        return sum((x for x, power, tiny in self.value(agent, goods) if not (power or tiny)), Fraction(0))
 
     def member(self) -> Instance:
         rows = [[value_at(entry, self.k, self.epsilon) for entry in row] for row in self.utilities]

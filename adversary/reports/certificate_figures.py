@@ -2,7 +2,6 @@
 
 import math
 import textwrap
-from itertools import pairwise
 
 import networkx as nx
 from matplotlib.axes import Axes
@@ -11,15 +10,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from adversary.evidence.certificate import Certificate, by_runs
+from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import MAX_GOODS, Problem
 from adversary.paper.bounds import paper_bounds
 from adversary.reports import words
-from instances.allocation import ANY, Action, Move
+from adversary.reports.replay import Replay
+from instances.allocation import ANY
 from instances.errors import InputError
 from instances.exact import INF, approximate, parse_price
-from solvers.executions.envy import Position, envy_graph
-from solvers.executions.run import positions_along
 from solvers.rules.heuristics import named_in_file
 
 ORANGE, BLUE, RED, GREY = "#E69F00", "#0072B2", "#D55E00", "#666666"  # from Okabe and Ito's palette
@@ -91,14 +89,15 @@ def matrix_figure(found: Certificate) -> Figure:
     return figure
 
 
-def _envy_panel(axes: Axes, position: Position, done: Action, following: Action | None, title: str) -> None:
-    instance, graph = position.instance, envy_graph(position.envies)
+def _envy_panel(axes: Axes, replay: Replay, step: int) -> None:
+    instance, graph = replay.found.instance, nx.DiGraph()
+    graph.add_nodes_from(range(instance.n))
+    graph.add_edges_from(replay.envy(step))
     places = {i: (-y, x) for i, (x, y) in nx.circular_layout(graph).items()}
-    cycle = () if following is None or isinstance(following, Move) else following
-    turning = set(zip(cycle, cycle[1:] + cycle[:1]))
+    turning = replay.turning(step)
     boxes = {}
     for i, (x, y) in places.items():
-        active = i == done.agent if isinstance(done, Move) else i in done
+        active = i in replay.frames[step].served
         box = {"boxstyle": "round,pad=0.35", "facecolor": "#F5D999" if active else "white", "edgecolor": GREY}
         name = _label(instance.agents[i], 9)
         text = axes.text(x, y, name, ha="center", va="center", bbox=box, fontsize=8, parse_math=False)
@@ -116,38 +115,27 @@ def _envy_panel(axes: Axes, position: Position, done: Action, following: Action 
             zorder=4,  # after the names, whose boxes have a size only once they are drawn
         )
         axes.add_patch(arrow)
+    number = replay.frames[step].number
+    title = f"{number}. " * bool(number) + replay.caption(step)
     axes.set_title(textwrap.fill(title, 24, max_lines=3), fontsize=9, parse_math=False)
     axes.set(xlim=(-1.4, 1.4), ylim=(-1.3, 1.3), aspect="equal")
 
 
-def _steps(found: Certificate) -> list[tuple[Position, Action, Action | None, str]]:
-    """Each position after an action, with that action, the next one and a title. An algorithm has only its end."""
-    path = list(
-        positions_along(*(by_runs(found) if found.instance.has_copies else (found.instance, found.trace)))
-    )
-    if found.by_algorithm:
-        return [(path[-1][0], (), None, "the allocation")]
-    steps = []
-    for (_, done), (position, following) in pairwise(path):
-        assert done
-        move = words.move_text(found, found.runs[position.handed_out - 1])
-        what = move if isinstance(done, Move) else "after the rotation"
-        steps.append((position, done, following, f"{position.handed_out}. {what}"))
-    return steps
-
-
 def envy_figure(found: Certificate) -> Figure:
-    count = 1 if found.by_algorithm else sum(1 + len(step.cycles) for step in found.runs)
-    if count > MAX_PANELS or found.instance.n > MAX_NODES:
+    most = 1 if found.by_algorithm else sum(1 + len(step.cycles) for step in found.runs)
+    if most > MAX_PANELS or found.instance.n > MAX_NODES:
         raise InputError(f"envy graphs are drawn up to a limit of {MAX_PANELS} steps and {MAX_NODES} agents")
+    replay = Replay(found)
+    steps = range(1, len(replay.frames)) or [0]
+    count = len(steps)
     rows = math.ceil(count / 5)
     columns = math.ceil(count / rows)
     figure = Figure(figsize=(max(5.5, 1.8 * columns), 1.85 * rows + 0.8), layout="constrained")
     panels = figure.subplots(rows, columns, squeeze=False).ravel()
     for axes in panels:
         axes.set_axis_off()
-    for axes, step in zip(panels, _steps(found)):
-        _envy_panel(axes, *step)
+    for axes, step in zip(panels, steps):
+        _envy_panel(axes, replay, step)
     figure.suptitle(_title(found), fontsize=10, parse_math=False)
     marks = [
         Line2D([], [], color=GREY, label="envies"),

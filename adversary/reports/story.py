@@ -7,8 +7,9 @@ from typing import Any
 from adversary.evidence.certificate import Certificate, by_runs, read_certificate
 from adversary.evidence.display import Displayed
 from adversary.evidence.saving import proof_for_any_goods
-from adversary.reports.choices import Outlook, action_text, judged
+from adversary.reports.choices import Choice, Outlook, action_text, judged
 from adversary.reports.invariants import proof_lines
+from adversary.reports.replay import Replay, is_replayed
 from adversary.reports.words import (
     agent_name,
     amount,
@@ -37,6 +38,7 @@ class Story(Displayed):
     rounds: tuple[tuple[str, ...], ...]
     conclusion: tuple[str, ...]
     invariant: tuple[str, ...] = ()
+    _choices: tuple[Choice, ...] = ()  # one for each good and each cycle, where they were judged
 
     @property
     def unit(self) -> str:
@@ -87,16 +89,26 @@ def _holdings(certificate: Certificate) -> list[str]:
     return [*lines, f"The {welfare} welfare is {final}, against the benchmark's {top}."]
 
 
+def _changes(found: Certificate) -> list[tuple[int, str]]:
+    """For each step, the number of its round, and what it does to the welfare. Empty for a long execution."""
+    if not is_replayed(found):
+        return []
+    replay = Replay(found)
+    return [(frame.number, replay.change_text(step)) for step, frame in enumerate(replay.frames) if step]
+
+
 def _run_by_run(certificate: Certificate) -> Story:
     """A line for each run. There are too many rounds to weigh each choice."""
     instance, trace = by_runs(certificate)
-    position, lines = Position.start(instance), []
+    position, lines = Position.start(instance), list[tuple[str, ...]]()
     for step, run, text in zip(certificate.runs, trace, round_texts(certificate, certificate.runs)):
         line = f"{text}." if partners(certificate, step) else f"Unenvied: {_unenvied_text(position)}. {text}."
         position = position.give(run.agent, run.good)
         for cycle in step.cycles:
             position = position.rotate(cycle)
         lines.append((line,))
+    for number, text in _changes(certificate):
+        lines[number - 1] += (text,) if text else ()
     return Story(certificate, tuple(lines), (*_holdings(certificate), claim_text(certificate)))
 
 
@@ -135,8 +147,9 @@ def _told(found: Certificate) -> Story:
     # From the end backwards, so that if the work runs out, it is the early rounds that go without.
     choices = [judged(outlook, position, action) for position, action in reversed(path)][::-1]
     rounds: list[tuple[str, ...]] = []
-    for (position, action), choice in zip(path, choices):
-        lines = filter(None, [_description(found, position, action), choice.text])
+    changes = [text for _, text in _changes(found)] or [""] * len(path)
+    for (position, action), choice, change in zip(path, choices, changes):
+        lines = filter(None, [_description(found, position, action), choice.text, change])
         rounds.append((*(() if isinstance(action, Move) else rounds.pop()), *lines))
     notes = []
     if found.verdict.heuristic != found.heuristic:
@@ -144,4 +157,5 @@ def _told(found: Certificate) -> Story:
         notes.append(
             f"Choices are compared with all that {wider} allows, as the heuristic's function was not given."
         )
-    return Story(found, tuple(rounds), (*notes, *_conclusion(outlook, outlook(path[0][0]))))
+    conclusion = *notes, *_conclusion(outlook, outlook(path[0][0]))
+    return Story(found, tuple(rounds), conclusion, _choices=tuple(choices))

@@ -134,10 +134,13 @@ def partners(source: Certificate | Instance, step: Step) -> list[int]:
     return [good for group in turns if step.good in group for good in group if good != step.good]
 
 
+def gift_text(source: Certificate | Instance, step: Step) -> str:
+    return f"{_some(source, step.good, step.count)} to {agent_name(instance_of(source), step.agent)}"
+
+
 def move_text(source: Certificate | Instance, step: Step) -> str:
-    instance, others = instance_of(source), partners(source, step)
-    text = f"{_some(source, step.good, step.count)} to {agent_name(instance, step.agent)}"
-    return text + f", in turns with {' and '.join(printable(instance.goods[g]) for g in others)}" * bool(others)
+    others = [printable(instance_of(source).goods[good]) for good in partners(source, step)]
+    return gift_text(source, step) + f", in turns with {' and '.join(others)}" * bool(others)
 
 
 def cycle_text(instance: Instance, cycle: Cycle, arrow: str = " → ") -> str:
@@ -179,6 +182,14 @@ def in_family(certificate: Certificate, value: Fraction) -> tuple[Fraction, Frac
 def amount(certificate: Certificate, value: Fraction) -> str:
     """A utility or a welfare, written in epsilon if the certificate has a family."""
     base, slope = in_family(certificate, value)
+    return _in_epsilon(base, slope) if slope else brief(base)
+
+
+def formula_text(certificate: Certificate, terms: Polynomial) -> str:
+    """A sum of the certificate's utilities, written as its entries are."""
+    if certificate.growth:
+        return polynomial_text(terms)
+    base, slope = (sum((x for x, _, tiny in terms if tiny == part), Fraction(0)) for part in (False, True))
     return _in_epsilon(base, slope) if slope else brief(base)
 
 
