@@ -1,5 +1,6 @@
 import gc
 import json
+import signal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +22,11 @@ class Output(NamedTuple):
     @property
     def json(self):
         return json.loads(self.out)
+
+
+def pytest_configure():
+    """A shell that runs the tests in the background makes them ignore Ctrl-C, for which some of them wait."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.hookimpl(tryfirst=True)
