@@ -86,9 +86,12 @@ class Growth:
         """What that tends to."""
         return sum((x for x, power, tiny in self.value(agent, goods) if not (power or tiny)), Fraction(0))
 
-    def member(self) -> Instance:
+    def member(self, named_like: Instance | None = None) -> Instance:
         rows = [[value_at(entry, self.k, self.epsilon) for entry in row] for row in self.utilities]
-        return Instance(rows, copies=[value_at(count, self.k, self.epsilon) for count in self.copies])
+        agents, goods = (named_like.agents, named_like.goods) if named_like else (None, None)
+        return Instance(
+            rows, agents, goods, copies=[value_at(count, self.k, self.epsilon) for count in self.copies]
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -22,12 +22,7 @@ from solvers.rules.heuristics import named_in_file
 
 ORANGE, BLUE, RED, GREY = "#E69F00", "#0072B2", "#D55E00", "#666666"  # from Okabe and Ito's palette
 MAX_ENTRIES, MAX_PANELS, MAX_NODES = 1500, 80, 20
-_TITLE_WIDTH = 64  # characters
-
-
-def _label(name: str, width: int = 18) -> str:
-    name = words.printable(name)
-    return name if len(name) <= width else name[: width - 1] + "…"
+_TITLE_WIDTH, _NAME_WIDTH, _NODE_WIDTH = 64, 18, 9  # characters
 
 
 def _title(found: Certificate) -> str:
@@ -50,7 +45,9 @@ def matrix_figure(found: Certificate) -> Figure:
         ]
         for rows in zip(words.entries(found), instance.utilities)
     ]
-    goods, agents = [_label(name) for name in instance.goods], [_label(name) for name in instance.agents]
+    goods, agents = (
+        [words.shortened(x, _NAME_WIDTH) for x in names] for names in (instance.goods, instance.agents)
+    )
     if copies := words.copies_texts(found):
         goods = [f"{name}\n× {count}" for name, count in zip(goods, copies)]
     width = max(
@@ -99,7 +96,7 @@ def _envy_panel(axes: Axes, replay: Replay, step: int) -> None:
     for i, (x, y) in places.items():
         active = i in replay.frames[step].served
         box = {"boxstyle": "round,pad=0.35", "facecolor": "#F5D999" if active else "white", "edgecolor": GREY}
-        name = _label(instance.agents[i], 9)
+        name = words.shortened(instance.agents[i], _NODE_WIDTH)
         text = axes.text(x, y, name, ha="center", va="center", bbox=box, fontsize=8, parse_math=False)
         boxes[i] = text.get_bbox_patch()
     for i, j in graph.edges:

@@ -136,6 +136,11 @@ class Replay:
         sums = [collected(term for i in group for term in own[i]) for group in measure.groups(len(own))]
         return min(sums, key=cmp_to_key(_compared))
 
+    @property
+    def benchmark(self) -> Polynomial:
+        """Its welfare."""
+        return self.welfare(_frozen(_counted(self.found, self.found.benchmark)))
+
     def prospect(self, step: int) -> Polynomial:
         """The welfare if the goods that are left went as in the benchmark.
 

@@ -25,6 +25,11 @@ def printable(text: str) -> str:
     return "".join(ascii(c)[1:-1] if unicodedata.category(c) in hidden else c for c in text)
 
 
+def shortened(name: str, width: int) -> str:
+    name = printable(name)
+    return name if len(name) <= width else name[: width - 1] + "…"
+
+
 def first_few(texts: Sequence[str], most: int) -> str:
     return ", ".join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)
 
@@ -265,9 +270,12 @@ def table_rows(instance: Instance) -> list[list[str]]:
     ]
 
 
+def epsilon_text(epsilon: Fraction) -> str:
+    return "ε = " + re.sub(r"^1/1(0{4,})$", lambda zeros: f"10^-{len(zeros[1])}", exact_text(epsilon))
+
+
 def member_text(growth: Growth) -> str:
-    epsilon = re.sub(r"^1/1(0{4,})$", lambda zeros: f"10^-{len(zeros[1])}", exact_text(growth.epsilon))
-    return f"k = {growth.k}" + f" and ε = {epsilon}" * growth.has_epsilon
+    return f"k = {growth.k}" + f" and {epsilon_text(growth.epsilon)}" * growth.has_epsilon
 
 
 def tending_text(growth: Growth) -> str:

@@ -21,12 +21,12 @@ _CLOSENESS, _LARGE = Fraction(1, 5000), 1000  # of a member's price to a finite 
 
 def _with_growth(certificate: Certificate, growth: Growth) -> Certificate:
     """The certificate at the growth's member. Each of its runs takes a whole column."""
-    instance = growth.member()
+    instance = growth.member(certificate.instance)
     runs = tuple(replace(run, count=instance.copies[run.good]) for run in certificate.runs)
     return replace(certificate, instance=instance, trace=in_turns(runs, growth.turns), growth=growth)
 
 
-def _member_at(certificate: Certificate, growth: Growth, k: int) -> Certificate | None:
+def member_at_k(certificate: Certificate, growth: Growth, k: int) -> Certificate | None:
     """At the first epsilon that is small enough. ``None`` if this k is not large enough."""
     depth = 1 + max(-term.power for row in growth.utilities for entry in row for term in entry)
     for epsilon in (Fraction(1, k**power * 10) for power in range(1, 2 * depth * growth.has_epsilon + 2)):
@@ -35,6 +35,14 @@ def _member_at(certificate: Certificate, growth: Growth, k: int) -> Certificate 
             if replace(member, growth=None).verdict:
                 return member
     return None
+
+
+def member_at_epsilon(certificate: Certificate, epsilon: Fraction) -> Certificate:
+    """Of its family in epsilon. It is not checked."""
+    assert certificate.family
+    like, family = certificate.instance, replace(certificate.family, epsilon=epsilon)
+    instance = Instance(family.at(epsilon), like.agents, like.goods, copies=like.copies)
+    return replace(certificate, instance=instance, family=family)
 
 
 def _goods_at(growth: Growth, k: int, columns: Iterable[int]) -> Fraction:
@@ -47,7 +55,7 @@ def later_members(certificate: Certificate, growth: Growth) -> Iterator[Certific
     for digits in range(len(str(growth.k)), _MAX_K_DIGITS):
         if _goods_at(growth, 10**digits, chain(*growth.turns)) > most_turns:
             return
-        yield from filter(None, [_member_at(certificate, growth, 10**digits)])
+        yield from filter(None, [member_at_k(certificate, growth, 10**digits)])
 
 
 def largest_member(certificate: Certificate, goods: int) -> Certificate | None:
@@ -60,7 +68,7 @@ def largest_member(certificate: Certificate, goods: int) -> Certificate | None:
         return many_turns or _goods_at(growth, k, range(len(growth.copies))) > goods
 
     k = bisect_left(range(1, goods + 1), True, key=too_large)
-    member = _member_at(certificate, growth, k) if k else None
+    member = member_at_k(certificate, growth, k) if k else None
     return member and replace(member, growth=None)
 
 
@@ -76,9 +84,7 @@ def closer(certificate: Certificate, bar: Price) -> Certificate:
     If a trace would have to list too many turns for that, it is the nearest member that can be listed.
     """
     while certificate.family and certificate.price <= bar:
-        family = replace(certificate.family, epsilon=certificate.family.epsilon / 10)
-        instance = Instance(family.at(family.epsilon), copies=certificate.instance.copies)
-        certificate = replace(certificate, instance=instance, family=family)
+        certificate = member_at_epsilon(certificate, certificate.family.epsilon / 10)
     if certificate.growth and certificate.price <= bar:
         for member in later_members(certificate, certificate.growth):
             certificate = member
