@@ -59,6 +59,14 @@ class Section(NamedTuple):
     rows: Sequence[Sequence[str]]
 
 
+class Lemmas(NamedTuple):
+    """In words: when they hold, each with its mark if it was supplied, and what their terms mean."""
+
+    when: str
+    texts: list[str]
+    legend: str
+
+
 def _when_lemmas_hold(heuristic: Heuristic, n: int, version: int) -> str:
     """They need not hold during the opening, nor after a last round in which no cycle rotates."""
     opening = max(heuristic.opening_rounds(n), version > 2)
@@ -119,18 +127,38 @@ def _breach(breach: Breach) -> Section:
     return _states(text, {"before": breach.before, "after": breach.after})
 
 
-def _marked(lemma: str, supplied: Sequence[str]) -> str:
-    return lemma + "  (supplied)" * (lemma in supplied)
+def _lemmas(
+    texts: Sequence[str], supplied: Sequence[object], heuristic: Heuristic, n: int, version: int
+) -> Lemmas | None:
+    if not texts:
+        return None
+    marked = [text + "  (supplied)" * (text in supplied) for text in texts]
+    return Lemmas(_when_lemmas_hold(heuristic, n, version), marked, _legend(texts, heuristic.name))
 
 
-def sections(result: ProofResult) -> list[Section]:
+def lemmas_found(result: ProofResult) -> Lemmas | None:
+    invariant, problem = result.invariant, result.problem
+    if not invariant:
+        return None
+    return _lemmas(invariant.lemmas, invariant.supplied, problem.heuristic, problem.n, invariant.version)
+
+
+def lemmas_saved(proof: Mapping[str, Any]) -> Lemmas | None:
+    """Of a checked proof. Only its provenance, which may hold anything, says which were supplied."""
+    if not checker.is_for_any_goods(proof):
+        return None
+    provenance = proof.get("provenance")
+    listed = provenance.get("supplied") if isinstance(provenance, dict) else None
+    supplied = listed if isinstance(listed, list) else []
+    heuristic = as_heuristic(proof["heuristic"])
+    return _lemmas(proof["lemmas"], supplied, heuristic, proof["agents"], proof["version"])
+
+
+def obstacles(result: ProofResult) -> list[Section]:
+    """The states that break a user's lemmas, and the one that keeps the bound up."""
     if not (invariant := result.invariant):
         return []
-    heuristic, lemmas = result.problem.heuristic, invariant.lemmas
-    numbered = [[f"{k}.", _marked(text, invariant.supplied)] for k, text in enumerate(lemmas, 1)]
-    when = _when_lemmas_hold(heuristic, result.problem.n, invariant.version)
-    found = [Section(when, [], [*numbered, ["", _legend(lemmas, heuristic.name)]])] if lemmas else []
-    found += map(_breach, invariant.broken)
+    found = list(map(_breach, invariant.broken))
     if obstacle := invariant.obstacle:
         text = (
             f"In the way of a smaller upper bound: the inductive lemmas allow this final state, of price "
@@ -140,9 +168,16 @@ def sections(result: ProofResult) -> list[Section]:
     return found
 
 
+def sections(result: ProofResult) -> list[Section]:
+    if not (lemmas := lemmas_found(result)):
+        return obstacles(result)
+    numbered = [[f"{k}.", text] for k, text in enumerate(lemmas.texts, 1)]
+    return [Section(lemmas.when, [], [*numbered, ["", lemmas.legend]]), *obstacles(result)]
+
+
 def proof_lines(proof: Mapping[str, Any]) -> list[str]:
     """Of a checked proof."""
-    upper, lemmas = checker.claimed(proof, "upper"), proof["lemmas"]
+    upper, lemmas = checker.claimed(proof, "upper"), lemmas_saved(proof)
     subject = f"the strong {proof['welfare']} price of {proof['heuristic']}"
     claim = (
         f"Proved: with {proof['agents']} agents and any number of goods, {subject} is at most {number(upper)}."
@@ -150,13 +185,7 @@ def proof_lines(proof: Mapping[str, Any]) -> list[str]:
     head = claim if upper != INF else "The proof gives no finite upper bound."
     if not lemmas:
         return [head, _NO_LEMMA] if upper != INF else [head]
-    when = _when_lemmas_hold(as_heuristic(proof["heuristic"]), proof["agents"], proof["version"])
-    return [
-        head,
-        when,
-        *(f"  {k}. {text}" for k, text in enumerate(lemmas, 1)),
-        _legend(lemmas, proof["heuristic"]),
-    ]
+    return [head, lemmas.when, *(f"  {k}. {text}" for k, text in enumerate(lemmas.texts, 1)), lemmas.legend]
 
 
 def _latex_term(term: Term) -> str:
