@@ -32,7 +32,7 @@ def __dir__() -> list[str]:
 
 
 def _as_html(result: Any) -> str:
-    from adversary.reports.notebook import as_html
+    from adversary.reports.pages.document import as_html
 
     return as_html(result)
 

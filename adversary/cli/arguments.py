@@ -315,14 +315,14 @@ def _certificate_commands(command: Any) -> None:
     parser.add_argument("file", metavar="FILE", help="a certificate, or a proof for its witness")
     _own(parser)
 
-    parser = command("export", "write JSON, CSV, fairpyx JSON, LaTeX or a figure", json=False)
+    parser = command("export", "write an HTML report, LaTeX, a figure, JSON or CSV", json=False)
     add = parser.add_argument
-    add("file", metavar="FILE", help="a certificate; or an instance, for the text formats")
+    add("file", metavar="FILE", help="a certificate or a proof; or an instance, for json, csv, fairpyx and tex")
     add("--out", metavar="FILE", help="default: standard output")
     add(
         "--format",
         metavar="FORMAT",
-        help="json, csv, fairpyx, tex, svg, pdf or png (default: the suffix of --out)",
+        help="html, tex, svg, pdf, png, json, csv or fairpyx (default: the suffix of --out)",
     )
     add("--figure", choices=("matrix", "envy", "progress"), default="matrix", help="default: matrix")
     _own(parser)

@@ -13,7 +13,7 @@ from typing import Any
 from adversary import checker
 from adversary.evidence.certificate import Certificate, read_certificate
 from adversary.evidence.files import Content, NotSaved, PathLike, json_text, write_atomically
-from adversary.evidence.verification import verdict_on
+from adversary.evidence.verification import Verdict, verdict_on
 from instances.allocation import ANY
 from instances.errors import InputError, InputWarning
 from instances.exact import INF, Price
@@ -46,18 +46,26 @@ def _evidence_at(path: PathLike) -> dict[str, Any] | None:
     return document if isinstance(document, dict) and document.get("format") in _FORMATS else None
 
 
-def proof_for_any_goods(source: Any) -> dict[str, Any] | None:
-    """The checked document, if the source is a proof for any number of goods: a path, a document or a result."""
+def proof_in(source: Any) -> dict[str, Any] | None:
+    """The document, true or not, if the source is a proof: a path, a document or a result."""
     document = source.streamed() if hasattr(source, "streamed") else source
-    is_path = isinstance(source, str | os.PathLike)
-    document = _evidence_at(source) if is_path else dict(document) if isinstance(document, Mapping) else None
-    if not checker.is_for_any_goods(document):
+    document = _evidence_at(source) if isinstance(source, str | os.PathLike) else document
+    return dict(document) if isinstance(document, Mapping) and document.get("format") == "ece-proof" else None
+
+
+def require_proof(proof: Mapping[str, Any], source: Any) -> Verdict:
+    if not (verdict := verdict_on(proof)):
+        place = os.fspath(source) if isinstance(source, str | os.PathLike) else "the proof"
+        raise InputError(f"{place}: not a valid proof: {verdict.message}")
+    return verdict
+
+
+def proof_for_any_goods(source: Any) -> dict[str, Any] | None:
+    """The checked document, if the source is a proof for any number of goods."""
+    if not ((proof := proof_in(source)) and checker.is_for_any_goods(proof)):
         return None
-    if not (verdict := verdict_on(document)):
-        raise InputError(
-            f"{os.fspath(source) if is_path else 'the proof'}: not a valid proof: {verdict.message}"
-        )
-    return document
+    require_proof(proof, source)
+    return proof
 
 
 def holds_evidence(path: PathLike) -> bool:

@@ -7,8 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adversary.evidence.certificate import Certificate
+from adversary.evidence.display import Displayed
 from adversary.evidence.files import PathLike, csv_text, json_text
-from adversary.evidence.saving import certificate_or_instance, proof_for_any_goods, replace_file
+from adversary.evidence.saving import (
+    certificate_or_instance,
+    proof_for_any_goods,
+    proof_in,
+    replace_file,
+    require_proof,
+)
 from adversary.records.index import Record
 from adversary.reports.invariants import proof_latex
 from adversary.reports.latex import latex
@@ -22,7 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PICTURES = ("svg", "pdf", "png")
-FORMATS = ("json", "csv", "fairpyx", "tex", *_PICTURES)
+FORMATS = ("json", "csv", "fairpyx", "tex", "html", *_PICTURES)
 _MAX_JSON_BITS = 6000
 FIGURES = ("matrix", "envy", "progress")
 
@@ -98,12 +105,25 @@ def _text(found: Certificate | Instance, format: str, standalone: bool) -> str:
     )
 
 
+def _report(source: Any, heuristic: Any, read_options: dict[str, Any]) -> str:
+    from adversary.reports.pages.document import page
+    from adversary.reports.pages.results import saved_proof, view_of
+    from adversary.reports.story import show
+
+    if isinstance(source, Displayed) and not (heuristic or isinstance(source, Certificate)):
+        return page(view_of(source))
+    found = certificate_or_instance(source, heuristic, **read_options)
+    if not isinstance(found, Certificate):
+        raise InputError("a report needs a certificate: make one with price --out")
+    proof = proof_in(source)
+    return page(saved_proof(proof, require_proof(proof, source), show(found)) if proof else view_of(found))
+
+
 def format_of(path: PathLike | None, format: str | None) -> str:
     suffix = Path(path).suffix[1:].lower() if path is not None else "json"
     if format is None and suffix not in FORMATS:
-        raise InputError(
-            f"the name {quoted(path, 80)} does not tell the format: end it in .json, .csv, .tex, .svg, .pdf or .png"
-        )
+        endings = ".json, .csv, .tex, .html, .svg, .pdf or .png"
+        raise InputError(f"the name {quoted(path, 80)} does not tell the format: end it in {endings}")
     format = "tex" if format == "latex" else format or suffix
     require_choice("format", format, FORMATS)
     return format
@@ -125,8 +145,10 @@ def export(
     algorithm: Any = None,
     **read_options: Any,
 ) -> bytes:
-    """Write a certificate or an instance as ``json``, ``csv``, ``fairpyx`` or ``tex``, or any ``figure``
-    as ``svg``, ``pdf`` or ``png``. The format defaults to the path's suffix. Returns the content.
+    """Write a certificate or an instance as ``json``, ``csv``, ``fairpyx`` or ``tex``; a certificate, a proof
+    or a result as a report in ``html``; or any ``figure`` as ``svg``, ``pdf`` or ``png``.
+
+    The format defaults to the path's suffix. Returns the content.
 
     ``standalone`` makes the LaTeX a whole document. ``heuristic`` is the function behind a certificate of a
     heuristic written in Python, and ``algorithm`` that of an algorithm. Without it, captions say what is unchecked.
@@ -138,6 +160,8 @@ def export(
     whole, heuristic = None, either(heuristic, algorithm)
     if format in _PICTURES:
         content = _picture(figure(source, kind, heuristic=heuristic), format)
+    elif format == "html":
+        content = _report(source, heuristic, read_options).encode()
     elif format == "tex" and (proof := proof_for_any_goods(source)):
         content = latex(certificate_or_instance(proof), standalone, proof_latex(proof)).encode()
     else:

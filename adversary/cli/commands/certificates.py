@@ -8,7 +8,7 @@ import adversary
 from adversary.cli.inputs import found_in, read_options, rule_of
 from adversary.cli.screen import Screen, note
 from adversary.cli.work import Work
-from adversary.evidence.saving import holds_evidence, proof_for_any_goods
+from adversary.evidence.saving import holds_evidence
 from adversary.evidence.standalone import write_checker
 from instances.errors import InputError
 from solvers.rules.heuristics import Heuristic
@@ -65,14 +65,12 @@ def export(options: Namespace, screen: Screen, work: Work) -> int:
     if not options.out and options.format in ("pdf", "png") and screen.file.isatty():
         raise InputError(f"{options.format} is binary: name a file with --out")
     source, reading, rule = options.file, read_options(options), _own_heuristic(options)
-    if rule and holds_evidence(source) and not proof_for_any_goods(source):
-        source, reading = work.doing(partial(adversary.read_certificate, source, rule), [rule]), {}
-    elif options.out and not holds_evidence(source):
+    if options.out and not holds_evidence(source):
         screen.reading(found := found_in(source, options), as_json=False)
         source, reading = found.instance, {}
-    content = adversary.export(
-        source, options.out, options.format, kind=options.figure, standalone=options.standalone, **reading
-    )
-    if not options.out:
+    settings = {"kind": options.figure, "standalone": options.standalone, "heuristic": rule, **reading}
+    write = partial(adversary.export, source, options.out, options.format, **settings)
+    content = work.doing(write, [rule]) if rule else write()
+    if content and not options.out:
         screen.file.write_bytes(content)
     return 0
