@@ -16,7 +16,7 @@ from adversary.proofs import proving, task
 
 FALSE = Path(__file__).parents[1] / "data/false-claims"
 ANY_MOVE = "def f(state):\n    return [(i, g) for i in state.unenvied for g in state.remaining]\n"
-REPORTS = ("show", "export --format tex", "export --format svg", "export --format svg --figure envy")
+REPORTS = ("show", *(f"export --format {x}" for x in ("tex", "html", "svg", "svg --figure envy")))
 
 
 @pytest.mark.parametrize(

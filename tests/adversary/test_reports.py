@@ -89,10 +89,10 @@ def test_a_false_certificate_is_not_exported(hostile):
         export(hostile.to_json() | {"price": "7"}, format="tex")
 
 
-@pytest.mark.parametrize("format", ["csv", "json", "fairpyx", "tex", "svg"])
+@pytest.mark.parametrize("format", ["csv", "json", "fairpyx", "tex", "svg", "html"])
 def test_no_export_holds_a_control_character(tmp_path, format):
     controls = "\x1b\x07\x08\x0c\x7f\x85\x9b\u202e"
     instance = Instance([[1] * 8, range(8)], ["a\x1b[2J", "b"], [f"g{c}x" for c in controls])
     content = export(adversary.price(instance).certify(), tmp_path / "out", format)
     assert not set(controls) & set(content.decode())
-    assert format in ("tex", "svg") or adversary.read_instance(tmp_path / "out") == instance
+    assert format in ("tex", "svg", "html") or adversary.read_instance(tmp_path / "out") == instance
