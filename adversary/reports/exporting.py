@@ -17,8 +17,8 @@ from adversary.evidence.saving import (
     require_proof,
 )
 from adversary.records.index import Record
-from adversary.reports.invariants import proof_latex
-from adversary.reports.latex import latex
+from adversary.reports.latex.lemmas import proof_latex
+from adversary.reports.latex.tables import latex
 from adversary.reports.words import caveat_text
 from instances.errors import InputError, InputWarning, quoted, require_choice
 from instances.formats.guards import guarded_names

@@ -1,14 +1,13 @@
-"""The invariant of a proof for any number of goods, and the states that get in its way, in words and LaTeX."""
+"""The invariant of a proof for any number of goods, and the states that get in its way, in words."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from adversary import checker
-from adversary.checker.any_size.lemmas import BIDS, Comparison, Lemma, Term, names, parse_lemma, symbols
+from adversary.checker.any_size.lemmas import BIDS, parse_lemma
 from adversary.checker.any_size.states import offers_of
 from adversary.proofs.any_size.examples import Breach, Snapshot
 from adversary.proofs.result import ProofResult
-from adversary.reports.latex import escaped
 from adversary.reports.words import number
 from instances.exact import INF, exact_text
 from solvers.rules.heuristics import Heuristic, as_heuristic
@@ -27,30 +26,10 @@ _MEANINGS = {
     "*": "* sums over all agents",
     "?": "? is some agent",
 }
-_AT_THE_END = (
+AT_THE_END = (
     " At the end, what speaks of a remaining good is as it was before the last round;"
     " or 0, if an opening of n rounds left no good."
 )
-_LATEX_MEANINGS = (
-    r"Here $A_j$ is the bundle of agent $j$, $O_i$ that of agent $i$ in an optimal allocation, and $c_i$ her "
-    "greatest value for a remaining good."
-)
-_LATEX_BIDS = {
-    "bid": r" Her greatest \texttt{{{0}}} for a remaining good is $b_i$.",
-    "tiebid": r" Among the goods with her greatest \texttt{{{0}}}, her greatest \texttt{{{1}}} is $t_i$.",
-}
-_LATEX_TERMS = {
-    "bid": "b_{0}",
-    "tiebid": "t_{0}",
-    "own": "u_{0}(A_{0})",
-    "cap": "c_{0}",
-    "worth": "u_{0}(A_{1})",
-    "envy": "(u_{0}(A_{1}) - u_{0}(A_{0}))",
-    "lost": r"u_{0}(A_{1} \setminus O_{0})",
-    "kept": r"u_{0}(A_{1} \cap O_{0})",
-}
-_LATEX_RELATIONS = {"<=": r"\le", ">=": r"\ge"}
-_SUMMED, _SOMEONE = "pq", "s"
 
 
 class Section(NamedTuple):
@@ -67,7 +46,7 @@ class Lemmas(NamedTuple):
     legend: str
 
 
-def _when_lemmas_hold(heuristic: Heuristic, n: int, version: int) -> str:
+def when_lemmas_hold(heuristic: Heuristic, n: int, version: int) -> str:
     """They need not hold during the opening, nor after a last round in which no cycle rotates."""
     opening = max(heuristic.opening_rounds(n), version > 2)
     rounds = f"Before each round from round {opening + 1} on" if opening else "Before each round"
@@ -75,7 +54,7 @@ def _when_lemmas_hold(heuristic: Heuristic, n: int, version: int) -> str:
     return f"{rounds}{end}, for all distinct agents that the letters stand for:"
 
 
-def _offers(heuristic: str) -> list[str]:
+def offer_texts(heuristic: str) -> list[str]:
     """What ``bid`` and ``tiebid`` are the greatest of."""
     offers = offers_of(checker.parse_heuristic(heuristic).keys)
     keys = (
@@ -94,7 +73,7 @@ def _legend(lemmas: Sequence[str], heuristic: str) -> str:
         for part in (term.name, *term.agents)
     }
     meanings = "; ".join(meaning for part, meaning in _MEANINGS.items() if part in used)
-    return f"Here {meanings.format(*_offers(heuristic))}." + _AT_THE_END * bool(used & BIDS)
+    return f"Here {meanings.format(*offer_texts(heuristic))}." + AT_THE_END * bool(used & BIDS)
 
 
 def _states(text: str, states: Mapping[str, Snapshot]) -> Section:
@@ -133,7 +112,7 @@ def _lemmas(
     if not texts:
         return None
     marked = [text + "  (supplied)" * (text in supplied) for text in texts]
-    return Lemmas(_when_lemmas_hold(heuristic, n, version), marked, _legend(texts, heuristic.name))
+    return Lemmas(when_lemmas_hold(heuristic, n, version), marked, _legend(texts, heuristic.name))
 
 
 def lemmas_found(result: ProofResult) -> Lemmas | None:
@@ -186,41 +165,3 @@ def proof_lines(proof: Mapping[str, Any]) -> list[str]:
     if not lemmas:
         return [head, _NO_LEMMA] if upper != INF else [head]
     return [head, lemmas.when, *(f"  {k}. {text}" for k, text in enumerate(lemmas.texts, 1)), lemmas.legend]
-
-
-def _latex_term(term: Term) -> str:
-    summed = [_SUMMED[place] for place, symbol in enumerate(term.agents) if symbol == "*"]
-    agents = [{"*": _SUMMED[place], "?": _SOMEONE}.get(x, x) for place, x in enumerate(term.agents)]
-    top, bottom = abs(term.coefficient).as_integer_ratio()
-    factor = rf"\frac{{{top}}}{{{bottom}}}" if bottom > 1 else str(top) * (top > 1)
-    sums = rf"\sum_{{{','.join(summed)}}} " * bool(summed)
-    return f" {'+-'[term.coefficient < 0]} {factor}{sums}{_LATEX_TERMS[term.name].format(*agents)}"
-
-
-def _latex_comparison(comparison: Comparison) -> str:
-    left, right = ("".join(map(_latex_term, x)).removeprefix(" + ") or "0" for x in comparison[::2])
-    return f"${left} {_LATEX_RELATIONS.get(comparison.relation, comparison.relation)} {right}$"
-
-
-def _latex_lemma(lemma: Lemma) -> str:
-    return "; or ".join(
-        " and ".join(map(_latex_comparison, option))
-        + f" for some agent ${_SOMEONE}$" * ("?" in symbols(option))
-        for option in lemma
-    )
-
-
-def proof_latex(proof: Mapping[str, Any]) -> str:
-    upper = checker.claimed(proof, "upper")
-    subject = rf"the strong {proof['welfare']} price of \texttt{{{escaped(proof['heuristic'])}}}"
-    claim = (
-        f"With {proof['agents']} agents and any number of goods, {subject} is at most ${exact_text(upper)}$."
-    )
-    lines = [claim] if upper != INF else []
-    if items := [rf"\item {_latex_lemma(parse_lemma(text))}." for text in proof["lemmas"]]:
-        when = _when_lemmas_hold(as_heuristic(proof["heuristic"]), proof["agents"], proof["version"])
-        used = set().union(*(names(parse_lemma(text)) for text in proof["lemmas"]))
-        bids = "".join(text for name, text in _LATEX_BIDS.items() if name in used)
-        meanings = _LATEX_MEANINGS + bids.format(*_offers(proof["heuristic"])) + _AT_THE_END * bool(bids)
-        lines += [when, r"\begin{enumerate}", *items, r"\end{enumerate}", meanings]
-    return "\n".join([*lines, "", ""])

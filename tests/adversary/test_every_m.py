@@ -24,7 +24,8 @@ from adversary.checker.reading import bits
 from adversary.proofs.any_size.lemmas import read_lemmas
 from adversary.proofs.any_size.smt import holds, value_at
 from adversary.records.index import SHIPPED
-from adversary.reports.invariants import proof_latex, proof_lines
+from adversary.reports.invariants import proof_lines
+from adversary.reports.latex.lemmas import proof_latex
 from solvers.runtime import budget
 from tests.adversary.test_checker import altered
 from tests.brute_force import NAMED, OTHERS, random_rule

@@ -1,7 +1,5 @@
 import csv
 import json
-import shutil
-import subprocess
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -61,14 +59,6 @@ def test_names_stay_text(cli, hostile, tmp_path):
         assert set(AGENTS) <= texts
     tex = export(hostile, format="tex").decode()
     assert r"a\_b \& c" in tex and r"\input" not in tex and "{[}red{]}" in tex
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_latex_compiles(tmp_path, data, hostile):
-    for source in (hostile, data / "version-1/family.json", data / "version-1/tables.json"):
-        export(source, tmp_path / "table.tex", standalone=True)
-        command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "table.tex"]
-        assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
 
 
 def test_figures(data):

@@ -153,7 +153,8 @@ def _our_export(grids: list[Grid], facts: dict[str, str], reading: Reading) -> T
     goods = [Name(facts.get(f"good {g}", title)) for g, title in enumerate(titles, 1)]
     agents = [Name(facts.get(f"agent {i}", row[0])) for i, (_, row) in enumerate(body, 1)]
     options = {"epsilon": facts["epsilon"]} if "epsilon" in facts and reading.options.epsilon is None else {}
-    for bundles in (more for more in grids if more[0][1][0] == "Bundle"):
+    if parts := [more for more in grids if more[0][1][0] == "Bundle"]:
+        bundles = [parts[0][0], *(row for part in parts for row in part[1:])]
         utility_class = facts.get("utility_class", "monotone")
         return replace(_of_bundles(bundles, agents, goods), options=options, utility_class=utility_class)
     if (k := facts.get("k", "")).isdigit():
