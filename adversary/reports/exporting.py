@@ -38,9 +38,10 @@ def figure(source: Any, kind: str = "matrix", *, heuristic: Any = None, algorith
     """A matplotlib figure of an experiment, a comparison, a design, a list of atlas records, or a certificate.
 
     For a certificate, ``kind`` is ``matrix`` (both allocations marked), ``envy`` (the graph after each
-    step) or ``progress`` (the hunt that found it, against the paper's bound).
+    step) or ``progress`` (the hunt that found it, against the paper's bound). Records for any number of goods are
+    drawn beside the paper's intervals, and others by their number of goods.
     """
-    from adversary.reports import certificate_figures, contest_figures, study_figures
+    from adversary.reports import atlas_figures, certificate_figures, contest_figures, study_figures
 
     require_choice("figure", kind, FIGURES)
     if hasattr(source, "to_csv") and hasattr(source, "rows"):
@@ -48,7 +49,7 @@ def figure(source: Any, kind: str = "matrix", *, heuristic: Any = None, algorith
     if hasattr(source, "sampled_goods"):
         return contest_figures.comparison_figure(source)
     if isinstance(source, list) and all(isinstance(record, Record) for record in source):
-        return study_figures.atlas_figure(source)
+        return atlas_figures.atlas_figure(source)
     found = certificate_or_instance(source, either(heuristic, algorithm))
     if not isinstance(found, Certificate):
         raise InputError("a figure needs a certificate: make one with price --out")
