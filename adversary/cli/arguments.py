@@ -289,6 +289,8 @@ def _search_commands(command: Any) -> None:
     add = parser.add_argument
     add("--kind", choices=KINDS, help="default: both")
     add("--out", metavar="FILE", help="save the one matching certificate; or a plot, for .svg, .pdf or .png")
+    add("--proof", metavar="FILE", help="save the one matching record's proof")
+    add("--verify", action="store_true", help="run the checker on the records' files, and print its verdicts")
     add("--markdown", action="store_true", help="print the tables as Markdown")
     add("--folder", metavar="DIR", help="use the atlas in DIR, not the installed one")
     add("--build", metavar="DIR", help="build an atlas in DIR, or improve the one there")

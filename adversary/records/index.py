@@ -1,6 +1,8 @@
 """The atlas: the best known certificate and the proved upper bound at each size."""
 
+import gzip
 import json
+import os
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -10,8 +12,9 @@ from typing import Any
 from adversary import checker
 from adversary.evidence.bounds import PaperBounds
 from adversary.evidence.certificate import Certificate, read_certificate
-from adversary.evidence.files import SHIPPED, PathLike, write_atomically
+from adversary.evidence.files import SHIPPED, PathLike, json_text, write_atomically
 from adversary.evidence.problem import Problem
+from adversary.evidence.saving import replace_file
 from adversary.paper.bounds import paper_bounds
 from instances.allocation import ANY, KINDS, WELFARES
 from instances.errors import InputError, InputWarning, listed, located, quoted, require_choice
@@ -198,6 +201,19 @@ def matching(
         if all(not values or getattr(record.problem, key) in values for key, values in wanted.items())
     ]
     return records if is_shipped(root) else [checked(record) for record in records]
+
+
+def save_proof(record: Record, path: PathLike) -> None:
+    """A copy of its stored proof, gzipped only if the name ends in ``.gz``."""
+    if not record.proof_file:
+        raise InputError(f"the atlas stores no proof for the {record.problem.title}: try prove")
+    proof = checker.load(str(record.folder / record.proof_file))
+    content = (record.folder / record.proof_file).read_bytes()
+    if isinstance(proof["tree"], list):  # one that is streamed stays as it is
+        text = (json_text(proof) + "\n").encode()
+        content = gzip.compress(text, mtime=0) if os.fspath(path).endswith(".gz") else text
+    upper, any_goods = checker.claimed(proof, "upper"), checker.is_for_any_goods(proof)
+    replace_file(path, content, read_certificate(proof), upper, any_goods)
 
 
 def stored(folder: Path) -> list[Record]:

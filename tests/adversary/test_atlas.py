@@ -104,3 +104,33 @@ def test_a_build_of_the_installed_atlas_shows_what_it_records(cli, monkeypatch):
     line = "atlas -H max-pair -w utilitarian --kind strong -n 3 -m 8-9"
     built = cli(f"{line} --build", SHIPPED)
     assert (built.out, built.err) == (cli(line).out, "") and "288/113⁻†" in built.out
+
+
+def test_the_stored_files_of_records_are_verified(cli):
+    result = cli("atlas -H max-pair -w utilitarian -n 3,5 -m any --verify")
+    assert result.status == 0 and result.out.count(": VALID: ") == 3 and "exactly 45/13" in result.out
+    assert "1 of these upper bounds have no stored proof" in result.err
+    (verdict,) = cli("atlas -H none -w egalitarian -n 2 -m 2 --kind strong --verify --json").json["results"]
+    assert verdict["valid"] and Path(verdict["file"]).is_file()
+
+
+@pytest.mark.parametrize("name", ["p.json", "p.json.gz"])
+def test_a_proof_is_taken_out_and_overwrites_no_other(cli, name):
+    for n in (3, 2):
+        assert cli(f"atlas -H max-pair -w utilitarian -n {n} -m any --proof {name}").status == 0
+    assert Path(name).read_bytes().startswith(b"{") == (name == "p.json")
+    assert "exactly 2 " in cli(f"verify {name}").out
+    assert "exactly 45/13" in cli("verify", name.replace("p.", "p.proof-1.")).out
+    for selection, cause in (("-n 3 -m 9", "stores no proof"), ("-n 2", "records match")):
+        refused = cli(f"atlas -H max-pair -w utilitarian {selection} --proof q.json")
+        assert refused.status == 2 and cause in refused.err
+
+
+def test_the_figure_of_the_whole_atlas_has_the_papers_gaps_beside_our_bounds():
+    (axes,) = adversary.figure(adversary.atlas(m=[*range(1, 13), "any"])).axes
+    assert [text.get_text() for text in axes.texts] == [
+        *("2 to 8/3", "exactly 2", "2 to 3", "exactly 2", "3 to 4", "exactly 45/13"),
+        *("4 to 26/5", "60/13 to 80/17", "5 to 70/11", "175/31 to 70/11 (the paper's)"),
+    ]
+    (axes,) = adversary.figure(adversary.atlas("best[gain - others]", "egalitarian", 2, "any")).axes
+    assert [text.get_text() for text in axes.texts] == ["no finite bound", "exactly 2"]

@@ -6,11 +6,12 @@ from functools import partial
 from pathlib import Path
 
 import adversary
-from adversary.cli.screen import Screen, live_progress
+from adversary.cli.commands.certificates import verify_files
+from adversary.cli.screen import Screen, live_progress, note
 from adversary.cli.work import Work
 from adversary.evidence.problem import in_order
 from adversary.evidence.saving import save_with_backup
-from adversary.records.index import Record, matching
+from adversary.records.index import Record, matching, save_proof
 from adversary.reports.summaries import record_text
 from adversary.reports.words import claim_text
 from instances.allocation import ANY, KINDS, WELFARES
@@ -67,6 +68,17 @@ def _selected(options: Namespace, work: Work) -> list[Record]:
     return matching(options.heuristic, options.welfare, *sizes_asked, options.kind, folder, with_any)
 
 
+def _the_one(records: list[Record]) -> Record:
+    if len(records) > 1:
+        raise InputError(f"{len(records)} records match: choose one with -H, -w, -n, -m and --kind")
+    return records[0]
+
+
+def _files(records: list[Record]) -> list[tuple[str, str]]:
+    names = ((r.folder, name) for r in records for name in (r.certificate_file, r.proof_file) if name)
+    return [(str(folder / name), name) for folder, name in dict.fromkeys(names)]
+
+
 def atlas(options: Namespace, screen: Screen, work: Work) -> int:
     records = _selected(options, work)
     if not records and work.interrupted:
@@ -76,9 +88,15 @@ def atlas(options: Namespace, screen: Screen, work: Work) -> int:
     if options.out and Path(options.out).suffix.lower() in (".svg", ".pdf", ".png"):
         adversary.export(records, options.out)
     elif options.out:
-        if len(records) > 1:
-            raise InputError(f"{len(records)} records match: choose one with -H, -w, -n, -m and --kind")
-        save_with_backup(records[0].certificate, options.out)
+        save_with_backup(_the_one(records).certificate, options.out)
+    if options.proof:
+        save_proof(_the_one(records), options.proof)
+    if options.verify:
+        if unproved := sum(
+            record.proof_file is None and record.upper_source != "trivial" for record in records
+        ):
+            note(f"note: {unproved} of these upper bounds have no stored proof, and are not checked")
+        return verify_files(_files(records), None, options, screen, work)
     if options.json:
         entries = [record.to_json() | {"paper": record.paper.to_json()} for record in records]
         screen.json({"folder": str(records[0].folder), "records": entries})

@@ -24,16 +24,24 @@ def _own_heuristic(options: Namespace) -> Heuristic | None:
 
 
 def verify(options: Namespace, screen: Screen, work: Work) -> int:
-    rule = _own_heuristic(options)
+    return verify_files(
+        [(path, path) for path in options.files], _own_heuristic(options), options, screen, work
+    )
+
+
+def verify_files(
+    files: list[tuple[str, str]], rule: Heuristic | None, options: Namespace, screen: Screen, work: Work
+) -> int:
+    """Each path comes with what to call it on the screen."""
     verdicts, results = [], []
-    for path in options.files:
+    for path, name in files:
         verdicts.append(verdict := work.doing(partial(adversary.verify, path, rule), [rule] if rule else []))
         result = {"file": path, "valid": bool(verdict), "status": verdict.status, "message": verdict.message}
         results.append(result | {"unchecked": verdict.unchecked})
         if verdict.status == "unreadable":
             note(f"error: {path}: {verdict.message}")
         elif not options.json:
-            screen.line(f"{path}: {verdict.status.upper()}: {verdict.message}")
+            screen.line(f"{name}: {verdict.status.upper()}: {verdict.message}")
     if options.json:
         screen.json({"results": results})
     return min((_STATUS[verdict.status] for verdict in verdicts if not verdict), default=0)
