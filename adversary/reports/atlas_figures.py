@@ -60,7 +60,8 @@ def _intervals_figure(records: Sequence[Record]) -> Figure:
     ends = [x for r in rows for x in (r.lower, r.upper, r.paper.upper) if x is not None and x != INF]
     axes.set(xlim=(0.95, 1 + _ROOM_FOR_LABELS * max(float(max(ends)) - 1, 1)), ylim=(len(rows) - 0.5, -0.5))
     for place, record in enumerate(rows):
-        _interval(axes, place - _APART, record.paper.lower, record.paper.upper or INF, _PAPER)
+        implied = " (implied)" * record.paper.source.startswith("implied")
+        _interval(axes, place - _APART, record.paper.lower, record.paper.upper or INF, _PAPER, implied)
         borrowed = " (the paper's)" * (record.upper_source == "paper")
         _interval(axes, place + _APART, record.lower, record.upper, _OURS, borrowed)
     common, names = _row_names(rows)
@@ -70,7 +71,11 @@ def _intervals_figure(records: Sequence[Record]) -> Figure:
     axes.tick_params(axis="y", which="both", length=0)
     axes.set_xlabel("Strong price: optimal welfare over that of the worst execution")
     axes.spines[["top", "right", "left"]].set_visible(False)
-    lead = "The prices that the paper leaves open" if chosen is gaps else "Our bounds beside the paper's"
+    lead = (
+        "The prices that the paper leaves open"
+        if chosen is gaps
+        else "Our finite prices beside the paper's bounds"
+    )
     figure.suptitle(f"{lead}: {common}", fontsize=11, parse_math=False)
     marks = [Patch(color=_PAPER, label="Celine and Suksompong"), Patch(color=_OURS, label="ece-adversary")]
     figure.legend(handles=marks, loc="outside lower center", ncols=2, frameon=False)

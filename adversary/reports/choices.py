@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from adversary.evidence.certificate import Certificate
-from adversary.reports.words import agent_name, amount, brief, cycle_text, in_family, printable
+from adversary.reports.words import agent_name, amount, at_the_member, cycle_text, in_family, printable
 from instances.allocation import Action, Move, allocation_of
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules, after
@@ -48,7 +48,7 @@ class Outlook:
         return in_family(self.certificate, value)[0] if self.linear else value
 
     def text(self, value: Fraction) -> str:
-        return amount(self.certificate, value) if self.linear else brief(value)
+        return (amount if self.linear else at_the_member)(self.certificate, value)
 
     def __call__(self, position: Position) -> tuple[Fraction, Fraction] | None:
         key = position.bundles, position.order if self.rules.heuristic.round_robin else ()

@@ -116,8 +116,8 @@ def _report(source: Any, heuristic: Any, read_options: dict[str, Any]) -> str:
     found = certificate_or_instance(source, heuristic, **read_options)
     if not isinstance(found, Certificate):
         raise InputError("a report needs a certificate: make one with price --out")
-    proof = proof_in(source)
-    return page(saved_proof(proof, require_proof(proof, source), show(found)) if proof else view_of(found))
+    story, proof = show(found), proof_in(source)
+    return page(saved_proof(proof, require_proof(proof, source), story) if proof else view_of(story))
 
 
 def format_of(path: PathLike | None, format: str | None) -> str:

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from adversary.evidence.certificate import Certificate
 from adversary.reports import words
-from adversary.search.finds.families import member_at_epsilon, member_at_k
+from adversary.search.finds.families import member_at_epsilon, member_at_k, turns_at
 from instances.errors import InputError
 
 _KS = (2, 3, 5, 10, 20, 100, 1000)
 _EPSILONS = tuple(Fraction(1, x) for x in (10, 20, 100, 1000))
-_MOST_TURNS = 100  # in a member's trace, each of which the checker replays
+_MOST_TURNS = 400  # in a member's trace, each of which the checker replays
 
 
 class Member(NamedTuple):
@@ -29,7 +29,7 @@ def members(found: Certificate) -> list[Member]:
     """From the smallest to the certificate's own. A family need not hold for a small k, so some may be missing."""
     plain, tried = replace(found, kind="strong"), list[Member]()
     if growth := found.growth:
-        for k in (k for k in _KS if k < growth.k and not (growth.turns and k > _MOST_TURNS)):
+        for k in (k for k in _KS if k < growth.k and turns_at(growth, k) <= _MOST_TURNS):
             if (member := member_at_k(replace(plain, family=None), growth, k)) and member.growth:
                 tried.append(Member(words.member_text(member.growth), _alone(member)))
         tried.append(Member(words.member_text(growth), _alone(found)))

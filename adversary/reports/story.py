@@ -32,7 +32,7 @@ from solvers.rules.heuristics import HeuristicLike, named_in_file
 
 @dataclass(frozen=True, repr=False)
 class Story(Displayed):
-    """Sentences about each round, and then about the result, and about the invariant of a proof for all m."""
+    """Sentences about each of the ``rounds``, a ``conclusion``, and the ``invariant`` of a proof for all m."""
 
     certificate: Certificate
     rounds: tuple[tuple[str, ...], ...]
@@ -42,11 +42,15 @@ class Story(Displayed):
 
     @property
     def unit(self) -> str:
-        return "Run" if self.certificate.instance.has_copies else "Round"
+        return "Run" if _has_runs(self.certificate) else "Round"
 
     def __repr__(self) -> str:
         rounds = [f"{self.unit} {r}. " + "\n    ".join(lines) for r, lines in enumerate(self.rounds, 1)]
         return "\n".join([*rounds, "", *self.conclusion, *self.invariant])
+
+
+def _has_runs(found: Certificate) -> bool:
+    return found.instance.has_copies or bool(found.growth)
 
 
 def _unenvied_text(position: Position) -> str:
@@ -134,12 +138,16 @@ def show(certificate: Any, heuristic: HeuristicLike | None = None, *, algorithm:
     return replace(story, invariant=tuple(proof_lines(proof))) if proof else story
 
 
+def ending(found: Certificate) -> Story:
+    """The conclusion alone, for which no function of the user's is called."""
+    left_out = left_out_lines(found.instance, found.allocation)
+    return Story(found, (), (*_holdings(found), *left_out, claim_text(found)))
+
+
 def _told(found: Certificate) -> Story:
     if found.by_algorithm:
-        return Story(
-            found, (), (*_holdings(found), *left_out_lines(found.instance, found.allocation), claim_text(found))
-        )
-    if found.instance.has_copies:
+        return ending(found)
+    if _has_runs(found):
         return _run_by_run(found)
     rule = named_in_file(found.heuristic, found.function)
     outlook = Outlook(Rules(found.instance, rule), found)

@@ -130,7 +130,8 @@ def hunt_facts(result: "HuntResult") -> Facts:
             ("Claim", f"{result.claim}: " + ("REFUTED" if result.refutes_claim else "no counterexample found"))
         )
     facts += tracing_facts(result) + _function_facts(result)
-    effort = f"{result.trials} trials in {result.seconds:.1f} s, seed {found.provenance['seed']}"
+    trials = f"{result.trials} trial{'s' * (result.trials != 1)}"
+    effort = f"{trials} in {result.seconds:.1f} s, seed {found.provenance['seed']}"
     return [*facts, ("Search", f"{effort}; {_STOPS[result.stopped]}"), *_sureness_facts(result)]
 
 

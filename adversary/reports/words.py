@@ -168,24 +168,33 @@ def _in_epsilon(base: Fraction, slope: Fraction) -> str:
     return f"{exact_text(base)}{'+' if slope > 0 else '-'}{size}"
 
 
+def _unit_of_family(certificate: Certificate) -> int | None:
+    """The common denominator of its limits, if its epsilon is so small that rounding a sum to that gives the limit."""
+    if not (family := certificate.family):
+        return None
+    unit = math.lcm(*(x.denominator for row in family.base for x in row))
+    drift = sum(abs(x) * c for row in family.slope for x, c in zip(row, certificate.instance.copies))
+    return unit if 2 * unit * family.epsilon * drift < 1 else None
+
+
 def in_family(certificate: Certificate, value: Fraction) -> tuple[Fraction, Fraction]:
     """Split a sum of the certificate's utilities into its limit and its multiple of epsilon."""
-    if family := certificate.family:
-        unit = math.lcm(*(x.denominator for row in family.base for x in row))
-        if (
-            2
-            * unit
-            * family.epsilon
-            * sum(abs(x) * c for row in family.slope for x, c in zip(row, certificate.instance.copies))
-            < 1
-        ):
-            base = Fraction(round(value * unit), unit)
-            return base, (value - base) / family.epsilon
+    if certificate.family and (unit := _unit_of_family(certificate)):
+        base = Fraction(round(value * unit), unit)
+        return base, (value - base) / certificate.family.epsilon
     return value, Fraction(0)
+
+
+def at_the_member(certificate: Certificate, value: Fraction) -> str:
+    """A number that holds for this very instance, and need not for the rest of its family."""
+    family = certificate.family
+    return f"{brief(value)} (at {epsilon_text(family.epsilon)})" if family else brief(value)
 
 
 def amount(certificate: Certificate, value: Fraction) -> str:
     """A utility or a welfare, written in epsilon if the certificate has a family."""
+    if not _unit_of_family(certificate):
+        return at_the_member(certificate, value)
     base, slope = in_family(certificate, value)
     return _in_epsilon(base, slope) if slope else brief(base)
 

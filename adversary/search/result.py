@@ -44,6 +44,7 @@ class HuntResult(Displayed):
 
     @property
     def price(self) -> Price:
+        """That of the instance found. For a family, ``certificate.limit`` is the lower bound that it approaches."""
         return self.certificate.price
 
     @property

@@ -69,6 +69,56 @@ def test_members_keep_the_names(name):
     assert len(offered) > 1 and all(list(x.certificate.instance.agents) == agents for x in offered)
 
 
+def test_a_number_that_holds_at_one_epsilon_says_so():
+    thirds = ["1/3"] * 3
+    document = {
+        **{"format": "ece-certificate", "version": 2, "heuristic": "none", "welfare": "efx", "kind": "strong"},
+        "utilities": [["1/2", "1/4", "1/4"], thirds],
+        "trace": [{"agent": i, "good": g, "cycles": []} for i, g in ((0, 2), (1, 1), (1, 0))],
+        **{"allocation": [[2], [0, 1]], "witness": {"agent": 0, "good": 1}, "price": "2"},
+        "family": {
+            "base": [thirds] * 2,
+            "slope": [["2", "-1", "-1"], ["0"] * 3],
+            "epsilon": "1/12",
+            "limit": "1",
+        },
+    }
+    page, latex = report(document), export(document, format="tex").decode()
+    assert "to 1/2 (at ε = 1/12)" in page and "agent 1 has 1/4 (at ε = 1/12)" in page
+    assert "that is 1-EFX" in latex and "1/2-EFX" not in latex
+
+
+def in_turns(power, k):
+    count, entry = k**power, f"1*k^-{power}"
+    return {
+        **{"format": "ece-certificate", "version": 3, "heuristic": "none", "welfare": "utilitarian"},
+        **{"kind": "strong", "price": "1", "allocation": [[0], [1]], "benchmark": [[0], [1]]},
+        **{"copies": [count] * 2, "utilities": [[f"1/{count}", "0"], ["0", f"1/{count}"]]},
+        "trace": [{"agent": i, "good": i, "count": count, "cycles": []} for i in (0, 1)],
+        "growth": {
+            **{"copies": [f"1*k^{power}"] * 2, "utilities": [[entry, "0"], ["0", entry]]},
+            **{"turns": [[0, 1]], "k": k, "epsilon": "1", "limit": "1"},
+        },
+    }
+
+
+def test_families_in_turns_with_one_copy_and_with_very_many():
+    assert len(adversary.show(in_turns(1, k=1)).rounds) == 2 and "Runs 1 to 2" in report(in_turns(1, k=1))
+    offered = members(adversary.read_certificate(in_turns(5, k=1000)))
+    assert [member.label for member in offered] == ["k = 2", "k = 1000"]
+
+
+def test_a_notebook_calls_a_function_only_along_the_trace():
+    def lowest_first(state):
+        assert state.bundles[1] != (0,), "off the trace"
+        return [(agent, state.remaining[0]) for agent in state.unenvied]
+
+    found = adversary.price([[2, 1], [1, 2]], "max-agent").certify().to_json() | {"heuristic": "custom:f"}
+    assert "Round 2" in adversary.read_certificate(found, lowest_first)._repr_html_()
+    with pytest.raises(InputError, match="off the trace"):
+        adversary.show(found, lowest_first)
+
+
 def test_a_long_execution_shows_its_end(monkeypatch):
     monkeypatch.setattr("adversary.reports.replay.MAX_STEPS", 2)
     page = report(adversary.construct("4.2", n=3))

@@ -44,20 +44,17 @@ def _matrices(instance: Instance, cells: list[list[str]], copies: list[str]) -> 
 
 
 def _caption(found: Certificate) -> str:
-    price = f"is at least {math(exact_text(found.price))}"
-    if found.family:
-        price = (
-            rf"is at least a value that tends to {math(exact_text(found.family.limit))} as $\varepsilon \to 0$"
-        )
-    if growth := found.growth:
-        tending = r"$\varepsilon \to 0$ and then " * growth.has_epsilon + r"$k \to \infty$"
-        price = f"is at least a value that tends to {math(exact_text(growth.limit))} as {tending}"
+    bound, price = found.price, f"is at least {math(exact_text(found.price))}"
+    if family := found.growth or found.family:
+        tending = [r"$\varepsilon \to 0$"] * (not found.growth or found.growth.has_epsilon)
+        tending += [r"$k \to \infty$"] * bool(found.growth)
+        bound = family.limit
+        price = f"is at least a value that tends to {math(exact_text(bound))} as {' and then '.join(tending)}"
     heuristic, ends = escaped(found.verdict.heuristic), "returns" if found.by_algorithm else "ends with"
     names_no_algorithm = found.by_algorithm and not found.verdict.heuristic.startswith(ALGORITHM)
     subject = heuristic if names_no_algorithm else rf"\texttt{{{heuristic}}}"
     sentences = [
-        f"The {words.price_name(found)} of {subject} on this instance {price}"
-        f"{found.measure.that_is(found.limit)}.",
+        f"The {words.price_name(found)} of {subject} on this instance {price}{found.measure.that_is(bound)}.",
         escaped(words.caveat_text(found)),
         "Entries are the utilities of one copy." if found.instance.has_copies else "",
         f"The utilities are {found.restriction}." if found.restriction else "",

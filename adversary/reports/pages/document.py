@@ -12,12 +12,13 @@ from adversary.reports.pages.results import View, view_of
 
 _CLASSES = "ece-report mathjax_ignore tex2jax_ignore"
 _WORDS = {  # for a reader who has only this page. It lists those whose first word it uses
-    "utilities": "Each agent's sum to 1 over all the goods.",
-    "round": "In envy cycle elimination, one good goes to an agent whom nobody envies. Then each cycle of envy "
-    "rotates: its agents take the bundles that they envy. A heuristic limits which agent and good may be chosen.",
+    "utilities": "All the goods together are worth 1 to each agent.",
+    "round": "One good goes to an agent. In envy cycle elimination nobody may envy her, and then each cycle of envy "
+    "rotates: its agents take the bundles that they envy. A heuristic limits which agent and good are chosen. With "
+    "/lazy or /original in its name some cycles stay, and round-robin ignores envy.",
     "run": "Consecutive rounds that give copies of one good to one agent, with the rotations after the last.",
-    "gain": "In best[KEY], an agent and a good with the greatest key are chosen. There gain is her utility for the "
-    "good, own that for her bundle, and others the sum of the other agents' utilities for the good.",
+    "gain": "In best[KEY], an agent and a good with the greatest key are chosen. There gain is what the good adds for "
+    "her, own her utility for her bundle, and others the sum of what it would add for the other agents.",
     "utilitarian welfare": "The sum of the agents' utilities for their bundles.",
     "egalitarian welfare": "The least of the agents' utilities for their bundles.",
     "benchmark": "An allocation to compare with. The optimum is at least as good.",

@@ -15,7 +15,7 @@ from adversary.records.comparing import Comparison
 from adversary.reports import contests, invariants, summaries, words
 from adversary.reports.pages.markup import Html, joined, paragraphs, table, tag
 from adversary.reports.pages.walkthrough import walkthrough
-from adversary.reports.story import Story, show
+from adversary.reports.story import Story, ending, show
 from adversary.search.result import HuntResult
 
 
@@ -71,7 +71,7 @@ def _story(story: Story) -> View:
 def _certificate(found: Certificate) -> View:
     if not found.verdict.shows_a_bound:
         return View("A false certificate", tag("p", words.claim_text(found)))
-    return _story(show(found))
+    return _story(ending(found) if found.function else show(found))
 
 
 @view_of.register

@@ -16,8 +16,9 @@ _MAX_FAMILY_SIZE = 40_000  # entries times steps, up to which members are offere
 _LOSS, _POOR, _ROTATION = "▼", "◆", "↻"
 _LOSS_KEY = (
     f"{_LOSS} loses welfare against the benchmark: if the goods that are left went as in the benchmark, the "
-    "welfare would now be lower than before this step."
+    "welfare would now be lower than before this step. In formulas, a loss that vanishes in the limit is not marked."
 )
+_TOO_LONG = "The execution is too long to step through. This is its end."
 _POOR_KEY = f"{_POOR} is a poor choice: another allowed one has a better worst or best case."
 _TURNING_KEY = f"{_ROTATION} rotates an envy cycle, which is red in the graph one step before."
 
@@ -120,6 +121,8 @@ def _rounds(story: Story, view: _View) -> Html:
 def _key(view: _View) -> Html:
     lines = [_LOSS_KEY] * isinstance(view.replay.found.measure, Welfare)
     lines += [_POOR_KEY] * any(choice.poor for choice in view.choices)
+    if (family := view.replay.found.family) and any(choice.text for choice in view.choices):
+        lines.append(f"Choices are judged at {words.epsilon_text(family.epsilon)}.")
     lines += [_TURNING_KEY] * any(frame.cycle for frame in view.replay.frames)
     return paragraphs(lines, class_="key")
 
@@ -130,8 +133,8 @@ def walkthrough(story: Story) -> Html:
     parts = [_member_control(views)] if len(views) > 1 else []
     side_by_side = switch("members", [panels(view.replay) for view in views])
     if len(steps) == 1:
-        too_long = ["The execution is too long to step through. This is its end."] * bool(story.rounds)
-        return tag("div", *parts, paragraphs(too_long), side_by_side, class_="walkthrough")
+        note = "" if story.certificate.by_algorithm else _TOO_LONG
+        return tag("div", *parts, paragraphs([note]), side_by_side, class_="walkthrough")
     now = [switch("steps", [_now(story, view, step) for step in steps]) for view in views]
     parts += [
         _step_control(story, views),

@@ -49,11 +49,16 @@ def _goods_at(growth: Growth, k: int, columns: Iterable[int]) -> Fraction:
     return sum((value_at(growth.copies[column], k, Fraction(0)) for column in columns), Fraction(0))
 
 
+def turns_at(growth: Growth, k: int) -> Fraction:
+    """How many turns the trace of a member lists."""
+    return _goods_at(growth, k, chain(*growth.turns))
+
+
 def later_members(certificate: Certificate, growth: Growth) -> Iterator[Certificate]:
     """The legal members of a growth, at k = 10, 100, ..."""
     most_turns = _MOST_TURNS if certificate.growth else _MOST_TURNS_AT_FIRST
     for digits in range(len(str(growth.k)), _MAX_K_DIGITS):
-        if _goods_at(growth, 10**digits, chain(*growth.turns)) > most_turns:
+        if turns_at(growth, 10**digits) > most_turns:
             return
         yield from filter(None, [member_at_k(certificate, growth, 10**digits)])
 
@@ -64,8 +69,7 @@ def largest_member(certificate: Certificate, goods: int) -> Certificate | None:
         return None
 
     def too_large(k: int) -> bool:
-        many_turns = _goods_at(growth, k, chain(*growth.turns)) > _MOST_TURNS
-        return many_turns or _goods_at(growth, k, range(len(growth.copies))) > goods
+        return turns_at(growth, k) > _MOST_TURNS or _goods_at(growth, k, range(len(growth.copies))) > goods
 
     k = bisect_left(range(1, goods + 1), True, key=too_large)
     member = member_at_k(certificate, growth, k) if k else None
