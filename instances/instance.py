@@ -68,14 +68,17 @@ class Instance:
 
     @property
     def n(self) -> int:
+        """The number of agents."""
         return len(self.agents)
 
     @property
     def m(self) -> int:
+        """The number of columns."""
         return len(self.goods)
 
     @cached_property
     def size(self) -> int:
+        """The number of goods, copies counted."""
         return sum(self.copies)
 
     @property

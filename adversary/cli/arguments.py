@@ -68,7 +68,12 @@ def _heuristic(
 ) -> None:
     parser.epilog = _HEURISTICS
     parser.add_argument(
-        "-H", "--heuristic", metavar="NAME", action="append" if many else "store", default=default, help=text
+        "-H",
+        "--heuristic",
+        metavar="NAME",
+        action="append" if many else "store",
+        default=default,
+        help=f"one of those below; {text}",
     )
 
 
@@ -93,9 +98,10 @@ def _welfare(
         "--welfare",
         "--measure",
         choices=MEASURES,
+        metavar="MEASURE",
         action="append" if many else "store",
         default=default,
-        help=text,
+        help=f"how an outcome is priced: {', '.join(MEASURES)}; {text}",
     )
 
 
@@ -119,12 +125,12 @@ def _time(parser: Parser, default: float | None, text: str = "then give the boun
 
 
 def _jobs(parser: Parser) -> None:
-    parser.add_argument("--jobs", type=int, metavar="J", help="default: all cores")
+    parser.add_argument("--jobs", type=int, metavar="J", help="how many processor cores to use (default: all)")
 
 
 def _supplied(parser: Parser) -> None:
     parser.add_argument(
-        "--no-supplied", action="store_true", help="learn an invariant from nothing, without the atlas's lemmas"
+        "--no-supplied", action="store_true", help="do not borrow lemmas from the atlas's proofs"
     )
 
 
@@ -145,7 +151,7 @@ def _contest(parser: Parser, seconds: float, figure: str) -> None:
     _time(parser, seconds, "for all the work together")
     _supplied(parser)
     _jobs(parser)
-    parser.add_argument("--seed", type=int, default=0, metavar="K", help="default: 0")
+    parser.add_argument("--seed", type=int, default=0, metavar="K", help="the random seed (default: 0)")
     parser.add_argument("--out", metavar="DIR", help="save the certificates and proofs")
     parser.add_argument("--figure", metavar="FILE", help=f"draw {figure}, as .svg, .pdf or .png")
 
@@ -185,7 +191,7 @@ def _about_instance(parser: Parser, states: bool = False) -> None:
             type=int,
             default=40_000_000,
             metavar="N",
-            help="bounds memory (default: 40 million, about 1 GB)",
+            help="stop after this many partial allocations (default: 40 million, about 1 GB)",
         )
     _reading(parser)
 
@@ -233,15 +239,22 @@ def _search_commands(command: Any) -> None:
     _welfare(parser)
     _size(parser, ranges=True, any_goods=True)
     add = parser.add_argument
-    add("--kind", choices=KINDS, default="strong", help="default: strong")
+    add(
+        "--kind",
+        choices=KINDS,
+        default="strong",
+        help="the price of the worst outcome (default), or of the best",
+    )
     add(
         "--utilities",
         choices=(*UTILITY_CLASSES, *RESTRICTIONS),
-        help="default: additive; subadditive and monotone take up to 10 goods",
+        help="the class of instances (default: additive); subadditive and monotone take up to 10 goods",
     )
-    _time(parser, None, "for each size (default: 30, or no limit with --trials)")
-    add("--trials", type=int, metavar="T", help="stop after this many more trials")
-    add("--seed", type=int, metavar="K", help="with --trials and --jobs 1, fixes the result")
+    _time(parser, None, "the limit for each size (default: 30, or no limit with --trials)")
+    add("--trials", type=int, metavar="T", help="stop after this many more trials, each a fraction of a second")
+    add(
+        "--seed", type=int, metavar="K", help="the random seed; with --trials and --jobs 1, it fixes the result"
+    )
     _jobs(parser)
     add("--start", metavar="FILE", help="perturb this instance or certificate")
     add("--target", metavar="P", help="stop at this price")
@@ -258,11 +271,11 @@ def _search_commands(command: Any) -> None:
     parser.add_argument(
         "--utilities", default="additive", metavar="CLASS", help="additive (default), identical or ordered"
     )
-    _time(parser, 600, "then give a bracket")
+    _time(parser, 600, "then give the bounds so far")
     _jobs(parser)
     parser.add_argument("--out", metavar="FILE", help="check the proof and save it")
     parser.add_argument("--start", metavar="FILE", help="a known bad instance or certificate, for the witness")
-    parser.add_argument("--lemmas", metavar="FILE", help="with -m any: your own candidates for the invariant")
+    parser.add_argument("--lemmas", metavar="FILE", help="with -m any: your own lemmas, one on each line")
     _supplied(parser)
     add = parser.add_argument_group("long proofs at one size").add_argument
     add("--resume", action="store_true", help="continue from the record of an unfinished proof")
@@ -273,13 +286,13 @@ def _search_commands(command: Any) -> None:
     _heuristic(parser, None, "may be repeated (default: the paper's six)", many=True)
     _algorithm(parser, many=True)
     _welfare(parser, None, "default: both welfares", many=True)
-    _contest(parser, 60, "the brackets")
+    _contest(parser, 60, "the bounds")
 
     parser = command("design", "search for the rules with the least prices")
     _welfare(parser, None, "may be repeated, for a Pareto front (default: utilitarian)", many=True)
     parser.add_argument("--average", action="store_true", help="also aim at a low average price")
     parser.add_argument("--trials", type=int, metavar="T", help="propose at most this many more rules")
-    _contest(parser, 300, "the brackets or the Pareto front")
+    _contest(parser, 300, "the bounds or the Pareto front")
     _study(parser, "design")
 
     parser = command("atlas", "the best known certificates and proved bounds")
@@ -287,7 +300,7 @@ def _search_commands(command: Any) -> None:
     _welfare(parser, None, "default: both welfares")
     _size(parser, ranges=True, any_goods=True)
     add = parser.add_argument
-    add("--kind", choices=KINDS, help="default: both")
+    add("--kind", choices=KINDS, help="of the price (default: both)")
     add("--out", metavar="FILE", help="save the one matching certificate; or a plot, for .svg, .pdf or .png")
     add("--proof", metavar="FILE", help="save the one matching record's proof")
     add("--verify", action="store_true", help="run the checker on the records' files, and print its verdicts")
@@ -307,11 +320,13 @@ def _search_commands(command: Any) -> None:
 
 def _certificate_commands(command: Any) -> None:
     parser = command("verify", "check certificates and proofs")
-    parser.add_argument("files", nargs="+", metavar="FILE")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a certificate or a proof")
     _own(parser)
 
     parser = command("checker", "write the checker as one file, which a bare Python runs", json=False)
-    parser.add_argument("--out", default="checker.pyz", metavar="FILE.pyz", help="default: checker.pyz")
+    parser.add_argument(
+        "--out", default="checker.pyz", metavar="FILE.pyz", help="where to write it (default: checker.pyz)"
+    )
 
     parser = command("show", "explain a certificate round by round")
     parser.add_argument("file", metavar="FILE", help="a certificate, or a proof for its witness")
@@ -320,13 +335,18 @@ def _certificate_commands(command: Any) -> None:
     parser = command("export", "write an HTML report, LaTeX, a figure, JSON or CSV", json=False)
     add = parser.add_argument
     add("file", metavar="FILE", help="a certificate or a proof; or an instance, for json, csv, fairpyx and tex")
-    add("--out", metavar="FILE", help="default: standard output")
+    add("--out", metavar="FILE", help="where to write (default: standard output)")
     add(
         "--format",
         metavar="FORMAT",
         help="html, tex, svg, pdf, png, json, csv or fairpyx (default: the suffix of --out)",
     )
-    add("--figure", choices=("matrix", "envy", "progress"), default="matrix", help="default: matrix")
+    add(
+        "--figure",
+        choices=("matrix", "envy", "progress"),
+        default="matrix",
+        help="what a picture shows (default: matrix)",
+    )
     _own(parser)
     add("--standalone", action="store_true", help="make the LaTeX a whole document")
     _reading(parser)
@@ -347,7 +367,7 @@ def _paper_commands(command: Any) -> None:
     add = parser.add_argument
     add("ids", nargs="*", metavar="ID", help="only the claims that start so, such as 4.7")
     _time(parser, 1, "for each hunt")
-    add("--seed", type=int, default=0, metavar="K", help="default: 0")
+    add("--seed", type=int, default=0, metavar="K", help="the random seed (default: 0)")
     _jobs(parser)
     add("--out", metavar="DIR", help="save the certificates")
 
@@ -371,7 +391,7 @@ def _paper_commands(command: Any) -> None:
         metavar="K",
         help="for each size (default: 10000; sizes: n = 2-3, m = n-9)",
     )
-    add("--seed", type=int, default=0, metavar="K", help="default: 0")
+    add("--seed", type=int, default=0, metavar="K", help="the random seed (default: 0)")
     _jobs(parser)
     add("--out", metavar="FILE.csv", help="save the averages and their confidence intervals")
     add("--figure", metavar="FILE", help="draw the paper's panels, as .svg, .pdf or .png")

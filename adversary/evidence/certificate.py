@@ -139,6 +139,7 @@ class Certificate(Displayed):
 
     @cached_property
     def allocation(self) -> Allocation:
+        """Where the trace ends: a tuple of goods for each agent."""
         if self.instance.has_copies:
             return portions_after(self.trace, self.instance.n, self.instance.copies)
         return allocation_after(self.trace, self.instance.n)
@@ -155,6 +156,7 @@ class Certificate(Displayed):
 
     @property
     def attained(self) -> bool:
+        """Whether this very instance has the price ``limit``."""
         return self.price == self.limit
 
     @property
@@ -167,6 +169,7 @@ class Certificate(Displayed):
         return exact_text(self.limit) if self.attained else f"approaches {exact_text(self.limit)}"
 
     def to_json(self) -> dict[str, Any]:
+        """The content of its file."""
         later = self.instance.has_copies or self.growth or self.restriction or self.agent is not None
         latest = self.turns or "/lazy" in self.heuristic or self.measure is EF1 or self.by_algorithm
         return {

@@ -65,6 +65,8 @@ class Average:
 
 @dataclass(frozen=True, repr=False)
 class Experiment(Displayed):
+    """``rows`` has an average price for each distribution, size, heuristic and welfare."""
+
     rows: list[Average]
 
     def to_json(self) -> dict[str, Any]:

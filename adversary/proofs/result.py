@@ -48,6 +48,7 @@ class ProofResult(Displayed):
 
     @property
     def relaxed(self) -> list[str]:
+        """The ways in which the proof covers more executions than the heuristic allows."""
         return relaxations(self.problem.heuristic) if self.invariant else []
 
     @property
@@ -61,10 +62,12 @@ class ProofResult(Displayed):
 
     @property
     def lower(self) -> Price:
+        """The lower bound, which ``certificate`` shows."""
         return self.certificate.limit
 
     @property
     def exact(self) -> bool:
+        """Whether the two bounds meet."""
         return self.lower == self.upper
 
     @property
@@ -112,6 +115,7 @@ class ProofResult(Displayed):
 
     @cached_property
     def verdict(self) -> Verdict:
+        """What the checker makes of the proof."""
         return verdict_on(self.streamed(), jobs=self._jobs)
 
     def _content(self, gzipped: bool) -> Content:

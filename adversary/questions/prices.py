@@ -62,26 +62,32 @@ class PriceResult(Displayed):
 
     @property
     def optimum(self) -> Price | None:
+        """The greatest welfare of any allocation."""
         return self._settled("optimum")
 
     @property
     def worst(self) -> Price | None:
+        """The least welfare of an outcome."""
         return self._settled("worst")
 
     @property
     def best(self) -> Price | None:
+        """The greatest welfare of an outcome."""
         return self._settled("best")
 
     @property
     def strong_price(self) -> Price | None:
+        """``optimum / worst``."""
         return self._settled("strong_price")
 
     @property
     def weak_price(self) -> Price | None:
+        """``optimum / best``."""
         return self._settled("weak_price")
 
     @property
     def exact(self) -> bool:
+        """Whether all five are known."""
         return all(low == high for low, high in self.bounds.values())
 
     def certify(self, kind: str = "strong") -> Certificate:

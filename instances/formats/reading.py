@@ -116,7 +116,8 @@ def read_instances(source: Any, **options: Any) -> list[Instance]:
 def read_instance(source: Any, *, index: int | None = None, **options: Any) -> Instance:
     """Read an instance from a path (``-`` is standard input), a matrix, a dict, an array or a DataFrame.
 
-    The options settle ambiguous input, as the flags of the same names do; docs/files.md lists them.
+    The options settle ambiguous input, as the flags of the same names do. The manual lists them
+    under "Flags for a doubt".
     ``index`` (from 0) picks from a file of several instances.
 
     >>> read_instance({"Ann": {"car": 3, "boat": 1}, "Bo": {"boat": 1}}).goods

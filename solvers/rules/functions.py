@@ -196,7 +196,10 @@ def apart(work: Callable[..., _Result], *arguments: Any) -> _Result:
 
 @dataclass(frozen=True)
 class State:
-    """What a heuristic written in Python sees at the start of a round. Indices start at 0."""
+    """What a heuristic written in Python sees at the start of a round. Indices start at 0.
+
+    ``bundles`` has each agent's goods, ``unenvied`` the agents who may receive, and ``remaining`` the goods left.
+    """
 
     instance: Instance
     bundles: Allocation
