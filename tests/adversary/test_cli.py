@@ -217,7 +217,7 @@ def test_imports_point_one_way():
 
 
 def test_the_public_names_load_and_are_documented():
-    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/api.md").read_text(encoding="utf-8")
     assert sorted(adversary.__all__) == sorted(name for names in adversary._EXPORTS.values() for name in names)
     for name in adversary.__all__:
-        assert getattr(adversary, name) and f"`{name}" in manual
+        assert getattr(adversary, name) and f"\n| `{name}` |" in manual

@@ -217,6 +217,10 @@ def test_views_in_one_notebook_step_apart_and_need_no_script(opened):
     page.locator("[data-move='1']").last.click()
     press(page, "ArrowRight")
     assert [text[0] for text in seen(page, "[aria-current=step]")] == ["S", "2"]
+    bare = opened(
+        re.sub(r'(?s)<style>.*?</style>|<script>.*?</script>| \w+=""', "", cells)
+    )  # as if not trusted
+    assert len(seen(bare, "td mark")) == 5 and not seen(bare, "button") and not drawn(bare, "svg")
     still = opened(cells, java_script_enabled=False)
     assert (
         len(seen(still, "td.held")) == 5 and not seen(still, "button") and len(seen(still, ".rounds tr")) == 5

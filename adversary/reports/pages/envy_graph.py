@@ -8,7 +8,7 @@ from adversary.reports.replay import Edge
 from adversary.reports.words import shortened
 
 _NODE, _ARROW, _BEND = 15, 9, 0.14  # a node's radius; an arrowhead's length; a curve's height over its width
-_LEAST_RING, _RING_PER_AGENT = 62, 11
+_LEAST_RING, _RING_PER_AGENT, _UNCROWDED = 62, 11, 4
 _INSIDE, _OUTSIDE, _LETTER = 3, 12, 7.5  # characters of a name in a node, and beside it; the width of one
 
 
@@ -36,9 +36,17 @@ def _arrow(start: complex, end: complex, mutual: bool, turning: bool) -> Html:
     )
 
 
-def _node(name: str, place: complex, served: bool, inside: bool) -> Html:
-    side = 0 if inside or abs(place.real) < _NODE else 1 if place.real > 0 else -1
-    spot = place if inside else place + (_NODE + 4) * side if side else place + (_NODE + 10) * _unit(place)
+def _label_spot(place: complex, inside: bool, crowded: bool) -> tuple[complex, int]:
+    """In the node, or above or below it; where those would collide, to its side. The number is that direction."""
+    if inside:
+        return place, 0
+    if crowded and abs(place.real) > _NODE:
+        side = 1 if place.real > 0 else -1
+        return place + (_NODE + 4) * side, side
+    return place + (_NODE + 10) * (-1j if place.imag < -1 else 1j), 0
+
+
+def _node(name: str, place: complex, served: bool, spot: complex, side: int) -> Html:
     label = tag(
         "text",
         shortened(name, _OUTSIDE),
@@ -57,13 +65,18 @@ def envy_graph(
     ring, inside = max(_LEAST_RING, _RING_PER_AGENT * n), longest <= _INSIDE
     first = -1 if n == 2 else -1j  # two agents stand side by side, and else the first is on top
     points = [ring * first * cmath.exp(2j * cmath.pi * i / n) for i in range(n)]
-    margin = complex(_NODE + 4, _NODE + 4) + (0 if inside else complex(_LETTER * longest, _NODE))
+    crowded = n > _UNCROWDED
+    beside = _LETTER * longest if crowded else max(0, _LETTER * longest / 2 - _NODE)
+    margin = complex(_NODE + 4, _NODE + 4) + (0 if inside else complex(beside, _NODE))
     low = complex(min(x.real for x in points), min(x.imag for x in points)) - margin
     size = complex(max(x.real for x in points), max(x.imag for x in points)) + margin - low
     return tag(
         "svg",
         *(_arrow(points[i], points[j], (j, i) in edges, (i, j) in turning) for i, j in edges),
-        *(_node(name, points[i], i in served, inside) for i, name in enumerate(names)),
+        *(
+            _node(name, points[i], i in served, *_label_spot(points[i], inside, crowded))
+            for i, name in enumerate(names)
+        ),
         viewBox=_xy(low, size),
         width=round(size.real),
         height=round(size.imag),

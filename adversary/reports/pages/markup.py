@@ -22,8 +22,11 @@ def joined(parts: Iterable[str], inline: str = "span") -> Html:
 
 
 def tag(name: str, /, *content: str, **attributes: object) -> Html:
-    """``class_`` and ``data_steps`` stand for ``class`` and ``data-steps``. Empty or false ones are left out."""
-    values = {key.rstrip("_").replace("_", "-"): "" if x is True else x for key, x in attributes.items() if x}
+    """``class_`` and ``data_steps`` stand for ``class`` and ``data-steps``. Empty or false ones are left out.
+
+    A true one gets its name as its value, as Jupyter strips an empty one from a notebook that is not trusted.
+    """
+    values = {key.rstrip("_").replace("_", "-"): key if x is True else x for key, x in attributes.items() if x}
     written = "".join(f' {key}="{html.escape(printable(str(value)))}"' for key, value in values.items())
     inside = joined(content, "tspan" if name == "text" else "span")
     return Html(f"<{name}{written}>" + f"{inside}</{name}>" * (name not in _VOID))

@@ -42,7 +42,8 @@ def _matrix_table(replay: Replay) -> Html:
         steps = held.get((agent, good), [])
         marks = ["held"] * (last in steps) + ["zero"] * (text == "0")
         star = [tag("span", "★", class_="star")] * starred
-        return tag("td", _formula(text), *star, class_=" ".join(marks), data_held=places(steps))
+        entry = tag("mark", _formula(text)) if last in steps else _formula(text)  # for where no style applies
+        return tag("td", entry, *star, class_=" ".join(marks), data_held=places(steps))
 
     instance = found.instance
     goods = (
@@ -61,7 +62,7 @@ def _matrix(replay: Replay) -> Html:
     found, instance = replay.found, replay.found.instance
     if instance.n * len(instance.rows[0]) > MAX_ENTRIES:
         return _panel("matrix", "Utilities", tag("p", "They are too many to show."))
-    key = [tag("span", "Boxed", class_="held"), ": she holds it. ", tag("span", "★", class_="star")]
+    key = [tag("mark", "Highlighted", class_="held"), ": she holds it. ", tag("span", "★", class_="star")]
     key.append(f": {found.measure.starred}." + " An entry is for one copy." * bool(words.copies_texts(found)))
     parts = [_matrix_table(replay), tag("p", *key, class_="key")]
     if not instance.additive:
@@ -105,9 +106,10 @@ def _envy(replay: Replay) -> Html:
     if len(names) > MAX_AGENTS:
         return _panel("envy", "Envy", tag("p", "The agents are too many to draw."))
     graphs = [envy_graph(names, replay.envy(x), replay.turning(x), replay.frames[x].served) for x in steps]
-    return _panel(
-        "envy", "Envy", switch("steps", graphs), switch("steps", [_envy_at(replay, x) for x in steps])
-    )
+    graph = tag(
+        "div", switch("steps", graphs), class_="graph", hidden=True
+    )  # what strips the style strips SVG too
+    return _panel("envy", "Envy", graph, switch("steps", [_envy_at(replay, x) for x in steps]))
 
 
 def panels(replay: Replay) -> Html:
