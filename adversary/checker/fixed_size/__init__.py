@@ -1,4 +1,6 @@
-"""Upper bounds at one size, as docs/proofs.md specifies them. A proof goes in, and the bracket that it shows comes out.
+"""Upper bounds at one size, as docs/internals/one-size.md specifies them.
+
+A proof goes in, and the bracket that it shows comes out.
 
 Suppose that some instance and execution have a price above p/q. Name the goods in the order they are
 handed out, and let u[i * m + g] >= 0 be the unknown utilities. A proof is a tree of cases, written in

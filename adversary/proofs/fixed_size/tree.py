@@ -1,4 +1,4 @@
-"""The search for a proof tree. ``docs/proofs.md`` defines the nodes, and the checker derives them anew."""
+"""The search for a proof tree. ``docs/internals/one-size.md`` defines the nodes, and the checker derives them anew."""
 
 import itertools
 from collections.abc import Iterator, Sequence
