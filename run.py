@@ -3,6 +3,7 @@
     python3 run.py hunt -H max-good -n 4 -m 4    any `adversary` command
     python3 run.py test [PYTEST ARGUMENTS]       the tests
     python3 run.py benchmark [NAME]...           the benchmarks
+    python3 run.py docs                          the manual, as a site in site/
 
 The first call installs the project and its dependencies into .venv.
 """
@@ -16,7 +17,13 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-TOOLS = {"test": ["pytest", "-n", "2", "--dist", "worksteal"], "benchmark": ["tests.benchmarks"]}
+TESTING = "[test,postgres,dask]"
+SPHINX = ["sphinx", "--fail-on-warning", "--fresh-env", "--quiet", "-c", "docs", "-d", "build/docs/trees"]
+TOOLS = {  # the extras that each needs, and its module with its arguments
+    "test": (TESTING, ["pytest", "-n", "2", "--dist", "worksteal"]),
+    "benchmark": (TESTING, ["tests.benchmarks"]),
+    "docs": ("[docs]", [*SPHINX, ".", "site"]),
+}
 
 
 def install(extras: str) -> None:
@@ -44,11 +51,12 @@ def install(extras: str) -> None:
 def main(arguments: "list[str]") -> None:
     if sys.hexversion < 0x030B0000:
         sys.exit("run.py: ece-adversary needs Python 3.11 or later")
-    tool = TOOLS.get(arguments[0]) if arguments else None
-    install("[test,postgres,dask]" if tool else "")
-    if tool:
+    extras, module = "", ["adversary"]
+    if arguments and arguments[0] in TOOLS:
+        (extras, module), arguments = TOOLS[arguments[0]], arguments[1:]
         os.chdir(ROOT)
-    command = [str(PYTHON), "-m", *([*tool, *arguments[1:]] if tool else ["adversary", *arguments])]
+    install(extras)
+    command = [str(PYTHON), "-m", *module, *arguments]
     if os.name == "nt":
         sys.exit(subprocess.call(command))
     os.execv(PYTHON, command)  # so that signals reach the command itself
