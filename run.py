@@ -3,7 +3,7 @@
     python3 run.py hunt -H max-good -n 4 -m 4    any `adversary` command
     python3 run.py test [PYTEST ARGUMENTS]       the tests
     python3 run.py benchmark [NAME]...           the benchmarks
-    python3 run.py docs                          the manual, as a site in site/
+    python3 run.py docs                          the manual, as a site in build/site/
 
 The first call installs the project and its dependencies into .venv.
 """
@@ -18,11 +18,11 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 TESTING = "[test,postgres,dask]"
-SPHINX = ["sphinx", "--fail-on-warning", "--fresh-env", "--quiet", "-c", "docs", "-d", "build/docs/trees"]
+SPHINX = ["sphinx", "--fail-on-warning", "--fresh-env", "--quiet", "-c", "docs", "-d", "build/trees"]
 TOOLS = {  # the extras that each needs, and its module with its arguments
     "test": (TESTING, ["pytest", "-n", "2", "--dist", "worksteal"]),
     "benchmark": (TESTING, ["tests.benchmarks"]),
-    "docs": ("[docs]", [*SPHINX, ".", "site"]),
+    "docs": ("[docs]", [*SPHINX, ".", "build/site"]),
 }
 
 

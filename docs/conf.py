@@ -19,7 +19,7 @@ project, release, copyright = "ece-adversary", adversary.__version__, "2026 The 
 extensions = ["myst_nb", "sphinx.ext.autodoc"]
 root_doc = "README"
 include_patterns = ["README.md", "CHANGELOG.md", "docs/**.md", "notebooks/*.ipynb"]
-exclude_patterns = [".*", "build", "site"]
+exclude_patterns = [".*", "build"]
 
 myst_heading_anchors = 3
 smartquotes = False
