@@ -70,13 +70,11 @@ def envy_graph(
     margin = complex(_NODE + 4, _NODE + 4) + (0 if inside else complex(beside, _NODE))
     low = complex(min(x.real for x in points), min(x.imag for x in points)) - margin
     size = complex(max(x.real for x in points), max(x.imag for x in points)) + margin - low
+    spots = [_label_spot(point, inside, crowded) for point in points]
     return tag(
         "svg",
         *(_arrow(points[i], points[j], (j, i) in edges, (i, j) in turning) for i, j in edges),
-        *(
-            _node(name, points[i], i in served, *_label_spot(points[i], inside, crowded))
-            for i, name in enumerate(names)
-        ),
+        *(_node(name, points[i], i in served, *spots[i]) for i, name in enumerate(names)),
         viewBox=_xy(low, size),
         width=round(size.real),
         height=round(size.imag),
