@@ -14,7 +14,7 @@ from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import MAX_GOODS, Problem
 from adversary.paper.bounds import paper_bounds
 from adversary.reports import words
-from adversary.reports.replay import Replay
+from adversary.reports.replay import Replay, most_steps
 from instances.allocation import ANY
 from instances.errors import InputError
 from instances.exact import INF, approximate, parse_price
@@ -119,8 +119,7 @@ def _envy_panel(axes: Axes, replay: Replay, step: int) -> None:
 
 
 def envy_figure(found: Certificate) -> Figure:
-    most = 1 if found.by_algorithm else sum(1 + len(step.cycles) for step in found.runs)
-    if most > MAX_PANELS or found.instance.n > MAX_NODES:
+    if most_steps(found) > MAX_PANELS or found.instance.n > MAX_NODES:
         raise InputError(f"envy graphs are drawn up to a limit of {MAX_PANELS} steps and {MAX_NODES} agents")
     replay = Replay(found)
     steps = range(1, len(replay.frames)) or [0]

@@ -36,8 +36,13 @@ class Frame(NamedTuple):
         return {*self.cycle, *(step.agent for step in self.given)}
 
 
+def most_steps(found: Certificate) -> int:
+    """Known without a replay. Columns that take turns make it fewer."""
+    return 1 if found.by_algorithm else sum(1 + len(run.cycles) for run in found.runs)
+
+
 def is_replayed(found: Certificate) -> bool:
-    return not found.by_algorithm and sum(1 + len(run.cycles) for run in found.runs) <= MAX_STEPS
+    return not found.by_algorithm and most_steps(found) <= MAX_STEPS
 
 
 def _compared(left: Polynomial, right: Polynomial) -> int:

@@ -6,7 +6,7 @@ from adversary.evidence.growth import Polynomial
 from adversary.reports import words
 from adversary.reports.pages.envy_graph import envy_graph
 from adversary.reports.pages.markup import Html, joined, paragraphs, places, scrolling, switch, table, tag
-from adversary.reports.replay import Replay
+from adversary.reports.replay import Edge, Replay
 from solvers.measures.welfare import Welfare
 
 MAX_ENTRIES, MAX_AGENTS = 10_000, 20  # of a matrix that is shown, and of a graph that is drawn
@@ -91,8 +91,8 @@ def _bundles(replay: Replay) -> Html:
     return _panel("bundles", "Bundles", table(["agent", "holds", "worth to her"], rows), *totals)
 
 
-def _envy_at(replay: Replay, step: int) -> Html:
-    instance, envy = replay.found.instance, replay.envy(step)
+def _envy_in_words(replay: Replay, envy: dict[Edge, Polynomial]) -> Html:
+    instance = replay.found.instance
     lines = [
         f"{words.agent_name(instance, i)} envies {words.agent_name(instance, j)} by {_amount(replay, gap)}"
         for (i, j), gap in list(envy.items())[:_MAX_EDGES_TOLD]
@@ -105,15 +105,14 @@ def _envy(replay: Replay) -> Html:
     names, steps = replay.found.instance.agents, range(len(replay.frames))
     if len(names) > MAX_AGENTS:
         return _panel("envy", "Envy", tag("p", "The agents are too many to draw."))
-    graphs = [envy_graph(names, replay.envy(x), replay.turning(x), replay.frames[x].served) for x in steps]
-    graph = tag(
-        "div", switch("steps", graphs), class_="graph", hidden=True
-    )  # what strips the style strips SVG too
-    return _panel("envy", "Envy", graph, switch("steps", [_envy_at(replay, x) for x in steps]))
+    envies = [replay.envy(step) for step in steps]
+    graphs = [envy_graph(names, envies[x], replay.turning(x), replay.frames[x].served) for x in steps]
+    # The style shows it. What strips the style strips SVG too, and would leave the names lying about.
+    graph = tag("div", switch("steps", graphs), class_="graph", hidden=True)
+    return _panel("envy", "Envy", graph, switch("steps", [_envy_in_words(replay, envy) for envy in envies]))
 
 
 def panels(replay: Replay) -> Html:
-    state = tag(
-        "div", _bundles(replay), _envy(replay), class_="panels"
-    )  # below a wide matrix, they stay together
+    """Below a wide matrix, the other two stay together."""
+    state = tag("div", _bundles(replay), _envy(replay), class_="panels")
     return tag("div", _matrix(replay), state, class_="panels")

@@ -39,8 +39,8 @@ def _lemmas(invariant: invariants.Lemmas | None) -> Html:
 def _execution(story: Story) -> Html:
     """The claim is the last line of a story's conclusion, and comes first here."""
     *holdings, claim = story.conclusion
-    ending = [tag("h3", "In the end"), paragraphs(holdings)]
-    return joined([tag("p", claim, class_="claim"), walkthrough(story), *ending])
+    end = [tag("h3", "In the end"), paragraphs(holdings)]
+    return joined([tag("p", claim, class_="claim"), walkthrough(story), *end])
 
 
 def _proved(title: str, summary: Html, lemmas: invariants.Lemmas | None, witness: Story) -> View:
