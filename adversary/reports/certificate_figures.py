@@ -23,6 +23,7 @@ from solvers.rules.heuristics import named_in_file
 ORANGE, BLUE, RED, GREY = "#E69F00", "#0072B2", "#D55E00", "#666666"  # from Okabe and Ito's palette
 MAX_ENTRIES, MAX_PANELS, MAX_NODES = 1500, 80, 20
 _TITLE_WIDTH, _NAME_WIDTH, _NODE_WIDTH = 64, 18, 9  # characters
+_LINE_HEIGHT = 0.25  # inches, for each further line of a panel's title
 
 
 def _title(found: Certificate) -> str:
@@ -86,6 +87,12 @@ def matrix_figure(found: Certificate) -> Figure:
     return figure
 
 
+def _panel_title(replay: Replay, step: int) -> str:
+    frame = replay.frames[step]
+    numbers = f"{frame.first_number}-" * (len(frame.given) > 1) + f"{frame.number}. "
+    return textwrap.fill(numbers * bool(step) + replay.caption(step), 24, max_lines=3)
+
+
 def _envy_panel(axes: Axes, replay: Replay, step: int) -> None:
     instance, graph = replay.found.instance, nx.DiGraph()
     graph.add_nodes_from(range(instance.n))
@@ -112,9 +119,7 @@ def _envy_panel(axes: Axes, replay: Replay, step: int) -> None:
             zorder=4,  # after the names, whose boxes have a size only once they are drawn
         )
         axes.add_patch(arrow)
-    number = replay.frames[step].number
-    title = f"{number}. " * bool(number) + replay.caption(step)
-    axes.set_title(textwrap.fill(title, 24, max_lines=3), fontsize=9, parse_math=False)
+    axes.set_title(_panel_title(replay, step), fontsize=9, parse_math=False)
     axes.set(xlim=(-1.4, 1.4), ylim=(-1.3, 1.3), aspect="equal")
 
 
@@ -126,7 +131,9 @@ def envy_figure(found: Certificate) -> Figure:
     count = len(steps)
     rows = math.ceil(count / 5)
     columns = math.ceil(count / rows)
-    figure = Figure(figsize=(max(5.5, 1.8 * columns), 1.85 * rows + 0.8), layout="constrained")
+    more_lines = max(_panel_title(replay, step).count("\n") for step in steps)
+    height = (1.85 + _LINE_HEIGHT * more_lines) * rows + 0.8
+    figure = Figure(figsize=(max(5.5, 1.8 * columns), height), layout="constrained")
     panels = figure.subplots(rows, columns, squeeze=False).ravel()
     for axes in panels:
         axes.set_axis_off()

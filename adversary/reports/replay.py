@@ -32,6 +32,11 @@ class Frame(NamedTuple):
     cycle: Cycle = ()
 
     @property
+    def first_number(self) -> int:
+        """Of the runs that this step has given."""
+        return self.number - len(self.given) + 1
+
+    @property
     def served(self) -> set[int]:
         return {*self.cycle, *(step.agent for step in self.given)}
 

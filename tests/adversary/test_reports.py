@@ -74,6 +74,14 @@ def test_figures(data):
         export(replace(found, provenance={}), format="svg", kind="progress")
 
 
+def test_a_long_title_of_a_step_stays_below_that_of_the_figure(data):
+    drawn = adversary.figure(data / "version-3/turns.json", "envy")
+    drawn.draw_without_rendering()
+    (heading,), title = drawn.texts, drawn.axes[1].title
+    assert title.get_text().startswith("2-3. ") and title.get_text().count("\n") == 2
+    assert title.get_window_extent().y1 <= heading.get_window_extent().y0
+
+
 def test_a_false_certificate_is_not_exported(hostile):
     with pytest.raises(InputError, match="not a valid certificate"):
         export(hostile.to_json() | {"price": "7"}, format="tex")

@@ -70,9 +70,8 @@ def _member_control(views: list[_View]) -> Html:
 
 def _step_name(story: Story, replay: Replay, step: int) -> str:
     frame = replay.frames[step]
-    first = frame.number - len(frame.given) + 1
     if len(frame.given) > 1:
-        return f"{story.unit}s {first} to {frame.number}"
+        return f"{story.unit}s {frame.first_number} to {frame.number}"
     return f"{story.unit} {frame.number}" if step else "Start"
 
 
