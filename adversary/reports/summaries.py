@@ -44,13 +44,17 @@ def paper_fact(paper: PaperBounds, found: Price, any_goods: bool = False) -> tup
     return "Paper", paper.text + "; its lower bound may take more goods" * short
 
 
+def is_tight(found: Price, paper: PaperBounds) -> bool:
+    return found in (INF, paper.upper)
+
+
 def _standing(result: "HuntResult") -> str:
     found, problem = result.certificate, result.problem
     if result.exceeds_bound:
         return "ABOVE THE PAPER'S UPPER BOUND. Either the theorem or our checker is wrong."
     if found.limit == INF and found.growth:
         return "unbounded: the price grows past every bound with the number of goods"
-    if found.limit == result.paper.upper:
+    if is_tight(found.limit, result.paper):
         return f"tight: no instance {'with this many agents' if problem.any_goods else 'of this size'} is worse"
     goods = "at most " * (found.instance.size < problem.most_goods) + str(problem.m)
     goods = "any number of" if problem.any_goods else goods
@@ -92,7 +96,7 @@ def _proving_command(problem: Problem) -> str | None:
 def _sureness_facts(result: "HuntResult") -> Facts:
     """How much a hunt says against a higher price, and what to do next. Nothing, where its question is settled."""
     found, reached, (seconds, trials) = result.certificate, result.restarts_at_best, result.last_gain
-    if result.stopped not in ("time", "trials", "interrupted") or found.limit in (INF, result.paper.upper):
+    if result.stopped not in ("time", "trials", "interrupted") or is_tight(found.limit, result.paper):
         return []
     restarts = f"{reached} of {result.restarts} independent restart{'s' * (result.restarts != 1)} reached this"
     gain = f"it last improved after {seconds:.1f} s, in trial {trials}" if trials else "no trial improved it"
@@ -106,6 +110,12 @@ def _sureness_facts(result: "HuntResult") -> Facts:
         doubt = "no limit was found for these copies" if unfinished else "few restarts agree"
         advice = f"{doubt}, so {longer}" + f"; or bound it from above: {proving}" * bool(proving)
     return [("How sure", f"{restarts}; {gain}" if result.restarts else gain), ("Next", advice)]
+
+
+def _stop_text(result: "HuntResult") -> str:
+    if result.stopped == "bound" and result.certificate.limit == INF:
+        return "no price is higher"
+    return _STOPS[result.stopped]
 
 
 def hunt_facts(result: "HuntResult") -> Facts:
@@ -132,7 +142,7 @@ def hunt_facts(result: "HuntResult") -> Facts:
     facts += tracing_facts(result) + _function_facts(result)
     trials = f"{result.trials} trial{'s' * (result.trials != 1)}"
     effort = f"{trials} in {result.seconds:.1f} s, seed {found.provenance['seed']}"
-    return [*facts, ("Search", f"{effort}; {_STOPS[result.stopped]}"), *_sureness_facts(result)]
+    return [*facts, ("Search", f"{effort}; {_stop_text(result)}"), *_sureness_facts(result)]
 
 
 def proof_facts(result: "ProofResult") -> Facts:

@@ -20,7 +20,7 @@ from adversary.search.study.recording import Study
 from adversary.search.study.steering import Steering
 from adversary.search.study.stored_trials import as_trial, require_valid_here, stored_find
 from adversary.search.trials import NO_GAIN, Outcome
-from instances.exact import Price
+from instances.exact import INF, Price
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped, clock
 from solvers.runtime.workers import threads
@@ -45,7 +45,7 @@ class Engine:
         searches: Searches,
         seed: int,
         study: Study | None = None,
-        bound: Price | None = None,
+        bound: Price = INF,
         suffices: Callable[[Certificate], str | None] = lambda found: None,
     ) -> None:
         self.seed, self.study, self.bound, self.suffices = seed, study, bound, suffices
@@ -124,7 +124,7 @@ class Engine:
             return
         if reason := self.suffices(best):
             self.reason = reason
-        elif self.bound is not None and best.limit >= self.bound:
+        elif best.limit >= self.bound:
             final = (
                 best.attained
                 or bool(best.growth)

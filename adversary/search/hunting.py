@@ -36,7 +36,7 @@ from adversary.search.targets.resemblance import Resemblance
 from adversary.search.targets.target import Recipe
 from adversary.search.tuning import Layers
 from instances.errors import InputError, InputWarning
-from instances.exact import INF, Price, exact_text
+from instances.exact import Price, exact_text
 from solvers.kernels.board import MAX_AGENTS, MAX_GOODS
 from solvers.rules.functions import FunctionFault, Killed, apart
 from solvers.runtime import budget
@@ -191,7 +191,7 @@ class _Hunt(ExitStack):
             self.settings,
             replace(engine.searches, problem=self.problem.resized(self.problem.n, m)),
         )
-        smaller = Engine(searches, settings.seed, bound=INF, suffices=settings.suffices)
+        smaller = Engine(searches, settings.seed, suffices=settings.suffices)
         with self._step(), self.target.with_fewer_goods(), budget.limit(_searching_seconds(self.problem) / 2):
             smaller.run(max(tuning.LEAST_DESCENT, 2 * engine.finished), settings.jobs if self._forked else 1)
         return smaller.searches.finds.finalists if smaller.reason == "refuted" else []

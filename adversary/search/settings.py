@@ -37,10 +37,10 @@ class Settings:
     progress: Callable[[Progress], None] | None = None
 
     @property
-    def bound(self) -> Price | None:
-        """The paper's upper bound, unless the hunt is out to pass a bound. Nothing passes infinity."""
-        upper = self.paper.upper
-        aims_higher = self.target is not None and upper is not None and self.target > upper
+    def bound(self) -> Price:
+        """The paper's upper bound, if it has one and the hunt is not out to pass it. Nothing passes infinity."""
+        upper = INF if self.paper.upper is None else self.paper.upper
+        aims_higher = self.target is not None and self.target > upper
         return INF if self.bar is not None or aims_higher else upper
 
     @property

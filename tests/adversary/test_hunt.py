@@ -97,6 +97,16 @@ def test_it_stops_at_the_papers_bound():
     assert (result.stopped, result.price) == ("bound", 9) and result.trials < 50
 
 
+@pytest.mark.parametrize("rule_and_size", ["-H max-pair/lazy -m 4", "-H round-robin -m any"])
+def test_it_stops_at_an_infinite_price_where_the_paper_has_no_bound(cli, rule_and_size):
+    line = f"hunt {rule_and_size} -w egalitarian -n 3 --trials 500 --seed 0 --jobs 1 --no-study"
+    result = cli(f"{line} --json").json
+    assert (result["paper"]["upper"], result["price"], result["stopped"]) == (None, "inf", "bound")
+    assert result["trials"] < 50
+    printed = cli(line).out
+    assert "tight: no instance" in printed and "no price is higher" in printed
+
+
 @pytest.mark.parametrize("name", NAMED + OTHERS + LAZY)
 @pytest.mark.parametrize("kind", ["strong", "weak"])
 def test_the_polish_keeps_the_execution_legal_and_never_loses(name, kind):
