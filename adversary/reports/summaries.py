@@ -66,7 +66,8 @@ def tracing_facts(result: "HuntResult") -> Facts:
         return []
     annealed = "small whole numbers were annealed" if result.problem.heuristic.algorithm else "it was annealed"
     failure = f"failed, so {annealed}, with no polish: it {seen.untraceable}"
-    return [("Tracing", failure if seen.untraceable else "worked")]
+    success = "worked" if seen.walk else "worked, but does not guide a search of this sort or size"
+    return [("Tracing", failure if seen.untraceable else success)]
 
 
 def _function_facts(result: "HuntResult") -> Facts:

@@ -15,6 +15,7 @@ import adversary
 from adversary import InputError, Instance, hunt, verify
 from adversary.cli.main import main
 from adversary.evidence.files import NotSaved
+from adversary.reports.summaries import hunt_facts
 from instances.valuations import repaired
 from tests import algorithms
 from tests.adversary.test_fairness import SCHEMA, naive_prices
@@ -222,6 +223,16 @@ def test_every_class_of_utilities_is_hunted(among, measure, kind):
     )
     assert result.price > 1 and result.certificate.utility_class == among
     assert verify(result, algorithm=round_robin).unchecked == ()
+
+
+@pytest.mark.parametrize(
+    ("n", "m", "among", "guides"),
+    [(2, 3, "ordered", True), (2, 3, "binary", False), (16, 2, "additive", False)],
+)
+def test_tracing_that_guides_no_search_is_told_apart(n, m, among, guides):
+    result = hunt(algorithm=round_robin, n=n, m=m, utility_class=among, trials=1, **ONE)
+    told = dict(hunt_facts(result))["Tracing"]
+    assert told.startswith("worked") and ("does not guide" not in told) == guides
 
 
 def test_a_slow_algorithm_keeps_its_finds(clock):

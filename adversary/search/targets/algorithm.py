@@ -55,7 +55,9 @@ class AlgorithmTarget(BlackBox):
         return tuple(map(mask_of, rules.allocation))
 
     def resemblance(self) -> Resemblance | None:
-        return self.guarded(partial(bounded, _watched, self.problem)) if self.problem.additive else None
+        if not self.problem.additive:
+            return None
+        return replace(self.guarded(partial(bounded, _watched, self.problem)), walk=self.walks)
 
     def stand_in(self) -> Problem | None:
         harmless = Heuristic(rule=Algorithm(_by_first_agent))

@@ -64,6 +64,12 @@ class BlackBox(KeysTarget, ABC):
     def plays_genomes(self) -> bool:
         return self.problem.n <= MAX_AGENTS and self.problem.m <= MAX_GOODS and self.problem.additive
 
+    @property
+    def walks(self) -> bool:
+        """Whether a burst can walk between regions, if the code traces."""
+        small = self.problem.n * self.problem.m <= tuning.MOST_POLISHED_ENTRIES
+        return self.plays_genomes and self.problem.linear and small
+
     def _region(self, model: Instance, genome: Ints, rng: random.Random) -> tuple[Cell, Bundles]:
         tape = Tape(proposal := Proposal(model, genome))
         cell = Cell(model.n, model.m, tapes=[tape])
@@ -73,7 +79,7 @@ class BlackBox(KeysTarget, ABC):
         model = Instance(burst.genomes[CURRENT, :-3].tolist())
         walker = Walker(burst, partial(self._region, model), self.problem.restriction)
         board, cells = np.zeros((model.n + 1, model.n), np.int64), model.n * model.m
-        lifts = recipe.by_regions and self.problem.linear and cells <= tuning.MOST_POLISHED_ENTRIES
+        lifts = recipe.by_regions and self.walks
 
         def score(genome: Ints, step: int, needed: float) -> float:
             try:

@@ -73,7 +73,8 @@ class FunctionTarget(BlackBox):
         return keep_path(cell, rules, path, rng).bundles
 
     def resemblance(self) -> Resemblance | None:
-        return self.guarded(partial(bounded, resemblance, self.problem))
+        seen = self.guarded(partial(bounded, resemblance, self.problem))
+        return seen and replace(seen, walk=self.walks)
 
     def stand_in(self) -> Problem | None:
         """The user's function may not take a small size."""

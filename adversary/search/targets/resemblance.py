@@ -41,6 +41,7 @@ class Resemblance:
 
     If it is the ``same``, the first gave exactly its moves in all of them. That is evidence, not a proof.
     ``untraceable`` says what the function does that keeps the polish from working, if anything.
+    Even if nothing does, only some problems allow the ``walk`` between regions.
     An algorithm has no relatives, and ``states`` counts the instances on which it was traced.
     """
 
@@ -48,6 +49,7 @@ class Resemblance:
     same: bool
     states: int
     untraceable: str
+    walk: bool = True
 
     def to_json(self) -> dict[str, Any]:
         return {
