@@ -1,8 +1,5 @@
 """What ``prove`` gives, and the file that it saves."""
 
-import gzip
-import json
-import os
 import zlib
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,13 +9,13 @@ from adversary import checker
 from adversary.evidence.bounds import NO_BOUNDS, PaperBounds
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.display import Displayed
-from adversary.evidence.files import Content, PathLike, json_text
+from adversary.evidence.files import PathLike
 from adversary.evidence.problem import Problem
 from adversary.evidence.saving import replace_file
 from adversary.evidence.verification import Verdict, require_own, verdict_on
 from adversary.evidence.version import TOOL
 from adversary.proofs.any_size.finding import Invariant, relaxations
-from adversary.proofs.tree_storage import LARGE, Tree, TreeFile
+from adversary.proofs.tree_storage import Tree, TreeFile, content_of
 from instances.exact import INF, Price, exact_text
 
 _PIECES_PER_STRING = 50
@@ -118,18 +115,11 @@ class ProofResult(Displayed):
         """What the checker makes of the proof."""
         return verdict_on(self.streamed(), jobs=self._jobs)
 
-    def _content(self, gzipped: bool) -> Content:
-        if isinstance(self._tree, TreeFile):
-            return self._tree.saved(self._head())
-        document = self.document()
-        if gzipped or sum(map(len, document["tree"])) > LARGE:
-            return gzip.compress(json.dumps(document).encode(), 6, mtime=0)
-        return json_text(document) + "\n"
-
     def save(self, path: PathLike) -> None:
         """Check the proof with the independent checker and write it, gzipped if large or named ``.gz``."""
         require_own(self.verdict)
-        content = self._content(os.fspath(path).endswith(".gz"))
+        tree = self._tree
+        content = tree.saved(self._head()) if isinstance(tree, TreeFile) else content_of(self.document(), path)
         replace_file(path, content, self.certificate, self._proved, self.problem.any_goods)
 
     def to_json(self) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from typing import Any
 
 from adversary import checker
 from adversary.checker.reading import TREE_FOLLOWS
+from adversary.evidence.files import Content, PathLike, json_text
 from instances.errors import InputError
 
 Piece = tuple[bytes, int]  # nodes joined by ";" and deflated, and their number
@@ -67,3 +68,10 @@ def tree_of(texts: Iterator[bytes]) -> Tree:
         if (size := size + len(text)) > LARGE:
             return TreeFile(itertools.chain(first, texts))
     return [packed(text.decode().splitlines()) for text in first]
+
+
+def content_of(proof: dict[str, Any], path: PathLike) -> Content:
+    """The file for a proof whose tree is in memory. It is gzipped if large or named ``.gz``."""
+    if os.fspath(path).endswith(".gz") or sum(map(len, proof["tree"])) > LARGE:
+        return gzip.compress(json.dumps(proof).encode(), 6, mtime=0)
+    return json_text(proof) + "\n"

@@ -1,8 +1,6 @@
 """The atlas: the best known certificate and the proved upper bound at each size."""
 
-import gzip
 import json
-import os
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -12,10 +10,11 @@ from typing import Any
 from adversary import checker
 from adversary.evidence.bounds import PaperBounds
 from adversary.evidence.certificate import Certificate, read_certificate
-from adversary.evidence.files import SHIPPED, PathLike, json_text, write_atomically
+from adversary.evidence.files import SHIPPED, PathLike, write_atomically
 from adversary.evidence.problem import Problem
 from adversary.evidence.saving import replace_file
 from adversary.paper.bounds import paper_bounds
+from adversary.proofs.tree_storage import content_of
 from instances.allocation import ANY, KINDS, WELFARES
 from instances.errors import InputError, InputWarning, listed, located, quoted, require_choice
 from instances.exact import INF, Price, exact_text, parse_price
@@ -204,14 +203,13 @@ def matching(
 
 
 def save_proof(record: Record, path: PathLike) -> None:
-    """A copy of its stored proof, gzipped only if the name ends in ``.gz``."""
+    """A copy of its stored proof, as ``prove`` would write it."""
     if not record.proof_file:
         raise InputError(f"the atlas stores no proof for the {record.problem.title}: try prove")
-    proof = checker.load(str(record.folder / record.proof_file))
-    content = (record.folder / record.proof_file).read_bytes()
-    if isinstance(proof["tree"], list):  # one that is streamed stays as it is
-        text = (json_text(proof) + "\n").encode()
-        content = gzip.compress(text, mtime=0) if os.fspath(path).endswith(".gz") else text
+    file = record.folder / record.proof_file
+    proof = checker.load(str(file))
+    is_streamed = not isinstance(proof["tree"], list)
+    content = file.read_bytes() if is_streamed else content_of(proof, path)
     upper, any_goods = checker.claimed(proof, "upper"), checker.is_for_any_goods(proof)
     replace_file(path, content, read_certificate(proof), upper, any_goods)
 
