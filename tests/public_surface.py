@@ -1,6 +1,6 @@
 """What a program can rely on, as lines of text: names, parameters, attributes of results, flags and JSON fields.
 
-To freeze a release, run this file with that release on the path:  python public_surface.py > data/released/COMMIT.txt
+To freeze a release, run this file with that release on the path:  python public_surface.py > data/released/VERSION.txt
 """
 
 import argparse
@@ -20,7 +20,7 @@ U, ROWS = "utilitarian", [[1, 1], [1, 0]]
 ONE = {"seed": 0, "jobs": 1}
 DEPTH = 3  # of attributes of attributes
 INTERNAL = ("of", "as_html")  # constructors and hooks, which take what no program can have
-OPAQUE = ("later", "measure")  # these attributes stay, but what they hold is internal
+OPAQUE = ("later", "measure", "request")  # these attributes stay, but what they hold is internal
 
 # A release that lacks one of these refuses it, and it then adds no line.
 RESULTS = {
@@ -45,6 +45,7 @@ RESULTS = {
     "prove(any)": lambda: adversary.prove("max-good", U, 2, "any", jobs=1, lemmas=["own[i] <= 0"]),
     "atlas": lambda: adversary.atlas("max-pair", U, 2, 4),
     "compare": lambda: adversary.compare(["max-good"], 2, 2, welfares=[U], jobs=1),
+    "design": lambda: adversary.design(2, [U], 2, trials=2, jobs=1),
     "theorems": lambda: adversary.theorems(["A.3"], time=1e-3, jobs=1),
     "experiment": lambda: adversary.experiment(["uniform"], n=[2], m=[2], samples=2, jobs=1),
 }
@@ -67,7 +68,9 @@ COMMANDS = [
     "prove -H max-good -n 2 -m 2 --jobs 1",
     "prove -H max-good -n 2 -m any --jobs 1 --lemmas lemmas.txt",
     "compare -H max-good -n 2 -m 2 --jobs 1",
+    "design -n 2 -m 2 --trials 2 --jobs 1 --no-study",
     "atlas -H max-pair -n 2 -m 4",
+    "atlas -H max-pair -n 2 -m 4 --verify",
     "theorems A.3 --time 0.001 --jobs 1",
     "experiment --distribution uniform -n 2 -m 2 --samples 2 --jobs 1",
 ]
