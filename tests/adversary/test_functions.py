@@ -14,6 +14,7 @@ import pytest
 import adversary
 from adversary import Heuristic, Instance, State, hunt, verify
 from adversary.evidence.problem import Problem
+from adversary.reports.summaries import hunt_facts
 from adversary.search.entries import bursts, genomes
 from adversary.search.finds.scoring import polish
 from adversary.search.targets.resemblance import resemblance
@@ -207,6 +208,13 @@ def test_a_family_must_hold_under_the_function_for_all_small_epsilon():
         return max_pair(state) if far_apart else []
 
     assert verify(document, max_pair) and "changes as epsilon falls" in verify(document, fickle).message
+
+
+@pytest.mark.compiles
+@pytest.mark.parametrize(("kind", "guides"), [("strong", True), ("weak", False)])
+def test_tracing_guides_no_hunt_of_a_weak_price(kind, guides):
+    told = dict(hunt_facts(hunt(max_pair, U, 2, 3, kind=kind, trials=1, seed=0, jobs=1)))["Tracing"]
+    assert told.startswith("worked") and ("does not guide" not in told) == guides
 
 
 @pytest.mark.compiles
