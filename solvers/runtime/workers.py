@@ -2,6 +2,9 @@
 
 Each worker process has a pipe of its own. The pools of the standard library, loky and pebble share one among their
 workers, and wait for ever if a worker is killed while it sends a result.
+
+Each worker also leads a process group of its own. So Ctrl-C reaches neither it nor the programs that a user's
+function starts in it, and they all end together.
 """
 
 import contextvars
@@ -24,10 +27,11 @@ from typing import Any, TypeVar
 from instances.errors import require_count
 from solvers.runtime import budget
 from solvers.runtime.budget import Budget, clock, shared_float
-from solvers.runtime.commands import PATIENCE_SECONDS, POLL_SECONDS, SIGNALS, command
+from solvers.runtime.commands import PATIENCE_SECONDS, POLL_SECONDS, SIGNALS, command, interrupted
 
 # Forking shares the loaded kernels, and needs no `if __name__ == "__main__"` in the caller's script.
 FORKS = sys.platform == "linux"
+_HAS_GROUPS = hasattr(os, "killpg")
 _NOTE_BYTES = 1 << 22
 # A worker that has been in foreign code for so long, and that its own watchdog then fails to free, is killed.
 _STUCK_SECONDS, _LAST_CHANCE_SECONDS = PATIENCE_SECONDS, 5 * POLL_SECONDS
@@ -124,21 +128,40 @@ def _pickled(value: object) -> bytes:
     return data.getvalue()
 
 
+def _kill_group(leader: int) -> None:
+    with suppress(OSError):  # it has no members
+        if _HAS_GROUPS:
+            os.killpg(leader, signal.SIGKILL)
+
+
+def _leave() -> None:
+    _kill_group(os.getpid())
+    os._exit(1)
+
+
 def _leave_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
-        os._exit(1)
+        _leave()
+
+
+def _detach() -> None:
+    """Leave the parent's group, and drop its signal handlers, which this process's children would inherit."""
+    if _HAS_GROUPS:
+        os.setpgid(0, 0)
+    signal.set_wakeup_fd(-1)
+    for number in SIGNALS:
+        if callable(signal.getsignal(number)):
+            signal.signal(number, signal.SIG_DFL if _HAS_GROUPS else signal.SIG_IGN)
 
 
 def _serve(pipe: Any, shared: tuple[Budget, Logbook] | None) -> None:
     global logbook
     allowance, logbook = shared or (Budget(), None)
-    signal.set_wakeup_fd(-1)
+    _detach()
     with suppress(OSError):
         if sys.stdout is sys.stderr:  # then the log of a user's solver must not reach the output either
             os.dup2(2, 1)
-    for number in SIGNALS:  # the parent decides what these mean
-        signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
     with budget.using(allowance), command(afresh=True), suppress(EOFError, OSError):
         while True:
@@ -152,6 +175,7 @@ def _serve(pipe: Any, shared: tuple[Budget, Logbook] | None) -> None:
             for stream in filter(None, (sys.stdout, sys.stderr)):  # we end by being killed
                 stream.flush()
             pipe.send_bytes(answer)
+    _leave()
 
 
 class _Worker:
@@ -162,8 +186,15 @@ class _Worker:
         self.process = context.Process(
             target=_serve, args=(theirs, (self._budget, self._logbook) if FORKS else None)
         )
-        with theirs, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            self.process.start()
+        # HiGHS and OpenMP keep helper threads for each thread that has used them, and a fork of such a thread would
+        # wait for helpers that it lacks. So a new thread forks.
+        with theirs, warnings.catch_warnings(action="ignore", category=DeprecationWarning), _Threads(1) as new:
+            new.submit(self.process.start).result()
+
+    def kill(self) -> None:
+        """With all the programs that it has started."""
+        self.process.kill()
+        _kill_group(self.process.pid)
 
     def call(self, function: Callable[..., Any], arguments: Sequence[Any]) -> Any:
         job, stuck = _pickled((budget.seconds_left(), function, arguments)), False
@@ -171,6 +202,8 @@ class _Worker:
         try:
             self.pipe.send_bytes(job)
             while not self.pipe.poll(POLL_SECONDS):
+                if not self.process.is_alive():  # a child of its own may keep the pipe open
+                    raise EOFError
                 if budget.spent():
                     self._budget.end()
                     overdue = clock() > self._logbook.foreign_since + _STUCK_SECONDS
@@ -178,7 +211,7 @@ class _Worker:
                         raise EOFError
             answer = self.pipe.recv_bytes()
         except (EOFError, OSError):
-            self.process.kill()
+            self.kill()
             self.process.join()
             raise WorkerLost(self.process.exitcode, self._logbook.read(), stuck) from None
         error, result = pickle.loads(answer)
@@ -206,6 +239,8 @@ class Pool(Executor):
                 raise self._lost
             return worker.call(function, arguments)  # type: ignore[no-any-return]
         except WorkerLost as error:
+            if interrupted() and error.status and -error.status in SIGNALS:  # one signal went to all of us
+                raise budget.Stopped from None
             self._lost = self._lost or error
             raise
         finally:
@@ -216,7 +251,7 @@ class Pool(Executor):
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
         for worker in self._workers:
-            worker.process.kill()
+            worker.kill()
         self._threads.shutdown(cancel_futures=True)
         for worker in self._workers:
             worker.process.join()

@@ -16,7 +16,7 @@ from solvers.runtime.commands import watched
 
 Rows = Sequence[tuple[Any, float]]  # blocks of rows, each with the least value of its rows
 _MAX_DENOMINATOR, _MAX_NUMERATOR = 10**6, 2**40
-_OPTIONS = {"output_flag": False, "simplex_iteration_limit": 50_000, "mip_max_nodes": 50}
+_OPTIONS = {"output_flag": False, "threads": 1, "simplex_iteration_limit": 50_000, "mip_max_nodes": 50}
 _local = threading.local()
 
 
@@ -25,8 +25,7 @@ def minimize(
 ) -> Floats | None:
     """Minimize with ``block @ x >= least`` for each of ``rows``, and ``equal @ x == 0``. By default x >= 0.
 
-    For ``whole`` numbers the search is short, and gives the best that it has seen. It may hang in a forked worker,
-    which lacks the threads that HiGHS has started.
+    For ``whole`` numbers the search is short, and gives the best that it has seen.
     """
     if not hasattr(_local, "solver"):
         _local.solver = highspy.Highs()
@@ -49,7 +48,12 @@ def minimize(
             len(block), *ends, len(row), starts, column.astype(np.int32), block[row, column].astype(float)
         )
     solver.setOptionValue("time_limit", math.inf)
-    watched(solver.run, lambda: solver.setOptionValue("time_limit", 0.0))
+    # HiGHS fixes its number of threads at a thread's first solve, and a user's function may want another number.
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        watched(solver.run, lambda: solver.setOptionValue("time_limit", 0.0))
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
     budget.checkpoint()
     optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
     feasible = whole and solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
