@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from adversary.evidence.certificate import Certificate
-from adversary.evidence.files import NotSaved, PathLike, require_writable
+from adversary.evidence.files import NotSaved, PathLike, protecting, require_writable
 from adversary.evidence.problem import Problem, in_order
 from adversary.evidence.saving import certificate_or_instance
 from adversary.paper.bounds import paper_bounds
@@ -112,7 +112,8 @@ def hunt(
         progress=progress,
     )
     if out is not None:
-        require_writable(out)
+        with protecting(start, storage):
+            require_writable(out)
     if study and storage is None:
         raise InputError("a named study needs a storage")
     return run_hunt(problem, settings, out)
@@ -135,13 +136,17 @@ def sweep(
     if not ((n := listed(n)) and (m := listed(m))):
         raise InputError("a sweep needs sizes: n and m")
     rule = as_heuristic(either(heuristic, algorithm))
-    study, first = options.pop("study", None), options.pop("start", None)
-    first = None if first is None else certificate_or_instance(first)
+    study, start = options.pop("study", None), options.pop("start", None)
+    first = None if start is None else certificate_or_instance(start)
     kind, utility_class = options.get("kind", "strong"), options.get("utility_class")
     sizes = product(sorted(n), in_order(m))
     problems = [_problem(rule, welfare, *size, kind, utility_class, first) for size in sizes]
     for problem in problems if options.get("claim") else ():
         evaluate(options["claim"], problem.n, problem.m)
+    outs = {problem: None if folder is None else Path(folder) / f"{problem.slug}.json" for problem in problems}
+    with protecting(start):
+        for out in filter(None, outs.values()):
+            require_writable(out)
     results: list[HuntResult] = []
     for problem in problems:
         last = results[-1] if results and results[-1].problem.n == problem.n else None
@@ -156,7 +161,7 @@ def sweep(
                 problem.m,
                 start=(last.kept or last.certificate) if last else first,
                 study=named if study else None,
-                out=None if folder is None else Path(folder) / f"{problem.slug}.json",
+                out=outs[problem],
                 **options,
             )
         except (NotSaved, FunctionFault) as error:

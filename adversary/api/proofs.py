@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from typing import Any
 
 from adversary.checker.any_size.refutations import MAX_AGENTS
-from adversary.evidence.files import PathLike, require_writable
+from adversary.evidence.files import PathLike, protecting, require_writable
 from adversary.evidence.problem import Problem
 from adversary.evidence.saving import certificate_or_instance
 from adversary.paper.bounds import paper_bounds
@@ -71,7 +71,8 @@ def prove(
     if executor and cluster:
         raise InputError("give an executor or a cluster, not both")
     if out is not None:
-        require_writable(out)
+        with protecting(start, lemmas):
+            require_writable(out)
     record = record or (default_path(problem) if resume else None)
     if out is not None and record is not None and os.path.realpath(out) == os.path.realpath(record):
         raise InputError(f"{out} cannot be both the proof and its record")

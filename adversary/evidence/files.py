@@ -7,7 +7,8 @@ import io
 import json
 import os
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -26,8 +27,38 @@ class NotSaved(InputError):
     result: Any = None
 
 
+_inputs = ContextVar[frozenset[str]]("the files that the command reads", default=frozenset())
+
+
+def protect(sources: Iterable[object]) -> None:
+    """Refuse to write over those of the sources that are paths, until ``protecting`` ends."""
+    paths = ("/dev/stdin" if x == "-" else x for x in sources if isinstance(x, str | os.PathLike))
+    _inputs.set(_inputs.get() | set(map(os.path.realpath, paths)))
+
+
+@contextlib.contextmanager
+def protecting(*sources: object) -> Iterator[None]:
+    token = _inputs.set(_inputs.get())
+    try:
+        protect(sources)
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def require_no_input(path: PathLike) -> None:
+    """A terminal may be both read and written. A file may have several names."""
+    if os.path.isfile(path):
+        is_input = any(os.path.exists(name) and os.path.samefile(name, path) for name in _inputs.get())
+    else:
+        is_input = not os.path.exists(path) and os.path.realpath(path) in _inputs.get()
+    if is_input:
+        raise NotSaved(f"{path}: the command also uses this file, and does not write over it: name another")
+
+
 def require_writable(path: PathLike) -> None:
     """Fail before a long computation, not after it."""
+    require_no_input(path)
     target = Path(path).absolute()
     try:
         folder = next(parent for parent in target.parents if parent.exists())
@@ -65,6 +96,7 @@ def _overwrite(target: Path, data: bytes) -> None:
 
 
 def write_atomically(path: PathLike, content: Content) -> None:
+    require_no_input(path)
     blocks = (
         [content.encode()] if isinstance(content, str) else [content] if isinstance(content, bytes) else content
     )

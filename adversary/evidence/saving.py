@@ -12,7 +12,7 @@ from typing import Any
 
 from adversary import checker
 from adversary.evidence.certificate import Certificate, read_certificate
-from adversary.evidence.files import Content, NotSaved, PathLike, json_text, write_atomically
+from adversary.evidence.files import Content, NotSaved, PathLike, json_text, require_no_input, write_atomically
 from adversary.evidence.verification import Verdict, verdict_on
 from instances.allocation import ANY
 from instances.errors import InputError, InputWarning
@@ -131,6 +131,7 @@ def replace_file(
 
     A certificate or proof that this does not supersede is first moved aside, with a warning.
     """
+    require_no_input(path)
     if (document := _evidence_at(path)) and (loss := _loss(document, new, upper, any_goods)):
         target, (word, description) = Path(path), loss
         stem, json, packed = target.name.rpartition(".json")

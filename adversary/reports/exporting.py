@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.display import Displayed
-from adversary.evidence.files import PathLike, csv_text, json_text
+from adversary.evidence.files import PathLike, csv_text, json_text, protecting
 from adversary.evidence.saving import (
     certificate_or_instance,
     proof_for_any_goods,
@@ -170,5 +170,6 @@ def export(
         content = _text(found, format, standalone).encode()
         whole = found if format == "json" and isinstance(found, Certificate) else None
     if path is not None:
-        replace_file(path, content, whole)
+        with protecting(source):
+            replace_file(path, content, whole)
     return content
