@@ -1,9 +1,7 @@
-"""From parsed arguments to instances, heuristics and studies. This is the only place that loads a user's code."""
+"""From parsed arguments to instances, heuristics and studies."""
 
 import os
 import re
-import runpy
-import sys
 from argparse import Namespace
 from contextlib import nullcontext
 from dataclasses import replace
@@ -11,47 +9,28 @@ from pathlib import Path
 from typing import Any
 
 from adversary.cli.arguments import READ_OPTIONS
+from adversary.cli.loading import load_function
 from adversary.cli.screen import note
 from adversary.search.study.choice import Choice
 from instances.errors import InputError, quoted
 from instances.formats.meaning import Found
-from instances.formats.reading import readings
+from instances.formats.reading import SUFFIXES, readings
 from solvers.rules.choosing import as_algorithm
 from solvers.rules.fairpyx_adapter import PREFIX
-from solvers.rules.functions import Loaded
 from solvers.rules.heuristics import HEURISTICS, OPENINGS, Heuristic, as_heuristic
 from solvers.runtime.budget import clock
-from solvers.runtime.commands import Stuck, foreign
+from solvers.runtime.commands import foreign
 
 DEFAULT_STORAGE = "ece-studies.db"
 _OWN = re.compile(rf"(?:(?P<opening>{'|'.join(OPENINGS)})\+)?(?P<file>.+\.py)(?::(?P<name>\w*)(?P<rest>/.*)?)?")
 _OWN_ALGORITHM = re.compile(r"(?P<file>.+\.py)(?::(?P<name>\w*))?")
 
 
-def _loaded(file: str, name: str | None) -> Loaded:
-    """The file may import its neighbours, as when it is run."""
-    if not name:
-        raise InputError(f"name the function too: {file}:FUNCTION")
-    if not Path(file).is_file():
-        raise InputError(f"{file}: there is no such file")
-    if (folder := str(Path(file).resolve().parent)) not in sys.path:
-        sys.path.append(folder)
-    try:
-        function = foreign(lambda: runpy.run_path(file, run_name="heuristic")).get(name)
-    except (Exception, SystemExit) as error:
-        raise InputError(f"{file}: loading it raised {type(error).__name__}: {quoted(error, 200)}") from None
-    except Stuck as error:
-        raise InputError(f"{file}: loading it had not ended after {error.args[0]:.1f} s") from None
-    if not callable(function):
-        raise InputError(f"{file} has no function {quoted(name)}")
-    return Loaded(function)
-
-
 def heuristic_from(text: str) -> Heuristic:
     """A named or composed heuristic, or ``FILE.py:FUNCTION`` as typed on the command line."""
     if not (own := _OWN.fullmatch(text)):
         return as_heuristic(text)
-    function = _loaded(own["file"], own["name"])
+    function = load_function(own["file"], own["name"])
     return replace(as_heuristic(f"{own['opening'] or 'none'}+none{own['rest'] or ''}"), rule=function)
 
 
@@ -60,7 +39,7 @@ def algorithm_from(text: str) -> Heuristic:
         return as_algorithm(text)
     if not (own := _OWN_ALGORITHM.fullmatch(text)):
         raise InputError(f"the algorithm {quoted(text, 80)} is neither FILE.py:FUNCTION nor {PREFIX}NAME")
-    function = _loaded(own["file"], own["name"])
+    function = load_function(own["file"], own["name"])
     function.__name__ = own["name"]  # that of a lambda or of a decorated function would not tell two apart
     return as_algorithm(function)
 
@@ -81,6 +60,17 @@ def rules_of(options: Namespace) -> list[Heuristic]:
         *map(heuristic_from, dict.fromkeys(heuristics)),
         *map(algorithm_from, dict.fromkeys(options.algorithm or ())),
     ]
+
+
+def files_used(options: Namespace) -> list[object]:
+    """What the command reads or keeps its records in. Python files are added as they are loaded."""
+    given = vars(options)
+    named = [given.get(name) for name in ("file", "start", "lemmas", "record")] + given.get("files", [])
+    if "storage" in given:
+        named.append((options.storage or DEFAULT_STORAGE).removeprefix("sqlite:///"))
+    folders = [*given.get("files", []), *[given.get("folder")] * (not given.get("build"))]
+    inside = [path for folder in filter(None, folders) for path in Path(folder).rglob("*")]
+    return [*named, *(path for path in inside if path.suffix.lower() in (*SUFFIXES, ".gz"))]
 
 
 def read_options(options: Namespace) -> dict[str, Any]:

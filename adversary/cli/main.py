@@ -3,16 +3,21 @@
 import contextlib
 import gc
 import io
+import os
 import signal
 import sys
 import time
 import warnings
+from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 
 from adversary.cli.arguments import build_parser
+from adversary.cli.inputs import files_used
+from adversary.cli.loading import unloading
 from adversary.cli.screen import Screen, note
 from adversary.cli.work import Work
+from adversary.evidence.files import protect, protecting, require_no_input
 from instances.errors import InputError, InputWarning
 from solvers.rules.functions import FunctionFault
 from solvers.runtime.commands import SIGNALS, handling, interrupted
@@ -28,14 +33,28 @@ _MODULES = {
 }
 
 
+def _protect_inputs(options: Namespace) -> None:
+    """Refuse before any work."""
+    if not hasattr(options, "out"):
+        return
+    protect(files_used(options))
+    outputs = [options.out, getattr(options, "proof", None)]
+    outputs += [] if options.command == "export" else [getattr(options, "figure", None)]
+    with protecting():  # nor may one output replace another
+        for path in filter(None, outputs):
+            require_no_input(path)
+            protect([path])
+
+
 def _run(arguments: Sequence[str] | None) -> int:
     screen, work = Screen(sys.stdout), Work(time.process_time() if arguments is None else 0.0)
-    options = build_parser().parse_args(arguments)
-    command = getattr(import_module(f"adversary.cli.commands.{_MODULES[options.command]}"), options.command)
     # What a user's heuristic prints must not end up inside the JSON.
-    with contextlib.redirect_stdout(sys.stderr), warnings.catch_warnings(), work:
+    with contextlib.redirect_stdout(sys.stderr), warnings.catch_warnings(), unloading(), protecting(), work:
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *rest, **more: note(f"note: {message}")
+        options = build_parser().parse_args(arguments)
+        command = getattr(import_module(f"adversary.cli.commands.{_MODULES[options.command]}"), options.command)
+        _protect_inputs(options)
         try:
             status: int = command(options, screen, work)
         except FunctionFault as fault:
@@ -73,5 +92,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         note("interrupted")
         return 130
     finally:
-        if arguments is None:  # the program is about to end, and Python's last collection would be slow
-            gc.freeze()
+        if arguments is None:  # the program is about to end
+            gc.freeze()  # Python's last collection would be slow
+            with contextlib.suppress(OSError):  # a user's code may yet print, at exit
+                sys.stdout.flush()
+                os.dup2(2, 1)

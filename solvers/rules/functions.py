@@ -10,7 +10,7 @@ import signal
 import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
@@ -23,7 +23,7 @@ from instances.instance import Instance
 from solvers.rules.heuristics import Algorithm, Heuristic
 from solvers.runtime import budget, workers
 from solvers.runtime.budget import Stopped, clock
-from solvers.runtime.commands import Stuck, foreign
+from solvers.runtime.commands import SIGNALS, Stuck, foreign
 
 _REPEATS = 100  # of each possible move, past which an iterator of moves is taken to be endless
 ENDED_ITS_PROCESS = "process"  # a kind of fault
@@ -66,13 +66,21 @@ class Killed(FunctionFault):
 
 
 class Loaded:
-    """A function that the command line loaded. No caller can see its side effects, so it always runs apart."""
+    """A function that the command line loaded. No caller can see its side effects, so it always runs apart.
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    It has a current ``folder`` of its own, so that its ``os.chdir`` moves none of our files.
+    """
+
+    def __init__(self, function: Callable[..., Any], folder: str = os.curdir) -> None:
         self._function, self.__name__ = function, getattr(function, "__name__", "function")
+        self._folder = folder
 
     def __call__(self, seen: Any) -> Any:
-        return self._function(seen)
+        with chdir(self._folder):
+            answer = self._function(seen)
+            with suppress(FileNotFoundError):  # it ended in a folder that it has deleted
+                self._folder = os.getcwd()
+        return answer
 
 
 def _origin(error: BaseException) -> str:
@@ -178,6 +186,8 @@ def _fault_of(loss: workers.WorkerLost) -> FunctionFault:
         return NeverReturned(f"{subject} did not return, and its process was killed", instance)
     if loss.status == -signal.SIGKILL:
         return Killed(f"the process that ran {subject} was killed, perhaps for lack of memory", instance)
+    if loss.status and -loss.status in SIGNALS:
+        return Killed(f"the process that ran {subject} was told to stop, from outside", instance)
     cause = f"ended its process with exit status {loss.status}"
     if loss.status and loss.status < 0:
         cause = f"crashed its process: {signal.strsignal(-loss.status)}"
