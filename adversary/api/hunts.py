@@ -3,6 +3,7 @@
 import math
 import os
 import secrets
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import product
@@ -14,13 +15,13 @@ from adversary.evidence.files import NotSaved, PathLike, protecting, require_wri
 from adversary.evidence.problem import Problem, in_order
 from adversary.evidence.saving import certificate_or_instance
 from adversary.paper.bounds import paper_bounds
-from adversary.search.claim import evaluate
+from adversary.search.claim import claimed_price, is_notation
 from adversary.search.hunting import run_hunt
 from adversary.search.result import HuntResult, Progress
 from adversary.search.settings import Settings
 from adversary.search.study.choice import Choice
 from instances.allocation import ANY
-from instances.errors import InputError, listed, located, require_count
+from instances.errors import InputError, InputWarning, listed, located, quoted, require_count
 from instances.exact import Price, parse_price
 from instances.instance import Instance
 from solvers.rules.choosing import either
@@ -52,9 +53,17 @@ def _count(what: str, value: Any, least: int) -> int:
     return int(value)
 
 
-def _target(target: object) -> Price | None:
+def _target(target: object, problem: Problem) -> Price | None:
+    if is_notation(target):
+        return claimed_price(str(target), problem, "target")
     with located("the target"):
-        return None if target is None else parse_price(target)
+        price = None if target is None else parse_price(target)
+    if price is not None and price < 1:
+        message = (
+            f"the target {quoted(target)} is below 1, so every instance reaches it: a share s is the price 1/s"
+        )
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return price
 
 
 def hunt(
@@ -103,9 +112,9 @@ def hunt(
         jobs=core_count(jobs),
         start=origin,
         paper=paper_bounds(problem),
-        target=_target(target),
+        target=_target(target, problem),
         claim=claim,
-        bar=None if claim is None else evaluate(claim, problem.n, problem.m)[1],
+        bar=None if claim is None else claimed_price(claim, problem),
         shrink=bool(shrink),
         storage=None if storage is None else os.fspath(storage),
         study=Choice.of(study),
@@ -142,7 +151,7 @@ def sweep(
     sizes = product(sorted(n), in_order(m))
     problems = [_problem(rule, welfare, *size, kind, utility_class, first) for size in sizes]
     for problem in problems if options.get("claim") else ():
-        evaluate(options["claim"], problem.n, problem.m)
+        claimed_price(options["claim"], problem)
     outs = {problem: None if folder is None else Path(folder) / f"{problem.slug}.json" for problem in problems}
     with protecting(start):
         for out in filter(None, outs.values()):

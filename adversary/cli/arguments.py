@@ -258,7 +258,11 @@ def _search_commands(command: Any) -> None:
     _jobs(parser)
     add("--start", metavar="FILE", help="perturb this instance or certificate")
     add("--target", metavar="P", help="stop at this price")
-    add("--claim", metavar="FORMULA", help='a conjectured upper bound such as "n^2 - n"; exit 1 if refuted')
+    add(
+        "--claim",
+        metavar="FORMULA",
+        help='an upper bound such as "n^2 - n", or 1/2-MMS; exit 1 if refuted',
+    )
     add("--no-shrink", action="store_true", help="keep all m goods")
     add("--out", metavar="FILE", help="the certificate; for ranges a folder (default: certificates)")
     _study(parser, "hunt")

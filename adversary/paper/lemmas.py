@@ -14,8 +14,8 @@ from adversary.paper.claims import closed_form_maximum
 from adversary.paper.constructing import construct
 from adversary.questions.allocations import is_ef1, optimum
 from adversary.questions.executions import outcomes, reach
-from adversary.search.claim import evaluate
 from instances.constructions import build
+from instances.formula import evaluate
 from instances.instance import Instance
 from solvers.optima.optimum import exact_optimum
 from solvers.rules.matching import bottleneck
@@ -96,7 +96,7 @@ def _first_pair_maximum(seed: int) -> str:
 
 def _sandwich(seed: int) -> str:
     for n in range(3, 2001):
-        low, high = evaluate("n + sqrt(n/2) - 1/4", n, 0)[1], evaluate("n + sqrt(n/2) - 1/5", n, 0)[0]
+        low, high = evaluate("n + sqrt(n/2) - 1/4", {"n": n})[1], evaluate("n + sqrt(n/2) - 1/5", {"n": n})[0]
         _require(low < first_pair_price(n) < high, f"n = {n}")
     return "holds in exact arithmetic for n = 3 to 2000"
 

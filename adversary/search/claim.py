@@ -1,21 +1,60 @@
-"""A user's conjectured bound, as a formula in n and m."""
+"""A user's conjectured bound: a price as a formula in n and m, or the field's notation, such as ``1/2-MMS``."""
 
 import re
+from fractions import Fraction
 
+from adversary.evidence.problem import Problem
 from instances import formula
-from instances.errors import InputError, quoted
+from instances.errors import InputError, located, quoted
+from instances.exact import exact_text
+from solvers.measures.known import MEASURES
 
 _ALLOWED = "numbers, n, m, + - * / ^, sqrt, floor, ceil, min and max"
+_NOTATION = re.compile(
+    rf"(?:(?P<share>.*)[-\N{{EN DASH}}])?\s*(?P<measure>{'|'.join(MEASURES)})", re.IGNORECASE
+)
 
 
-def evaluate(claim: str, n: int, m: int | str) -> formula.Interval:
+def is_notation(text: object) -> bool:
+    return isinstance(text, str) and bool(_NOTATION.fullmatch(text.strip()))
+
+
+def _value(text: str, problem: Problem) -> formula.Interval:
     try:
-        if isinstance(m, str) and mentions_goods(claim):
+        if problem.any_goods and mentions_goods(text):
             raise InputError("with any number of goods it cannot mention m")
-        return formula.evaluate(claim, {"n": n} if isinstance(m, str) else {"n": n, "m": m})
+        return formula.evaluate(text, {"n": problem.n} | ({} if problem.any_goods else {"m": problem.m}))
     except InputError as error:
-        raise InputError(f"the claim {quoted(claim)}: {error}; use {_ALLOWED}") from None
+        raise InputError(f"{error}; use {_ALLOWED}") from None
+
+
+def _below_one(text: str, value: formula.Interval, problem: Problem) -> InputError:
+    """Papers write a guarantee as the share that is kept, which is one over the price."""
+    is_number = not re.search("[a-z]{2}|[nm]", text)
+    fault = (
+        "it is below 1" + f" with n = {problem.n} and m = {problem.m}" * (not is_number) + ", and no price is"
+    )
+    if value[0] <= 0:
+        return InputError(f'{fault}: write "max(1, {text})"')
+    price = exact_text(1 / value[0]) if is_number and value[0] == value[1] else f'"1/({text})"'
+    share = f"{text}-{problem.measure.title}" if is_number else f'"({text})-{problem.measure.title}"'
+    other = f", or --claim {share}" if problem.measure.own_form(Fraction(1)) else ""
+    return InputError(f"{fault}. For a guaranteed share of {text}, write --claim {price}{other}")
+
+
+def claimed_price(claim: str, problem: Problem, role: str = "claim") -> Fraction:
+    """The highest price that the claim allows; or one just above that, if it is irrational."""
+    with located(f"the {role} {quoted(claim)}"):
+        if not (notation := _NOTATION.fullmatch(text := str(claim).strip())):
+            if (value := _value(text, problem))[1] < 1:
+                raise _below_one(text, value, problem)
+            return value[1]
+        if (measure := notation["measure"].lower()) != problem.welfare:
+            raise InputError(f"it is about {measure}, and the measure is {problem.welfare}: pass -w {measure}")
+        if not 0 < (share := _value(notation["share"] or "1", problem)[0]) <= 1:
+            raise InputError("a guaranteed share is above 0, and at most 1")
+        return 1 / share
 
 
 def mentions_goods(claim: str) -> bool:
-    return bool(re.search(r"(?<![a-z])m(?![a-z])", claim))
+    return bool(re.search(r"(?<![a-z])m(?![a-z])", str(claim), re.IGNORECASE))

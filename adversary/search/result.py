@@ -7,7 +7,7 @@ from adversary.evidence.bounds import NO_BOUNDS, PaperBounds
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.display import Displayed
 from adversary.evidence.problem import Problem
-from adversary.search.claim import evaluate
+from adversary.search.claim import claimed_price
 from adversary.search.targets.resemblance import Resemblance
 from instances.exact import Price, exact_text
 
@@ -62,10 +62,7 @@ class HuntResult(Displayed):
 
     @property
     def refutes_claim(self) -> bool:
-        return (
-            self.claim is not None
-            and self.certificate.limit > evaluate(self.claim, self.problem.n, self.problem.m)[1]
-        )
+        return self.claim is not None and self.certificate.limit > claimed_price(self.claim, self.problem)
 
     def to_json(self) -> dict[str, Any]:
         return {

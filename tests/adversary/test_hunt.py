@@ -11,11 +11,12 @@ import adversary
 from adversary import InputError, Instance, hunt, verify
 from adversary.evidence.problem import Problem
 from adversary.search.annealing.mutations import TIE_BREAK, mutate
-from adversary.search.claim import evaluate
+from adversary.search.claim import claimed_price
 from adversary.search.entries import genomes
 from adversary.search.finds.carrying import carried
 from adversary.search.finds.scoring import polish, score
 from adversary.search.finishing.shrinking import shrink
+from instances.formula import evaluate
 from solvers.rules.heuristics import as_heuristic
 from tests.brute_force import LAZY, NAMED, OTHERS, Naive, tie_heavy
 
@@ -202,7 +203,7 @@ def test_claims():
     ],
 )
 def test_formulas(formula, value):
-    assert evaluate(formula, 4, 6) == (value, value)
+    assert evaluate(formula, {"n": 4, "m": 6}) == (value, value)
 
 
 @pytest.mark.parametrize(
@@ -210,7 +211,7 @@ def test_formulas(formula, value):
 )
 def test_bad_formulas(formula):
     with pytest.raises(InputError, match="the claim"):
-        evaluate(formula, 4, 6)
+        claimed_price(formula, Problem(Heuristic(), "utilitarian", 4, 6))
 
 
 def test_a_hunt_reads_no_construction_and_no_record(monkeypatch):
