@@ -140,12 +140,14 @@ def sweep(
 ) -> list[HuntResult]:
     """``hunt`` at every size, each starting from the one with fewer goods. Options apply to each size.
 
+    A result has fewer goods than its size only where worthless goods would keep its price.
     Certificates go to ``folder``. After Ctrl-C the list ends with the size that was interrupted.
     """
     if not ((n := listed(n)) and (m := listed(m))):
         raise InputError("a sweep needs sizes: n and m")
     rule = as_heuristic(either(heuristic, algorithm))
     study, start = options.pop("study", None), options.pop("start", None)
+    shrink = options.pop("shrink", True)
     first = None if start is None else certificate_or_instance(start)
     kind, utility_class = options.get("kind", "strong"), options.get("utility_class")
     sizes = product(sorted(n), in_order(m))
@@ -171,6 +173,7 @@ def sweep(
                 start=(last.kept or last.certificate) if last else first,
                 study=named if study else None,
                 out=outs[problem],
+                shrink=shrink and problem.may_drop_goods,
                 **options,
             )
         except (NotSaved, FunctionFault) as error:

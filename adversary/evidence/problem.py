@@ -92,6 +92,26 @@ class Problem:
         return self.additive and self.restriction != "binary"
 
     @property
+    def allows_padding(self) -> bool:
+        """Whether adding goods that nobody values is sure not to lower a price, or to leave the class.
+
+        Under a rule that makes agents take goods, one more good can allow a better outcome, and so lower a weak price.
+        """
+        rule = self.heuristic
+        keeps_price = self.kind == "strong" or rule.opening == rule.rule == "none"
+        return rule.ignores_worthless_goods and keeps_price and self.restriction != "ordered"
+
+    def bounded_by(self, instance: Instance) -> "Problem":
+        """The problem of which the instance's price is a lower bound: this one, or else that of its own size."""
+        fits = self.any_goods or (self.allows_padding and instance.size <= self.m)
+        return self if fits else self.resized(self.n, instance.size)
+
+    @property
+    def may_drop_goods(self) -> bool:
+        """Whether a search for a bound at this very size may end with fewer goods. A large size is seldom filled."""
+        return self.allows_padding or self.most_goods > MAX_PLAIN_GOODS
+
+    @property
     def takes_copies(self) -> bool:
         return self.measure.takes_copies and self.utility_class == "additive"
 

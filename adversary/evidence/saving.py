@@ -13,6 +13,7 @@ from typing import Any
 from adversary import checker
 from adversary.evidence.certificate import Certificate, read_certificate
 from adversary.evidence.files import Content, NotSaved, PathLike, json_text, require_no_input, write_atomically
+from adversary.evidence.problem import Problem
 from adversary.evidence.verification import Verdict, verdict_on
 from instances.allocation import ANY
 from instances.errors import InputError, InputWarning
@@ -85,15 +86,18 @@ def _rival(document: Mapping[str, Any] | None, new: Certificate) -> Certificate 
     return old if old and problem(old) == problem(new) else None
 
 
-def worth_keeping(path: PathLike, new: Certificate, goods: float) -> Certificate | None:
-    """What the file holds for at most ``goods`` goods, if that is better, or as good and part of a proof."""
+def worth_keeping(path: PathLike, new: Certificate, problem: Problem, fewer_goods: bool) -> Certificate | None:
+    """What the file holds for the problem, if that is better, or as good and part of a proof.
+
+    With ``fewer_goods``, any smaller size counts.
+    """
     document = _evidence_at(path)
-    if not (
-        document
-        and (old := _rival(document, new))
-        and old.instance.size <= goods
-        and (goods == INF or not old.growth)
-    ):
+    if not (document and (old := _rival(document, new))):
+        return None
+    fits = (
+        old.instance.size <= problem.most_goods if fewer_goods else problem.bounded_by(old.instance) == problem
+    )
+    if not fits or (old.growth and not problem.any_goods):
         return None
     proved = document["format"] == "ece-proof"
     return old if old.merit > new.merit or (proved and old.merit == new.merit) else None

@@ -56,6 +56,7 @@ class Bracket:
         smaller, seed = problem.resized(problem.n, goods or problem.m), self.task.seed + self.hunts
         task = replace(self.task, problem=smaller, seed=seed)
         self.hunts += 1
+        more.setdefault("shrink", problem.may_drop_goods)
         self.keep(fully_checked(hunted(task, start, seconds, trials, self.proved, **more)))
 
     def can_be_proved(self, for_every_m: bool = False) -> bool:

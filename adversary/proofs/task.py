@@ -51,6 +51,7 @@ def hunted(
 ) -> Certificate:
     """A hunt that stops at the paper's bound or at ``upper``. ``more`` has further ``Settings``."""
     stop = PaperBounds(None, min(upper, task.paper.upper or INF), "")
+    more.setdefault("shrink", task.problem.may_drop_goods)
     settings = Settings(seconds, trials, task.seed, task.workers, start, stop, **more)
     return run_hunt(task.problem, settings).certificate
 

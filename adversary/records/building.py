@@ -115,7 +115,7 @@ def _largest_below(
     """The certificate, and its file, of the row's last stored size before m."""
     most = row.resized(row.n, m).most_goods
     smaller = [r for p, r in records.items() if p.resized(p.n, row.m) == row and p.most_goods < most]
-    if not smaller or not row.heuristic.ignores_worthless_goods:
+    if not smaller or not row.allows_padding:
         return None
     last = max(smaller, key=lambda record: record.problem.most_goods)
     require_lower(last)
@@ -144,8 +144,7 @@ class _Surveyor:
         if start and upper is not None and start.merit >= (upper, True):
             return
         trials = 0 if start and start.limit == upper else (problem.n * problem.most_goods) ** 2
-        shrink = problem.any_goods or problem.heuristic.ignores_worthless_goods
-        bracket.hunt(self.hunt_seconds, max(_LEAST_TRIALS, trials), start, shrink=shrink)
+        bracket.hunt(self.hunt_seconds, max(_LEAST_TRIALS, trials), start)
 
     def _one_size(self, bracket: Bracket, old: Record | None) -> None:
         if not (old and old.exact):
@@ -195,7 +194,7 @@ def _survey_row(
             record = replace(record, certificate_file=file)
         else:
             replace(best, provenance={}).save(folder / record.certificate_file)
-        previous = (best, record.certificate_file) if row.heuristic.ignores_worthless_goods else None
+        previous = (best, record.certificate_file) if row.allows_padding else None
         yield record
 
 

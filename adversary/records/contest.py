@@ -17,6 +17,7 @@ from adversary.proofs.result import ProofResult
 from adversary.proofs.task import Task, better, hunted
 from adversary.questions.executions import run
 from adversary.search.copies.genomes import few_goods
+from adversary.search.finishing.final_form import in_final_form
 from adversary.search.plans.genomes import searchable
 from adversary.search.pool import Pool
 from instances.allocation import WELFARES
@@ -54,6 +55,11 @@ class Entry:
         return self.certificate.limit
 
     @property
+    def bounded(self) -> Problem:
+        """That of which ``lower`` is a bound. It has fewer goods than ``problem`` only if that has very many."""
+        return self.problem.bounded_by(self.certificate.instance)
+
+    @property
     def upper(self) -> Price:
         return min(self.proof.upper if self.proof else INF, paper_bounds(self.problem).upper or INF)
 
@@ -65,11 +71,11 @@ class Entry:
 
     @property
     def exact(self) -> bool:
-        return self.lower == self.upper
+        return self.lower == self.upper and self.bounded == self.problem
 
     def to_json(self) -> dict[str, Any]:
         return {
-            **self.problem.to_json(),
+            **self.bounded.to_json(),
             "lower": exact_text(self.lower),
             "upper": exact_text(self.upper),
             "upper_source": self.upper_source,
@@ -82,7 +88,7 @@ class Entry:
 
 
 def _fewer_goods(problem: Problem) -> int | None:
-    """A function is hunted with few goods, which still bounds its price from below."""
+    """What has no plans is hunted with few goods."""
     return few_goods(problem.n) if problem.most_goods > MAX_PLAIN_GOODS and not searchable(problem) else None
 
 
@@ -159,7 +165,8 @@ class Contest:
     def try_pool(self, problem: Problem) -> None:
         """For a rule of keys, whose certificates can be checked without a hunt."""
         if found := self.pool.worst(problem, _most_goods(problem)):
-            self.bracket(problem).keep(found.vouched())
+            whole = found if problem.may_drop_goods else in_final_form(problem, found, False, ())
+            self.bracket(problem).keep(whole.vouched())
 
     def _pool_if_higher(self, problem: Problem, before: Certificate | None) -> Certificate | None:
         found = self.bracket(problem).witness

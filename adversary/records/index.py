@@ -44,7 +44,7 @@ class Record:
 
     @property
     def certificate(self) -> Certificate:
-        """It may have fewer goods than the problem: worthless goods change nothing."""
+        """It may have fewer goods than the problem, where adding worthless ones keeps its price."""
         return read_certificate(self.folder / self.certificate_file)
 
     @property
@@ -93,8 +93,7 @@ def require_lower(record: Record) -> None:
     )
     fits = found.instance.additive and found.instance.n == problem.n
     if not problem.any_goods:
-        fits &= found.instance.size <= problem.m and not found.growth
-        fits &= found.instance.size == problem.m or problem.heuristic.ignores_worthless_goods
+        fits &= problem.bounded_by(found.instance) == problem and not found.growth
     if not (same and fits and found.merit == (record.lower, record.attained)):
         raise InputError(f"{record.certificate_file} does not give the lower bound {exact_text(record.lower)}")
 

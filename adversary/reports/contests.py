@@ -23,6 +23,7 @@ def _row(entry: Entry) -> list[str]:
     average = "" if entry.average is None else f"{entry.average:.3f}"
     lower, own_form = short_headline(entry.certificate), entry.problem.measure.that_is(entry.lower)
     lower = lower + own_form if own_form else _with_decimal(lower, entry.lower)
+    lower += f", with only {entry.bounded.m} goods" * (entry.bounded != entry.problem)
     upper = _with_decimal(exact_text(entry.upper), entry.upper) + source
     return [entry.problem.heuristic.name, entry.problem.welfare, lower, upper, standing, average]
 

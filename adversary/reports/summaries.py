@@ -49,16 +49,24 @@ def is_tight(found: Price, paper: PaperBounds) -> bool:
 
 
 def _standing(result: "HuntResult") -> str:
-    found, problem = result.certificate, result.problem
+    found, problem = result.certificate, result.bounded
     if result.exceeds_bound:
         return "ABOVE THE PAPER'S UPPER BOUND. Either the theorem or our checker is wrong."
     if found.limit == INF and found.growth:
         return "unbounded: the price grows past every bound with the number of goods"
     if is_tight(found.limit, result.paper):
         return f"tight: no instance {'with this many agents' if problem.any_goods else 'of this size'} is worse"
-    goods = "at most " * (found.instance.size < problem.most_goods) + str(problem.m)
-    goods = "any number of" if problem.any_goods else goods
+    goods = "any number of" if problem.any_goods else problem.m
     return f"a lower bound on the worst case with {problem.n} agents and {goods} goods"
+
+
+def _size_facts(result: "HuntResult") -> Facts:
+    if result.bounded == (asked := result.problem):
+        return []
+    advice = "; --no-shrink hunts that size alone" * (not asked.may_drop_goods)
+    return [
+        ("Size", f"the find has fewer goods than {asked.m}, and says nothing about exactly {asked.m}{advice}")
+    ]
 
 
 def tracing_facts(result: "HuntResult") -> Facts:
@@ -133,7 +141,7 @@ def hunt_facts(result: "HuntResult") -> Facts:
         limit = f"approaches {number(found.limit)} {tending_text(growth)}"
         facts = [("Price", limit), ("One member", f"at least {decimal(found.price)}, at {member_text(growth)}")]
     facts += [] if found.by_algorithm else [paper_fact(result.paper, found.limit, result.problem.any_goods)]
-    facts += [("Standing", _standing(result))]
+    facts += [("Standing", _standing(result)), *_size_facts(result)]
     if caveat := caveat_text(found):
         facts.append(("Caveat", caveat))
     if result.claim is not None:

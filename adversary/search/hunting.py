@@ -79,8 +79,8 @@ def _require_searchable(problem: Problem, settings: Settings) -> None:
         raise InputError(f"--no-shrink takes at most {MAX_PLAIN_GOODS} goods")
 
 
-def _saved(result: HuntResult, out: PathLike) -> HuntResult:
-    if kept := worth_keeping(out, result.certificate, result.problem.most_goods):
+def _saved(result: HuntResult, out: PathLike, fewer_goods: bool) -> HuntResult:
+    if kept := worth_keeping(out, result.certificate, result.problem, fewer_goods):
         return replace(result, out=os.fspath(out), kept=kept)
     try:
         save_with_backup(result.certificate, out)
@@ -310,7 +310,7 @@ def run_hunt(problem: Problem, settings: Settings, out: PathLike | None = None) 
             try:
                 hunt.hire()
                 with budget.overtime():
-                    result = result if out is None else _saved(result, out)
+                    result = result if out is None else _saved(result, out, settings.fewer_goods)
             finally:
                 with stoppable(), budget.overtime():
                     if study:

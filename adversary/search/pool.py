@@ -10,6 +10,7 @@ import numpy as np
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import MAX_PLAIN_GOODS, Problem
 from adversary.search import tuning
+from adversary.search.finds.carrying import widened
 from adversary.search.finds.scoring import score
 from adversary.search.plans.exact import made_exact
 from adversary.search.plans.genomes import Plans, searchable
@@ -78,13 +79,14 @@ class Pool:
         return (plans.price(plan, found), plan) if found > -np.inf else (1.0, None)
 
     def _scored(self, problem: Problem, members: Iterable[_Member], most_goods: float) -> list[Certificate]:
-        """The instances as they are."""
+        """The instances as they are; or with worthless goods up to the problem's size, where those matter."""
         found = []
         with suppress(Stopped):
             for instance, _ in members:
                 budget.checkpoint()
                 if instance.m <= min(most_goods, MAX_PLAIN_GOODS):
-                    found.append(apart(score, problem.resized(problem.n, instance.m), instance))
+                    size = problem.resized(problem.n, instance.m) if problem.may_drop_goods else problem
+                    found.append(apart(score, size, widened(size, instance)))
         return list(filter(None, found))
 
     def _unplanned(self, problem: Problem, since: int = 0) -> list[_Member]:

@@ -48,6 +48,11 @@ class HuntResult(Displayed):
         return self.certificate.price
 
     @property
+    def bounded(self) -> Problem:
+        """That of which the result is a lower bound: with fewer goods than were allowed, where more may change it."""
+        return self.problem.bounded_by(self.certificate.instance)
+
+    @property
     def last_gain(self) -> tuple[float, int]:
         """The seconds and the trials after which the result's limit was first reached."""
         reached = (
@@ -67,6 +72,7 @@ class HuntResult(Displayed):
     def to_json(self) -> dict[str, Any]:
         return {
             **self.problem.to_json(),
+            "bound_for_goods": self.bounded.m,
             "price": exact_text(self.price),
             "limit": exact_text(self.certificate.limit),
             "attained": self.certificate.attained,
@@ -90,7 +96,7 @@ class HuntResult(Displayed):
         }
 
     def __repr__(self) -> str:
-        return f"<HuntResult: {self.problem.title}: {self.certificate.headline}>"
+        return f"<HuntResult: {self.bounded.title}: {self.certificate.headline}>"
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from adversary.search.finds.carrying import carried
 from adversary.search.finds.scoring import polish, score
 from adversary.search.finishing.shrinking import shrink
 from instances.formula import evaluate
-from solvers.rules.heuristics import as_heuristic
+from solvers.rules.heuristics import Heuristic, as_heuristic
 from tests.brute_force import LAZY, NAMED, OTHERS, Naive, tie_heavy
 
 U, E = "utilitarian", "egalitarian"

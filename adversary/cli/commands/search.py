@@ -35,7 +35,7 @@ def _kept_note(result: HuntResult) -> str:
 
 
 def _print_hunt(result: HuntResult, screen: Screen) -> None:
-    screen.line(f"The {result.problem.title}", "bold")
+    screen.line(f"The {result.bounded.title}", "bold")
     screen.line()
     settled = result.certificate.provenance.get("is_price_of_instance")
     screen.certificate(result.certificate, "Optimum" if settled else "Benchmark")
@@ -64,6 +64,8 @@ def _print_sweep(results: list[HuntResult], screen: Screen) -> None:
             else "lower bound"
         )
         remark = "ABOVE THE PAPER'S BOUND" if result.exceeds_bound else remark
+        if (bounded := result.problem.bounded_by(found.instance)) != result.problem:
+            remark += f", with only {bounded.m} goods"
         remark = f"{remark}. {caveat}" if (caveat := words.caveat_text(found)) else remark
         price = words.short_headline(found), words.decimal(found.limit, 6)
         return [str(result.problem.n), str(result.problem.m), *price, *[result.paper.text] * has_paper, remark]
@@ -187,7 +189,7 @@ def _report(results: list[HuntResult], single: bool, options: Namespace, screen:
             note(f"note: {_kept_note(result)}")
         if result.exceeds_bound:
             note(
-                f"ALARM: the {result.problem.title} is {result.certificate.headline}, "
+                f"ALARM: the {result.bounded.title} is {result.certificate.headline}, "
                 f"above the paper's {result.paper.text}"
             )
     if results[-1].stopped == "interrupted":

@@ -77,7 +77,7 @@ def _certificate(found: Certificate) -> View:
 @view_of.register
 def _hunt(result: HuntResult) -> View:
     facts = table([], summaries.hunt_facts(result))
-    return View(f"The {result.problem.title}", joined([facts, _certificate(result.certificate).body]))
+    return View(f"The {result.bounded.title}", joined([facts, _certificate(result.certificate).body]))
 
 
 @view_of.register
