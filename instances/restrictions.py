@@ -19,3 +19,15 @@ RESTRICTIONS: dict[str, Callable[[Instance], bool]] = {
     "ordered": lambda instance: all(levels(row) == levels(instance.rows[0]) for row in instance.rows),
     "binary": lambda instance: max(map(max, instance.rows)) == 1,
 }
+
+
+def moved_into(restriction: str | None, rows: list[list[int]]) -> list[list[int]]:
+    """Rows of the class that are much like the given ones."""
+    if restriction == "identical":
+        return [rows[0]] * len(rows)
+    if restriction == "binary":
+        return [[int(2 * x > max(row)) for x in row] for row in rows]
+    if restriction == "ordered":  # mixtures of the first row and a flat one, which all have one sum
+        first, n = rows[0], len(rows)
+        return [[(n - flat) * len(first) * x + flat * sum(first) for x in first] for flat in range(n)]
+    return rows

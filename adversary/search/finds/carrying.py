@@ -39,6 +39,8 @@ def carried(problem: Problem, old: Certificate) -> Certificate | None:
     With the same agents, and a heuristic that ignores worthless goods, the strong price does not fall.
     """
     rules = Rules(widened(problem, old.instance), problem.heuristic)
+    if not problem.admits(rules.instance):
+        return None
     planned = deque(action for _, action in positions_along(old.instance, old.trace) if action)
 
     def follow(position: Position) -> Action | None:

@@ -14,8 +14,13 @@ from adversary.search.polish.simplex import new_program
 from adversary.search.regions.programs import Region, is_inside
 from adversary.search.regions.steps import cross, lift
 from instances.allocation import Bundles
+from instances.instance import Instance
+from instances.restrictions import RESTRICTIONS
 from solvers.kernels.jit import Ints
 
+_LARGEST_SUM = (
+    2**45
+)  # of a proposal's row. No lifted one has more, and the image of one with more might overflow
 Tracer = Callable[[Ints, random.Random], tuple[Cell, Bundles]]  # from a genome to its region and its outcome
 
 
@@ -55,9 +60,19 @@ class Walker:
             return
         crossed, dropped = np.vstack([current[:-1], genome[-1]]), np.zeros(tuning.REPAIRS, np.int64)
         for _ in range(tuning.CROSSINGS):
-            if cross(home, self._program, crossed, needed, self._dice.random() < tuning.BINDING, dropped):
-                genome[:] = crossed
+            binding = self._dice.random() < tuning.BINDING
+            if cross(home, self._program, crossed, needed, binding, dropped):
+                if self._is_in_class(crossed):
+                    genome[:] = crossed
                 return
+
+    def _is_in_class(self, genome: Ints) -> bool:
+        """Rounding a point of a program may take it out, and the user's code must not see that."""
+        rows = genome[: self._n]
+        is_instance = rows.min() >= 0 and rows.any(axis=1).all()
+        return bool(
+            is_instance and (not self._restriction or RESTRICTIONS[self._restriction](Instance(rows.tolist())))
+        )
 
     def lifted_score(self, genome: Ints, needed: float) -> float:
         """The genome is changed. Raises ``Untraceable``."""
@@ -66,6 +81,8 @@ class Walker:
         try:
             score = lift(region := self._region(genome), self._program, genome, needed, tuning.AIMS)
         finally:
-            self._burst.genomes[PROPOSAL] = genome  # within a class of utilities, the genome is only its image
+            # Within a class of utilities, the genome is only the proposal's image, which may have larger numbers.
+            if genome[0].sum() <= _LARGEST_SUM:
+                self._burst.genomes[PROPOSAL] = genome
         self._home = region if score >= needed else self._home
         return score

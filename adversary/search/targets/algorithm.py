@@ -33,7 +33,7 @@ def _by_first_agent(rows: Any) -> list[list[int]]:
 def _watched(problem: Problem) -> Resemblance:
     """Whether it traces. The share of the time is kept between calls, so that a slow one is not taken for a hang."""
     allowance, seen, fault = budget.Budget(budget.seconds_left() * tuning.WATCHING_SHARE), 0, ""
-    for instance in random_instances(problem.n, problem.m, tuning.TRACED_INSTANCES):
+    for instance in random_instances(problem, tuning.TRACED_INSTANCES):
         seen, fault = seen + 1, why_untraceable(problem.heuristic, Position.start(instance))
         if fault or allowance.spent:
             break

@@ -14,6 +14,7 @@ from adversary.search.polish.cell import Cell
 from instances.allocation import Action, Move, members
 from instances.distributions import on_grid
 from instances.instance import Instance
+from instances.restrictions import moved_into
 from solvers.executions.bids import Bids, Numbers
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules, traced
@@ -112,16 +113,17 @@ def _random_execution(rules: Rules, rng: np.random.Generator) -> Iterator[tuple[
             yield position, [move for move in allowed if isinstance(move, Move)]
 
 
-def random_instances(n: int, m: int, count: int) -> Iterator[Instance]:
-    """Always the same ones, with many ties and with none."""
-    rng = np.random.default_rng(0)
+def random_instances(problem: Problem, count: int) -> Iterator[Instance]:
+    """Of the problem's size and class. They are always the same ones, with many ties and with none."""
+    rng, shape = np.random.default_rng(0), (problem.n, problem.m)
     for grid in itertools.islice(itertools.cycle(_GRIDS), count):
-        yield Instance(on_grid(rng.gamma(rng.choice([0.3, 2]), size=(n, m)) + 1e-12, grid).tolist())
+        rows = on_grid(rng.gamma(rng.choice([0.3, 2]), size=shape) + 1e-12, grid).tolist()
+        yield Instance(moved_into(problem.restriction, rows))
 
 
 def _moves(problem: Problem) -> Iterator[tuple[Position, list[Move]]]:
     rng, m = np.random.default_rng(0), int(min(problem.most_goods, max(tuning.WATCHED_GOODS, problem.n + 2)))
-    for instance in random_instances(problem.n, m, tuning.WATCHED_INSTANCES):
+    for instance in random_instances(problem.resized(problem.n, m), tuning.WATCHED_INSTANCES):
         yield from _random_execution(Rules(instance, problem.heuristic), rng)
 
 
