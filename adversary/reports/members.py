@@ -21,18 +21,18 @@ class Member(NamedTuple):
 
 
 def _alone(member: Certificate) -> Certificate:
-    """With no claim but that its execution is legal and has its price."""
-    return replace(member, kind="strong", family=None, growth=None)
+    """With no claim about its family."""
+    return replace(member, family=None, growth=None)
 
 
 def members(found: Certificate) -> list[Member]:
     """From the smallest to the certificate's own. A family need not hold for a small k, so some may be missing."""
-    plain, tried = replace(found, kind="strong"), list[Member]()
+    plain, tried = replace(found, kind=found.verdict.kind), list[Member]()
     if growth := found.growth:
         for k in (k for k in _KS if k < growth.k and turns_at(growth, k) <= _MOST_TURNS):
             if (member := member_at_k(replace(plain, family=None), growth, k)) and member.growth:
                 tried.append(Member(words.member_text(member.growth), _alone(member)))
-        tried.append(Member(words.member_text(growth), _alone(found)))
+        tried.append(Member(words.member_text(growth), _alone(plain)))
     elif family := found.family:
         for epsilon in [*(x for x in _EPSILONS if x > family.epsilon), family.epsilon]:
             with contextlib.suppress(InputError):  # an entry is negative, or the user's function fails there

@@ -144,6 +144,11 @@ def ending(found: Certificate) -> Story:
     return Story(found, (), (*_holdings(found), *left_out, claim_text(found)))
 
 
+def choices_in(found: Certificate) -> tuple[Choice, ...]:
+    """A verdict on each good and each cycle, where they can be judged."""
+    return _told(found)._choices
+
+
 def _told(found: Certificate) -> Story:
     if found.by_algorithm:
         return ending(found)

@@ -9,7 +9,7 @@ from adversary.reports.members import members
 from adversary.reports.pages.markup import Html, joined, paragraphs, scrolling, switch, tag
 from adversary.reports.pages.panels import panels
 from adversary.reports.replay import Replay
-from adversary.reports.story import Story
+from adversary.reports.story import Story, choices_in
 from solvers.measures.welfare import Welfare
 
 _MAX_FAMILY_SIZE = 40_000  # entries times steps, up to which members are offered
@@ -24,7 +24,7 @@ _TURNING_KEY = f"{_ROTATION} rotates an envy cycle, which is red in the graph on
 
 
 class _View:
-    """The certificate as it is written, or one member of its family. Choices are judged only in the first."""
+    """The certificate as it is written, or one member of its family."""
 
     def __init__(self, replay: Replay, label: str, claim: str = "", choices: Sequence[Choice] = ()) -> None:
         self.replay, self.label, self.claim = replay, label, claim
@@ -47,7 +47,7 @@ def _views(story: Story) -> list[_View]:
         return [_View(replay, "", choices=choices)]
     small = found.instance.n * found.instance.m * len(replay.frames) <= _MAX_FAMILY_SIZE
     views = [
-        _View(Replay(member, found), label, words.claim_text(member))
+        _View(Replay(member, found), label, words.claim_text(member), choices_in(member) if choices else ())
         for label, member in (members(found) if small else ())
     ]
     label = "every small ε"
@@ -117,11 +117,12 @@ def _rounds(story: Story, view: _View) -> Html:
     return scrolling(tag("table", *rows, class_="rounds"))
 
 
-def _key(view: _View) -> Html:
+def _key(views: list[_View]) -> Html:
+    view = views[-1]
     lines = [_LOSS_KEY] * isinstance(view.replay.found.measure, Welfare)
-    lines += [_POOR_KEY] * any(choice.poor for choice in view.choices)
+    lines += [_POOR_KEY] * any(choice.poor for each in views for choice in each.choices)
     if (family := view.replay.found.family) and any(choice.text for choice in view.choices):
-        lines.append(f"Choices are judged at {words.epsilon_text(family.epsilon)}.")
+        lines.append(f"In formulas, choices are judged at {words.epsilon_text(family.epsilon)}.")
     lines += [_TURNING_KEY] * any(frame.cycle for frame in view.replay.frames)
     return paragraphs(lines, class_="key")
 
@@ -139,7 +140,7 @@ def walkthrough(story: Story) -> Html:
         _step_control(story, views),
         tag("div", switch("members", now), class_="now", aria_live="polite"),
         side_by_side,
-        _key(views[-1]),
+        _key(views),
         tag("h3", "All steps"),
         switch("members", [_rounds(story, view) for view in views]),
     ]
