@@ -13,7 +13,14 @@ from adversary.checker.certificates.claims import UNCHECKED_LIMIT
 from adversary.evidence.display import Displayed
 from adversary.evidence.files import PathLike, json_text, write_atomically
 from adversary.evidence.growth import Growth
-from adversary.evidence.verification import Verdict, checked_instance, function_for, require_own, verdict_on
+from adversary.evidence.verification import (
+    Verdict,
+    checked_instance,
+    function_for,
+    name_under,
+    require_own,
+    verdict_on,
+)
 from instances.allocation import (
     Allocation,
     Trace,
@@ -241,6 +248,10 @@ def _require_bound(verdict: Verdict) -> None:
         raise InputError(f"{fault}: {verdict.message}")
 
 
+def _under(found: Certificate, function: Callable[..., Any] | None) -> Certificate:
+    return replace(found, heuristic=name_under(found.heuristic, function), function=function)
+
+
 def read_certificate(
     source: PathLike | Mapping[str, Any] | Certificate, heuristic: Any = None, *, algorithm: Any = None
 ) -> Certificate:
@@ -252,7 +263,7 @@ def read_certificate(
     heuristic = either(heuristic, algorithm)
     if isinstance(found := getattr(source, "certificate", source), Certificate):
         function = function_for(found.heuristic, heuristic)
-        found = replace(found, function=function) if function not in (None, found.function) else found
+        found = _under(found, function) if function not in (None, found.function) else found
         with located("the certificate"):
             _require_bound(found.verdict)
         return found
@@ -266,9 +277,7 @@ def read_certificate(
         except checker.Invalid as error:
             raise InputError(f"not a valid certificate: {error}") from None
         _require_bound(verdict := verdict_on(document, heuristic))
-        found = replace(
-            certificate_from_json(document), function=function_for(document["heuristic"], heuristic)
-        )
+        found = _under(certificate_from_json(document), function_for(document["heuristic"], heuristic))
         if any(caveat.startswith(UNCHECKED_LIMIT) for caveat in verdict.unchecked):
             found = replace(found, growth=None)
         return found.judged(verdict)

@@ -75,15 +75,17 @@ def holds_evidence(path: PathLike) -> bool:
 
 def _rival(document: Mapping[str, Any] | None, new: Certificate) -> Certificate | None:
     """The document's certificate, if it is for the same problem and is seen in time to hold under the same function."""
+    if not document or document.get("heuristic") != new.heuristic:
+        return None
     try:
-        old = apart(read_certificate, document, new.function) if document else None
+        old = apart(read_certificate, document, new.function)
     except (InputError, Stopped):
         return None
 
     def problem(found: Certificate) -> tuple[object, ...]:
         return found.heuristic, found.welfare, found.kind, found.instance.n, found.utility_class
 
-    return old if old and problem(old) == problem(new) else None
+    return old if problem(old) == problem(new) else None
 
 
 def worth_keeping(path: PathLike, new: Certificate, problem: Problem, fewer_goods: bool) -> Certificate | None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager
@@ -23,10 +24,11 @@ from solvers.rules.choosing import either
 from solvers.rules.functions import apart
 from solvers.rules.heuristics import ALGORITHM, Algorithm, Heuristic
 from solvers.runtime import budget
-from solvers.runtime.commands import stoppable
+from solvers.runtime.commands import longest_wait, stoppable
 from solvers.runtime.workers import FORKS, core_count, may_have_children, pool
 
 listeners.append(budget.checkpoint)
+_FUNCTION_NAME = rf"custom:\w*|^{ALGORITHM}.*"
 # A function can escape tracing, by a test of exact types or in a child process. So a family is also tried at these.
 _SAMPLED_SHARES = Fraction(1, 2), Fraction(1, 10**40)
 
@@ -67,6 +69,11 @@ def function_for(name: object, given: Any) -> Callable[..., Any] | None:
         return None
     is_algorithm = str(name).startswith(ALGORITHM)
     return Algorithm(function) if is_algorithm and not isinstance(function, Algorithm) else function
+
+
+def name_under(name: str, function: Callable[..., Any] | None) -> str:
+    """A verdict is about the function that is run, whichever one the file names."""
+    return re.sub(_FUNCTION_NAME, Heuristic(rule=function).name, name) if function else name
 
 
 def _require_steady(document: Any, rules: Any, position: Any) -> None:
@@ -159,15 +166,17 @@ def verdict_on(
     try:
         fits = name.startswith(ALGORITHM) or not isinstance(function, Algorithm)
         checker.require(fits, "an algorithm was given, and this file is not about one", checker.Unreadable)
-        if isinstance(function, Algorithm):  # the verdict is about the one that is run, whatever the file names
+        if (run := name_under(name, function)) != name:
             checker.parse_heuristic(name)
-            document = document | {"heuristic": Heuristic(rule=function).name}
+            document = document | {"heuristic": run}
         custom = _allowed_moves(document, function) if function else None
         found = _shared(document, jobs) or checker.examine(document, custom, states)
     except checker.Invalid as error:
         return Verdict(type(error).__name__.lower(), str(error))
     status = "valid" if found.decided else "undecided"
-    return Verdict(status, found.message, found.kind, found.heuristic, tuple(found.unchecked))
+    is_unused = function and not re.search(_FUNCTION_NAME, name)
+    message = found.message + "; the function was not run, as the file is not about one" * bool(is_unused)
+    return Verdict(status, message, found.kind, found.heuristic, tuple(found.unchecked))
 
 
 def verdict_in_time(
@@ -179,14 +188,14 @@ def verdict_in_time(
 
     That can be a weak claim, and the function's moves. Each try is one ``step``, which may end early.
     """
-    verdict = None
-    with step(), budget.overtime() if function else budget.unlimited():
+    verdict, seconds = None, budget.GRACE_SECONDS + longest_wait()  # in a new process, a first call may be slow
+    with step(), budget.overtime(seconds) if function else budget.unlimited():
         verdict = apart(verdict_on, document, function, 0)
     if verdict is None:
         with budget.unlimited():
             return verdict_on(document, states=0)
     if document["kind"] == "weak":
-        with step(), budget.overtime():
+        with step(), budget.overtime(seconds):
             verdict = apart(verdict_on, document, function)
     return verdict
 
@@ -220,6 +229,7 @@ def require_own(verdict: Verdict, by_function: bool = False) -> None:
         raise InputError(f"the result cannot be checked: {verdict.message}")
     if by_function:
         raise InputError(
-            f"the function must give the same answer each time it sees the same: {verdict.message}"
+            "the function must give the same answer each time it sees the same, and keep no state between calls: "
+            + verdict.message
         )
     raise AssertionError(f"the checker rejects our own result, which is a bug: {verdict.message}")

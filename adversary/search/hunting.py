@@ -4,7 +4,7 @@ import os
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -22,7 +22,7 @@ from adversary.search.copies.genomes import uses_copies
 from adversary.search.engine import Engine
 from adversary.search.entries import bursts, genomes
 from adversary.search.entries.relatives import RelativeSearch
-from adversary.search.finishing.faults import smallest_fault
+from adversary.search.finishing.faults import confirmed, smallest_fault
 from adversary.search.finishing.final_form import finish, in_final_form, trivial
 from adversary.search.plans.genomes import Plans, searchable
 from adversary.search.result import History, HuntResult
@@ -41,7 +41,7 @@ from solvers.kernels.board import MAX_AGENTS, MAX_GOODS
 from solvers.rules.functions import FunctionFault, Killed, apart
 from solvers.runtime import budget
 from solvers.runtime.budget import GRACE_SECONDS, Stopped
-from solvers.runtime.commands import bounded, command, interrupted, stoppable
+from solvers.runtime.commands import bounded, command, interrupted, longest_wait, stoppable
 
 _HURRIED_SECONDS = GRACE_SECONDS / 2  # for shrinking, after Ctrl-C or under a very short limit
 _CHECKING_SECONDS = 6e-5  # about what the last check takes for each utility
@@ -91,7 +91,7 @@ def _saved(result: HuntResult, out: PathLike, fewer_goods: bool) -> HuntResult:
 
 def _checking_seconds(problem: Problem) -> float:
     columns = problem.m if problem.most_goods <= MAX_PLAIN_GOODS else MAX_GOODS
-    return _CHECKING_SECONDS * problem.n * int(columns if problem.additive else 2**columns)
+    return _CHECKING_SECONDS * problem.n * int(columns if problem.additive else 2**columns) + longest_wait()
 
 
 class _Hunt(ExitStack):
@@ -110,6 +110,15 @@ class _Hunt(ExitStack):
         """They stay from step to step, as a function may take long over its first call."""
         self._forked = self._forked or self.enter_context(self.target.workers(self.settings.jobs, in_python))
 
+    def _dismiss(self) -> None:
+        self._forked = False
+        self.close()
+
+    def _fresh_step(self) -> AbstractContextManager[None]:
+        """In processes that have never called the function, as that of a later ``verify`` has not."""
+        self._dismiss()
+        return self._step()
+
     @contextmanager
     def _step(self, in_python: bool = False) -> Iterator[None]:
         with stoppable():
@@ -117,8 +126,7 @@ class _Hunt(ExitStack):
                 self.hire(in_python)
                 yield
             except (FunctionFault, KeyboardInterrupt) as error:
-                self._forked = False  # the next step gets processes that this has not harmed
-                self.close()
+                self._dismiss()  # the next step gets processes that this has not harmed
                 if not isinstance(error, FunctionFault):
                     raise
                 self.fault = self.fault or error
@@ -238,14 +246,16 @@ class _Hunt(ExitStack):
         if self.fault and self.found_a_fault:
             with self._step(), budget.overtime(_HURRIED_SECONDS):
                 self.fault = smallest_fault(self.problem, self.fault, self.settings.shrink)
+            with stoppable(), budget.overtime(GRACE_SECONDS + longest_wait()):
+                self.fault = confirmed(self.problem, self.fault)
 
     def result(self, engine: Engine, study: Study | None, alike: Resemblance | None) -> HuntResult:
         problem, settings, state = self.problem, self.settings, engine.progress()
         best = self.finished(engine)
-        verdict = verdict_in_time(best.to_json(), best.function, self._step)
+        verdict = verdict_in_time(best.to_json(), best.function, self._fresh_step)
         if best.family and best.function and not verdict.shows_a_bound:
             best = replace(best, family=None)  # the function could be traced in the search, but no longer
-            verdict = verdict_in_time(best.to_json(), best.function, self._step)
+            verdict = verdict_in_time(best.to_json(), best.function, self._fresh_step)
         tally = engine.restarts.tally(best.limit)
         history = (*engine.history, (state.seconds, state.trials, best.limit))
         best = replace(best, provenance={**_provenance(problem, settings, engine, history), **best.provenance})
@@ -300,6 +310,7 @@ def run_hunt(problem: Problem, settings: Settings, out: PathLike | None = None) 
         searching = budget.Budget(_searching_seconds(problem), budget.current())
         with budget.using(searching):
             first, alike = hunt.first_find(), hunt.watched()
+        searching = budget.Budget(budget.seconds_left() - longest_wait(), searching)  # for a slow first call
         if hunt.fault and not (first or hunt.found_a_fault):
             raise hunt.fault
         with opened(settings.storage, settings.study, problem) as study:

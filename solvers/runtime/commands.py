@@ -167,6 +167,12 @@ def interrupted() -> bool:
     return bool(running and running.interrupts)
 
 
+def longest_wait() -> float:
+    """The seconds of the longest call of foreign code that this command has seen to its end."""
+    running = _command.get()
+    return float(running.longest_wait[0]) if running else 0.0
+
+
 def unless_interrupted(result: _Result) -> _Result:
     """For results that cannot say that they are cut short: after Ctrl-C, raise ``Interrupted`` with the result."""
     if interrupted():

@@ -1,6 +1,7 @@
 """Correct code is never accused, and no bound is stated that does not hold."""
 
 import shutil
+import time
 from fractions import Fraction
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 import adversary
 from adversary import InputWarning, hunt
 from tests import algorithms
+from tests.algorithms import round_robin
 
 U = "utilitarian"
 ONE = {"seed": 0, "jobs": 1}
@@ -104,7 +106,113 @@ def test_a_comparison_bounds_the_size_that_was_asked_for(cli, clock):
 
 
 def test_a_worthless_good_can_lower_a_weak_price():
-    rows = [[1, 0, 0], [1, 0, 0], [0, 1, 1]]
+    rows = [[0, 0, 1], [1, 1, 0], [0, 0, 1]]
     prices = [adversary.price(x, "max-good").weak_price for x in (rows, [[*row, 0] for row in rows])]
     results = adversary.sweep("max-good", U, [3], [3, 4], kind="weak", start=rows, trials=1, **ONE)
     assert prices[0] > prices[1] and [x.certificate.instance.m for x in results] == [3, 4]
+
+
+def agree(rows):
+    goods = range(len(rows[0]))
+    return all((row[g] < row[h]) == (rows[0][g] < rows[0][h]) for row in rows for g in goods for h in goods)
+
+
+CLASSES = {
+    "identical": lambda rows: all(row == rows[0] for row in rows),
+    "ordered": agree,
+    "binary": lambda rows: all(x == 0 or x == max(row) for row in rows for x in row),
+}
+
+
+@pytest.mark.parametrize("among", CLASSES)
+@pytest.mark.parametrize(("measure", "claim"), [("ef1", "1"), (U, None), ("efx", "1")])
+def test_code_is_called_only_within_the_class(among, measure, claim):
+    def algorithm(rows):
+        assert CLASSES[among](rows) and all(x >= 0 for row in rows for x in row)
+        return round_robin(rows)
+
+    def heuristic(state):
+        assert CLASSES[among](list(map(list, state.instance.utilities)))
+        return [(state.unenvied[0], state.remaining[0])]
+
+    options = {"welfare": measure, "claim": claim, "utility_class": among, "trials": 5, **ONE}
+    for subject in ({"algorithm": algorithm}, {"heuristic": heuristic}):
+        results = adversary.sweep(n=[3], m=[3, 4], **subject, **options)
+        assert not any(x.certificate.verdict.unchecked for x in results)
+
+
+@pytest.mark.full_trials
+def test_a_long_walk_among_ordered_utilities_does_not_overflow():
+    """No step of it gains, so the numbers of a proposal are never made small again by lifting it."""
+
+    def algorithm(rows):
+        assert min(map(min, rows)) >= 0
+        return round_robin(rows)
+
+    assert (
+        hunt(algorithm=algorithm, welfare="ef1", n=3, m=6, utility_class="ordered", trials=8, **ONE).price == 1
+    )
+
+
+TWO = """
+def first(state): return [(state.unenvied[0], state.remaining[0])]
+def anything(state): return [(i, g) for i in state.unenvied for g in state.remaining]
+"""
+
+
+def test_a_verdict_names_the_function_that_was_run(mine):
+    Path("f.py").write_text(TWO)
+    assert mine("price i.json -H max-pair+f.py:first/lazy --out c.json").status == 0
+    for line in (
+        "verify c.json",
+        "show c.json",
+        *(f"export c.json --format {x}" for x in ("tex", "html", "svg")),
+    ):
+        result = mine(f"{line} -H f.py:anything")
+        assert result.status == 0 and "custom:anything" in result.out and "custom:first" not in result.out
+    mine("price i.json -H max-pair --out builtin.json")
+    assert "the function was not run" in mine("verify builtin.json -H f.py:first").out
+
+
+STATEFUL = """
+from mine import round_robin
+calls = 0
+
+def tires(rows):
+    global calls
+    calls += 1
+    return round_robin(rows) if calls < 60 else [list(range(len(rows[0]))), []]
+
+def breaks(rows):
+    global calls
+    calls += 1
+    return round_robin(rows) if calls < 60 else 1 / 0
+"""
+
+
+@pytest.mark.parametrize("name", ["tires", "breaks"])
+def test_what_a_new_process_does_not_repeat_is_no_find(mine, name):
+    Path("f.py").write_text(STATEFUL)
+    result = mine(f"hunt -A f.py:{name} -w ef1 -n 2 -m 4 {FEW} --out c.json")
+    assert result.status == 2 and "state between calls" in result.err
+    assert "tight" not in result.out and "FAILS" not in result.out
+    assert not Path("c.json").exists() or mine(f"verify c.json -A f.py:{name}").status == 0
+
+
+def test_a_slow_first_call_is_no_fault_in_the_last_replay(clock):
+    calls = []
+
+    def slow_at_first(rows):
+        clock.advance(0.01 if calls else 4)
+        calls.append(time.sleep(0 if calls else 0.3))  # long enough for the watchdog to look
+        return round_robin(rows)
+
+    assert hunt(algorithm=slow_at_first, n=2, m=3, time=20, **ONE).certificate.verdict.unchecked == ()
+
+
+def test_every_stop_of_a_weak_report_is_weak_and_has_its_marks():
+    found = hunt("none", U, 2, 4, kind="weak", trials=12, **ONE).certificate
+    page = adversary.export(found, format="html").decode()
+    stops = page.count("here is at least") - 1
+    assert found.family and stops > 0 and "strong utilitarian" not in page
+    assert page.count("This choice") >= 2 * (stops + 1)

@@ -14,7 +14,7 @@ from adversary.search.polish.supremum import Program
 from instances.instance import Instance
 from solvers.executions.moves import Rules
 from solvers.kernels.jit import Ints
-from solvers.rules.functions import ENDED_ITS_PROCESS, FunctionFault, Untraceable, apart, isolated
+from solvers.rules.functions import ENDED_ITS_PROCESS, FunctionFault, Unsteady, Untraceable, apart, isolated
 from solvers.rules.tracing import Tape
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
@@ -109,6 +109,14 @@ def _smallest(problem: Problem, fault: FunctionFault, fewer_goods: bool) -> Func
         for smaller in _ever_smaller(problem, fault, fewer_goods):
             fault = smaller
     return fault
+
+
+def confirmed(problem: Problem, fault: FunctionFault) -> FunctionFault:
+    """The fault, if a new process has it too. Otherwise the instance is not its cause."""
+    if not fault.instance or _fault_on(problem, fault.instance, in_a_new_process=True):
+        return fault
+    doubt = "but not in a new process, so it is random or keeps state between calls"
+    return Unsteady(f"{fault}, {doubt}", fault.instance)
 
 
 def smallest_fault(problem: Problem, fault: FunctionFault, fewer_goods: bool) -> FunctionFault:
