@@ -37,7 +37,7 @@ from adversary.search.targets.target import Recipe
 from adversary.search.tuning import Layers
 from instances.errors import InputError, InputWarning
 from instances.exact import Price, exact_text
-from solvers.kernels.board import MAX_AGENTS, MAX_GOODS
+from solvers.kernels.board import MAX_AGENTS, MAX_GOODS, MAX_HEAVIEST
 from solvers.rules.functions import FunctionFault, Killed, apart
 from solvers.runtime import budget
 from solvers.runtime.budget import GRACE_SECONDS, Stopped
@@ -73,7 +73,8 @@ def _require_searchable(problem: Problem, settings: Settings) -> None:
     if problem.most_goods > MAX_PLAIN_GOODS and not searchable(problem):
         raise InputError(
             f"more than {MAX_PLAIN_GOODS} goods, or any number, take a strong price, up to "
-            f"{MAX_AGENTS} agents, and a built-in heuristic or a rule of keys that compiles"
+            f"{MAX_AGENTS} agents, and a built-in heuristic or a rule of keys whose coefficients, "
+            f"as whole numbers without their signs, sum to at most {MAX_HEAVIEST:,} in each key"
         )
     if problem.most_goods > MAX_PLAIN_GOODS and not (settings.shrink or problem.any_goods):
         raise InputError(f"--no-shrink takes at most {MAX_PLAIN_GOODS} goods")
@@ -318,14 +319,10 @@ def run_hunt(problem: Problem, settings: Settings, out: PathLike | None = None) 
                 hunt.search(engine := hunt.engine(study, first, alike))
             result = replace(hunt.result(engine, study, alike), seconds=time.monotonic() - begun)
             hunt.shrink_fault()
-            try:
+            if out is not None:
                 hunt.hire()
                 with budget.overtime():
-                    result = result if out is None else _saved(result, out, settings.fewer_goods)
-            finally:
-                with stoppable(), budget.overtime():
-                    if study:
-                        study.flush()
+                    result = _saved(result, out, settings.fewer_goods)
     result = replace(result, seconds=time.monotonic() - begun)
     if hunt.fault:
         hunt.fault.result = result

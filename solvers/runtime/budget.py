@@ -103,6 +103,11 @@ class Budget:
         deadline = self.deadline
         return deadline < math.inf and clock() >= deadline
 
+    @property
+    def is_cancelled(self) -> bool:
+        """Whether it was ended with no overtime, as by a second Ctrl-C."""
+        return self.deadline == -math.inf
+
     def end(self, overtime: bool = True) -> None:
         """Any thread may call this, and a forked process sees it."""
         self._end[0] = min(self._end[0], clock()) if overtime else -math.inf

@@ -116,9 +116,6 @@ def design(
     with command(seconds_of(time)), quiet_optuna(), recording as record:
         screening = Screening(request, contest, record)
         rows = _screened_and_proved(screening, trials or math.inf)
-        with stoppable(), budget.overtime():
-            if record:
-                record.flush()
         if not rows:
             raise budget.Stopped
         result = Design(

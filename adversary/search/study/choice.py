@@ -1,7 +1,10 @@
 """Which study a search uses. The command line imports this, so it loads no database."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, Protocol
+
+from instances.errors import InputError, quoted
 
 
 class Subject(Protocol):
@@ -24,6 +27,10 @@ class Choice:
     name: str | None = None
     numbered: bool = False
     resume: bool = False
+
+    def __post_init__(self) -> None:
+        if self.name and re.search(r"[\0\ud800-\udfff]", self.name):
+            raise InputError(f"the study's name {quoted(self.name)} is not text in UTF-8")
 
     @classmethod
     def of(cls, study: Any) -> "Choice":

@@ -8,7 +8,7 @@ import threading
 import time
 import warnings
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from optuna.exceptions import DuplicatedStudyError
@@ -24,7 +24,9 @@ from solvers.runtime.commands import POLL_SECONDS, foreign
 VERSION = 1
 Directions = Sequence[StudyDirection]
 _RETRY_SECONDS = 0.5
-_FILE_PATIENCE, _SERVER_PATIENCE = 2, 10  # seconds that a finished hunt waits for an outage to end
+_PATIENCE = 10  # seconds that a trial may take to be written
+_FILE_PATIENCE = 2  # the same for a locked file, and for a server when the time is up
+_MOST_UNSENT = 8  # trials that a search may be ahead of a storage that works
 
 
 class Study:
@@ -44,6 +46,7 @@ class Study:
         self._storage.remove_session()
         self._next, self._own = len(stored), set[int]()
         self._unsent: deque[FrozenTrial] = deque()
+        self._waiting_since, self._has_outage = time.monotonic(), False
         self._news = deque(trial for trial in stored if trial.state == TrialState.COMPLETE)
         self._wanted, self._sent, self._closed = threading.Event(), threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._serve, daemon=True)
@@ -80,8 +83,12 @@ class Study:
                 )
 
     def add(self, trial: FrozenTrial) -> None:
+        """On a busy machine it waits, or too many trials would be left to write when the time is up."""
+        if not self._unsent:
+            self._waiting_since = time.monotonic()
         self._unsent.append(trial)
         self._wanted.set()
+        self._wait_while(lambda: len(self._unsent) > _MOST_UNSENT and not (self._has_outage or budget.spent()))
 
     def news(self) -> list[FrozenTrial]:
         """The trials of earlier runs and other workers that have not been given yet."""
@@ -90,7 +97,9 @@ class Study:
     def _exchange(self) -> None:
         while self._unsent and not self._closed.is_set():
             self._own.add(self._storage.create_new_trial(self._id, self._unsent[0]))
+            self._waiting_since, self._has_outage = time.monotonic(), False
             self._unsent.popleft()
+            self._sent.set()
         while not self._closed.is_set():
             try:
                 key = self._storage.get_trial_id_from_study_id_trial_number(self._id, self._next)
@@ -107,31 +116,38 @@ class Study:
             try:
                 self._exchange()
             except (*OUTAGES, KeyError):  # the KeyError of a study that someone deleted
+                self._has_outage = True
                 self._closed.wait(_RETRY_SECONDS)
                 self._wanted.set()
-            if not self._unsent:
-                self._sent.set()
         self._storage.remove_session()
         self._storage.engine.dispose()
 
-    def flush(self) -> None:
-        """Wait while the trials are being sent, but not long for an outage."""
-        patience = _FILE_PATIENCE if self._database.is_file else _SERVER_PATIENCE
-        waiting, since = len(self._unsent), time.monotonic()
-        while self._unsent and time.monotonic() < since + patience:
-            budget.checkpoint()
-            self._sent.clear()
-            self._wanted.set()
+    def _patience(self) -> float:
+        """The seconds that the next trial may take to be written."""
+        is_file, is_late = self._database.is_file, budget.spent()
+        if budget.current().is_cancelled or (self._has_outage and is_late):
+            return 0
+        return _FILE_PATIENCE if (self._has_outage if is_file else is_late) else _PATIENCE
+
+    def _wait_while(self, is_behind: Callable[[], bool]) -> None:
+        while is_behind() and time.monotonic() < self._waiting_since + self._patience():
             self._sent.wait(POLL_SECONDS)
-            if len(self._unsent) < waiting:
-                waiting, since = len(self._unsent), time.monotonic()
+            self._sent.clear()
+
+    def flush(self) -> None:
+        """Wait while the last trials are being written, also past the time limit; but not long for an outage."""
+        self._waiting_since = time.monotonic()
+        with budget.overtime():
+            self._wait_while(lambda: bool(self._unsent))
 
     def close(self) -> None:
+        self.flush()
         self._closed.set()
         self._wanted.set()
         self._thread.join(_RETRY_SECONDS)
         if lost := len(self._unsent):
-            message = f"the storage is locked or unreachable, so its study lacks the last {lost} trials"
+            cause = "is locked or unreachable" if self._has_outage else "was too slow"
+            message = f"the storage {cause}, so its study lacks the last {lost} trials"
             warnings.warn(message, InputWarning, stacklevel=2)
 
 
