@@ -86,9 +86,9 @@ class Work(ExitStack):
     def save_fault(self, instance: Instance, options: Namespace) -> str | None:
         """Beside ``--out``, or else in the temporary folder. Return where it went, if anywhere."""
         names = (Path(options.out or "").parent / f"ece-fault-{k}.json" for k in itertools.count(1))
-        for path in next(name for name in names if not os.path.exists(name)), spare_path():
-            with suppress(NotSaved):
-                write_atomically(path, json_text(instance.to_json()) + "\n")
+        for choose in lambda: next(name for name in names if not os.path.exists(name)), spare_path:
+            with suppress(NotSaved, OSError):
+                write_atomically(path := choose(), json_text(instance.to_json()) + "\n")
                 return str(path)
         return None
 

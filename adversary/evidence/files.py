@@ -53,7 +53,7 @@ def require_no_input(path: PathLike) -> None:
     else:
         is_input = not os.path.exists(path) and os.path.realpath(path) in _inputs.get()
     if is_input:
-        raise NotSaved(f"{path}: the command also uses this file, and does not write over it: name another")
+        raise InputError(f"{path}: the command also uses this file, and does not write over it: name another")
 
 
 def require_writable(path: PathLike) -> None:

@@ -105,6 +105,16 @@ def worth_keeping(path: PathLike, new: Certificate, problem: Problem, fewer_good
     return old if old.merit > new.merit or (proved and old.merit == new.merit) else None
 
 
+def proves_more(path: PathLike, new: Certificate, upper: Price, problem: Problem) -> bool:
+    """Whether the file holds a true proof for the problem with a lower upper bound, or as low and a better witness."""
+    proof = proof_in(path)
+    if not (proof and proof.get("goods") in (ANY, problem.m) and (old := _rival(proof, new))):
+        return False
+    with contextlib.suppress(checker.Unreadable, Stopped):
+        return (checker.claimed(proof, "upper"), new.merit) < (upper, old.merit) and bool(verdict_on(proof))
+    return False
+
+
 def _implied(document: Mapping[str, Any], upper: Price) -> bool:
     try:
         return checker.claimed(document, "upper") >= upper
@@ -153,14 +163,15 @@ def save_with_backup(new: Certificate, path: PathLike) -> None:
     replace_file(path, json_text(new.to_json()) + "\n", new)
 
 
-def spare_path() -> Path:
-    return Path(tempfile.gettempdir(), f"ece-rescued-{secrets.token_hex(4)}.json")
+def spare_path(suffix: str = ".json") -> Path:
+    """Raises ``OSError`` if there is no temporary folder."""
+    return Path(tempfile.gettempdir(), f"ece-rescued-{secrets.token_hex(4)}{suffix}")
 
 
-def rescued(error: NotSaved, result: Any, write: Callable[[Path], None]) -> NotSaved:
+def rescued(error: NotSaved, result: Any, write: Callable[[Path], None], suffix: str = ".json") -> NotSaved:
     """The error with the finished work attached, and a copy in the temporary folder if that works."""
     with contextlib.suppress(OSError, NotSaved):
-        write(spare := spare_path())
+        write(spare := spare_path(suffix))
         error = NotSaved(f"{error}; the result is in {spare} instead")
     error.result = result
     return error

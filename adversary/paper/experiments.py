@@ -14,13 +14,14 @@ from typing import Any
 import numpy as np
 
 from adversary.evidence.display import Displayed
-from adversary.evidence.files import PathLike, csv_text
-from adversary.evidence.saving import replace_file
+from adversary.evidence.files import NotSaved, PathLike, csv_text
+from adversary.evidence.saving import replace_file, rescued
 from instances.allocation import WELFARES, Allocation, allocation_after
 from instances.distributions import DISTRIBUTIONS, sample
 from instances.errors import InputError, listed, require_choice, require_count
 from instances.exact import ratio
 from instances.formats.guards import guarded
+from instances.formats.options import ReadOptions
 from instances.formats.reading import SUFFIXES, read_instances
 from instances.instance import Instance
 from solvers.executions.moves import Rules
@@ -31,7 +32,7 @@ from solvers.kernels.jit import Floats, Ints, with_stop_flag
 from solvers.kernels.play import new_table
 from solvers.measures.known import as_welfare
 from solvers.optima.optimum import exact_optimum
-from solvers.rules.choosing import several
+from solvers.rules.choosing import distinct, several
 from solvers.rules.functions import apart, isolated
 from solvers.rules.heuristics import HEURISTICS, Heuristic, HeuristicLike
 from solvers.runtime import budget
@@ -81,7 +82,10 @@ class Experiment(Displayed):
         return csv_text([[column.name for column in fields(Average)], *cells])
 
     def save(self, path: PathLike) -> None:
-        replace_file(path, self.to_csv())
+        try:
+            replace_file(path, self.to_csv())
+        except NotSaved as error:
+            raise rescued(error, self, partial(replace_file, content=self.to_csv()), suffix=".csv") from None
 
     def __repr__(self) -> str:
         return f"<Experiment: {len(self.rows)} averages>"
@@ -209,7 +213,7 @@ def experiment(
     >>> experiment(["uniform"], n=[2], m=[2], samples=100, heuristics=["max-agent"]).rows[0].harmonic_mean_price
     1.0
     """
-    rules = several(heuristics, algorithm, HEURISTICS)
+    rules = distinct(several(heuristics, algorithm, HEURISTICS))
     files = [files] if isinstance(files, str | os.PathLike) else list(files)
     distributions = listed(distributions) or ([] if files else list(DISTRIBUTIONS))
     require_count("the number of samples", samples, 1, 10**8)
@@ -224,6 +228,7 @@ def experiment(
         require_count("the number of agents", agents, 2, MAX_AGENTS)
         require_count("the number of goods", goods, 1, MAX_GOODS)
     sizes = [(int(agents), int(goods)) for agents, goods in sizes]
+    ReadOptions(**read_options)  # or a misspelt keyword would be ignored where there is no file
     groups = _groups(files, read_options)
 
     def measure(task: _Task) -> Floats:

@@ -9,18 +9,23 @@ from time import monotonic
 from typing import Any
 
 from adversary.evidence.display import Displayed
-from adversary.evidence.files import PathLike, require_writable
+from adversary.evidence.files import NotSaved, PathLike, require_writable
 from adversary.evidence.problem import Problem
-from adversary.evidence.saving import save_with_backup
+from adversary.evidence.saving import holds_evidence, proves_more, rescued, save_with_backup, worth_keeping
 from adversary.records.contest import Contest, Entry, sampled_goods
 from instances.allocation import ANY, WELFARES
 from instances.errors import InputError, InputWarning, listed, require_count
-from solvers.rules.choosing import several
+from solvers.rules.choosing import distinct, several
+from solvers.rules.functions import isolated
 from solvers.rules.heuristics import HEURISTICS, HeuristicLike
 from solvers.runtime import budget
 from solvers.runtime.budget import seconds_of
 from solvers.runtime.commands import command, interrupted
 from solvers.runtime.workers import core_count
+
+
+def _note_better(path: Path) -> None:
+    warnings.warn(f"{path} is unchanged: it holds a better result", InputWarning, stacklevel=2)
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,11 +43,29 @@ class Comparison(Displayed):
         return {"results": results, "sampled_goods": self.sampled_goods, **effort}
 
     def save(self, folder: PathLike) -> None:
-        """Write each entry's certificate, and its proof if it has one."""
+        """Write each entry's certificate, and its proof if it has one. A file that holds a better one is left.
+
+        If that fails, they all go to the temporary folder, and the ``InputError`` has this as its ``result``.
+        """
+        try:
+            self._write(Path(folder))
+        except NotSaved as error:
+            raise rescued(error, self, self._write, suffix="") from None
+
+    def _write(self, folder: Path) -> None:
         for entry in self.entries:
-            save_with_backup(entry.certificate, Path(folder) / f"{entry.problem.slug}.json")
-            if entry.proof:
-                entry.proof.save(Path(folder) / f"{entry.problem.slug}-proof.json")
+            path, proof_path = (folder / f"{entry.problem.slug}{end}.json" for end in ("", "-proof"))
+            with isolated([entry.problem.heuristic] * holds_evidence(path), 1):
+                if worth_keeping(path, entry.certificate, entry.problem, fewer_goods=False):
+                    _note_better(path)
+                else:
+                    save_with_backup(entry.certificate, path)
+            if entry.proof and proves_more(
+                proof_path, entry.proof.certificate, entry.proof.upper, entry.problem
+            ):
+                _note_better(proof_path)
+            elif entry.proof:
+                entry.proof.save(proof_path)
 
     def __repr__(self) -> str:
         return f"<Comparison: {len(self.entries)} prices>"
@@ -70,12 +93,10 @@ def compare(
     Proofs for every m begin with the lemmas of the atlas, unless ``supplied`` is false.
     """
     require_count("the seed", seed, 0)
-    rules = list(dict.fromkeys(several(heuristics, algorithm, HEURISTICS)))
+    rules = distinct(several(heuristics, algorithm, HEURISTICS))
     problems = [Problem(rule, welfare, n, m) for welfare in dict.fromkeys(listed(welfares)) for rule in rules]
     if not problems or seconds_of(time) == math.inf:
         raise InputError("a comparison needs a heuristic, a welfare and a time limit")
-    if len({rule.name for rule in rules}) < len(rules):
-        raise InputError("two of the functions have the same name")
     if folder is not None:
         require_writable(Path(folder) / "certificate.json")
     begun = monotonic()

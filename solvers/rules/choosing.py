@@ -31,3 +31,12 @@ def several(heuristics: Any, algorithms: Any, default: Any = None) -> list[Heuri
     """The heuristics and then the algorithms. The ``default`` is for where neither is given."""
     chosen = default if heuristics is None and algorithms is None else heuristics
     return [*map(as_heuristic, listed(chosen)), *map(as_algorithm, listed(algorithms))]
+
+
+def distinct(rules: list[Heuristic]) -> list[Heuristic]:
+    """Each rule once, for results that are told apart by name."""
+    by_name: dict[str, Heuristic] = {}
+    for rule in rules:
+        if by_name.setdefault(rule.name, rule) != rule:
+            raise InputError(f"two of the functions have the same name, {rule.name}: rename one")
+    return list(by_name.values())
