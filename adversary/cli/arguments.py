@@ -2,12 +2,13 @@
 
 import argparse
 import re
+import warnings
 from dataclasses import fields
 from typing import Any, NoReturn
 
 from adversary.evidence.version import TOOL
 from instances.allocation import ANY, KINDS
-from instances.errors import InputError, quoted
+from instances.errors import InputError, InputWarning, quoted
 from instances.formats.options import CHOICES, ReadOptions
 from instances.restrictions import RESTRICTIONS
 from instances.valuations import UTILITY_CLASSES
@@ -35,7 +36,27 @@ READ_OPTIONS = tuple(option.name for option in fields(ReadOptions))
 Parser = argparse.ArgumentParser
 
 
+class _Last(argparse.Action):
+    """For a flag that takes one value. If it is repeated, the last one counts, with a note."""
+
+    def __call__(
+        self, parser: Parser, options: argparse.Namespace, value: Any, flag: str | None = None
+    ) -> None:
+        given = vars(options).setdefault("given", {})
+        if given.get(self.dest, value) != value:
+            dropped = quoted(given[self.dest], 80)
+            message = f"{flag} takes one value here, so only the last counts, and {dropped} is dropped"
+            warnings.warn(message, InputWarning, stacklevel=1)
+        given[self.dest] = value
+        setattr(options, self.dest, value)
+
+
 class _Parser(Parser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        for name in (None, "store"):
+            self.register("action", name, _Last)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 

@@ -22,6 +22,7 @@ from adversary.reports.latex.tables import latex
 from adversary.reports.words import caveat_text
 from instances.errors import InputError, InputWarning, quoted, require_choice
 from instances.formats.guards import guarded_names
+from instances.formats.options import ReadOptions
 from instances.instance import Instance
 from solvers.rules.choosing import either
 
@@ -149,7 +150,8 @@ def export(
     """Write a certificate or an instance as ``json``, ``csv``, ``fairpyx`` or ``tex``; a certificate, a proof
     or a result as a report in ``html``; or any ``figure`` as ``svg``, ``pdf`` or ``png``.
 
-    The format defaults to the path's suffix. Returns the content.
+    The format defaults to the path's suffix. ``kind``, or ``figure`` as the flag is called, says what a picture shows.
+    Returns the content.
 
     ``standalone`` makes the LaTeX a whole document. ``heuristic`` is the function behind a certificate of a
     heuristic written in Python, and ``algorithm`` that of an algorithm. Without it, captions say what is unchecked.
@@ -157,7 +159,11 @@ def export(
     >>> export([[1, 1], [1, 0]], format="csv")
     b',g1,g2\\n1,1/2,1/2\\n2,1,0\\n'
     """
-    format = format_of(path, format)
+    format, kind = format_of(path, format), read_options.pop("figure", kind)
+    ReadOptions(**read_options)  # or a misspelt keyword would be ignored where no instance is read
+    require_choice("figure", kind, FIGURES)
+    if kind != FIGURES[0] and format not in _PICTURES:
+        warnings.warn(f"the figure {kind} is left out, as {format} is no picture", InputWarning, stacklevel=2)
     whole, heuristic = None, either(heuristic, algorithm)
     if format in _PICTURES:
         content = _picture(figure(source, kind, heuristic=heuristic), format)
