@@ -21,7 +21,7 @@ from instances.exact import INF, Price, exact_text, parse_price
 from solvers.measures.known import as_measure
 from solvers.rules.heuristics import HeuristicLike, as_heuristic
 
-_INDEX = "index.json"
+INDEX = "index.json"
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ def is_shipped(folder: Path) -> bool:
 
 def checked(record: Record) -> Record:
     """Hold a record of someone's own atlas against its files. The tests do that for the installed one."""
-    with located(f"{record.folder / _INDEX}: the record {record.problem.slug}"):
+    with located(f"{record.folder / INDEX}: the record {record.problem.slug}"):
         require_lower(record)
         if record.upper_source == "proof":
             _require_proof(record)
@@ -146,11 +146,11 @@ def checked(record: Record) -> Record:
 
 def _read_index(root: Path) -> list[Record]:
     try:
-        return [_record(entry, root) for entry in json.loads((root / _INDEX).read_bytes())["records"]]
+        return [_record(entry, root) for entry in json.loads((root / INDEX).read_bytes())["records"]]
     except OSError as error:
-        raise InputError(f"{root / _INDEX}: cannot be read: {error.strerror}") from None
+        raise InputError(f"{root / INDEX}: cannot be read: {error.strerror}") from None
     except (ValueError, KeyError, TypeError, RecursionError) as error:
-        raise InputError(f"{root / _INDEX}: not the index of an atlas: {quoted(error, 80)}") from None
+        raise InputError(f"{root / INDEX}: not the index of an atlas: {quoted(error, 80)}") from None
 
 
 def atlas(
@@ -181,6 +181,7 @@ def matching(
     kind: str | None,
     folder: PathLike | None,
     with_any: bool,
+    check: bool = True,
 ) -> list[Record]:
     as_measure(welfare or WELFARES[0])
     require_choice("kind", kind or KINDS[0], KINDS)
@@ -198,7 +199,19 @@ def matching(
         for record in _read_index(root)
         if all(not values or getattr(record.problem, key) in values for key, values in wanted.items())
     ]
-    return records if is_shipped(root) else [checked(record) for record in records]
+    return records if is_shipped(root) or not check else [checked(record) for record in records]
+
+
+def proved_worst(problem: Problem, price: Price) -> Record | None:
+    """A record of the installed atlas whose proved upper bound shows that the problem has no price above this one."""
+    if not problem.additive or problem.heuristic.custom:
+        return None
+    for record in matching(problem.heuristic, problem.welfare, problem.n, None, "strong", None, with_any=True):
+        theirs = record.problem
+        is_larger = theirs.any_goods or (theirs.allows_padding and theirs.m > problem.most_goods)
+        if (is_larger or theirs.m == problem.m) and "proof" in record.upper_source and record.upper == price:
+            return record
+    return None
 
 
 def save_proof(record: Record, path: PathLike) -> None:
@@ -215,9 +228,9 @@ def save_proof(record: Record, path: PathLike) -> None:
 
 def stored(folder: Path) -> list[Record]:
     """What an index says, unchecked."""
-    return _read_index(folder) if (folder / _INDEX).exists() else []
+    return _read_index(folder) if (folder / INDEX).exists() else []
 
 
 def write_index(folder: Path, records: list[Record]) -> None:
     lines = ",\n".join(json.dumps(record.to_json()) for record in records)
-    write_atomically(folder / _INDEX, f'{{"format": "ece-atlas", "version": 1, "records": [\n{lines}\n]}}\n')
+    write_atomically(folder / INDEX, f'{{"format": "ece-atlas", "version": 1, "records": [\n{lines}\n]}}\n')

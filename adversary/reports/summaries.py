@@ -48,6 +48,16 @@ def is_tight(found: Price, paper: PaperBounds) -> bool:
     return found in (INF, paper.upper)
 
 
+def proof_in_atlas(problem: Problem, found: Price) -> str | None:
+    """The command that shows the atlas's proof, if that makes a find the worst case. No search asks this."""
+    from adversary.records.index import proved_worst
+
+    if not (record := proved_worst(problem, found)):
+        return None
+    rule, size = shlex.quote(problem.heuristic.name), f"-n {problem.n} -m {record.problem.m}"
+    return f"adversary atlas -H {rule} -w {problem.welfare} {size} --kind strong"
+
+
 def _standing(result: "HuntResult") -> str:
     found, problem = result.certificate, result.bounded
     if result.exceeds_bound:
@@ -56,6 +66,8 @@ def _standing(result: "HuntResult") -> str:
         return "unbounded: the price grows past every bound with the number of goods"
     if is_tight(found.limit, result.paper):
         return f"tight: no instance {'with this many agents' if problem.any_goods else 'of this size'} is worse"
+    if command := proof_in_atlas(result.problem, found.limit):
+        return f"tight: the atlas has proved that no instance is worse. See: {command}"
     goods = "any number of" if problem.any_goods else problem.m
     return f"a lower bound on the worst case with {problem.n} agents and {goods} goods"
 
@@ -105,7 +117,8 @@ def _proving_command(problem: Problem) -> str | None:
 def _sureness_facts(result: "HuntResult") -> Facts:
     """How much a hunt says against a higher price, and what to do next. Nothing, where its question is settled."""
     found, reached, (seconds, trials) = result.certificate, result.restarts_at_best, result.last_gain
-    if result.stopped not in ("time", "trials", "interrupted") or is_tight(found.limit, result.paper):
+    is_settled = is_tight(found.limit, result.paper) or proof_in_atlas(result.problem, found.limit)
+    if is_settled or result.stopped not in ("time", "trials", "interrupted"):
         return []
     restarts = f"{reached} of {result.restarts} independent restart{'s' * (result.restarts != 1)} reached this"
     gain = f"it last improved after {seconds:.1f} s, in trial {trials}" if trials else "no trial improved it"

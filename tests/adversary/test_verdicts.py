@@ -150,7 +150,7 @@ def test_a_long_walk_among_ordered_utilities_does_not_overflow():
         return round_robin(rows)
 
     assert (
-        hunt(algorithm=algorithm, welfare="ef1", n=3, m=6, utility_class="ordered", trials=8, **ONE).price == 1
+        hunt(algorithm=algorithm, welfare="ef1", n=3, m=6, utility_class="ordered", trials=16, **ONE).price == 1
     )
 
 

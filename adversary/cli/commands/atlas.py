@@ -6,12 +6,13 @@ from functools import partial
 from pathlib import Path
 
 import adversary
-from adversary.cli.commands.certificates import verify_files
+from adversary.cli.commands.certificates import Check, verify_files
 from adversary.cli.screen import Screen, live_progress, note
 from adversary.cli.work import Work
 from adversary.evidence.problem import in_order
 from adversary.evidence.saving import save_with_backup
-from adversary.records.index import Record, matching, save_proof
+from adversary.evidence.verification import Verdict
+from adversary.records.index import INDEX, Record, checked, is_shipped, matching, save_proof
 from adversary.reports.summaries import record_text
 from adversary.reports.words import claim_text
 from instances.allocation import ANY, KINDS, WELFARES
@@ -64,8 +65,17 @@ def _selected(options: Namespace, work: Work) -> list[Record]:
             return built
     folder = options.build or options.folder
     with_any = ANY in (options.goods or ()) or not options.json  # for programs, sizes are otherwise numbers
+    check = bool(options.out or options.proof or not options.verify)  # --verify tells of a false record itself
     sizes_asked = options.agents, options.goods
-    return matching(options.heuristic, options.welfare, *sizes_asked, options.kind, folder, with_any)
+    return matching(
+        options.heuristic,
+        options.welfare,
+        *sizes_asked,
+        options.kind,
+        folder,
+        with_any,
+        check,
+    )
 
 
 def _the_one(records: list[Record]) -> Record:
@@ -74,9 +84,17 @@ def _the_one(records: list[Record]) -> Record:
     return records[0]
 
 
-def _files(records: list[Record]) -> list[tuple[str, str]]:
+def _checks(records: list[Record]) -> Iterator[Check]:
+    """Of each file; and a failed one for each record that says more than its files show."""
     names = ((r.folder, name) for r in records for name in (r.certificate_file, r.proof_file) if name)
-    return [(str(folder / name), name) for folder, name in dict.fromkeys(names)]
+    for folder, name in dict.fromkeys(names):
+        yield str(folder / name), name, partial(adversary.verify, folder / name)
+    for record in records:
+        try:
+            if not is_shipped(record.folder):
+                checked(record)
+        except InputError as error:
+            yield str(record.folder / INDEX), INDEX, partial(Verdict, "invalid", str(error))
 
 
 def atlas(options: Namespace, screen: Screen, work: Work) -> int:
@@ -96,7 +114,7 @@ def atlas(options: Namespace, screen: Screen, work: Work) -> int:
             record.proof_file is None and record.upper_source != "trivial" for record in records
         ):
             note(f"note: {unproved} of these upper bounds have no stored proof, and are not checked")
-        return verify_files(_files(records), None, options, screen, work)
+        return verify_files(list(_checks(records)), None, options, screen, work)
     if options.json:
         entries = [record.to_json() | {"paper": record.paper.to_json()} for record in records]
         screen.json({"folder": str(records[0].folder), "records": entries})

@@ -2,6 +2,7 @@
 
 import shlex
 from argparse import Namespace
+from collections.abc import Callable
 from functools import partial
 
 import adversary
@@ -10,10 +11,12 @@ from adversary.cli.screen import Screen, note
 from adversary.cli.work import Work
 from adversary.evidence.saving import holds_evidence
 from adversary.evidence.standalone import write_checker
+from adversary.evidence.verification import Verdict
 from instances.errors import InputError
 from solvers.rules.heuristics import Heuristic
 
 _STATUS = {"invalid": 1, "unreadable": 2, "undecided": 3}
+Check = tuple[str, str, Callable[[], Verdict]]  # a file, what to call it on the screen, and what checks it
 
 
 def _own_heuristic(options: Namespace) -> Heuristic | None:
@@ -24,18 +27,17 @@ def _own_heuristic(options: Namespace) -> Heuristic | None:
 
 
 def verify(options: Namespace, screen: Screen, work: Work) -> int:
-    return verify_files(
-        [(path, path) for path in options.files], _own_heuristic(options), options, screen, work
-    )
+    rule = _own_heuristic(options)
+    checks: list[Check] = [(path, path, partial(adversary.verify, path, rule)) for path in options.files]
+    return verify_files(checks, rule, options, screen, work)
 
 
 def verify_files(
-    files: list[tuple[str, str]], rule: Heuristic | None, options: Namespace, screen: Screen, work: Work
+    checks: list[Check], rule: Heuristic | None, options: Namespace, screen: Screen, work: Work
 ) -> int:
-    """Each path comes with what to call it on the screen."""
     verdicts, results = [], []
-    for path, name in files:
-        verdicts.append(verdict := work.doing(partial(adversary.verify, path, rule), [rule] if rule else []))
+    for path, name, check in checks:
+        verdicts.append(verdict := work.doing(check, [rule] if rule else []))
         result = {"file": path, "valid": bool(verdict), "status": verdict.status, "message": verdict.message}
         results.append(result | {"unchecked": verdict.unchecked})
         if verdict.status == "unreadable":

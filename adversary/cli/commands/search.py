@@ -19,7 +19,7 @@ from adversary.proofs.jobs.journal import default_path
 from adversary.proofs.result import amended
 from adversary.reports import words
 from adversary.reports.invariants import sections
-from adversary.reports.summaries import hunt_facts, is_tight, proof_facts, tracing_facts
+from adversary.reports.summaries import hunt_facts, is_tight, proof_facts, proof_in_atlas, tracing_facts
 from adversary.search.result import HuntResult, Progress
 from instances.allocation import ANY
 from instances.errors import InputError
@@ -60,7 +60,7 @@ def _print_sweep(results: list[HuntResult], screen: Screen) -> None:
             "REFUTED the claim"
             if result.refutes_claim
             else "tight"
-            if is_tight(found.limit, result.paper)
+            if is_tight(found.limit, result.paper) or proof_in_atlas(result.problem, found.limit)
             else "lower bound"
         )
         remark = "ABOVE THE PAPER'S BOUND" if result.exceeds_bound else remark
