@@ -51,12 +51,13 @@ def install(extras: str) -> None:
 def main(arguments: "list[str]") -> None:
     if sys.hexversion < 0x030B0000:
         sys.exit("run.py: ece-adversary needs Python 3.11 or later")
-    extras, module = "", ["adversary"]
+    extras, module, options = "", ["adversary"], ["-P"]  # -P keeps the user's folder from hiding our packages
     if arguments and arguments[0] in TOOLS:
         (extras, module), arguments = TOOLS[arguments[0]], arguments[1:]
         os.chdir(ROOT)
+        options = []
     install(extras)
-    command = [str(PYTHON), "-m", *module, *arguments]
+    command = [str(PYTHON), *options, "-m", *module, *arguments]
     if os.name == "nt":
         sys.exit(subprocess.call(command))
     os.execv(PYTHON, command)  # so that signals reach the command itself

@@ -9,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import adversary._siblings  # noqa: F401
 from adversary.evidence.display import Displayed
 from adversary.evidence.version import __version__ as __version__
 

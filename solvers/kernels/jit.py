@@ -38,8 +38,10 @@ def _cache_folder() -> str | None:
     name = hashlib.sha256(sources).hexdigest()[:16]
     user = os.getuid() if hasattr(os, "getuid") else 0
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    bases = [os.path.join(home, "ece-adversary"), os.path.join(tempfile.gettempdir(), f"ece-adversary-{user}")]
-    for base in ([os.path.join(own, "ece-adversary")] if (own := numba.config.CACHE_DIR) else []) + bases:
+    bases = [os.path.join(place, "ece-adversary") for place in (numba.config.CACHE_DIR, home) if place]
+    with contextlib.suppress(OSError):  # there may be no temporary folder
+        bases.append(os.path.join(tempfile.gettempdir(), f"ece-adversary-{user}"))
+    for base in bases:
         try:
             os.makedirs(base, 0o700, exist_ok=True)
             # The cache holds machine code, so a folder that someone else made is not used.
@@ -66,8 +68,11 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(Exception):
+        try:
             super().save_overload(signature, compiled)
+        except Exception:
+            with contextlib.suppress(OSError):  # the index was written first, and may now name other code
+                os.unlink(self._cache_file._index_path)
 
 
 class _StopsTheClock(event.Listener):  # type: ignore[misc]
@@ -86,15 +91,15 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline":
 
 
 def _with_callees(folder: str, function: Callable[..., Any]) -> str:
-    """The folder for one kernel, named also after the files of the compiled functions that it may reach."""
+    """The folder for one kernel, named after its file and those of the compiled functions that it may reach."""
     files, waiting = {function.__code__.co_filename}, [function]
     for caller in waiting:
         for callee in (x.py_func for x in caller.__globals__.values() if isinstance(x, Dispatcher)):
             if callee.__code__.co_filename not in files:
                 files.add(callee.__code__.co_filename)
                 waiting.append(callee)
-    others = sorted(files - {function.__code__.co_filename})
-    return os.path.join(folder, hashlib.sha256(b"".join(Path(x).read_bytes() for x in others)).hexdigest()[:8])
+    sources = b"".join(Path(file).read_bytes() for file in sorted(files))
+    return os.path.join(folder, hashlib.sha256(sources).hexdigest()[:16])
 
 
 def kernel(function: _Function) -> _Function:
