@@ -79,7 +79,7 @@ def parsed(source: str) -> Any:
         require(len(dict(pairs)) == len(pairs), "a JSON object has the same key twice", Unreadable)
         return dict(pairs)
 
-    depth, without_strings = 0, re.sub(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', "", source)
+    depth, without_strings = 0, re.sub(r'"[^"\\]*+(?>(?:\\.[^"\\]*+)*)"?', "", source)
     for bracket in re.finditer(r"[][{}]", without_strings):
         depth += 1 if bracket[0] in "[{" else -1
         require(depth <= MAX_NESTING, "the file is past the limit of 20 levels of nesting", Unreadable)

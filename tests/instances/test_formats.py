@@ -1,5 +1,7 @@
 import json
+import re
 import warnings
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -187,3 +189,12 @@ def test_json_decimals_are_not_rounded(read):
         10**20 + 1,
         10**20,
     )
+
+
+def test_no_pattern_repeats_a_group_possessively():
+    """Python 3.11.0 to 3.11.4 match such a group wrongly. An atomic group around the repeat does the same job."""
+    root, possessive = Path(__file__).parents[2], re.compile(r"(?<!\\)\)([*+?]|\{+[\d,]+\}+)\+")
+    sources = [
+        path for package in ("adversary", "solvers", "instances") for path in (root / package).rglob("*.py")
+    ]
+    assert sources and not [path for path in sources if possessive.search(path.read_text(encoding="utf-8"))]

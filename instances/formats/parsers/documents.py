@@ -10,7 +10,7 @@ from instances.errors import InputError, quoted
 from instances.formats.table import require_few
 from instances.limits import MAX_NESTING
 
-_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
+_STRING = re.compile(r'"[^"\\]*+(?>(?:\\.[^"\\]*+)*)"?')
 
 
 class NotJson(InputError):

@@ -22,7 +22,7 @@ _BEGIN = re.compile(
     r"|\\k?bordermatrix ?(?=\{)"
 )
 _BARE_ROW = re.compile(
-    r"&(?! ?=)[^\n&\\]*+(?:\\[^\\\n&][^\n&\\]*+)*+\\\\[ \t]*+(\\hline[ \t]*+)?$", re.MULTILINE
+    r"&(?! ?=)[^\n&\\]*+(?>(?:\\[^\\\n&][^\n&\\]*+)*)\\\\[ \t]*+(\\hline[ \t]*+)?$", re.MULTILINE
 )
 _FORMULAS = re.compile(r"\$[^$\n]{0,80}\(|\\\[ |\\begin\{|\\frac|\$\w+_\{?\w+\}? ?=")
 _RULES = re.compile(
@@ -30,8 +30,8 @@ _RULES = re.compile(
     r"|\\(cline|cmidrule(\(\w*\))?|(begin|end)\{block\}|noalign)(\{[^{}]{0,80}\})?"
 )
 _ROW_END = r"\\\\(?:\[-?[\d.]{1,9}\w\w\])?|\\(?:cr|tabularnewline)\b"
-_CELL = re.compile(rf"((?:[^\\&]++|(?!{_ROW_END})\\.)*+)(&|{_ROW_END})", re.DOTALL)
-_COMMENT = re.compile(r"^((?:[^\\%\n]++|\\.)*+)%.*", re.MULTILINE)
+_CELL = re.compile(rf"((?>(?:[^\\&]++|(?!{_ROW_END})\\.)*))(&|{_ROW_END})", re.DOTALL)
+_COMMENT = re.compile(r"^((?>(?:[^\\%\n]++|\\.)*))%.*", re.MULTILINE)
 _SPAN = re.compile(r"\s*+\\multi(?:column ?\{(\d+)\}|row ?(?:\[\w\])?\{-?\d+\}) ?")
 _FORMULA_END = re.compile(
     r"\$|\\[][()\\]|\\(?:begin|end|label|tag|text)\{[^{}]*+\}|\\q?quad|\n *+\n|&|(?<!\\),"
