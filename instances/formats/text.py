@@ -1,19 +1,20 @@
 """From a path to bytes, and from bytes to text without what pasting adds."""
 
-import codecs
 import re
 import sys
 import warnings
+from functools import partial
+
+import chardet
 
 from instances.errors import InputError, InputWarning, quoted
 from instances.limits import MAX_FILE_BYTES
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+_detect = partial(chardet.detect, include_encodings=_ENCODINGS, max_bytes=MAX_FILE_BYTES, compat_names=False)
+# chardet takes these for a sign of a binary file, but a terminal's colours and the end of a DOS file have them.
+_CONTROLS_AS_SPACES = bytes.maketrans(bytes(range(1, 32)), b" " * 31)
+_NOT_UTF_8 = "the file is not UTF-8, so names are read as Windows-1252; --encoding selects another code page"
 _PROMPT = re.compile(
     r"""^( >{1,3}\  | julia>\  | In\ ?\[\d+\]:=?\ ? | Out\[\d+\][:=]\ ? | \ {3,9}\.\.\.:\  | ```.*
     | [][\d\ :,.TZ-]{0,40}(INFO|DEBUG)\b(:[\w.]+:)?[]:\ -]*+ )""",
@@ -38,35 +39,20 @@ def read_bytes(path: str) -> bytes:
     return data
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    start = data[:200]
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 > min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
-
-
-def decode(data: bytes, encoding: str | None) -> str:
+def decode(data: bytes, given: str | None) -> str:
     """Decode, with every line ending made a line feed."""
-    encoding = encoding or _marked_encoding(data)
+    encoding = given or _detect(data.translate(_CONTROLS_AS_SPACES))["encoding"]
+    is_guess = encoding == "cp1252" and not given
     try:
-        text = data.decode(encoding or "utf-8")
+        text = encoding and data.decode(encoding, "backslashreplace" if is_guess else "strict")
     except LookupError:
         raise InputError(f"unknown encoding {quoted(encoding)}") from None
     except UnicodeError as error:
-        if encoding:
-            raise InputError(f"this is not {encoding} text (byte {getattr(error, 'start', 0)})") from None
-        text = data.decode("cp1252", "backslashreplace")
-        if "\0" not in text:
-            note = (
-                "the file is not UTF-8, so names are read as Windows-1252; --encoding selects another code page"
-            )
-            warnings.warn(note, InputWarning, stacklevel=2)
-    if "\0" in text:
+        raise InputError(f"this is not {encoding} text (byte {getattr(error, 'start', 0)})") from None
+    if text is None or "\0" in text:
         raise InputError("this is a binary file, not a text or an xlsx workbook")
+    if is_guess:
+        warnings.warn(_NOT_UTF_8, InputWarning, stacklevel=2)
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 

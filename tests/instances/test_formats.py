@@ -31,6 +31,11 @@ def read(tmp_path):
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
         CLEAN.encode("utf-16-be"),
+        CLEAN.encode("utf-16-le"),
+        CLEAN.encode("utf-32"),
+        ("\ufeff" + CLEAN).encode("utf-32-be"),
+        CLEAN + "\x1a",
+        "# coding: latin-1\n" + CLEAN,
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", "\t"),
@@ -198,3 +203,18 @@ def test_no_pattern_repeats_a_group_possessively():
         path for package in ("adversary", "solvers", "instances") for path in (root / package).rglob("*.py")
     ]
     assert sources and not [path for path in sources if possessive.search(path.read_text(encoding="utf-8"))]
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("name", ["Zoë", "É", "piñata", "O’Neil", "Straße", "BMW", "\x1b[1mBo\x1b[0m"])
+def test_the_encoding_of_a_tiny_file_is_found(read, encoding, name):
+    with warnings.catch_warnings(record=True, action="always") as notes:
+        assert read(f"{name},5,3\nAnn,1,1".encode(encoding)).agents == (name, "Ann")
+    assert len(notes) == (encoding == "cp1252" and not name.isascii())
+
+
+def test_another_code_page_spoils_only_the_names(read):
+    with pytest.warns(InputWarning, match="--encoding"):
+        assert read("Hélène,5,3\nFrançois,1,1".encode("mac_roman")).rows == ((5, 3), (1, 1))
