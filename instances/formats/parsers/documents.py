@@ -8,9 +8,10 @@ from typing import Any
 
 from instances.errors import InputError, quoted
 from instances.formats.table import require_few
-from instances.limits import MAX_NESTING
+from instances.limits import MAX_DIGITS, MAX_NESTING
 
 _STRING = re.compile(r'"[^"\\]*+(?>(?:\\.[^"\\]*+)*)"?')
+_LONG_INTEGER = re.compile(rf"(?<![\w.])\d\w{{{MAX_DIGITS}}}")
 
 
 class NotJson(InputError):
@@ -56,11 +57,15 @@ def parse_settings(text: str, is_toml: bool) -> Any:
 
     seen: set[int] = set()
     _require_shallow(text)
+    if is_toml and (number := _LONG_INTEGER.search(text)):
+        line = text.count("\n", 0, number.start()) + 1
+        raise InputError(f"line {line}: {quoted(number[0])} is past the limit of {MAX_DIGITS} digits")
+    loader = None
     try:
         if is_toml:
-            return tomllib.loads(text, parse_float=str)
-        return (root := yaml.compose(text, yaml.BaseLoader)) and built(root, 0)
-    except (yaml.YAMLError, tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"invalid {'TOML' if is_toml else 'YAML'}: {' '.join(str(error).split())[:200]}"
-        ) from None
+            return tomllib.loads(text, parse_float=lambda written: written.replace("_", ""))
+        root = (loader := yaml.BaseLoader(text)).get_single_node()
+    except Exception as error:  # both parsers pass on what Python's own conversions raise
+        place, cause = f"line {loader.line + 1}: " if loader else "", " ".join(str(error).split())[:200]
+        raise InputError(f"{place}invalid {'TOML' if is_toml else 'YAML'}: {cause}") from None
+    return root and built(root, 0)

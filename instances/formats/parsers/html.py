@@ -3,7 +3,7 @@
 import re
 from html.parser import HTMLParser
 
-from instances.errors import InputError
+from instances.errors import InputError, quoted
 from instances.formats.table import Aside, Grid, Spanned, Table, Typeset, bounded, require_few
 
 _SCRIPTS = {"sup": "\N{DAGGER}", "sub": "_", "br": " ", "s": "~", "del": "~"}  # these never join a number
@@ -65,9 +65,11 @@ class _Tables(HTMLParser):
 def tables(text: str) -> list[Table]:
     parser = _Tables()
     try:
-        parser.feed(text)  # and no close(), which takes quadratic time on broken tags
-    except AssertionError as error:
-        raise InputError(f"line {parser.getpos()[0]}: this is not HTML ({error})") from None
+        parser.feed(text + "\n")  # that ends a last word such as R&D; close() is quadratic on broken tags
+    except InputError:
+        raise
+    except Exception as error:  # the parser asserts, and passes on what int() raises
+        raise InputError(f"line {parser.getpos()[0]}: this is not HTML ({quoted(error, 80)})") from None
     if parser.rawdata.strip():
         raise InputError(f"line {parser.getpos()[0]}: this HTML has no end")
     parser.end_cell()
