@@ -288,3 +288,9 @@ def test_markup_hides_no_doubt(label):
 def test_letters_share_a_column_only_among_letters():
     assert read_instance(written("agent,A&B,C\nAnn,9,1\nBo,1,4")).goods == ("A", "B", "C")
     assert read_instance(written("agent,A&B,van\nAnn,9,1\nBo,1,4"), as_is=True).goods == ("A&B", "van")
+
+
+def test_an_export_to_standard_output_shows_the_reading_on_standard_error(cli):
+    result = cli("export", written(",car,boat\nAnn,9,1\nBo,1,4"))
+    assert result.err.startswith("Read 2 agents and 2 goods") and result.json["agents"] == ["Ann", "Bo"]
+    assert cli("export", written(result.out, "ours.json")).err == ""

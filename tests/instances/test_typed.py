@@ -141,7 +141,8 @@ def test_the_typed_cases(cli, case):
 @pytest.mark.parametrize("text", SPELLINGS)
 def test_each_spelling_reads_without_a_word(cli, text):
     result = cli("export", written(text))
-    assert rows_of(result) == PLAIN and result.err == ""
+    assert rows_of(result) == PLAIN
+    assert result.err == cli("export typed.txt --out ours.json").out  # the reading, and no note
 
 
 @pytest.mark.parametrize("text", WITH_EPSILON)

@@ -1,6 +1,7 @@
 """Commands about a certificate or a proof."""
 
 import shlex
+import sys
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
@@ -75,8 +76,9 @@ def export(options: Namespace, screen: Screen, work: Work) -> int:
     if not options.out and options.format in ("pdf", "png") and screen.file.isatty():
         raise InputError(f"{options.format} is binary: name a file with --out")
     source, reading, rule = options.file, read_options(options), _own_heuristic(options)
-    if options.out and not holds_evidence(source):
-        screen.reading(found := found_in(source, options), as_json=False)
+    if not holds_evidence(source):
+        found = found_in(source, options)
+        (screen if options.out else Screen(sys.stderr)).reading(found, as_json=False)
         source, reading = found.instance, {}
     settings = {"kind": options.figure, "standalone": options.standalone, "heuristic": rule, **reading}
     write = partial(adversary.export, source, options.out, options.format, **settings)
