@@ -32,18 +32,20 @@ def words(line: str) -> list[str]:
     return list(map(" ".join, cells))
 
 
-def split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def split(text: str, delimiter: str, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
+    """``strict`` refuses a quote that is never closed, and anything but spaces after a closing one."""
+    text = re.sub(rf'(?m)("[^"]*+")(?: ++(?={re.escape(delimiter)}|$))?', r"\1", text)
     lines = (line.strip().replace("\t", " ") if delimiter == " " else line for line in io.StringIO(text))
     if len(delimiter) > 1 or (delimiter == " " and '"' not in text):
         for number, line in enumerate(lines, 1):
             row = words(line) if delimiter == " " else re.split(f"{delimiter} *", line.strip())
             yield number, [cell.strip() for cell in row]
         return
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
     try:
         yield from ((reader.line_num, [cell.strip() for cell in row]) for row in reader)
     except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: {error}") from None
+        raise InputError(f"line {reader.line_num}: invalid CSV ({error})") from None
 
 
 def _with_whole_name(cells: list[str]) -> list[str]:
@@ -74,7 +76,9 @@ def with_whole_names(grid: Grid, lines: list[str]) -> Grid:
 def _sample(text: str, delimiter: str) -> _Rows:
     """The first rows that have numbers."""
     try:
-        rows = [row for _, row in islice(split(text[:_SAMPLE_CHARACTERS], delimiter), SAMPLE_ROWS)]
+        rows = [
+            row for _, row in islice(split(text[:_SAMPLE_CHARACTERS], delimiter, strict=False), SAMPLE_ROWS)
+        ]
     except InputError:
         return []
     return [_with_whole_name(row) if delimiter == " " else row for row in rows if any(map(is_number, row))]
