@@ -1,6 +1,8 @@
+import io
 import json
 import re
 import warnings
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -233,3 +235,34 @@ def test_the_encoding_of_a_tiny_file_is_found(read, encoding, name):
 def test_another_code_page_spoils_only_the_names(read):
     with pytest.warns(InputWarning, match="--encoding"):
         assert read("Hélène,5,3\nFrançois,1,1".encode("mac_roman")).rows == ((5, 3), (1, 1))
+
+
+def workbook(rows, replaced=b"", by=b""):
+    """The bytes of an xlsx file, with a change to its XML."""
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save(first := io.BytesIO())
+    with zipfile.ZipFile(first) as source, zipfile.ZipFile(second := io.BytesIO(), "w") as target:
+        for name in source.namelist():
+            target.writestr(name, re.sub(replaced, by, source.read(name)))
+    return second.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("rows", "cell"),
+    [
+        ([[5, 3], [1, 1], ["=A1", "=B2"]], "A3"),
+        ([[5, 3, "=A1"], [1, 1, "=A2"]], "C1"),
+        ([["=1", "=2"], ["=2", "=1"]], "A1"),
+    ],
+)
+def test_a_formula_with_no_saved_value_is_refused(read, rows, cell):
+    with pytest.raises(InputError, match=f"cell {cell}: the formula has no saved value"):
+        read(workbook(rows), "a.xlsx")
+
+
+def test_a_formula_gives_its_saved_value(read):
+    rows = [[5, 3, "=A1"], [1, 1, "=A2"]]
+    assert read(workbook(rows, rb"<v ?/>|<v></v>", b"<v>7</v>"), "a.xlsx").rows == ((5, 3, 7), (1, 1, 7))
+    assert read(workbook(rows, rb"><f>", b' t="str"><f>'), "a.xlsx").rows == ((5, 3), (1, 1))
