@@ -1,5 +1,6 @@
 """The table that every parser gives: its cells, and all else that stood in the input."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -10,6 +11,8 @@ from instances.limits import MAX_CELLS, MAX_LINES
 Grid = list[tuple[int, list[str]]]  # each row with its line number
 SAMPLE_ROWS = 60  # from which the form of a table is judged
 FRAME_OF_DICT = "DataFrame of a dict"  # a field: the keys were meant as columns
+_NUMBER_START = re.compile(r'"\d[^"\n]*+"|(?<![\w./+-])(?<!\}\{)\d')  # one in a fraction or in a quoted cell
+_NUMBERED_ROWS = re.compile(r"(?m)^\W{0,9}1\W.*\n\W{0,9}2\W")
 
 
 class Name(str):
@@ -93,9 +96,13 @@ def bounded(rows: Iterable[tuple[int, list[str]]]) -> Grid:
 
 def require_small(text: str) -> None:
     """Refuse a text with too many lines or cells, before any of it is parsed."""
-    if text.count("\n") > 10 * MAX_LINES:  # blank ones too
+    if (lines := text.count("\n") + 1) > 10 * MAX_LINES:  # blank ones too
         raise InputError(f"the table is past the limit of {MAX_LINES:,} rows")
     require_few(max(sum(map(text.count, "\t;,|&[({<")) // 3, text.count(" ") // 8))
+    if (cells := max(map(text.count, "\t;,|&< ")) + lines) > MAX_CELLS:
+        numbers = min(cells, _NUMBER_START.subn("", text)[1])
+        labels = lines + numbers // max(1, lines - 2) if _NUMBERED_ROWS.search(text) else 0
+        require_few(numbers - labels)
 
 
 def continued(first: Grid, second: Grid) -> Grid | None:

@@ -266,3 +266,11 @@ def test_a_formula_gives_its_saved_value(read):
     rows = [[5, 3, "=A1"], [1, 1, "=A2"]]
     assert read(workbook(rows, rb"<v ?/>|<v></v>", b"<v>7</v>"), "a.xlsx").rows == ((5, 3, 7), (1, 1, 7))
     assert read(workbook(rows, rb"><f>", b' t="str"><f>'), "a.xlsx").rows == ((5, 3), (1, 1))
+
+
+def test_a_workbook_with_too_many_values_is_not_loaded(read, monkeypatch):
+    content = workbook([[1] * 6] * 2)
+    monkeypatch.setattr("instances.formats.table.MAX_CELLS", 11)
+    monkeypatch.delattr(openpyxl, "load_workbook")
+    with pytest.raises(InputError, match="limit of 11 utilities"):
+        read(content, "a.xlsx")

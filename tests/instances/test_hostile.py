@@ -10,6 +10,7 @@ import sys
 import pytest
 
 from adversary import InputError, Instance
+from instances.formats import table
 from tests.instances.hostile import garbled, outcome, swelling, swollen
 
 SMALL, GROWTH = 1100, 4  # past the lengths at which a quote or a label is given up
@@ -61,3 +62,30 @@ def test_a_line_of_hashes_is_a_comment(tmp_path, length):
 def test_a_huge_latex_cell_is_refused_at_once(tmp_path, cell):
     error, calls = with_calls(r"\begin{tabular}{cc} 9 & 1 \\ 1 & " + cell + r"\end{tabular}", tmp_path)
     assert isinstance(error, InputError) and "limit" in str(error) and calls < FIXED_CALLS
+
+
+@pytest.mark.parametrize(
+    ("start", "gap", "row_gap", "end"),
+    [
+        ("", ",", "\n", ""),
+        ("", " ", "\n", ""),
+        ("", ",5;", "\n", ""),
+        ("|a|\n|-|\n| ", " | ", " |\n| ", " |"),
+        ("V = [[", ", ", "],\n[", "]]"),
+        ("V = [", " ", ";\n", "]"),
+        ("- - [", ", ", "]\n  - [", "]"),
+        (r"\begin{matrix}", " & ", "\\\\\n", r"\end{matrix}"),
+        ("<tr><td>", "<td>", "<tr><td>", ""),
+    ],
+)
+@pytest.mark.parametrize(("agents", "goods"), [(2, 1_000_001), (2001, 1000)])
+def test_too_many_values_are_refused_before_parsing(tmp_path, start, gap, row_gap, end, agents, goods):
+    error, calls = with_calls(start + row_gap.join([gap.join("7" * goods)] * agents) + end, tmp_path)
+    assert "limit of 2,000,000 utilities" in str(error) and calls < FIXED_CALLS
+
+
+@pytest.mark.parametrize("cell", ["7", "1/7", "0.5", "1e-5", '"0,5"'])
+def test_labels_and_the_parts_of_a_number_do_not_count_as_values(monkeypatch, cell):
+    monkeypatch.setattr(table, "MAX_CELLS", 100)
+    rows = [f"{agent}," + ",".join([cell] * 10) for agent in range(10)]
+    table.require_small("\n".join([",0,1,2,3,4,5,6,7,8,9", *rows]))

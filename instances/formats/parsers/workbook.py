@@ -9,7 +9,7 @@ from typing import Any
 from instances.errors import InputError, quoted
 from instances.formats.doubts import Doubt
 from instances.formats.entries import is_number
-from instances.formats.table import Table, bounded
+from instances.formats.table import Table, bounded, require_few
 from instances.limits import MAX_FILE_BYTES
 
 
@@ -35,8 +35,11 @@ def table(data: bytes, sheet: str | None) -> Table:
 
     unsaved: dict[str, str] = {}
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 4 * MAX_FILE_BYTES:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if sum(part.file_size for part in archive.infolist()) > 4 * MAX_FILE_BYTES:
             raise InputError(f"the workbook unpacks past the limit of {4 * MAX_FILE_BYTES >> 20} MB")
+        for xml in map(archive.read, archive.namelist() if sheet is None else ()):
+            require_few(xml.count(b"<v>") - xml.count(b't="s"'))  # the cells with a value, but not with text
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
