@@ -25,6 +25,11 @@ class Doubt(InputError):
         self.remedies = remedies
 
 
+class UnknownFormat(InputError):
+    def __init__(self, sign: str) -> None:
+        super().__init__(f"this text is in no format that we read ({sign}): save the table as CSV or JSON")
+
+
 def either(option: str, one: object = True, other: object = False) -> tuple[Remedy, Remedy]:
     return {option: one}, {option: other}
 
@@ -68,8 +73,8 @@ class _Adviser:
     outcome: Callable[[ReadOptions], str]  # what is read with these options
     as_flags: bool
     attempts: int = _MAX_ATTEMPTS
-    further: list[str] = field(default_factory=list)  # other doubts on the ways that work
-    obstacles: list[str] = field(default_factory=list)  # the errors on those that do not
+    further: list[InputError] = field(default_factory=list)  # other doubts on the ways that work
+    obstacles: list[InputError] = field(default_factory=list)  # the errors on those that do not
 
     def _ways_out(self, doubt: Doubt, options: ReadOptions) -> Iterator[tuple[Remedy, str]]:
         for remedy in doubt.remedies:
@@ -80,10 +85,10 @@ class _Adviser:
                 yield remedy, self.outcome(changed)
             except Doubt as deeper:
                 onward = list(self._ways_out(deeper, changed))
-                (self.further if onward else self.obstacles).append(str(deeper))
+                (self.further if onward else self.obstacles).append(deeper)
                 yield from ((remedy | more, outcome) for more, outcome in onward)
             except InputError as error:
-                self.obstacles.append(str(error))
+                self.obstacles.append(error)
 
     def advice(self, doubt: Doubt, options: ReadOptions) -> str:
         ways = islice(self._ways_out(doubt, options), _MAX_SHOWN)
@@ -100,7 +105,10 @@ def settled(
         result = read(reading)
     except Doubt as doubt:
         advice = adviser.advice(doubt, options)
-        causes = "; ".join(dict.fromkeys([str(doubt), *(adviser.further if advice else adviser.obstacles[:1])]))
+        errors = [doubt, *(adviser.further if advice else adviser.obstacles[:1])]
+        if isinstance(errors[-1], UnknownFormat):
+            raise errors[-1] from None
+        causes = "; ".join(dict.fromkeys(map(str, errors)))
         raise InputError(f"{causes}: {advice}" if advice else causes) from None
     finally:
         for reason in dict.fromkeys(reading.reasons) if options.explain else ():

@@ -12,7 +12,7 @@ from itertools import pairwise
 from instances.errors import InputError, located, quoted
 from instances.exact import parse_number
 from instances.formats import labels
-from instances.formats.doubts import Doubt, Reading, either
+from instances.formats.doubts import Doubt, Reading, UnknownFormat, either
 from instances.formats.entries import is_damaged, is_number, is_word, require_no_gap, starts_like_number
 from instances.formats.table import Aside, Grid, Name, Spanned, Table, require_few
 
@@ -126,7 +126,7 @@ def _first_row(grid: Grid) -> int:
     rows = [row for _, row in grid]
     first = next((k for k, row in enumerate(rows) if any(map(is_number, row))), None)
     if first is None:
-        raise InputError("there are no utilities in this file")
+        raise UnknownFormat("there are no utilities in rows and columns")
     filled = [sum(bool(cell) or isinstance(cell, Name) for cell in row) for row in rows]
     width = max(filled[first:])
     for k in range(min(first + _TITLE_ROWS, len(rows) - 1)):
@@ -346,9 +346,10 @@ def _require_rectangle(table: Table, header: list[str] | None, body: Grid) -> No
         if len(row) != width:
             with located(table.place(line)):
                 require_no_gap(row)
-            raise InputError(
-                f"ragged rows: {table.place(line)} has {len(row)} cells, {table.place(first)} has {width}"
-            )
+            cause = f"{table.place(line)} has {len(row)} cells, {table.place(first)} has {width}"
+            is_table = table.typed or table.ruled or table.delimiter in ",;\t"
+            has_values = row is not header and is_number(row[-1]) and sum(map(is_number, body[0][1])) > 1
+            raise InputError(f"ragged rows: {cause}") if is_table or has_values else UnknownFormat(cause)
 
 
 def laid_out(table: Table, reading: Reading) -> Matrix:
@@ -371,6 +372,8 @@ def laid_out(table: Table, reading: Reading) -> Matrix:
         title = Aside(table.grid[0][0], " ".join(header or ()))
         return _pivoted(replace(table, remarks=[*table.remarks, title]), body, *long)
     names = columns.names()
+    if table.delimiter == " " and names is not None and len({row[names] for _, row in body}) == 1 < len(body):
+        raise UnknownFormat(f"each row has {quoted(body[0][1][names])} in place of a name")
     values = [k for k in columns.open if k != names and columns.holds_values(k)]
     if not values:
         raise InputError("there are no utilities beside the names")

@@ -7,7 +7,7 @@ from typing import Any
 
 from instances.errors import InputError, located, quoted
 from instances.formats.asides import TRANSPOSE, is_result
-from instances.formats.doubts import Reading
+from instances.formats.doubts import Reading, UnknownFormat
 from instances.formats.entries import is_number, require_no_gap
 from instances.formats.parsers import blocks, shapes
 from instances.formats.parsers.brackets import Items, Value, is_blank, is_list, text, tree
@@ -100,7 +100,7 @@ def _of_rows(rows: list[_Statement], base: Table, reading: Reading) -> list[Tabl
             if not named and row.label and (not following or following.label):
                 raise InputError(f"{quoted(row.label)} labels one row, and others have no label")
             if not named and len(row.value) < 2:
-                raise InputError(f"{quoted(row.text)} is no row of values")
+                raise UnknownFormat("a value has brackets of its own")
     names = [" ".join(_FILLER.sub("", x.label).split()) or x.label for x in rows]
     marks = [Aside(line, TRANSPOSE.sub("", mark)) for row in rows for line, mark in row.around.marks]
     titles = [Aside(row.line - 1, f"{row.label}:") for row in rows if row.label and not named]
@@ -156,7 +156,7 @@ def tables(source: str, suffix: str, reading: Reading) -> list[Table]:
     whole = [x for x in numeric if shapes.depth(x.value) > 1]
     whole = [x for x in whole if shapes.holds_values(x.label) or not x.label] or whole
     if not (data := whole or numeric):
-        raise InputError("there is no matrix written out in numbers in this text")
+        raise UnknownFormat("it has no matrix written out in numbers")
     taken = set(map(id, data))
     further = [x for x in numeric if id(x) not in taken]
     _require_unchanged(data, others + further)
