@@ -8,7 +8,7 @@ from instances.errors import InputError, quoted
 from instances.formats import labels
 from instances.formats.doubts import Doubt, Reading
 from instances.formats.entries import EPSILON, is_number
-from instances.formats.labels import CHORES, LEFT_OUT, UNMODELLED
+from instances.formats.labels import AS_IS, CHORES, LEFT_OUT, UNMODELLED
 from instances.formats.table import Aside
 from instances.instance import Instance
 
@@ -145,11 +145,12 @@ def require_harmless(remarks: Sequence[Aside], agents: int, found: Instance, rea
         return
     ranked = found.m > 2 and all(sorted(row) == [*range(min(row), min(row) + found.m)] for row in found.rows)
     for remark in remarks:
-        word = _CHORES.search(remark.content) or (ranked and re.search("(?i)pref|order", remark.text))
+        word = _CHORES.search(remark.content)
         if word and not (reading.options.transpose and "tr" in word[0].lower()):
-            raise InputError(
-                f"{remark.cited} says {quoted(word[0])}, so the values may not be utilities as they stand"
-            )
+            cause = f"{remark.cited} says {quoted(word[0])}, so the values may not be utilities as they stand"
+            raise Doubt(cause, AS_IS) if remark.is_comment and remark.line else InputError(cause)
+        if ranked and (word := re.search(r"(?i)(pref|order)\w*", remark.text)):
+            raise Doubt(f"{remark.cited} says {quoted(word[0])}, so the values may be ranks", AS_IS)
         if not (word := _UNMODELLED.search(remark.text)):
             _require_no_values(remark, found.agents, reading)
         elif not reading.options.valuations_only:

@@ -45,3 +45,14 @@ def test_a_text_in_no_format_is_told_so(cli, text):
 )
 def test_a_short_row_is_named_by_its_line(cli, text):
     assert "ragged rows: line 3" in cli("export", written(text)).err
+
+
+@pytest.mark.parametrize("name", ["comment_word.py", "preferred.md"])
+def test_the_first_flag_that_is_advised_gives_the_right_reading(cli, name):
+    result = cli("export", written(text_of(name), name))
+    assert result.status == 2
+    assert rows_of(cli("export", name, *advice_in(result.err)[0])) == Instance(CASES[name]["expect"]).rows
+
+
+def test_a_word_in_a_comment_can_be_overruled(cli):
+    assert advice_in(cli("export", written("V = [[8, 3], [2, 9]]\n# a run costs little")).err) == [["--as-is"]]
