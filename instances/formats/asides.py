@@ -23,12 +23,11 @@ _GOODS, _AGENTS = r"(?:good|item|object)s?", r"(?:agent|player)s?"
 _ARE = r"\ ?(?:are|is|=|:|->|represents?|corresponds?\ to)\ ?(?:the\ |an?\ )?"
 _EACH = r"(?:(?<![a-z]\ )|(?<=each\ )|(?<=every\ )|(?<=and\ ))"  # and not "the first row" or "the header row"
 _ROWS, _COLUMNS = rf"\b(?:rows|{_EACH}row)\b", rf"\b(?:columns|{_EACH}column)\b"
-_TURNED = re.compile(
-    rf"""(?: {_ROWS}{_ARE}{_GOODS} | {_COLUMNS}{_ARE}{_AGENTS} | \b{_GOODS}\ (?:in|as|are|on)\ (?:the\ )?rows
-    | \b{_AGENTS}\ (?:in|as|are|on)\ (?:the\ )?columns | \b(?:row\ (?:per|for\ each)\ {_GOODS})
-    | \bcolumn\ (?:per|for\ each)\ {_AGENTS} | \b{_GOODS}\ (?:x|×|by)\ {_AGENTS} )\b""",
-    re.IGNORECASE | re.VERBOSE,
-)
+_DIRECTION = r"""(?ix)(?: {rows}{are}{down} | {columns}{are}{across} | \b{down}\ (?:in|as|are|on)\ (?:the\ )?rows
+    | \b{across}\ (?:in|as|are|on)\ (?:the\ )?columns | \b(?:row\ (?:per|for\ each)\ {down})
+    | \bcolumn\ (?:per|for\ each)\ {across} | \b{down}\ (?:x|×|by)\ {across} )\b"""
+_TURNED = re.compile(_DIRECTION.format(rows=_ROWS, columns=_COLUMNS, are=_ARE, down=_GOODS, across=_AGENTS))
+_UPRIGHT = re.compile(_DIRECTION.format(rows=_ROWS, columns=_COLUMNS, are=_ARE, down=_AGENTS, across=_GOODS))
 _NEAR = rf"(?:(?!{_GOODS}|\b(?:and|names?|labels?|ids?)\b)[^,;.]){{0,30}}"  # a few words of the same clause
 _MAY_BE_TURNED = re.compile(
     rf"{_COLUMNS}{_NEAR}{_AGENTS}(?!.{{0,8}}(?:name|id|row))|\b{_AGENTS}\b{_NEAR}columns\b(?!.{{0,20}}{_GOODS})",
@@ -69,6 +68,11 @@ def signs_of_goods_in_rows(remarks: Sequence[Aside]) -> int:
     return labels.LIKELY * any(_MAY_BE_TURNED.search(remark.text) for remark in remarks)
 
 
+def put_agents_in_rows(remarks: Sequence[Aside], is_square: bool) -> bool:
+    """Whether they say so, or state a size that does."""
+    return any(_UPRIGHT.search(x.text) or (not is_square and _SIZE.search(x.text)) for x in remarks)
+
+
 def epsilon(remarks: Sequence[Aside]) -> str | None:
     """The value that a line such as ``eps = 0.01`` gives."""
     values = {found[1] for remark in remarks for found in _SETS_EPSILON.finditer(remark.text)}
@@ -103,7 +107,7 @@ def _require_size(remarks: Sequence[Aside], agents: int, goods: set[int]) -> Non
         if given and not counts & set(given):
             count, remark = given.popitem()
             cause = f"{remark.place}the text announces {count} {noun}, and the table has {min(counts)}"
-            raise Doubt(cause, {"transpose": True})
+            raise Doubt(cause, labels.TRANSPOSED)
 
 
 def _has_values(text: str) -> bool:

@@ -19,6 +19,7 @@ _AGENT_STEMS = ("agent", "agente", "player", "spieler", "joueur", "jugador", "gi
 _ID = r"id|index|idx|no\.?|nr\.?|#|unnamed: \d+"
 SURE, LIKELY, WEAK = 4, 2, 1  # signs of which side holds the agents
 AS_IS: Remedy = {"as_is": True}
+TRANSPOSED: Remedy = {"transpose": True}
 LEFT_OUT: Remedy = {"valuations_only": True}
 
 

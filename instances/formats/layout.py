@@ -370,7 +370,8 @@ def laid_out(table: Table, reading: Reading) -> Matrix:
     columns.drop_index()
     if long := columns.long():
         title = Aside(table.grid[0][0], " ".join(header or ()))
-        return _pivoted(replace(table, remarks=[*table.remarks, title]), body, *long)
+        matrix = _pivoted(replace(table, remarks=[*table.remarks, title]), body, *long)
+        return replace(matrix, captions=(columns.titles[long[0]] or "", columns.titles[long[1]] or ""))
     names = columns.names()
     if table.delimiter == " " and names is not None and len({row[names] for _, row in body}) == 1 < len(body):
         raise UnknownFormat(f"each row has {quoted(body[0][1][names])} in place of a name")

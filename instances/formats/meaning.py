@@ -1,17 +1,18 @@
 """From a table to an instance. Each label, mark and remark gets a meaning here, or the reading is refused."""
 
+import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from instances.errors import InputError, located, quoted
-from instances.exact import is_digits
+from instances.exact import approximate, is_digits
 from instances.formats import asides, labels
 from instances.formats.doubts import Doubt, Reading, either
-from instances.formats.entries import cell_value, currency, decimal_mark, formula_value, is_number
-from instances.formats.labels import AS_IS, LEFT_OUT, LIKELY, WEAK
+from instances.formats.entries import cell_value, currency, decimal_mark, formula_value, is_number, is_word
+from instances.formats.labels import AS_IS, LEFT_OUT, LIKELY, TRANSPOSED, WEAK
 from instances.formats.layout import Matrix, laid_out
 from instances.formats.table import FRAME_OF_DICT, Aside, Name, Spanned, Table, Typeset, require_few
 from instances.instance import Instance, ValuesNothing
@@ -38,35 +39,42 @@ class Found:
         return f"{self.instance.n} agents and {self.instance.size} good{'s' * (self.instance.size > 1)}"
 
 
-def _goods_in_rows(table: Table, matrix: Matrix, reading: Reading) -> bool:
+def _signs_of_goods_in_rows(table: Table, matrix: Matrix) -> int:
+    beside, above = matrix.captions
+    score = labels.agent_signs(matrix.titles, above) - labels.agent_signs(matrix.names, beside)
+    return (
+        score + asides.signs_of_goods_in_rows(matrix.remarks) + LIKELY * bool(table.fields.get(FRAME_OF_DICT))
+    )
+
+
+def _goods_in_rows(table: Table, matrix: Matrix, score: int, reading: Reading) -> bool:
     """More than a likely sign in the labels turns the table."""
     if asides.transposes(table.marks) or reading.options.transpose:
         reading.because("the matrix is transposed")
         return True
     if reading.options.as_is:
         return False
-    score = labels.agent_signs(matrix.titles, matrix.captions[1]) - labels.agent_signs(
-        matrix.names, matrix.captions[0]
-    )
-    score += asides.signs_of_goods_in_rows(matrix.remarks) + LIKELY * bool(table.fields.get(FRAME_OF_DICT))
     if score == WEAK:
-        reading.note(
-            "the labels may put the agents in columns, and the rows are read as agents", {"transpose": True}
-        )
+        reading.note("the labels may put the agents in columns, and the rows are read as agents", TRANSPOSED)
     if score >= LIKELY and matrix.names and matrix.titles:  # people have capitals
         score += WEAK * (matrix.titles[0].istitle() - matrix.names[0].istitle())
     if score == LIKELY:
-        raise Doubt("the labels or the text suggest that goods are in rows", {"transpose": True}, AS_IS)
+        raise Doubt("the labels or the text suggest that goods are in rows", TRANSPOSED, AS_IS)
     if score > LIKELY:
         reading.because("the labels put the goods in rows, so the matrix is transposed")
     return score > LIKELY
+
+
+def _have_one_sum(lines: Iterable[Sequence[Any]]) -> bool:
+    sums = [sum(map(approximate, line)) for line in lines]
+    return len(sums) > 1 and math.isclose(min(sums), max(sums))
 
 
 class _Sheet:
     """The values, with agents on side 0 and goods on side 1."""
 
     def __init__(self, table: Table, matrix: Matrix, turned: bool, reading: Reading) -> None:
-        self.reading, self.left_out = reading, list[str]()
+        self.reading, self.turned, self.left_out = reading, turned, list[str]()
         self.copies: list[Any] | None = None
         self.cells = list(zip(*matrix.cells)) if turned else matrix.cells
         self.place = (lambda i, g: matrix.place(g, i)) if turned else matrix.place
@@ -213,8 +221,27 @@ def _instance(rows: list[list[Any]], agents: Any, reading: Reading, **more: Any)
     return Found(Instance(rows, [agents[k] for k in kept], **more), rows)
 
 
-def _sheet(table: Table, matrix: Matrix, reading: Reading) -> _Sheet:
-    sheet = _Sheet(table, matrix, _goods_in_rows(table, matrix, reading), reading)
+def _question_direction(table: Table, sheet: _Sheet, rows: list[list[Any]]) -> None:
+    """No label or remark says which way the table runs, but its sums or its shape may. Points add up by agent."""
+    given = [label for side in sheet.labels for label in side or ()]
+    is_named, is_tall = any(map(is_word, given)), len(rows) > len(rows[0])
+    sum_row, sum_column = (any(found.role == "sum" for found in side) for side in sheet.meanings)
+    is_declared = any(isinstance(x, Name) for x in given) or (table.typed and not (is_named or table.marks))
+    if is_declared or sheet.copies or (sum_column and not sum_row) or _have_one_sum(rows):
+        return
+    equal = _have_one_sum(zip(*rows))
+    if equal and is_named and (is_tall or sum_row) and not table.typed:
+        cause = "the columns have equal sums, so they may be the agents, unless 'agent' heads the first one"
+        raise Doubt(cause, TRANSPOSED, *[AS_IS] * (not sheet.left_out))
+    if equal or (sum_row and not sum_column and sheet.labels[1]):
+        sign = "have equal sums" if equal else "are summed"
+        sheet.reading.note(f"the columns {sign} as if they were agents, and are read as goods", TRANSPOSED)
+    elif is_named and is_tall:
+        sheet.reading.note("there are more rows than columns, and the rows are read as agents", TRANSPOSED)
+
+
+def _sheet(table: Table, matrix: Matrix, score: int, reading: Reading) -> _Sheet:
+    sheet = _Sheet(table, matrix, _goods_in_rows(table, matrix, score, reading), reading)
     for side, meanings in enumerate(sheet.meanings):
         for k in (k for k, found in enumerate(meanings) if found.role != "names"):
             sheet.account_for(side, k)
@@ -230,7 +257,8 @@ def understood(table: Table, reading: Reading) -> Found:
         with located("the value of ε"):
             reading = reading.using(epsilon=formula_value(epsilon, reading))
     matrix, fields = laid_out(table, reading), table.fields | {FRAME_OF_DICT: None}
-    sheet, remarks = _sheet(table, matrix, reading), list(matrix.remarks)
+    score = _signs_of_goods_in_rows(table, matrix)
+    sheet, remarks = _sheet(table, matrix, score, reading), list(matrix.remarks)
     names = [sheet.names(0, ""), sheet.names(1, "g") if table.utility_class == "additive" else None]
     for side, noun in enumerate(("agents", "goods")):
         listed = fields.pop(noun, None)
@@ -245,9 +273,16 @@ def understood(table: Table, reading: Reading) -> Found:
     copies = fields.pop("copies", sheet.copies)
     copies = None if reading.options.valuations_only else _copies(copies, list(map(str, names[1] or ())))
     more = {"goods": names[1], "utility_class": table.utility_class, "copies": copies}
-    found = _instance(sheet.rows(), names[0], reading, **more)
+    found = _instance(rows := sheet.rows(), names[0], reading, **more)
     known = {*found.instance.agents, *found.instance.goods, "0", "1"}
     remarks += [x for key, value in fields.items() for x in asides.field_remarks(key, value, known, reading)]
     asides.require_harmless(remarks, len(names[0] or ()), found.instance, reading)
+    is_stated = asides.put_agents_in_rows(remarks, is_square=found.instance.n == found.instance.m)
+    if (
+        abs(score) <= WEAK
+        and found.instance.additive
+        and not (is_stated or sheet.turned or reading.options.as_is)
+    ):
+        _question_direction(table, sheet, rows)
     left_out = [*matrix.left_out, *sheet.left_out, *(quoted(x.content) for x in remarks if x.content)]
     return replace(found, left_out=left_out, is_ours=table.is_ours)

@@ -47,7 +47,7 @@ def test_a_short_row_is_named_by_its_line(cli, text):
     assert "ragged rows: line 3" in cli("export", written(text)).err
 
 
-@pytest.mark.parametrize("name", ["comment_word.py", "preferred.md"])
+@pytest.mark.parametrize("name", ["comment_word.py", "preferred.md", "asset_corner.csv", "fair_share.csv"])
 def test_the_first_flag_that_is_advised_gives_the_right_reading(cli, name):
     result = cli("export", written(text_of(name), name))
     assert result.status == 2
@@ -56,3 +56,41 @@ def test_the_first_flag_that_is_advised_gives_the_right_reading(cli, name):
 
 def test_a_word_in_a_comment_can_be_overruled(cli):
     assert advice_in(cli("export", written("V = [[8, 3], [2, 9]]\n# a run costs little")).err) == [["--as-is"]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Bien,Léa,Tom\nPiano,50,20\nHorloge,30,45\nTapis,20,36",
+        "Husband,Wife\n50,20\n30,45\n20,36",
+        '{"Piano": {"Ada": 5, "Ben": 2}, "Rug": {"Ada": 3, "Ben": 4}, "Bed": {"Ada": 2, "Ben": 4}}',
+        ",Ada,Ben\nPiano,0.7,0.4\nClock,0.3,0.6",
+        ",Ada,Ben\nPiano,8,2\nClock,3,8\nTotal,11,10",
+        "50,20\n30,45\n20,35",
+        "V = [[50, 20], [30, 45], [20, 35]]",
+    ],
+)
+def test_a_table_that_may_run_the_other_way_gets_a_note(cli, text):
+    result = cli("export", written(text))
+    assert result.status == 0 and advice_in(result.err.splitlines()[0]) == [["--transpose"]]
+    assert "adversary:" not in cli("export typed.txt --transpose").err
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "agent,car,boat\nAnn,50,20\nBo,30,45\nCy,20,35",
+        ",g1,g2\nAnn,50,20\nBo,30,45\nCy,20,35",
+        "# one row per agent\n,car,boat\nAnn,50,20\nBo,30,45\nCy,20,35",
+        "3 agents\n,car,boat\nAnn,50,20\nBo,30,45\nCy,20,35",
+        ",car,boat\nAnn,50,50\nBo,30,70\nCy,20,80",
+        ",car,boat,Total\nAnn,5,2,7\nBo,3,1,4\nCy,2,7,9",
+        "agent,good,value\nAnn,car,5\nAnn,van,2\nBo,car,3\nBo,van,1\nCy,car,2\nCy,van,7",
+        '{"valuations": {"Ann": [50, 20], "Bo": [30, 45], "Cy": [20, 35]}}',
+        "[[50, 20], [30, 45], [20, 35]]",
+        "50,20\n30,45\n20,36",
+    ],
+)
+def test_a_table_that_says_which_way_it_runs_gets_no_note(cli, text):
+    assert read_instance(written(text)).n == 3
