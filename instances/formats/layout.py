@@ -298,6 +298,21 @@ class _Columns:
         else:
             self.reading.note(f"{self.called(k)} looks like ids, and is read as utilities", {"row_names": True})
 
+    def require_no_counter(self, k: int) -> None:
+        """A column that numbers the rows, maybe afresh in each run, is the sign of a program's log."""
+        column, title = self.cells[k], self.titles[k] or ""
+        count = len(set(column))
+        if not _counts_up(column[:count]) or (count < len(column) and column[count : count + 2] != column[:2]):
+            return
+        if (labels.symbol(title) and not labels.is_good_label(title)) or _equal_sums(self.body):
+            return
+        has_constant = any(len(set(other)) == 1 for other in self.cells)
+        cause = f"{self.called(k)} numbers the rows, so not every column may be a good"
+        if (count > 2) + (len(column) > count + 2) + has_constant + labels.is_corner(title) > 1:
+            raise Doubt(cause, labels.AS_IS)
+        if count > 2:
+            self.reading.note(f"{self.called(k)} counts up, and is read as utilities")
+
     def _text_may_be_values(self, k: int) -> bool:
         """Whether a column of text from the k-th on has an unknown such as M, or a value that we cannot read."""
         texts = (self.cells[other] for other in self.open if other >= k and _is_text(self.cells[other]))
@@ -378,6 +393,9 @@ def laid_out(table: Table, reading: Reading) -> Matrix:
     values = [k for k in columns.open if k != names and columns.holds_values(k)]
     if not values:
         raise InputError("there are no utilities beside the names")
+    if header and names is None and not (reading.options.as_is or reading.options.id_columns):
+        for k in values[_counts_up(columns.cells[0]) :]:  # such a first column has been judged as ids
+            columns.require_no_counter(k)
     corner = "" if names is None else columns.titles[names] or ""
     if (
         (titled := labels.symbol(corner))

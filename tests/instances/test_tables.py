@@ -94,3 +94,22 @@ def test_a_table_that_may_run_the_other_way_gets_a_note(cli, text):
 )
 def test_a_table_that_says_which_way_it_runs_gets_no_note(cli, text):
     assert read_instance(written(text)).n == 3
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        text_of("experiment.csv"),
+        "lauf,gut,wert_a,wert_b\n7,1,8,2\n7,2,3,9\n7,3,5,4",
+        "rep,pos,ann,bo\n0,0,8,2\n0,1,3,9\n0,2,5,4\n1,0,1,1\n1,1,7,2\n1,2,6,6",
+        "m,item,ann,bo\n2,0,8,2\n2,1,3,9",
+    ],
+)
+def test_a_log_is_not_read_as_a_matrix(cli, text):
+    with pytest.raises(InputError, match="numbers the rows"):
+        read_instance(written(text))
+
+
+def test_a_column_that_only_counts_up_gets_a_note(cli):
+    result = cli("export", written("car,boat,van\n8,1,2\n3,2,9\n5,3,4"))
+    assert result.status == 0 and "column 'boat' counts up" in result.err
