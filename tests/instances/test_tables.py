@@ -47,7 +47,9 @@ def test_a_short_row_is_named_by_its_line(cli, text):
     assert "ragged rows: line 3" in cli("export", written(text)).err
 
 
-@pytest.mark.parametrize("name", ["comment_word.py", "preferred.md", "asset_corner.csv", "fair_share.csv"])
+@pytest.mark.parametrize(
+    "name", ["comment_word.py", "preferred.md", "asset_corner.csv", "fair_share.csv", "grouped.txt"]
+)
 def test_the_first_flag_that_is_advised_gives_the_right_reading(cli, name):
     result = cli("export", written(text_of(name), name))
     assert result.status == 2
@@ -113,3 +115,23 @@ def test_a_log_is_not_read_as_a_matrix(cli, text):
 def test_a_column_that_only_counts_up_gets_a_note(cli):
     result = cli("export", written("car,boat,van\n8,1,2\n3,2,9\n5,3,4"))
     assert result.status == 0 and "column 'boat' counts up" in result.err
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["[[4,200, 90], [60, 2,125]]", "v1 = (4,200, 90)\nv2 = (60, 2,125)", "- - [4,200, 90]\n  - [60, 2,125]"],
+)
+def test_a_bare_comma_among_spaced_ones_may_group_thousands(cli, text):
+    assert advice_in(cli("export", written(text)).err) == [
+        ["--delimiter", "comma-space"],
+        ["--delimiter", "comma"],
+    ]
+    assert read_instance("typed.txt", delimiter="comma-space").rows == Instance([[4200, 90], [60, 2125]]).rows
+    assert read_instance("typed.txt", delimiter="comma").m == 3
+
+
+@pytest.mark.parametrize(
+    "text", ["[[4,200,90], [60,2,125]]", "[[4, 200, 90], [60,2,125]]", "[4,200,90; 60,2,125]"]
+)
+def test_commas_of_one_kind_part_values(cli, text):
+    assert read_instance(written(text)).m == 3
