@@ -101,7 +101,7 @@ def _with_commented_rows(grid: Grid, comments: _Comments, delimiter: str, readin
     data, rows = [(line, row) for line, row in grid if any(map(is_number, row))], list(grid)
     has_names = bool(data) and is_word(data[-1][1][0])
     for line, comment in list(comments.items()) if data else ():
-        cells = next(delimiters.split(comment.lstrip("#%/ "), delimiter, strict=False), (0, []))[1]
+        cells = next(delimiters.split(comment.lstrip("#%/ "), delimiter), (0, []))[1]
         if len(cells) != len(data[-1][1]) or comment[:1] not in "#%/":
             continue
         if line == grid[0][0] - 1 == data[0][0] - 1 and all(map(is_word, cells)):
@@ -150,7 +150,8 @@ def is_our_export(text: str) -> bool:
 
 def table(text: str, reading: Reading) -> Table:
     if declared := re.match(r'"?sep=(.)"?\n', text):
-        return Table(bounded(delimiters.split(text[declared.end() - 1 :], declared[1])), delimiter=declared[1])
+        rows = delimiters.split(text[declared.end() - 1 :], declared[1], strict=True)
+        return Table(bounded(rows), delimiter=declared[1])
     lines, ours = text.split("\n"), is_our_export(text)
     if not ours and any(_is_rule(line) and "|" in below for line, below in pairwise(lines)):
         return _markdown(lines, reading)

@@ -34,7 +34,7 @@ def words(line: str) -> list[str]:
     return list(map(" ".join, cells))
 
 
-def split(text: str, delimiter: str, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
+def split(text: str, delimiter: str, strict: bool = False) -> Iterator[tuple[int, list[str]]]:
     """``strict`` refuses a quote that is never closed, and anything but spaces after a closing one."""
     text = re.sub(rf'(?m)("[^"]*+")(?: ++(?={re.escape(delimiter)}|$))?', r"\1", text)
     lines = (line.strip().replace("\t", " ") if delimiter == " " else line for line in io.StringIO(text))
@@ -78,9 +78,7 @@ def with_whole_names(grid: Grid, lines: list[str]) -> Grid:
 def _sample(text: str, delimiter: str) -> _Rows:
     """The first rows that have numbers."""
     try:
-        rows = [
-            row for _, row in islice(split(text[:_SAMPLE_CHARACTERS], delimiter, strict=False), SAMPLE_ROWS)
-        ]
+        rows = [row for _, row in islice(split(text[:_SAMPLE_CHARACTERS], delimiter), SAMPLE_ROWS)]
     except InputError:
         return []
     return [_with_whole_name(row) if delimiter == " " else row for row in rows if any(map(is_number, row))]
@@ -129,7 +127,7 @@ def chosen(text: str, reading: Reading) -> str:
 
 def cut(lines: list[str], delimiter: str, reading: Reading) -> Grid:
     """A delimiter that the user has not named may not cut a number such as $1,200 or 1 000."""
-    grid = bounded(split("\n".join(lines), delimiter))
+    grid = bounded(split("\n".join(lines), delimiter, strict=True))
     for line, row in grid if delimiter in (",", " ") and not reading.options.delimiter else ():
         for start, end in (pair for pair in pairwise(row) if len(pair[1]) == 3 and pair[1].isdigit()):
             padded = end[0] == "0" and len(start) < 3 and start.isdigit()
