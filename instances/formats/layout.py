@@ -388,7 +388,7 @@ def laid_out(table: Table, reading: Reading) -> Matrix:
         matrix = _pivoted(replace(table, remarks=[*table.remarks, title]), body, *long)
         return replace(matrix, captions=(columns.titles[long[0]] or "", columns.titles[long[1]] or ""))
     names = columns.names()
-    if table.delimiter == " " and names is not None and len({row[names] for _, row in body}) == 1 < len(body):
+    if names is not None and len({row[names] for _, row in body}) == 1 < len(body) and table.delimiter == " ":
         raise UnknownFormat(f"each row has {quoted(body[0][1][names])} in place of a name")
     values = [k for k in columns.open if k != names and columns.holds_values(k)]
     if not values:

@@ -39,23 +39,20 @@ class Found:
         return f"{self.instance.n} agents and {self.instance.size} good{'s' * (self.instance.size > 1)}"
 
 
-def _signs_of_goods_in_rows(table: Table, matrix: Matrix) -> int:
-    beside, above = matrix.captions
-    score = labels.agent_signs(matrix.titles, above) - labels.agent_signs(matrix.names, beside)
-    return (
-        score + asides.signs_of_goods_in_rows(matrix.remarks) + LIKELY * bool(table.fields.get(FRAME_OF_DICT))
-    )
-
-
-def _goods_in_rows(table: Table, matrix: Matrix, score: int, reading: Reading) -> bool:
-    """More than a likely sign in the labels turns the table."""
+def _goods_in_rows(table: Table, matrix: Matrix, reading: Reading) -> bool | None:
+    """More than a likely sign in the labels turns the table. ``None`` is for labels that say little or nothing."""
     if asides.transposes(table.marks) or reading.options.transpose:
         reading.because("the matrix is transposed")
         return True
     if reading.options.as_is:
         return False
+    beside, above = matrix.captions
+    score = labels.agent_signs(matrix.titles, above) - labels.agent_signs(matrix.names, beside)
+    score += asides.signs_of_goods_in_rows(matrix.remarks) + LIKELY * bool(table.fields.get(FRAME_OF_DICT))
     if score == WEAK:
         reading.note("the labels may put the agents in columns, and the rows are read as agents", TRANSPOSED)
+    if abs(score) <= WEAK:
+        return None
     if score >= LIKELY and matrix.names and matrix.titles:  # people have capitals
         score += WEAK * (matrix.titles[0].istitle() - matrix.names[0].istitle())
     if score == LIKELY:
@@ -74,7 +71,7 @@ class _Sheet:
     """The values, with agents on side 0 and goods on side 1."""
 
     def __init__(self, table: Table, matrix: Matrix, turned: bool, reading: Reading) -> None:
-        self.reading, self.turned, self.left_out = reading, turned, list[str]()
+        self.reading, self.left_out = reading, list[str]()
         self.copies: list[Any] | None = None
         self.cells = list(zip(*matrix.cells)) if turned else matrix.cells
         self.place = (lambda i, g: matrix.place(g, i)) if turned else matrix.place
@@ -85,6 +82,11 @@ class _Sheet:
         self.mark = "point" if table.typed else decimal_mark(cells, table.delimiter, reading)
         self.meanings = [self._meanings(side) for side in (0, 1)]
         self.kept = [[k for k, found in enumerate(side) if found.role == "names"] for side in self.meanings]
+        for side, meanings in enumerate(self.meanings):
+            for k in (k for k, found in enumerate(meanings) if found.role != "names"):
+                self.account_for(side, k)
+        for side in (1, 0) if all(self.kept) and table.row_names is not False else ():
+            self.check_last(side)
 
     def _meanings(self, side: int) -> list[labels.Meaning]:
         given, options = self.labels[side], self.reading.options
@@ -240,16 +242,6 @@ def _question_direction(table: Table, sheet: _Sheet, rows: list[list[Any]]) -> N
         sheet.reading.note("there are more rows than columns, and the rows are read as agents", TRANSPOSED)
 
 
-def _sheet(table: Table, matrix: Matrix, score: int, reading: Reading) -> _Sheet:
-    sheet = _Sheet(table, matrix, _goods_in_rows(table, matrix, score, reading), reading)
-    for side, meanings in enumerate(sheet.meanings):
-        for k in (k for k, found in enumerate(meanings) if found.role != "names"):
-            sheet.account_for(side, k)
-    for side in (1, 0) if all(sheet.kept) and table.row_names is not False else ():
-        sheet.check_last(side)
-    return sheet
-
-
 def understood(table: Table, reading: Reading) -> Found:
     reading = reading.using(**table.options) if table.options else reading
     if reading.options.epsilon is None and (epsilon := asides.epsilon(table.remarks)):
@@ -257,8 +249,8 @@ def understood(table: Table, reading: Reading) -> Found:
         with located("the value of ε"):
             reading = reading.using(epsilon=formula_value(epsilon, reading))
     matrix, fields = laid_out(table, reading), table.fields | {FRAME_OF_DICT: None}
-    score = _signs_of_goods_in_rows(table, matrix)
-    sheet, remarks = _sheet(table, matrix, score, reading), list(matrix.remarks)
+    turned = _goods_in_rows(table, matrix, reading)
+    sheet, remarks = _Sheet(table, matrix, bool(turned), reading), list(matrix.remarks)
     names = [sheet.names(0, ""), sheet.names(1, "g") if table.utility_class == "additive" else None]
     for side, noun in enumerate(("agents", "goods")):
         listed = fields.pop(noun, None)
@@ -277,12 +269,7 @@ def understood(table: Table, reading: Reading) -> Found:
     known = {*found.instance.agents, *found.instance.goods, "0", "1"}
     remarks += [x for key, value in fields.items() for x in asides.field_remarks(key, value, known, reading)]
     asides.require_harmless(remarks, len(names[0] or ()), found.instance, reading)
-    is_stated = asides.put_agents_in_rows(remarks, is_square=found.instance.n == found.instance.m)
-    if (
-        abs(score) <= WEAK
-        and found.instance.additive
-        and not (is_stated or sheet.turned or reading.options.as_is)
-    ):
+    if turned is None and found.instance.additive and not asides.put_agents_in_rows(remarks, found.instance):
         _question_direction(table, sheet, rows)
     left_out = [*matrix.left_out, *sheet.left_out, *(quoted(x.content) for x in remarks if x.content)]
     return replace(found, left_out=left_out, is_ours=table.is_ours)

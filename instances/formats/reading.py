@@ -11,19 +11,9 @@ from instances.errors import InputError, located, require_count
 from instances.formats.doubts import Doubt, Reading, settled
 from instances.formats.meaning import Found, understood
 from instances.formats.options import ReadOptions
-from instances.formats.parsers import (
-    blocks,
-    code,
-    delimited,
-    delimiters,
-    documents,
-    html,
-    latex,
-    shapes,
-    workbook,
-)
+from instances.formats.parsers import blocks, code, delimited, documents, html, latex, shapes, workbook
 from instances.formats.table import Table, require_small
-from instances.formats.text import as_pasted, decode, read_bytes
+from instances.formats.text import as_pasted, decode, read_bytes, ungrouped
 from instances.instance import Instance
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".instance", ".alt")
@@ -58,7 +48,7 @@ def _text_tables(text: str, suffix: str, reading: Reading) -> list[Table]:
     if suffix in (".soc", ".soi", ".toc", ".toi", ".cat") or _PREFLIB.search(text[:_START]):
         raise InputError("these are PrefLib rankings, not utilities")
     if suffix == ".json" or _JSON.match(text[:_START]):
-        return _json_or_code(delimiters.with_whole_numbers(text, reading), suffix, reading)
+        return _json_or_code(ungrouped(text, reading.options.delimiter), suffix, reading)
     require_small(text)
     if suffix in (".instance", ".alt"):
         return blocks.matrices(delimited.table(text, reading.using(delimiter="space")), reading, sized=True)
@@ -66,14 +56,14 @@ def _text_tables(text: str, suffix: str, reading: Reading) -> list[Table]:
         return _batch(text, batch.end(), reading)
     if not delimited.is_our_export(text):
         if suffix in (".yaml", ".yml", ".toml") or _YAML.search(text[:_START]):
-            text = delimiters.with_whole_numbers(text, reading)
+            text = ungrouped(text, reading.options.delimiter)
             return shapes.tables(documents.parse_settings(text, suffix == ".toml"), reading)
         if latex.has_table(text):
             return latex.tables(text, reading)
         if html.is_html(text):
             return html.tables(text)
         if code.is_code(text := as_pasted(latex.without_markup(text))):
-            return code.tables(delimiters.with_whole_numbers(text, reading), suffix, reading)
+            return code.tables(ungrouped(text, reading.options.delimiter), suffix, reading)
     return blocks.matrices(delimited.table(text, reading), reading)
 
 

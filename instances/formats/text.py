@@ -8,6 +8,7 @@ from functools import partial
 import chardet
 
 from instances.errors import InputError, InputWarning, quoted
+from instances.formats.doubts import Doubt, either
 from instances.limits import MAX_FILE_BYTES
 
 _ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
@@ -22,6 +23,8 @@ _PROMPT = re.compile(
 )
 _FRAMES = str.maketrans(dict.fromkeys("│┃║", "|") | dict.fromkeys("⎛⎜⎝⎞⎟⎠⎡⎢⎣⎤⎥⎦", " "))
 _BULLET = re.compile(r"(?m)^ *+[-*•] (?=[^\d\s]|\d+[:.] )")
+_LIST = re.compile(r"[\[({][\d\s,.$€£]*+[])}]")
+_GROUPED = re.compile(r"(?<![\w.,])[1-9]\d{0,2}(,\d{3})+(?!,?\d)")
 
 
 def read_bytes(path: str) -> bytes:
@@ -67,3 +70,12 @@ def as_pasted(text: str) -> str:
         text = re.sub(r"(?m)^\|\+|^\|\}.*", "", re.sub(r"(?m)^(\{\||\|-).*", "---", text))
         text = re.sub(r"(?<=[^-\n])\n[|!]|\|\||!!|(?<=\n)!", "|", text)
     return _BULLET.sub("", text) if len(_BULLET.findall(text)) > 1 else text
+
+
+def ungrouped(text: str, delimiter: str | None) -> str:
+    """In a list that is parted by a comma and a space, a bare comma may group thousands: ``[4,200, 90]``."""
+    if delimiter == "comma-space":
+        return _GROUPED.sub(lambda number: number[0].replace(",", ""), text)
+    if delimiter is None and (number := _GROUPED.search("".join(x for x in _LIST.findall(text) if ", " in x))):
+        raise Doubt(f"{quoted(number[0])} may be a single value", *either("delimiter", "comma-space", "comma"))
+    return text

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.instances.test_typed import written
+from adversary import InputError, Instance, read_instance
+from tests.instances.test_typed import advice_in, rows_of, written
 
 CASES = {
     case["name"]: case
@@ -23,7 +24,7 @@ def text_of(name):
         *map(text_of, ["quoted.md", "spaced_names.txt", "table.typ"]),
         "<agent><v>8</v><v>3</v></agent>\n<agent><v>2</v><v>9</v></agent>",
         "(instance\n (agent ann (values 8 3 5))\n (agent bo (values 2 9 4)))",
-        "INSERT INTO v VALUES ('Ann', 8, 3);\nINSERT INTO v VALUES ('Bo', 2, 9);",
+        "value(ann, car, 8).\nvalue(ann, van, 3).\nvalue(bo, car, 2).\nvalue(bo, van, 9).",
         "||agent||a||b||\n|Ann|8|3|\n|Bo|2|9|",
         "car boat\nSpieler 1 8 3\nSpieler 2 2 9",
     ],

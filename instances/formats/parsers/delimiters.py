@@ -16,8 +16,6 @@ from instances.formats.table import SAMPLE_ROWS, Grid, bounded
 
 _SAMPLE_CHARACTERS = 200_000
 _OPERATORS = ("+", "-", "−", "*", "/")
-_FLAT_LIST = re.compile(r"[\[({][^][(){}\"']*+[])}]")
-_GROUPED = re.compile(r"(?<![\w.,])[1-9]\d{0,2}(,\d{3})+(?!,?\d)")
 _Rows = list[list[str]]
 
 
@@ -136,16 +134,3 @@ def cut(lines: list[str], delimiter: str, reading: Reading) -> Grid:
             ) and start + delimiter + end in lines[line - 1]:
                 raise InputError(f"line {line}: {quoted(start + delimiter + end)} may be one value or two")
     return grid
-
-
-def with_whole_numbers(text: str, reading: Reading) -> str:
-    """In a list that is parted by a comma and a space, a bare comma may group thousands: ``[4,200, 90]``."""
-    lists = (found for found in _FLAT_LIST.findall(text) if ", " in found)
-    if not (grouped := next(filter(None, map(_GROUPED.search, lists)), None)):
-        return text
-    if reading.options.delimiter is None:
-        raise Doubt(
-            f"{quoted(grouped[0])} may be one value or two", *either("delimiter", "comma-space", "comma")
-        )
-    is_whole = reading.options.delimiter == "comma-space"
-    return _GROUPED.sub(lambda number: number[0].replace(",", ""), text) if is_whole else text

@@ -21,12 +21,9 @@ def _sheet_rows(saved: Any, written: Any, unsaved: dict[str, str]) -> Iterator[t
         for cell, source in zip(row, sources):
             if source.data_type == "f" and cell.value is None and cell.data_type != "str":  # "str": it gave ""
                 unsaved.setdefault(saved.title, source.coordinate)
-        values = (cell.value for cell in row)
         # A spreadsheet keeps 15 digits: a cell that shows 0.3 may hold 0.30000000000000004.
-        yield (
-            line,
-            ["" if x is None else f"{x:.15g}" if isinstance(x, float) else str(x).strip() for x in values],
-        )
+        values = (f"{cell.value:.15g}" if isinstance(cell.value, float) else cell.value for cell in row)
+        yield line, ["" if value is None else str(value).strip() for value in values]
 
 
 def table(data: bytes, sheet: str | None) -> Table:
