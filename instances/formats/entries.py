@@ -95,12 +95,9 @@ def starts_like_number(cell: str) -> bool:
 
 def is_damaged(cell: str) -> bool:
     """Whether a word is surely no name, but a value that is missing or that we cannot read."""
-    if re.fullmatch(r"[<>=≻≥≤~*+/&]+", cell):
-        return type(cell) is not Name
     may_be_name = re.fullmatch(r"[\d.]{1,20}[ -]?[A-Za-z]{2}[\w ]*", cell)  # 2nd, 3 chairs
-    return type(cell) is not Name and (
-        cell.lower() in _MISSING or (starts_like_number(cell) and not may_be_name)
-    )
+    is_no_name = cell.lower() in _MISSING or bool(re.fullmatch(r"[<>=≻≥≤~*+/&]+", cell))
+    return type(cell) is not Name and (is_no_name or (starts_like_number(cell) and not may_be_name))
 
 
 def require_no_gap(cells: Iterable[str]) -> None:

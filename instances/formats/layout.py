@@ -58,13 +58,11 @@ def _is_numbering(cells: Sequence[str]) -> bool:
 
 def _look_like_ids(cells: Sequence[str], rest: Sequence[Sequence[str]]) -> bool:
     """They count up, or are distinct whole numbers far above every other value."""
-    if len(cells) < 2 or len(set(cells)) < len(cells) or not all(cell.isdigit() for cell in cells):
-        return _counts_up(cells, True)
-    least = min(_numbers(cells), default=0)
+    distinct = len(set(cells)) == len(cells) > 1 and all(cell.isdigit() for cell in cells)
+    least = min(_numbers(cells), default=0) if distinct else 0
     others = (_numbers([cell]) for row in rest for cell in row if is_number(cell))
-    return _counts_up(cells, True) or (
-        least >= _LEAST_CODE and all(x and _CODE_RATIO * x[0] < least for x in others)
-    )
+    are_codes = least >= _LEAST_CODE and all(x and _CODE_RATIO * x[0] < least for x in others)
+    return are_codes or _counts_up(cells, True)
 
 
 def _equal_sums(grid: Grid) -> bool:
@@ -214,12 +212,10 @@ class _Columns:
 
     def long(self) -> tuple[int, int, int] | None:
         """The columns of the agent, the good and the value, if each row holds one utility."""
-        if self.options.long is False or (len(self.open) != 3 and not self.options.long):
+        if self.options.long and len(self.open) != 3:
+            raise InputError(f"a long table has 3 columns (agent, good, value), and this has {len(self.open)}")
+        if self.options.long is False or len(self.open) != 3:
             return None
-        if len(self.open) != 3:
-            raise InputError(
-                f"a long table has 3 columns, agent, good and value, and this has {len(self.open)}"
-            )
         roles = (labels.is_agent_label, labels.is_good_label, labels.is_value_label)
         titled = [next((k for k in self.open if self.titled(k, label)), None) for label in roles]
         rest = sorted((k for k in self.open if k not in titled), key=lambda k: not _is_text(self.cells[k]))
@@ -249,17 +245,12 @@ class _Columns:
             if self.short:
                 raise InputError("ragged rows: the header is one cell short")
             return None
-        labelled = [
-            k for k in self.open if self.titled(k, labels.is_corner) and all(map(is_word, self.cells[k]))
-        ]
-        if (
-            labelled
-            and not (_is_text(self.cells[first]) and not self.titled(first, labels.is_bookkeeping))
-            and not self.table.row_names
-            and not self.short
-        ):
-            self.reading.because(f"{self.called(labelled[0])} has a label and words, so it holds the names")
-            return labelled[0]
+        first_is_names = _is_text(self.cells[first]) and not self.titled(first, labels.is_bookkeeping)
+        if not (first_is_names or self.table.row_names or self.short):
+            for k in self.open:
+                if self.titled(k, labels.is_corner) and all(map(is_word, self.cells[k])):
+                    self.reading.because(f"{self.called(k)} has a label and words, so it holds the names")
+                    return k
         return first if known or self._first_holds_names(first) else None
 
     def _first_holds_names(self, k: int) -> bool:
@@ -320,21 +311,19 @@ class _Columns:
         return unknowns or any(starts_like_number(cell) for column in texts for cell in column)
 
     def holds_values(self, k: int) -> bool:
-        if self.titled(k, labels.is_bookkeeping) and _is_text(self.cells[k]):
+        column, called, is_text = self.cells[k], self.called(k), _is_text(self.cells[k])
+        if is_text and self.titled(k, labels.is_bookkeeping):
             return False
-        if _is_text(self.cells[k]) and not any(starts_like_number(x) or is_damaged(x) for x in self.cells[k]):
+        if is_text and not any(starts_like_number(x) or is_damaged(x) for x in column):
             if self.options.text_columns is None:
-                word = next(filter(is_word, self.cells[k]))
                 remedies = [] if self._text_may_be_values(k) else [{"text_columns": "drop"}]
-                raise Doubt(f"{self.called(k)} holds text, such as {quoted(word)}", *remedies)
+                raise Doubt(f"{called} holds text, such as {quoted(next(filter(is_word, column)))}", *remedies)
             return False
         if self.titled(k, labels.is_id) and not (k == 0 and self.options.row_names is False):
             if self.options.id_columns is None:
-                raise Doubt(
-                    f"{self.called(k)} may hold ids or utilities", *either("id_columns", "drop", "keep")
-                )
+                raise Doubt(f"{called} may hold ids or utilities", *either("id_columns", "drop", "keep"))
             return self.options.id_columns == "keep"
-        return not (_is_text(self.cells[k]) and self.options.text_columns)
+        return not (is_text and self.options.text_columns)
 
 
 def _pivoted(table: Table, body: Grid, agent: int, good: int, value: int) -> Matrix:

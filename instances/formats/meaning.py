@@ -92,11 +92,9 @@ class _Sheet:
         given, options = self.labels[side], self.reading.options
         if given is None or options.as_is:
             return [labels.Meaning("names", [label]) for label in given or [""] * self.sizes[side]]
-        found = list(map(labels.Axis(given, side == 0).meaning, given))
-        keep = options.totals == "keep"
-        return [
-            labels.Meaning("names", [x]) if keep and y.role in _SUMMARISE else y for x, y in zip(given, found)
-        ]
+        found = map(labels.Axis(given, side == 0).meaning, given)
+        kept = _SUMMARISE if options.totals == "keep" else ()
+        return [labels.Meaning("names", [x]) if y.role in kept else y for x, y in zip(given, found)]
 
     def value(self, i: int, g: int) -> Any:
         if is_digits(cell := self.cells[i][g]):
@@ -151,22 +149,20 @@ class _Sheet:
         """Its label says nothing, but its numbers may show that the last row or column is something else."""
         k, options = self.kept[side][-1], self.reading.options
         label = self.meanings[side][k].names[0]
-        if len(self.kept[side]) < 4 or isinstance(label, Name) or labels.symbol(label) or options.as_is:
-            return
-        if options.totals == "keep":
+        is_plain = isinstance(label, Name) or labels.symbol(label) or options.as_is or options.totals == "keep"
+        if len(self.kept[side]) < 4 or is_plain:
             return
         called = f"the last {self.nouns[side]}"
         roles = ["sum", "mean"] if side == 0 and label and len(self.kept[1]) > 2 else ["sum"]
         if role := next((role for role in roles if self._is_summary(side, k, role)), None):
+            cause = f"{called} is the {role} of the others"
             if options.totals == "drop":
                 self.kept[side].pop()
                 self.left_out.append(called)
             elif len({cell for row in self.cells for cell in row}) >= _MANY_VALUES:
-                raise Doubt(f"{called} is the {role} of the others", *either("totals", "drop", "keep"))
+                raise Doubt(cause, *either("totals", "drop", "keep"))
             else:
-                self.reading.note(
-                    f"{called} is the {role} of the others, and is read as utilities", {"totals": "drop"}
-                )
+                self.reading.note(f"{cause}, and is read as utilities", {"totals": "drop"})
         elif side and all(self.cells[i][g].isdigit() for i in self.kept[0] for g in self.kept[1][:-1]):
             shares = [cell_value(str(self.value(i, k)), "point", self.reading) for i in self.kept[0]]
             if sum(shares) == 1 and max(shares) < 1 and label:
@@ -254,9 +250,7 @@ def understood(table: Table, reading: Reading) -> Found:
     names = [sheet.names(0, ""), sheet.names(1, "g") if table.utility_class == "additive" else None]
     for side, noun in enumerate(("agents", "goods")):
         listed = fields.pop(noun, None)
-        if isinstance(listed, Mapping) or (
-            isinstance(listed, list) and any(isinstance(x, Mapping) for x in listed)
-        ):
+        if any(isinstance(x, Mapping) for x in (listed if isinstance(listed, list) else [listed])):
             fields[noun] = listed
         elif str(listed).isdigit() or (isinstance(listed, list) and sheet.labels[side]):
             remarks.append(Aside(0, f"{len(listed) if isinstance(listed, list) else listed} {noun}"))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from instances.errors import InputError, quoted, require_choice
+from instances.errors import InputError, located, quoted, require_choice
 from instances.exact import parse_number
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
@@ -50,9 +50,7 @@ class ReadOptions:
             if getattr(self, name) is not None:
                 vars(self)[name] = bool(getattr(self, name))
         if self.epsilon is not None:
-            try:
+            with located("epsilon"):
                 vars(self)["epsilon"] = parse_number(self.epsilon)
-            except InputError as error:
-                raise InputError(f"epsilon: {error}") from None
             if self.epsilon < 0:
                 raise InputError(f"epsilon must not be negative, and is {quoted(self.epsilon)}")

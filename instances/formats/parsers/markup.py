@@ -63,9 +63,8 @@ def _converter() -> Callable[[str], str]:
             arguments = [self.nodelist_to_text([x]) if x else "" for x in nodes]
             if name in macros:
                 return macros[name][1](*map(str.strip, arguments))
-            return _SYMBOLS.get(name) or ("" if _DECORATION.fullmatch(name) else f"\\{name} ") + "".join(
-                arguments
-            )
+            kept = "" if _DECORATION.fullmatch(name) else f"\\{name} "
+            return _SYMBOLS.get(name) or kept + "".join(arguments)
 
     converter = Converter(known, strict_latex_spaces=True)
     return lambda text: str(converter.latex_to_text(text, latex_context=parsing, tolerant_parsing=False))
