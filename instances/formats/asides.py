@@ -81,9 +81,7 @@ def epsilon(remarks: Sequence[Aside]) -> str | None:
 
 def field_remarks(key: str, value: Any, names: set[str], reading: Reading) -> Iterator[Aside]:
     """A field's texts are comments. If it has a number for some agents or goods, it may change the instance."""
-    entries = list(
-        value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else [value]
-    )
+    entries = value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else [value]
     if key == "item_capacities" and all(str(x) == "1" for x in entries):
         return
     if is_result(key) or reading.options.valuations_only:

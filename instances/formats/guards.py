@@ -26,10 +26,8 @@ def guarded_names(agents: Sequence[str], goods: Sequence[str]) -> tuple[list[str
     """All are guarded, unless each is a plain word, or they are numbered as an instance's are by default."""
     sides = []
     for names, stem in ((agents, ""), (goods, "g")):
-        axis, default = (
-            labels.Axis(names, not stem),
-            all(re.fullmatch(f"{stem}[0-9]+", x) for x in names),
-        )
+        axis = labels.Axis(names, not stem)
+        default = all(re.fullmatch(f"{stem}[0-9]+", x) for x in names)
         misleading = labels.agent_signs(names) > 0 if stem else labels.agent_signs(names) < 0
         plain = not misleading and all(axis.meaning(name) == ("names", [name], ()) for name in names)
         sides.append([x if default else guarded(x, not plain) for x in names])

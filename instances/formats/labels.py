@@ -176,9 +176,7 @@ class Axis:
             self._complete -= self._lone_letters
         stem, count = stems.most_common(1)[0] if stems else ("", 0)
         self.series = stem if count >= max(2, len(labels) / 2) and _is_series(stem) else None
-        self._all_lists = all(
-            len(self._members[x]) > 1 or (self._members[x] == [] and "," in x) for x in labels
-        )
+        self._all_lists = all(len(x) > 1 or (not x and "," in label) for label, x in self._members.items())
         self._owners = Counter(found[0] for label in labels if (found := _OWNER.match(_normal(label))))
         self._lettered = any(re.fullmatch(r".*[_ ][abAB]", label[:LONGEST]) for label in labels)
 
@@ -212,9 +210,8 @@ class Axis:
             return Meaning("may be a bundle of other goods", (), [LEFT_OUT])
         costs = ("c", "d") if self._of_agents else ("c",) * isinstance(label, Typeset)
         if _is_chore(text) or self.series in costs:
-            return Meaning(
-                "may stand for chores or ranks, which are not utilities", (), [AS_IS] if symbol(label) else []
-            )
+            remedies = [AS_IS] if symbol(label) else []
+            return Meaning("may stand for chores or ranks, which are not utilities", (), remedies)
         if _is_formula(text) and not symbol(label):
             return Meaning("is no plain name, and is not understood")
         if self._of_agents and (owner := _OWNER.match(text)) and self._owners[owner[0]] > 1:

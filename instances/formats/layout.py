@@ -115,9 +115,8 @@ def _without_caption_beside(table: Table) -> tuple[Table, str]:
     if not (stretched and labels.is_corner(caption)) or any(map(is_number, first)):
         return table, ""
     grid = [(line, row[1:]) for line, row in table.grid]
-    return replace(
-        table, grid=grid, row_names=_is_numbering([row[0] for _, row in grid if row[0]]) or None
-    ), caption
+    numbered = _is_numbering([row[0] for _, row in grid if row[0]])
+    return replace(table, grid=grid, row_names=numbered or None), caption
 
 
 def _first_row(grid: Grid) -> int:
@@ -224,18 +223,13 @@ class _Columns:
         pairs = set(zip(self.cells[agent], self.cells[good]))
         repeats = len(agents) < len(pairs) and len(goods) < len(pairs) == len(self.cells[agent])
         wordy = _is_text(self.cells[agent]) or _is_text(self.cells[good])
-        if (
-            self.options.long
-            or (repeats and wordy)
-            or (None not in titled and len(self.titles[agent] or "") > 1)
-        ):
+        titled_in_words = None not in titled and len(self.titles[agent] or "") > 1
+        if self.options.long or (repeats and wordy) or titled_in_words:
             self.reading.because("each row has an agent, a good and a value, so this is a long table")
             return agent, good, value
         numbered = all(_counts_up(sorted(keys, key=lambda x: (len(x), x))) for keys in (agents, goods))
         if None not in titled or (repeats and numbered and len(pairs) == len(agents) * len(goods)):
-            raise Doubt(
-                "each row may be an agent, a good and a value, or one agent's utilities", *either("long")
-            )
+            raise Doubt("each row may be an agent, a good and a value, or a row of utilities", *either("long"))
         return None
 
     def names(self) -> int | None:
@@ -276,9 +270,8 @@ class _Columns:
     def _require_no_ids(self, k: int) -> None:
         column, rest = self.cells[k], self.cells[k + 1 :]
         cause = f"{self.called(k)} may hold numeric ids or utilities"
-        if self.titled(k, labels.is_id) or self.titled(
-            k, labels.is_good_label if self.options.transpose else labels.is_index
-        ):
+        heads_names = labels.is_good_label if self.options.transpose else labels.is_index
+        if self.titled(k, labels.is_id) or self.titled(k, heads_names):
             raise Doubt(cause, *either("row_names"))
         if not rest or not (_look_like_ids(column, rest) or self.titled(k, labels.is_corner)):
             return
@@ -330,9 +323,8 @@ def _pivoted(table: Table, body: Grid, agent: int, good: int, value: int) -> Mat
     given: dict[tuple[str, str], str] = {}
     for line, row in body:
         if (pair := (row[agent], row[good])) in given:
-            raise InputError(
-                f"{table.place(line)}: agent {quoted(pair[0])} has a second value for {quoted(pair[1])}"
-            )
+            who, what = map(quoted, pair)
+            raise InputError(f"{table.place(line)}: agent {who} has a second value for {what}")
         given[pair] = row[value]
     agents, goods = (list(dict.fromkeys(names)) for names in zip(*given))
     require_few(len(agents) * len(goods))
@@ -386,11 +378,8 @@ def laid_out(table: Table, reading: Reading) -> Matrix:
         for k in values[_counts_up(columns.cells[0]) :]:  # such a first column has been judged as ids
             columns.require_no_counter(k)
     corner = "" if names is None else columns.titles[names] or ""
-    if (
-        (titled := labels.symbol(corner))
-        and titled.stem in ("g", "good", "item")
-        and not reading.options.row_names
-    ):
+    titled = labels.symbol(corner)
+    if titled and titled.stem in ("g", "good", "item") and not reading.options.row_names:
         raise InputError(f"column {quoted(corner)} is titled as a good, and holds no values")
     # Without a column of names, a row of totals has its label in place of a value.
     unnamed = ["" if is_number(row[0]) else row[0] for _, row in body] if columns.summed else None

@@ -14,6 +14,7 @@ from instances.instance import Instance
 
 _NEXT_INSTANCE = re.compile(r"(?i)instance|example|case|matrix|table|profile|run\b|round|trial|test")
 _TITLE = re.compile(r"(?i)valu|utilit|matrix|example|instance")
+_INPUT = re.compile(r"(?i)valu|utilit|instance|input")
 _SENTENCE = re.compile(r":|\w \w+ \w")
 
 
@@ -42,9 +43,8 @@ def _as_remarks(rows: Grid) -> list[Aside]:
 
 def _blocks(table: Table) -> list[_Block]:
     """The last one has no values: it holds what follows them all."""
-    fullest = max(
-        (row for _, row in table.grid[:SAMPLE_ROWS]), key=lambda x: sum(map(is_number, x)), default=[]
-    )
+    sample = [row for _, row in table.grid[:SAMPLE_ROWS]]
+    fullest = max(sample, key=lambda row: sum(map(is_number, row)), default=[])
     blocks, last_line, pending = [_Block()], 0, sorted(table.remarks, reverse=True)
     for line, row in table.grid:
         numbers, block, apart = sum(map(is_number, row)), blocks[-1], line > last_line + 1
@@ -91,18 +91,14 @@ def _merged(blocks: list[_Block], reading: Reading) -> list[_Block]:
             block.values[0][1].insert(0, " ".join(block.lead.pop()[1]).rstrip(":= "))
     merged: list[_Block] = []
     for block in blocks:
-        title = block.title
-        of_result = (
-            is_result(title) and title.endswith(":") and not re.search("(?i)valu|utilit|instance|input", title)
-        )
+        title, line = block.title, block.values[0][0]
+        of_result = is_result(title) and title.endswith(":") and not _INPUT.search(title)
         if of_result and not reading.options.as_is:
-            reading.because(
-                f"the rows from line {block.values[0][0]} are titled as a result, so they are left out"
-            )
+            reading.because(f"the rows from line {line} are titled as a result, so they are left out")
             for last in merged[-1:]:
-                last.remarks.append(Aside(block.values[0][0], title))
+                last.remarks.append(Aside(line, title))
         elif merged and _widened(merged[-1], block):
-            reading.because(f"line {block.values[0][0]} has further columns of the same rows")
+            reading.because(f"line {line} has further columns of the same rows")
         elif not merged or (_is_next_instance(merged[-1], block) and not reading.options.as_is):
             merged.append(block)
         else:
@@ -149,10 +145,9 @@ def _without_size(table: Table, reading: Reading, required: bool) -> Table:
         return table
     (agents, goods), numeric = size, all(is_number(row[0]) for _, row in rest)
     fits = numeric and len(rest) in (agents, agents + 1) and goods == len(rest[0][1]) and agents > 1
-    announced = (
-        required or reading.options.header or rest[0][0] > line + 1 or any(x == ["additive"] for _, x in titles)
-    )
-    if len(rest[-1][1]) == len(first) and not (announced and (fits or required or reading.options.header)):
+    stands_out = rest[0][0] > line + 1 or any(row == ["additive"] for _, row in titles)
+    is_sure = required or reading.options.header or (stands_out and fits)
+    if len(rest[-1][1]) == len(first) and not is_sure:
         if numeric and (fits or size == [2, len(rest)]):  # with two columns that line has the shape of a row
             ways = {"header": True} | ({} if fits else {"transpose": True}), {"header": False}
             if table.delimiter == " " or len(rest) > 3:

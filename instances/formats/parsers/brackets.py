@@ -126,9 +126,8 @@ def text(items: Items) -> str:
         if isinstance(item, Token):
             parts.append(item[1:-1] if _is_quoted(item) else item)
         elif item.is_ratio and len(arguments := cut(item.items, ",")) in (1, 2):
-            value = "/".join(
-                x if x.isdigit() or len(arguments) == 1 else f"({x})" for x in map(text, arguments)
-            )
+            terms = (x if x.isdigit() or len(arguments) == 1 else f"({x})" for x in map(text, arguments))
+            value = "/".join(terms)
             parts.append(value if re.fullmatch(r"[\d.e]+", value) else f"({value})")
         else:
             parts.append(item.name + item.opener + text(item.items) + _CLOSERS[item.opener])
@@ -220,10 +219,8 @@ class Value:
 
     def shaped(self, values: Any) -> Any:
         """A flat list with a number of rows or columns. R fills it column by column, unless told otherwise."""
-        n, m = (
-            int(x) if re.fullmatch(r"[0-9]{1,9}", x := str(self.fields.pop(key, ""))) else 0
-            for key in ("nrow", "ncol")
-        )
+        sizes = [str(self.fields.pop(key, "")) for key in ("nrow", "ncol")]
+        n, m = (int(size) if re.fullmatch(r"[0-9]{1,9}", size) else 0 for size in sizes)
         if not (n or m):
             return values
         n, m = n or len(values) // m, m or len(values) // n

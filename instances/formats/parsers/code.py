@@ -13,6 +13,7 @@ from instances.formats.parsers import blocks, shapes
 from instances.formats.parsers.brackets import Items, Value, is_blank, is_list, text, tree
 from instances.formats.table import FRAME_OF_DICT, Aside, Table
 
+_NO_CODE = re.compile(r"(?m)^ *[#%].*|^ *\|.*\| *$|\x1b\[|(?i:agent|player) \d+|^ *\w+:(?= )")
 _NO_LIST = re.compile(r"\[,\d+\]|\[\d+,\]|\((?:[^(),;\s]{0,80}|[^(),;]{0,40}[-+*][^(),;]{0,40})\)")
 _FILLER = re.compile(r"(?i)\b(let|and|the|ha(s|ve)|is|are|of|for|with|valu\w+|utilit\w+|vector)\b|'s\b")
 _PROSE = re.compile(r"(?!.*\b(agents?|players?|each|times|twice|cop\w+|neg\w+|trans\w+)\b)[a-z]+( [a-z]+)+\.?")
@@ -32,9 +33,7 @@ class _Statement:
 
 def is_code(source: str) -> bool:
     """Whether brackets nest, or hold most of the numbers. Those of a formula, a label or Markdown do not count."""
-    source = re.sub(
-        r"(?m)^ *[#%].*|^ *\|.*\| *$|\x1b\[|(?i:agent|player) \d+|^ *\w+:(?= )", "", source[:100_000]
-    )
+    source = _NO_CODE.sub("", source[:100_000])
     source = _NO_LIST.sub(lambda found: " 0" if found[0].startswith("(") else "", source)
     depth, inside, outside = 0, 0, 0
     for token in re.findall(r"[][(){}]|(?<![\w.])\.?\d[\d./]*+", source):
@@ -50,9 +49,8 @@ def _parts(items: Items) -> Iterator[Items]:
     part: Items = []
     last, has_list = "", False
     for item in items:
-        ends = (
-            item == ";" or (item == "\n" and last not in ("=", ":", "-")) or (has_list and item in (",", "and"))
-        )
+        ends_line = item == "\n" and last not in ("=", ":", "-")
+        ends = item == ";" or ends_line or (has_list and item in (",", "and"))
         if ends or (last == "list" and is_list(item)):
             yield part
             part, last, has_list = [], "", False
@@ -116,13 +114,11 @@ def _of_rows(rows: list[_Statement], base: Table, reading: Reading) -> list[Tabl
 def _of_matrix(matrix: _Statement, base: Table, reading: Reading) -> list[Table]:
     """The name of a class, such as ``Chores(...)``, is a remark. The keys in a DataFrame's dict are columns."""
     marks, fields = matrix.around.marks, base.fields | matrix.around.fields
-    remarks = [
-        Aside(matrix.line, matrix.label),
-        *(mark for mark in marks if re.match("(?!Transpose)[A-Z]", mark.text)),
-    ]
+    classes = [mark for mark in marks if re.match("(?!Transpose)[A-Z]", mark.text)]
+    remarks = [*base.remarks, Aside(matrix.line, matrix.label), *classes]
     if isinstance(matrix.value, dict) and any("frame(" in mark.text.lower() for mark in marks):
         fields[FRAME_OF_DICT] = True
-    return shapes.tables(matrix.value, reading, Table([], base.remarks + remarks, marks, fields))
+    return shapes.tables(matrix.value, reading, Table([], remarks, marks, fields))
 
 
 def _has_numbers(value: Any) -> bool:
@@ -147,12 +143,9 @@ def tables(source: str, suffix: str, reading: Reading) -> list[Table]:
             numeric.append(x)
         else:
             others.append(x)
-    if len(numeric) > 1 and all(
-        shapes.depth(x.value) == 2 and {*map(len, x.value)} == {1} and type(x.value) is list for x in numeric
-    ):
-        numeric = [
-            replace(x, value=[entry for row in x.value for entry in row]) for x in numeric
-        ]  # column vectors
+    matrices = [x.value for x in numeric if type(x.value) is list and shapes.depth(x.value) == 2]
+    if len(matrices) == len(numeric) > 1 and all(len(row) == 1 for rows in matrices for row in rows):
+        numeric = [replace(x, value=[entry for row in x.value for entry in row]) for x in numeric]  # columns
     whole = [x for x in numeric if shapes.depth(x.value) > 1]
     whole = [x for x in whole if shapes.holds_values(x.label) or not x.label] or whole
     if not (data := whole or numeric):

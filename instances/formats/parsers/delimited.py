@@ -138,9 +138,8 @@ def _markdown(lines: list[str], reading: Reading) -> Table:
     filled = {k: line for k, line in enumerate(lines, 1) if not _is_rule(line)}
     grid = bounded((k, _markdown_cells(line)) for k, line in filled.items() if "|" in line)
     ruled = bool(grid) and grid[0][0] + 1 not in filled and grid[-1][0] - grid[0][0] == len(grid)
-    return Table(
-        grid, _remarks({k: x.strip() for k, x in filled.items() if "|" not in x}), delimiter="|", ruled=ruled
-    )
+    prose = {k: line.strip() for k, line in filled.items() if "|" not in line}
+    return Table(grid, _remarks(prose), delimiter="|", ruled=ruled)
 
 
 def is_our_export(text: str) -> bool:

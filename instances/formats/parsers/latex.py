@@ -33,6 +33,7 @@ _ROW_END = r"\\\\(?:\[-?[\d.]{1,9}\w\w\])?|\\(?:cr|tabularnewline)\b"
 _CELL = re.compile(rf"((?>(?:[^\\&]++|(?!{_ROW_END})\\.)*))(&|{_ROW_END})", re.DOTALL)
 _COMMENT = re.compile(r"^((?>(?:[^\\%\n]++|\\.)*))%.*", re.MULTILINE)
 _SPAN = re.compile(r"\s*+\\multi(?:column ?\{(\d+)\}|row ?(?:\[\w\])?\{-?\d+\}) ?")
+_NO_PROSE = re.compile(r"\\(label|ref|cite|begin|end|usepackage|setlength|renewcommand)(\{[^{}]*+\}|\[\w*\])*")
 _FORMULA_END = re.compile(
     r"\$|\\[][()\\]|\\(?:begin|end|label|tag|text)\{[^{}]*+\}|\\q?quad|\n *+\n|&|(?<!\\),"
 )
@@ -53,9 +54,8 @@ def _cells(raw: str) -> list[str]:
     for _ in range(2):  # a multirow may stand in a multicolumn
         if span := _SPAN.match(raw):
             width, spanned = span[1] or width, spanned or span[1] != "1"
-            raw = raw[
-                span.end() + 1 if raw.startswith("*", span.end()) else _after_group(raw, span.end()) :
-            ].strip()
+            content = span.end() + 1 if raw.startswith("*", span.end()) else _after_group(raw, span.end())
+            raw = raw[content:].strip()
             raw = raw[1:-1] if raw.startswith("{") and _after_group(raw, 0) == len(raw) else raw
     if len(width) > len(str(_WIDEST_SPAN)):
         raise InputError(f"a cell is past the limit of {_WIDEST_SPAN} columns")
@@ -75,9 +75,7 @@ def _rows(body: str, line: int) -> Iterator[tuple[int, list[str]]]:
 
 
 def _prose(text: str) -> Aside:
-    text = re.sub(
-        r"\\(label|ref|cite|begin|end|usepackage|setlength|renewcommand)(\{[^{}]*+\}|\[\w*\])*", " ", text
-    )
+    text = _NO_PROSE.sub(" ", text)
     text = re.sub(r"\\[td]?frac\{?(\d+)\}?\{?(\d+)\}?", r"\1/\2", text.replace(r"\times", " x "))
     text = re.sub(r"\\(?!(var)?eps)([a-zA-Z]+|.)|[${}~]", lambda found: "" if found[0] in "${}" else " ", text)
     return Aside(0, " ".join(text.split()))
@@ -106,9 +104,8 @@ def _tables(text: str) -> Iterator[Table]:
             start = _after_group(text, start)
         line += text.count("\n", position, start)
         end = rf"\end{{{environment}}}" if environment else "}"
-        start, stop = (
-            (start, text.find(end, start)) if environment else (start + 1, _after_group(text, start) - 1)
-        )
+        stop = text.find(end, start) if environment else _after_group(text, start) - 1
+        start = start if environment else start + 1  # past the brace
         if stop < start:
             raise InputError(f"line {line}: this {environment or 'matrix'} has no end")
         if inserted := re.search(r"[@<>]\{\$?[-./,0-9]\$?\}", text[begin.end() : start]):

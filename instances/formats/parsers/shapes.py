@@ -111,9 +111,8 @@ def _of_frame(frame: Any, base: Table) -> Table:
     """A pandas DataFrame, column by column, so that no integer is cast to float. Labels 0, 1, ... are not names."""
     values = zip(*(frame.iloc[:, k].to_numpy() for k in range(frame.shape[1])))
     rows = [[None if gap else x for x, gap in zip(*pair)] for pair in zip(values, frame.isna().to_numpy())]
-    titles, names = (
-        None if list(x) == [*range(len(x))] else [*map(str, x)] for x in (frame.columns, frame.index)
-    )
+    axes = list(frame.columns), list(frame.index)
+    titles, names = (None if axis == [*range(len(axis))] else [*map(str, axis)] for axis in axes)
     return of_rows(rows, names, _with(base, {"columns": titles}))
 
 
@@ -198,10 +197,8 @@ def _of_mapping(document: Mapping[Any, Any], base: Table, reading: Reading) -> l
     if declared == ["tables"]:
         return [_of_bundles(given["tables"], utility_class or "monotone", base)]
     if matrices:
-        named = (
-            (key, replace(base, remarks=[*base.remarks, Aside(0, "" if declared else key)])) for key in matrices
-        )
-        return [table for key, own in named for table in tables(given[key], reading, own, bool(declared))]
+        bases = {x: replace(base, remarks=[*base.remarks, Aside(0, "" if declared else x)]) for x in matrices}
+        return [table for key in matrices for table in tables(given[key], reading, bases[key], bool(declared))]
     if stray := [key for key in rest if not depths.get(key, 1) and len(rows) < 2]:
         raise InputError(f'there is no "utilities" or "valuations", and {quoted(stray[0])} is no row of values')
     return [of_rows(list(rows.values()), list(rows), base)]
