@@ -286,14 +286,13 @@ class _Columns:
         """A column that numbers the rows, maybe afresh in each run, is the sign of a program's log."""
         column, title = self.cells[k], self.titles[k] or ""
         count = len(set(column))
-        if not _counts_up(column[:count]) or (count < len(column) and column[count : count + 2] != column[:2]):
-            return
-        if (labels.symbol(title) and not labels.is_good_label(title)) or _equal_sums(self.body):
+        is_counter = _counts_up(column[:count]) and column[count : count + 2] in ((), column[:2])
+        is_good = labels.symbol(title) and not labels.is_good_label(title)
+        if not is_counter or is_good or _equal_sums(self.body):
             return
         has_constant = any(len(set(other)) == 1 for other in self.cells)
-        cause = f"{self.called(k)} numbers the rows, so not every column may be a good"
         if (count > 2) + (len(column) > count + 2) + has_constant + labels.is_corner(title) > 1:
-            raise Doubt(cause, labels.AS_IS)
+            raise Doubt(f"{self.called(k)} numbers the rows, so some columns may be no goods", labels.AS_IS)
         if count > 2:
             self.reading.note(f"{self.called(k)} counts up, and is read as utilities")
 
@@ -344,7 +343,7 @@ def _require_rectangle(table: Table, header: list[str] | None, body: Grid) -> No
                 require_no_gap(row)
             cause = f"{table.place(line)} has {len(row)} cells, {table.place(first)} has {width}"
             is_table = table.typed or table.ruled or table.delimiter in ",;\t"
-            has_values = row is not header and is_number(row[-1]) and sum(map(is_number, body[0][1])) > 1
+            has_values = row is not header and any(map(is_number, row)) and sum(map(is_number, body[0][1])) > 1
             raise InputError(f"ragged rows: {cause}") if is_table or has_values else UnknownFormat(cause)
 
 

@@ -229,7 +229,7 @@ def _question_direction(table: Table, sheet: _Sheet, rows: list[list[Any]]) -> N
         return
     equal = _have_one_sum(zip(*rows))
     if equal and is_named and (is_tall or sum_row) and not table.typed:
-        cause = "the columns have equal sums, so they may be the agents, unless 'agent' heads the first one"
+        cause = "the columns have equal sums, so they may be the agents (if not, head the names with 'agent')"
         raise Doubt(cause, TRANSPOSED, *[AS_IS] * (not sheet.left_out))
     if equal or (sum_row and not sum_column and sheet.labels[1]):
         sign = "have equal sums" if equal else "are summed"

@@ -12,7 +12,7 @@ Grid = list[tuple[int, list[str]]]  # each row with its line number
 SAMPLE_ROWS = 60  # from which the form of a table is judged
 FRAME_OF_DICT = "DataFrame of a dict"  # a field: the keys were meant as columns
 _NUMBER_START = re.compile(r'"\d[^"\n]*+"|(?<![\w./+-])(?<!\}\{)\d')  # one in a fraction or in a quoted cell
-_NUMBERED_ROWS = re.compile(r"(?m)^\W{0,9}1\W.*\n\W{0,9}2\W")
+_NUMBERED_ROWS = re.compile(r"(.*\n){0,3}\W{0,9}1\W.*\n\W{0,9}2\W")  # from 0 or 1, maybe below a header
 
 
 class Name(str):
@@ -101,7 +101,7 @@ def require_small(text: str) -> None:
     require_few(max(sum(map(text.count, "\t;,|&[({<")) // 3, text.count(" ") // 8))
     if (cells := max(map(text.count, "\t;,|&< ")) + lines) > MAX_CELLS:
         numbers = min(cells, _NUMBER_START.subn("", text)[1])
-        labels = lines + numbers // max(1, lines - 2) if _NUMBERED_ROWS.search(text) else 0
+        labels = lines + numbers // max(1, lines - 2) if _NUMBERED_ROWS.match(text) else 0
         require_few(numbers - labels)
 
 

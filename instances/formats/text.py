@@ -23,7 +23,7 @@ _PROMPT = re.compile(
 )
 _FRAMES = str.maketrans(dict.fromkeys("│┃║", "|") | dict.fromkeys("⎛⎜⎝⎞⎟⎠⎡⎢⎣⎤⎥⎦", " "))
 _BULLET = re.compile(r"(?m)^ *+[-*•] (?=[^\d\s]|\d+[:.] )")
-_LIST = re.compile(r"[\[({][\d\s,.$€£]*+[])}]")
+_LIST = re.compile(r"[\[({][\d\s,;./$€£]*+[])}]")
 _GROUPED = re.compile(r"(?<![\w.,])[1-9]\d{0,2}(,\d{3})+(?!,?\d)")
 
 

@@ -234,7 +234,7 @@ def test_the_encoding_of_a_tiny_file_is_found(read, encoding, name):
 
 def test_another_code_page_spoils_only_the_names(read):
     with pytest.warns(InputWarning, match="--encoding"):
-        assert read("Hélène,5,3\nFrançois,1,1".encode("mac_roman")).rows == ((5, 3), (1, 1))
+        assert read("agent,a,b\nHélène,5,3\nFrançois,1,1".encode("mac_roman")).rows == ((5, 3), (1, 1))
 
 
 def workbook(rows, replaced=b"", by=b""):

@@ -86,7 +86,7 @@ def test_a_table_that_may_run_the_other_way_gets_a_note(cli, text):
         "agent,car,boat\nAnn,50,20\nBo,30,45\nCy,20,35",
         ",g1,g2\nAnn,50,20\nBo,30,45\nCy,20,35",
         "# one row per agent\n,car,boat\nAnn,50,20\nBo,30,45\nCy,20,35",
-        "3 agents\n,car,boat\nAnn,50,20\nBo,30,45\nCy,20,35",
+        "# 3 agents\n,car,boat\nAnn,50,20\nBo,30,45\nCy,20,35",
         ",car,boat\nAnn,50,50\nBo,30,70\nCy,20,80",
         ",car,boat,Total\nAnn,5,2,7\nBo,3,1,4\nCy,2,7,9",
         "agent,good,value\nAnn,car,5\nAnn,van,2\nBo,car,3\nBo,van,1\nCy,car,2\nCy,van,7",

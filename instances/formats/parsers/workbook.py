@@ -46,8 +46,7 @@ def table(data: bytes, sheet: str | None) -> Table:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
         raise InputError(f"this is not a readable xlsx workbook ({quoted(error, 80)})") from None
-    filled = [title for title, grid in grids.items() if any(is_number(x) for _, row in grid for x in row)]
-    filled += [title for title in unsaved if title not in filled]
+    filled = [x for x in grids if x in unsaved or any(is_number(cell) for _, row in grids[x] for cell in row)]
     if not grids:
         raise InputError(f"there is no sheet {quoted(sheet)}; it has {', '.join(map(quoted, book.sheetnames))}")
     if len(filled) > 1:
