@@ -30,8 +30,7 @@ _TURNED = re.compile(_DIRECTION.format(rows=_ROWS, columns=_COLUMNS, are=_ARE, d
 _UPRIGHT = re.compile(_DIRECTION.format(rows=_ROWS, columns=_COLUMNS, are=_ARE, down=_AGENTS, across=_GOODS))
 _NEAR = rf"(?:(?!{_GOODS}|\b(?:and|names?|labels?|ids?)\b)[^,;.]){{0,30}}"  # a few words of the same clause
 _MAY_BE_TURNED = re.compile(
-    rf"{_COLUMNS}{_NEAR}{_AGENTS}(?!.{{0,8}}(?:name|id|row))|\b{_AGENTS}\b{_NEAR}columns\b(?!.{{0,20}}{_GOODS})",
-    re.IGNORECASE,
+    rf"(?i){_COLUMNS}{_NEAR}{_AGENTS}(?!.{{0,8}}(?:name|id|row))|\b{_AGENTS}\b{_NEAR}columns\b(?!.{{0,20}}{_GOODS})"
 )
 _CHORES = re.compile(
     rf"(?<![a-z])(?i:{CHORES}|negat(?:ive|ed)|lower is better|transpos\w+)(?![a-z])|^C$|^-\w|\(tr\)"
@@ -104,7 +103,7 @@ def _require_size(remarks: Sequence[Aside], agents: int, goods: set[int]) -> Non
     for noun, counts, given in (("agents", {agents}, stated[True]), ("goods", goods, stated[False])):
         if given and not counts & set(given):
             count, remark = given.popitem()
-            cause = f"{remark.place}the text announces {count} {noun}, and the table has {min(counts)}"
+            cause = f"{remark.cited} announces {count} {noun}, and the table has {min(counts)}"
             raise Doubt(cause, labels.TRANSPOSED)
 
 

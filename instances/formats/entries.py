@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from instances import formula
-from instances.errors import InputError, quoted
+from instances.errors import InputError, located, quoted
 from instances.exact import looks_numeric, parse_number
 from instances.formats.doubts import Doubt, Reading, either
 from instances.formats.table import Name
@@ -57,10 +57,8 @@ def _formula_value(cell: str, epsilon: Fraction) -> Fraction:
     if len(text := EPSILON.sub("ε", cell).translate(_SIGNS)) > formula.MAX_LENGTH:
         raise InputError(f"{quoted(cell)} is not a number: it is longer than {formula.MAX_LENGTH} characters")
     if _ARITHMETIC.fullmatch(text) and re.search(r"[\dε]", text) and not _NO_FORMULA.search(text):
-        try:
+        with located(f"{quoted(cell)} is not a number"):
             low, high = formula.evaluate(text.replace("ε", "x"), {"x": epsilon})
-        except InputError as error:
-            raise InputError(f"{quoted(cell)} is not a number: {error}") from None
         if low == high:
             return low
     raise InputError(f"{quoted(cell)} is not a number")

@@ -38,10 +38,6 @@ class Aside(NamedTuple):
     text: str
 
     @property
-    def place(self) -> str:
-        return f"line {self.line}: " if self.line else ""
-
-    @property
     def is_comment(self) -> bool:
         return self.text.startswith(("#", "%", "//"))
 
@@ -51,7 +47,7 @@ class Aside(NamedTuple):
 
     @property
     def cited(self) -> str:
-        return self.place + quoted(self.content)
+        return (f"line {self.line}: " if self.line else "") + quoted(self.content)
 
 
 @dataclass(frozen=True)

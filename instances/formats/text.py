@@ -3,6 +3,7 @@
 import re
 import sys
 import warnings
+from contextlib import nullcontext
 from functools import partial
 
 import chardet
@@ -17,9 +18,8 @@ _detect = partial(chardet.detect, include_encodings=_ENCODINGS, max_bytes=MAX_FI
 _CONTROLS_AS_SPACES = bytes.maketrans(bytes(range(1, 32)), b" " * 31)
 _NOT_UTF_8 = "the file is not UTF-8, so names are read as Windows-1252; --encoding selects another code page"
 _PROMPT = re.compile(
-    r"""^( >{1,3}\  | julia>\  | In\ ?\[\d+\]:=?\ ? | Out\[\d+\][:=]\ ? | \ {3,9}\.\.\.:\  | ```.*
-    | [][\d\ :,.TZ-]{0,40}(INFO|DEBUG)\b(:[\w.]+:)?[]:\ -]*+ )""",
-    re.MULTILINE | re.VERBOSE,
+    r"""(?mx)^( >{1,3}\  | julia>\  | In\ ?\[\d+\]:=?\ ? | Out\[\d+\][:=]\ ? | \ {3,9}\.\.\.:\  | ```.*
+    | [][\d\ :,.TZ-]{0,40}(INFO|DEBUG)\b(:[\w.]+:)?[]:\ -]*+ )"""
 )
 _FRAMES = str.maketrans(dict.fromkeys("│┃║", "|") | dict.fromkeys("⎛⎜⎝⎞⎟⎠⎡⎢⎣⎤⎥⎦", " "))
 _BULLET = re.compile(r"(?m)^ *+[-*•] (?=[^\d\s]|\d+[:.] )")
@@ -30,11 +30,8 @@ _GROUPED = re.compile(r"(?<![\w.,])[1-9]\d{0,2}(,\d{3})+(?!,?\d)")
 def read_bytes(path: str) -> bytes:
     """Read a file, or standard input for ``-``."""
     try:
-        if path == "-":
-            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
-        else:
-            with open(path, "rb") as file:
-                data = file.read(MAX_FILE_BYTES + 1)
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if len(data) > MAX_FILE_BYTES:

@@ -16,14 +16,13 @@ from instances.formats.table import Aside, Variable, require_few
 from instances.limits import MAX_NESTING
 
 _TOKEN = re.compile(
-    r"""(?P<comment>\#.* | (?<![\d)])(?<![\d)]\ )//.* | //(?!\ ?\d).* | \(\*[^*]*+\*\) | /\*[^*]*+\*/
+    r"""(?mx)(?P<comment>\#.* | (?<![\d)])(?<![\d)]\ )//.* | //(?!\ ?\d).* | \(\*[^*]*+\*\) | /\*[^*]*+\*/
         | (?<!\d)(?<!\d\ )%.* | (?<=\d\ )%\ ?[A-Za-z].*)
     | (?P<skip>^(?:import|from)\ .* | \.\.\.\ *+(?:%.*)?\n(?!\s*+\[))
     | (?P<equals>:= | <- | => | -> | →)
     | "[^"\n]{0,999}" | (?<![])\w])'[^'\n]{0,999}' | \\\[\w++\]
     | (?P<name>\.?[A-Za-z_][\w.]{0,80}+!?)?(?P<opener>[(\[{])
-    | // | [\w.]++ | \ ++ | [\s\S]""",
-    re.MULTILINE | re.VERBOSE,
+    | // | [\w.]++ | \ ++ | [\s\S]"""
 )
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _RATIO = re.compile(r"frac(tion)?|rat(ional)?|fr?|q+|r|(u?int|float)\d*|decimal|str_?")

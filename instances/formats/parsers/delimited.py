@@ -13,12 +13,11 @@ from instances.formats.table import Aside, Grid, Table, bounded
 
 _Comments = dict[int, str]  # by line
 _COMMENT = re.compile(
-    rf"""\s*+( (\#++|%++|//)(\ |$)
+    rf"""(?x)\s*+( (\#++|%++|//)(\ |$)
     | (set|param|data|end)\b[^;]*+;\s*+$                                                     # AMPL
     | Columns?\ \d+(\ \w+\ \d+)?:?\s*+$ | \d\.0e[-+]\d+\ \*\s*+$                             # MATLAB
     | ([nm]|(n_?|num_)?(agents|goods|items)|{EPSILON.pattern})\ ?:?[=:]\ ?[^\s,;]++([,;]?\ +[nm]\ ?=\ ?\d+)?;?\s*+$
-    )""",
-    re.VERBOSE,
+    )"""
 )
 _TRAILING_COMMENT = re.compile(r"(?<=[\d;)\]])[ \t]{1,80}((#|//)[^\t]*+)")
 _RULE = re.compile(r"[-=+|:\u2500-\u257f \t]*")

@@ -129,8 +129,7 @@ def cut(lines: list[str], delimiter: str, reading: Reading) -> Grid:
     for line, row in grid if delimiter in (",", " ") and not reading.options.delimiter else ():
         for start, end in (pair for pair in pairwise(row) if len(pair[1]) == 3 and pair[1].isdigit()):
             padded = end[0] == "0" and len(start) < 3 and start.isdigit()
-            if (
-                padded or (currency(start) and sum(map(bool, map(currency, row[:99]))) > 1)
-            ) and start + delimiter + end in lines[line - 1]:
+            is_money = currency(start) and sum(map(bool, map(currency, row[:99]))) > 1
+            if (padded or is_money) and start + delimiter + end in lines[line - 1]:
                 raise InputError(f"line {line}: {quoted(start + delimiter + end)} may be one value or two")
     return grid

@@ -21,9 +21,7 @@ _BEGIN = re.compile(
     r"\\begin ?\{(?!eqn)(\w{0,6}(?:[tT]abular[xy*]?|array|[mM]atrix\*?)|longtable|tblr)\}(?:\[\w*\])?"
     r"|\\k?bordermatrix ?(?=\{)"
 )
-_BARE_ROW = re.compile(
-    r"&(?! ?=)[^\n&\\]*+(?>(?:\\[^\\\n&][^\n&\\]*+)*)\\\\[ \t]*+(\\hline[ \t]*+)?$", re.MULTILINE
-)
+_BARE_ROW = re.compile(r"(?m)&(?! ?=)[^\n&\\]*+(?>(?:\\[^\\\n&][^\n&\\]*+)*)\\\\[ \t]*+(\\hline[ \t]*+)?$")
 _FORMULAS = re.compile(r"\$[^$\n]{0,80}\(|\\\[ |\\begin\{|\\frac|\$\w+_\{?\w+\}? ?=")
 _RULES = re.compile(
     r"\\(hline|hdashline|(top|mid|bottom)rule|addlinespace|end(first)?head)(?![a-zA-Z])"
@@ -90,10 +88,6 @@ def _in_formula(table: Table, before: str, after: str, line: int) -> Table:
     return replace(table, marks=[Aside(line, applied)], remarks=[Aside(line, name), *table.remarks])
 
 
-def _is_numbered(grid: Grid) -> bool:
-    return all(row[0] == str(number) for number, (_, row) in enumerate(grid, 1))
-
-
 def _tables(text: str) -> Iterator[Table]:
     position, line = 0, 1
     if not _BEGIN.search(text):
@@ -113,7 +107,8 @@ def _tables(text: str) -> Iterator[Table]:
         before, position = text[max(position, begin.start() - _NEARBY) : begin.start()], stop + len(end)
         after = _BEGIN.split(text[position : position + _NEARBY], maxsplit=1)[0]
         table = Table(bounded(_rows(text[start:stop], line)), [_prose(f"{before} {after}")], delimiter="&")
-        if re.fullmatch(r"\{\|?[lcr]\|+[lcr]{2,}\|?\}", text[begin.end() : start]) and _is_numbered(table.grid):
+        is_numbered = all(row[0] == str(number) for number, (_, row) in enumerate(table.grid, 1))
+        if re.fullmatch(r"\{\|?[lcr]\|+[lcr]{2,}\|?\}", text[begin.end() : start]) and is_numbered:
             table = replace(table, row_names=True)
         yield table if re.search("(?i)tab|tblr", begin[0]) else _in_formula(table, before, after, line)
         line += text.count("\n", start, position)
