@@ -286,14 +286,15 @@ class _Columns:
         """A column that numbers the rows, maybe afresh in each run, is the sign of a program's log."""
         column, title = self.cells[k], self.titles[k] or ""
         count = len(set(column))
-        is_counter = _counts_up(column[:count]) and column[count : count + 2] in ((), column[:2])
+        from_start = _counts_up(column[:count]) and column[count : count + 2] in ((), column[:2])
+        from_any = count > 2 and {b - a for a, b in pairwise(_numbers(column[:_TITLE_ROWS]))} == {1}
         is_good = labels.symbol(title) and not labels.is_good_label(title)
-        if not is_counter or is_good or _equal_sums(self.body):
+        if not (from_start or from_any) or is_good or _equal_sums(self.body):
             return
-        has_constant = any(len(set(other)) == 1 for other in self.cells)
-        if (count > 2) + (len(column) > count + 2) + has_constant + labels.is_corner(title) > 1:
+        is_sign, has_constant = from_start and count > 2, any(len(set(other)) == 1 for other in self.cells)
+        if sum((is_sign, len(column) > count + 2, has_constant, labels.is_corner(title))) > 1:
             raise Doubt(f"{self.called(k)} numbers the rows, so some columns may be no goods", labels.AS_IS)
-        if count > 2:
+        if is_sign:
             self.reading.note(f"{self.called(k)} counts up, and is read as utilities")
 
     def _text_may_be_values(self, k: int) -> bool:
@@ -343,8 +344,8 @@ def _require_rectangle(table: Table, header: list[str] | None, body: Grid) -> No
                 require_no_gap(row)
             cause = f"{table.place(line)} has {len(row)} cells, {table.place(first)} has {width}"
             is_table = table.typed or table.ruled or table.delimiter in ",;\t"
-            has_values = row is not header and any(map(is_number, row)) and sum(map(is_number, body[0][1])) > 1
-            raise InputError(f"ragged rows: {cause}") if is_table or has_values else UnknownFormat(cause)
+            is_row = table.delimiter == "&" if row is header else any(map(is_number, row))
+            raise InputError(f"ragged rows: {cause}") if is_table or is_row else UnknownFormat(cause)
 
 
 def laid_out(table: Table, reading: Reading) -> Matrix:

@@ -40,6 +40,7 @@ def test_a_text_in_no_format_is_told_so(cli, text):
     [
         "agent,a,b\nAnn,8,3\nBo,2\nCy,1,1",
         "agent;a;b\nAnn;8;3\nBo\nCy;1;1",
+        "\n\\begin{matrix}\na & b & c & d \\\\\n8 & 3 \\\\\n2 & 9 \\end{matrix}",
         "a b c\n8 3 5\n2 9",
         "\\begin{matrix}\n8 & 3 & 5 \\\\\n2 & 9 \\end{matrix}",
     ],
@@ -105,6 +106,7 @@ def test_a_table_that_says_which_way_it_runs_gets_no_note(cli, text):
         text_of("experiment.csv"),
         "lauf,gut,wert_a,wert_b\n7,1,8,2\n7,2,3,9\n7,3,5,4",
         "rep,pos,ann,bo\n0,0,8,2\n0,1,3,9\n0,2,5,4\n1,0,1,1\n1,1,7,2\n1,2,6,6",
+        "exp,object,left,right\n5,10,5,2\n5,11,3,3\n5,12,1,7",
         "m,item,ann,bo\n2,0,8,2\n2,1,3,9",
     ],
 )
