@@ -8,7 +8,7 @@ from instances.errors import InputError, quoted
 from instances.formats import labels
 from instances.formats.doubts import Doubt, Reading
 from instances.formats.entries import EPSILON, is_number
-from instances.formats.labels import AS_IS, CHORES, LEFT_OUT, UNMODELLED
+from instances.formats.labels import AS_IS, CHORES, LEFT_OUT, TRANSPOSED, UNMODELLED
 from instances.formats.table import Aside
 from instances.instance import Instance
 
@@ -103,8 +103,7 @@ def _require_size(remarks: Sequence[Aside], agents: int, goods: set[int]) -> Non
     for noun, counts, given in (("agents", {agents}, stated[True]), ("goods", goods, stated[False])):
         if given and not counts & set(given):
             count, remark = given.popitem()
-            cause = f"{remark.cited} announces {count} {noun}, and the table has {min(counts)}"
-            raise Doubt(cause, labels.TRANSPOSED)
+            raise Doubt(f"{remark.cited} announces {count} {noun}, and the table has {min(counts)}", TRANSPOSED)
 
 
 def _has_values(text: str) -> bool:

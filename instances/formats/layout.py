@@ -329,9 +329,7 @@ def _pivoted(table: Table, body: Grid, agent: int, good: int, value: int) -> Mat
     agents, goods = (list(dict.fromkeys(names)) for names in zip(*given))
     require_few(len(agents) * len(goods))
     cells = [[given.get((a, g), "") for g in goods] for a in agents]
-    return Matrix(
-        cells, agents, goods, lambda i, g: f"agent {quoted(agents[i])}, good {quoted(goods[g])}", table.remarks
-    )
+    return Matrix(cells, agents, goods, lambda i, g: f"agent {quoted(agents[i])}, good {quoted(goods[g])}", [])
 
 
 def _require_rectangle(table: Table, header: list[str] | None, body: Grid) -> None:
@@ -358,16 +356,14 @@ def laid_out(table: Table, reading: Reading) -> Matrix:
     header, body = (table.grid[0][1], table.grid[1:]) if has_header else (None, table.grid)
     _require_rectangle(table, header, body)
     if table.header is False and table.row_names is False:
-        cells = [row for _, row in body]
-        return Matrix(
-            cells, None, None, lambda i, g: f"{table.place(body[i][0])}, column {g + 1}", table.remarks
-        )
+        lines, cells = zip(*body)
+        return Matrix(cells, None, None, lambda i, g: f"{table.place(lines[i])}, column {g + 1}", table.remarks)
     columns = _Columns(table, header, body, reading)
     columns.drop_index()
     if long := columns.long():
         title = Aside(table.grid[0][0], " ".join(header or ()))
-        matrix = _pivoted(replace(table, remarks=[*table.remarks, title]), body, *long)
-        return replace(matrix, captions=(columns.titles[long[0]] or "", columns.titles[long[1]] or ""))
+        captions = columns.titles[long[0]] or "", columns.titles[long[1]] or ""
+        return replace(_pivoted(table, body, *long), remarks=[*table.remarks, title], captions=captions)
     names = columns.names()
     if names is not None and len({row[names] for _, row in body}) == 1 < len(body) and table.delimiter == " ":
         raise UnknownFormat(f"each row has {quoted(body[0][1][names])} in place of a name")

@@ -171,9 +171,8 @@ class Value:
             if len(lists) != 1 or not isinstance(lists[0], Group) or not re.fullmatch(r"[0-9]{1,9}", times):
                 return None
             terms.append((lists[0], int(times)))
-        if not any(count > 1 and len(cut(group.items, ",", " ")) == 1 for group, count in terms):
-            return None
-        if any(group.name or group.opener != "[" for group, _ in terms):
+        repeats = any(count > 1 and len(cut(group.items, ",", " ")) == 1 for group, count in terms)
+        if not repeats or any(group.name or group.opener != "[" for group, _ in terms):
             return None
         joined: list[Any] = []
         for group, count in terms:
