@@ -75,6 +75,7 @@ def test_code_pages(read):
     [
         ("2,1,1\n1,2,7", "a.csv"),
         ("car,café,boat\n2,1,1\n1,2,7", "a.csv"),
+        ('Points from "Our survey", second wave\n2 1 1\n1 2 7', "a.txt"),
         ("Zoë\t2\t1\t1\nBo\t1\t2\t7", "a.tsv"),
         ("[[2, 1, 1], [0.1, 0.2, 0.7]]", "a.json"),
         ('{"utilities": [["1/2", "1/4", "1/4"], [1, 2, 7]]}', "a"),
@@ -195,6 +196,7 @@ def test_small_matrices_are_not_mistaken_for_names(read):
         ('a,b,c\n"1"2,3,4\n5,6,7\n', "a.csv", "line 2: invalid CSV"),
         ('Ann Lee;5;3\nBo Li;"1".5;1\n', "a.csv", "line 2: invalid CSV"),
         ('5\t3\n1\t"1" 2', "a.tsv", "line 2: invalid CSV"),
+        ('5 3\n"1"2 1', "a.txt", "line 2: invalid CSV"),
         ('5,3\n1,"1', "a.csv", "line 2: invalid CSV"),
         ("", "a.csv", "empty"),
         (b"\x89PNG\0\0\0\1\2\3\4\5\6\7", "a.csv", "binary"),

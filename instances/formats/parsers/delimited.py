@@ -147,9 +147,8 @@ def is_our_export(text: str) -> bool:
 
 
 def table(text: str, reading: Reading) -> Table:
-    if declared := re.match(r'"?sep=(.)"?\n', text):
-        rows = delimiters.split(text[declared.end() - 1 :], declared[1], strict=True)
-        return Table(bounded(rows), delimiter=declared[1])
+    if sep := re.match(r'"?sep=(.)"?\n', text):
+        return Table(bounded(delimiters.split(text[sep.end() - 1 :], sep[1], strict=True)), delimiter=sep[1])
     lines, ours = text.split("\n"), is_our_export(text)
     if not ours and any(_is_rule(line) and "|" in below for line, below in pairwise(lines)):
         return _markdown(lines, reading)

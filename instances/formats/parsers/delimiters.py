@@ -125,7 +125,8 @@ def chosen(text: str, reading: Reading) -> str:
 
 def cut(lines: list[str], delimiter: str, reading: Reading) -> Grid:
     """A delimiter that the user has not named may not cut a number such as $1,200 or 1 000."""
-    grid = bounded(split("\n".join(lines), delimiter, strict=True))
+    strict = delimiter != " " or any(re.search(r'"\.?\d', line) for line in lines)  # a title may quote a word
+    grid = bounded(split("\n".join(lines), delimiter, strict))
     for line, row in grid if delimiter in (",", " ") and not reading.options.delimiter else ():
         for start, end in (pair for pair in pairwise(row) if len(pair[1]) == 3 and pair[1].isdigit()):
             padded = end[0] == "0" and len(start) < 3 and start.isdigit()
