@@ -15,7 +15,7 @@ from instances.limits import MAX_FILE_BYTES
 _ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 _detect = partial(chardet.detect, include_encodings=_ENCODINGS, max_bytes=MAX_FILE_BYTES, compat_names=False)
 # chardet takes these for a sign of a binary file, but a terminal's colours and the end of a DOS file have them.
-_CONTROLS_AS_SPACES = bytes.maketrans(bytes(range(1, 32)), b" " * 31)
+_CONTROLS_AS_SPACES = bytes.maketrans(b"\x1b\x1a", b"  ")
 _NOT_UTF_8 = "the file is not UTF-8, so names are read as Windows-1252; --encoding selects another code page"
 _PROMPT = re.compile(
     r"""(?mx)^( >{1,3}\  | julia>\  | In\ ?\[\d+\]:=?\ ? | Out\[\d+\][:=]\ ? | \ {3,9}\.\.\.:\  | ```.*

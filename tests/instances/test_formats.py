@@ -188,7 +188,7 @@ def test_small_matrices_are_not_mistaken_for_names(read):
         ("3 2\n\n4 1\n1 4\n\n1 1", "a.instance", "announces 3 agents"),
         ('a: [1, 2]\n"\\U00110000": [2, 1]', "a.yaml", "line 2: invalid YAML"),
         ('a: [1, 2]\n"\\UFFFFFFFF": [2, 1]', "a.yaml", "line 2: invalid YAML"),
-        ("a: [1, 2]\nb\x01: [2, 1]", "a.yaml", "invalid YAML.*position"),
+        ("a: [1, 2]\nb\x1b: [2, 1]", "a.yaml", "invalid YAML.*position"),
         pytest.param(f"a = [1, 2]\nb = [1, {'7' * 5000}]", "a.toml", "line 2: .*2000 digits", id="decimal"),
         pytest.param(f"v = [[1], [2]]\nid = 0x{'f' * 5000}", "a.toml", "line 2: .*2000 digits", id="hex"),
         pytest.param(f"<tr><td>&#{'7' * 5000};</td>", "a.html", "line 1: this is not HTML", id="reference"),
@@ -276,3 +276,8 @@ def test_a_workbook_with_too_many_values_is_not_loaded(read, monkeypatch):
     monkeypatch.delattr(openpyxl, "load_workbook")
     with pytest.raises(InputError, match="limit of 11 utilities"):
         read(content, "a.xlsx")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_names_in_other_scripts(read, encoding):
+    assert read("agent,🚗,дом\nИван,5,3\n田中,1,1".encode(encoding)).goods == ("🚗", "дом")
