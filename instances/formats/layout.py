@@ -123,7 +123,7 @@ def _first_row(grid: Grid) -> int:
     rows = [row for _, row in grid]
     first = next((k for k, row in enumerate(rows) if any(map(is_number, row))), None)
     if first is None:
-        raise UnknownFormat("there are no utilities in rows and columns")
+        raise InputError("the file has no utilities, or is in no format that we read: save it as CSV or JSON")
     filled = [sum(bool(cell) or isinstance(cell, Name) for cell in row) for row in rows]
     width = max(filled[first:])
     for k in range(min(first + _TITLE_ROWS, len(rows) - 1)):
