@@ -26,7 +26,7 @@ def moved_into(restriction: str | None, rows: list[list[int]]) -> list[list[int]
     if restriction == "identical":
         return [rows[0]] * len(rows)
     if restriction == "binary":
-        return [[int(2 * x > max(row)) for x in row] for row in rows]
+        return [[int(x > 0) for x in row] for row in rows]
     if restriction == "ordered":  # mixtures of the first row and a flat one, which all have one sum
         first, n = rows[0], len(rows)
         return [[(n - flat) * len(first) * x + flat * sum(first) for x in first] for flat in range(n)]

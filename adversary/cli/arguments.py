@@ -43,7 +43,7 @@ class _Last(argparse.Action):
         self, parser: Parser, options: argparse.Namespace, value: Any, flag: str | None = None
     ) -> None:
         given = vars(options).setdefault("given", {})
-        if given.get(self.dest, value) != value:
+        if self.dest in given and given[self.dest] != value:
             dropped = quoted(given[self.dest], 80)
             message = f"{flag} takes one value here, so only the last counts, and {dropped} is dropped"
             warnings.warn(message, InputWarning, stacklevel=1)

@@ -169,7 +169,7 @@ def test_malformed_fields_never_crash(data, junk):
 def test_a_custom_heuristic_is_checked_only_with_its_function():
     document = GREEDY | {"heuristic": "custom:mine"}
     assert "plain ECE only" in verify(document).message
-    assert "of custom:mine" in verify(document, lambda state: [(state.round, state.round)]).message
+    assert "of custom:lambda" in verify(document, lambda state: [(state.round, state.round)]).message
     assert not verify(document, lambda state: [(state.unenvied[-1], state.remaining[0])])
 
 

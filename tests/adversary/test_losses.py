@@ -32,11 +32,12 @@ def full_disk(descriptor):
 
 
 @pytest.mark.parametrize(
-    "line", [QUICK, "construct 4.2", "price proof.json", "export proof.json", "prove -H none -n 2 -m 2"]
+    "line", [QUICK, "construct 4.2", "price copy.json", "export copy.json", "prove -H none -n 2 -m 2"]
 )
 def test_a_proof_is_never_replaced_in_silence(cli, data, line):
     proof = (data / "version-1/proof.json").read_bytes()
-    Path("proof.json").write_bytes(proof)
+    for name in ("proof.json", "copy.json"):
+        Path(name).write_bytes(proof)
     result = cli(f"{line} --out proof.json")
     assert result.status == 0 and "it is now proof.proof-1.json" in result.err
     assert Path("proof.proof-1.json").read_bytes() == proof and verify("proof.json")

@@ -117,7 +117,8 @@ def test_a_family_comes_out_tidy():
     assert max(abs(term.coefficient) for term in new) * 2 < max(abs(term.coefficient) for term in old)
 
 
-def test_restarts_are_counted_and_the_next_step_is_offered(cli):
+def test_restarts_are_counted_and_the_next_step_is_offered(cli, monkeypatch):
+    monkeypatch.setattr("adversary.records.index.proved_worst", lambda *given: None)  # as for a new rule
     line = "hunt -n 2 -m any --seed 0 --jobs 1 --no-study -H best[gain-others] --trials"
     long, short = cli(f"{line} 75 --json").json, cli(f"{line} 3 --json").json
     assert long["limit"] == "3/2" and 2 <= long["restarts_at_best"] <= long["restarts"]
