@@ -50,7 +50,8 @@ class HuntResult(Displayed):
     @property
     def bounded(self) -> Problem:
         """That of which the result is a lower bound: with fewer goods than were allowed, where more may change it."""
-        return self.problem.bounded_by(self.certificate.instance)
+        found = self.certificate
+        return self.problem.bounded_by(found.instance) if found.limit > 1 else self.problem
 
     @property
     def last_gain(self) -> tuple[float, int]:
