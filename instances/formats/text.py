@@ -73,6 +73,7 @@ def ungrouped(text: str, delimiter: str | None) -> str:
     """In a list that is parted by a comma and a space, a bare comma may group thousands: ``[4,200, 90]``."""
     if delimiter == "comma-space":
         return _GROUPED.sub(lambda number: number[0].replace(",", ""), text)
-    if delimiter is None and (number := _GROUPED.search("".join(x for x in _LIST.findall(text) if ", " in x))):
+    lists = (x[0] for x in _LIST.finditer(text) if ", " in x[0])
+    if delimiter is None and _GROUPED.search(text) and (number := _GROUPED.search("".join(lists))):
         raise Doubt(f"{quoted(number[0])} may be a single value", *either("delimiter", "comma-space", "comma"))
     return text
