@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from adversary.checker.measures import FAIRNESS
+from adversary.checker.measures import witness_fields
 
 # Any other field is listed as unchecked. "provenance" claims nothing.
 
@@ -10,9 +10,6 @@ HEAD = "format version heuristic welfare agents goods utility_class provenance"
 FIELDS = {
     "certificate": f"{HEAD} kind utilities tables copies trace allocation price family growth",
     "proof": f"{HEAD} lower upper witness tree",
-    "efx": "agent good",
-    "ef1": "agent envied",
-    "mms": "agent partition",
     "step": "agent good count cycles",
     "family": "base slope epsilon limit",
     "growth": "copies utilities turns k epsilon limit",
@@ -24,10 +21,10 @@ def unknown_fields(document: dict[str, Any], part: str, place: str = "") -> set[
     if part == "proof":
         found |= unknown_fields(document["witness"], "certificate", "witness.")
     if part == "certificate":
-        measure = document["welfare"]
-        found.discard(place + ("witness" if measure in FAIRNESS else "benchmark"))
-        if measure in FAIRNESS:
-            found |= unknown_fields(document["witness"], measure, f"{place}witness.")
+        named = witness_fields(document["welfare"])
+        found.discard(place + ("witness" if named else "benchmark"))
+        if named:
+            found |= {f"{place}witness.{name}" for name in document["witness"].keys() - named}
         for family in ("family", "growth"):
             found |= unknown_fields(document.get(family, {}), family, f"{place}{family}.")
         for step in document.get("trace", []):

@@ -1,28 +1,166 @@
-"""The measures of an outcome, and the classes of additive utilities."""
+"""The measures of an outcome. The table below is that of docs/definitions.md.
+
+A measure lists the *complaints* about an allocation A. A complaint has tops and bottoms, and its price is the least
+top over the greatest bottom. One with no top is none. The price of A is that of its worst complaint, and at least 1.
+"""
 
 import math
-from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from functools import cache
+from itertools import permutations
+from typing import Any, NamedTuple
 
-from adversary.checker.reading import Matrix, Price, Unreadable, field, require, text
+from adversary.checker.reading import Price, Unreadable, field, require, text
 
-# A welfare is the least, over its groups of agents, of the sum of a group's utilities.
+Bundle = Counter[int]  # the copies that it has of each good
+Amount = list[tuple[int, Bundle]]  # a sum of agents' utilities for bundles
 
-WELFARES: dict[str, Callable[[int], list[Sequence[int]]]] = {
-    "utilitarian": lambda n: [range(n)],
-    "egalitarian": lambda n: [[agent] for agent in range(n)],
+
+class Complaint(NamedTuple):
+    tops: list[Amount]
+    bottoms: list[Amount]
+    divisor: int = 1  # of the tops
+    conditions: Sequence[
+        tuple[Amount, Amount]
+    ] = ()  # it counts only if each first amount is at least the second
+
+
+class About(NamedTuple):
+    """What one complaint is about: agents i and j, a good g, and the bundles B into which some goods are divided."""
+
+    A: Sequence[Bundle]
+    goods: Bundle  # all of them, also those that A leaves out
+    i: int = 0
+    j: int = 0
+    g: int = 0
+    B: Sequence[Bundle] = ()
+
+
+def u(agent: int, bundle: Bundle) -> Amount:
+    return [(agent, bundle)]
+
+
+def own(x: About) -> Amount:
+    return u(x.i, x.A[x.i])
+
+
+def total(bundles: Sequence[Bundle]) -> Amount:
+    return list(enumerate(bundles))
+
+
+def each(bundles: Sequence[Bundle]) -> list[Amount]:
+    return [u(agent, bundle) for agent, bundle in enumerate(bundles)]
+
+
+def less_one(bundle: Bundle) -> list[Bundle]:
+    return [bundle - Counter([good]) for good in bundle]
+
+
+def with_one_more(bundle: Bundle, goods: Bundle) -> list[Bundle]:
+    return [bundle + Counter([good]) for good in goods - bundle]
+
+
+def utilitarian(x: About) -> Complaint:
+    return Complaint([total(x.B)], [total(x.A)])
+
+
+def egalitarian(x: About) -> Complaint:
+    return Complaint(each(x.B), [own(x)])
+
+
+def ef(x: About) -> Complaint:
+    return Complaint([u(x.i, x.A[x.j])], [own(x)])
+
+
+def ef1(x: About) -> Complaint:
+    return Complaint([u(x.i, rest) for rest in less_one(x.A[x.j])], [own(x)])
+
+
+def efx(x: About) -> Complaint:
+    return Complaint([u(x.i, bundle - Counter([x.g])) for bundle in x.A if x.g in bundle], [own(x)])
+
+
+def eq1(x: About) -> Complaint:
+    return Complaint([u(x.j, rest) for rest in less_one(x.A[x.j])], [own(x)])
+
+
+def prop(x: About) -> Complaint:
+    return Complaint([u(x.i, x.goods)], [own(x)], divisor=len(x.A))
+
+
+def least_part(x: About) -> Complaint:
+    return Complaint([u(x.i, part) for part in x.B], [own(x)])
+
+
+def pareto(x: About) -> Complaint:
+    return Complaint([total(x.B)], [total(x.A)], conditions=list(zip(each(x.B), each(x.A))))
+
+
+# What B is: an allocation; a partition of all goods into n parts; or one of the bundles of i and j into two.
+# Only the tops, and the first amounts of conditions, have B. And if there is a B, they have nothing else.
+ALLOCATION, PARTITION, PAIR_PARTITION = "allocation", "partition", "pair partition"
+# How a price depends on A. Under OWN, only through each agent's utility for her own bundle, and it never rises with
+# that. Under ENVY, each complaint sets agent i's utility for some of A_j against that for A_i.
+OWN, ENVY, OTHERWISE = "own", "envy", "otherwise"
+
+
+class Measure(NamedTuple):
+    complaint: Callable[[About], Complaint]
+    for_each: str  # of i; of j, which is another agent; and of g, which another agent holds
+    division: str | None
+    depends: str
+    version: int  # of the first certificates that may have it
+
+
+MEASURES = {
+    "utilitarian": Measure(utilitarian, "", ALLOCATION, OWN, 1),
+    "egalitarian": Measure(egalitarian, "i", ALLOCATION, OWN, 1),
+    "ef": Measure(ef, "ij", None, ENVY, 4),
+    "ef1": Measure(ef1, "ij", None, ENVY, 3),
+    "efx": Measure(efx, "ig", None, ENVY, 2),
+    "eq1": Measure(eq1, "ij", None, OTHERWISE, 4),
+    "prop": Measure(prop, "i", None, OWN, 4),
+    "mms": Measure(least_part, "i", PARTITION, OWN, 2),
+    "pmms": Measure(least_part, "ij", PAIR_PARTITION, OTHERWISE, 4),
+    "pareto": Measure(pareto, "", ALLOCATION, OWN, 4),
 }
+WELFARES = ("utilitarian", "egalitarian")  # only these take copies, and any number of goods
 
 
-# Under these, the price is what one agent is owed over what she has, and at least 1.
-FAIRNESS = ("efx", "ef1", "mms")
-MEASURES = (*WELFARES, *FAIRNESS)
+def occasions(measure: Measure, A: Sequence[Bundle], goods: Bundle) -> Iterator[About]:
+    """Each i, j and g that there is a complaint for, without a B. A proof's cases come in this order."""
+    agents = range(len(A))
+    if measure.for_each in ("", "i"):
+        yield from (About(A, goods, i) for i in (agents if measure.for_each else [0]))
+    elif measure.for_each == "ij":
+        yield from (About(A, goods, i, j) for i, j in permutations(agents, 2))
+    else:
+        yield from (About(A, goods, i, g=g) for i, j in permutations(agents, 2) for g in sorted(A[j]))
 
 
-def group_sums(welfare: str, parts: Sequence[Any]) -> list[Any]:
-    return [sum(parts[agent] for agent in group) for group in WELFARES[welfare](len(parts))]
+def divided(measure: Measure, x: About) -> tuple[Bundle, int]:
+    """The goods that B divides, and its number of bundles."""
+    if measure.division == PAIR_PARTITION:
+        return x.A[x.i] | x.A[x.j], 2
+    return (x.goods, len(x.A)) if measure.division else (Counter(), 0)
+
+
+Value = Callable[[int, Bundle], Any]  # an agent's utility for a bundle
+
+
+def worth(amount: Amount, value: Value) -> Any:
+    return sum(value(agent, bundle) for agent, bundle in amount)
+
+
+def counts(complaint: Complaint, value: Value) -> bool:
+    return all(worth(more, value) >= worth(less, value) for more, less in complaint.conditions)
+
+
+def top_and_bottom(complaint: Complaint, value: Value) -> tuple[Fraction, Fraction]:
+    top = min((worth(amount, value) for amount in complaint.tops), default=0)
+    return Fraction(top) / complaint.divisor, max(worth(amount, value) for amount in complaint.bottoms)
 
 
 def ratio(top: Fraction, bottom: Fraction) -> Price:
@@ -31,37 +169,39 @@ def ratio(top: Fraction, bottom: Fraction) -> Price:
     return math.inf if top else Fraction(1)
 
 
-def price_from(measure: str, top: Fraction, bottom: Fraction) -> Price:
-    return max(ratio(top, bottom), Fraction(measure in FAIRNESS))
+@cache
+def groups(welfare: str, n: int) -> list[list[int]]:
+    """A welfare is the least, over these groups of agents, of the sum of a group's utilities."""
+    nothing = [Counter[int]()] * n
+    tops = MEASURES[welfare].complaint(About(nothing, Counter(), B=nothing)).tops
+    return [[agent for agent, _ in top] for top in tops]
 
 
-# Classes of additive utilities, by what their normalized rows have in common.
+def group_sums(welfare: str, parts: Sequence[Any]) -> list[Any]:
+    return [sum(parts[agent] for agent in group) for group in groups(welfare, len(parts))]
 
 
-def places(row: Sequence[Fraction]) -> list[int]:
-    levels = sorted(set(row))
-    return [bisect_left(levels, x) for x in row]
+WITNESS_FIELDS = {"i": "agent", "j": "envied", "g": "good"}
 
 
-CLASSES: dict[str, Callable[[Matrix], bool]] = {
-    "additive": lambda rows: True,
-    "identical": lambda rows: all(row == rows[0] for row in rows),
-    "ordered": lambda rows: all(places(row) == places(rows[0]) for row in rows),
-    "binary": lambda rows: all(len(set(row) - {0}) == 1 for row in rows),
-}
+def witness_fields(name: str) -> list[str]:
+    """Empty if the measure has a benchmark in place of a witness."""
+    measure = MEASURES[name]
+    if measure.division == ALLOCATION:
+        return []
+    return [WITNESS_FIELDS[letter] for letter in measure.for_each] + ["partition"] * bool(measure.division)
 
 
 def measure_of(document: Any) -> str:
-    """It also holds the version against the measure and the class of utilities."""
-    measure: str = field(document, "welfare", str, MEASURES)
-    later = measure in FAIRNESS or document.get("utility_class") in list(CLASSES)[1:]
-    version = field(document, "version", int, (1, 2, 3))
-    require(version > 1 or not later, "this measure or class of utilities needs version 2", Unreadable)
-    require(version > 2 or measure != "ef1", "this measure needs version 3", Unreadable)
-    return measure
+    """It also holds the version against the measure."""
+    name: str = field(document, "welfare", str, tuple(MEASURES))
+    version, needed = field(document, "version", int, (1, 2, 3, 4)), MEASURES[name].version
+    require(version >= needed, f"this measure needs version {needed}", Unreadable)
+    return name
 
 
-def stated(measure: str, price: Price) -> str:
-    if measure not in FAIRNESS:
+def stated(name: str, price: Price) -> str:
+    """With the field's notation for a measure of fairness."""
+    if MEASURES[name].division == ALLOCATION:
         return text(price)
-    return f"{text(price)}, that is {text(1 / price) if price < math.inf else 0}-{measure.upper()}"
+    return f"{text(price)}, that is {text(1 / price) if price < math.inf else 0}-{name.upper()}"

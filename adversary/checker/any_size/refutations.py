@@ -71,7 +71,7 @@ def check_tree(tree: Iterable[Any], duties: Iterable[tuple[str, list[Clause]]]) 
 
 def check_proof(document: Any) -> Finding:
     version = field(document, "version", int, (2, 3))
-    welfare = field(document, "welfare", str, tuple(WELFARES))
+    welfare = field(document, "welfare", str, WELFARES)
     heuristic, n = heuristic_of(document), field(document, "agents", int)
     covered = heuristic.turn == "unenvied" and 2 <= n <= MAX_AGENTS
     require(covered, "proofs do not cover this heuristic or size", Unreadable)

@@ -27,7 +27,7 @@ from adversary.checker.any_size.states import (
 )
 from adversary.checker.graphs import rotate
 from adversary.checker.heuristics import Heuristic, Keys
-from adversary.checker.measures import WELFARES, group_sums
+from adversary.checker.measures import group_sums, groups
 from adversary.checker.proofs import Form
 from adversary.checker.reading import Price, Unreadable, heartbeat, require
 
@@ -68,7 +68,7 @@ def one_good(welfare: str, value: Forms, loss: Forms) -> Clause:
             *(fact for i in range(len(value)) if i != owner for fact in equal(loss[i], value[i])),
             *(at_least(value[owner], value[i]) for i in group if i != owner),
         )
-        for group in WELFARES[welfare](len(value))
+        for group in groups(welfare, len(value))
         for owner in group
     )
 

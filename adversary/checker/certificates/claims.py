@@ -8,11 +8,12 @@ from typing import Any
 
 from adversary.checker.certificates.executions import Custom, Game
 from adversary.checker.certificates.families import family_of, growth_of
-from adversary.checker.certificates.traces import price_of, replay, require_class
+from adversary.checker.certificates.prices import price_of
+from adversary.checker.certificates.traces import replay, require_class
 from adversary.checker.certificates.weak import require_best
 from adversary.checker.findings import Finding, listed, unknown_fields
 from adversary.checker.heuristics import heuristic_of
-from adversary.checker.measures import CLASSES, FAIRNESS, WELFARES, measure_of, stated
+from adversary.checker.measures import WELFARES, measure_of, stated
 from adversary.checker.reading import (
     MAX_STATES,
     Invalid,
@@ -77,8 +78,6 @@ def game_of(document: Any, custom: Custom | None) -> Game:
     if tables:
         utility_class = field(document, "utility_class", str, ("monotone", "subadditive"))
         check_tables(rows, utility_class == "subadditive")
-    elif "utility_class" in document:
-        field(document, "utility_class", str, tuple(CLASSES))
     copies = [positive(x, '"copies"') for x in field(document, "copies", list)] if "copies" in document else []
     if "copies" in document:
         require(
@@ -100,7 +99,7 @@ def check_certificate(
     if by_algorithm := heuristic_of(document).turn == "algorithm":
         with_rounds = {"trace", "copies", "growth"} & document.keys()
         require(not with_rounds, "an algorithm has no trace, no copies and no growth", Unreadable)
-    elif document["version"] == 1 or welfare in FAIRNESS:
+    elif document["version"] == 1 or welfare not in WELFARES:
         steps = [step for step in field(document, "trace", list) if isinstance(step, dict)]
         later = {"copies", "growth"} & document.keys() or any("count" in step for step in steps)
         require(not later, "copies need version 2, and a welfare", Unreadable)

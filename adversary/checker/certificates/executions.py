@@ -66,10 +66,12 @@ class Game:
         row = self.rows[agent]
         return row[goods] if self.tables else sum(row[good] for good in bits(goods))
 
-    def worth(self, agent: int, portions: Counter[int]) -> int:
+    def utility(self, agent: int, bundle: Counter[int]) -> Fraction:
+        """Normalized, for so many copies of each good."""
+        row = self.rows[agent]
         if self.tables:
-            return self.rows[agent][sum(1 << good for good in portions)]
-        return sum(self.rows[agent][good] * count for good, count in portions.items())
+            return Fraction(row[sum(1 << good for good in bundle)], self.totals[agent])
+        return Fraction(sum(row[good] * count for good, count in bundle.items()), self.totals[agent])
 
     def welfare(self, welfare: str, values: Iterable[int]) -> Fraction:
         return Fraction(min(group_sums(welfare, list(map(Fraction, values, self.totals)))))

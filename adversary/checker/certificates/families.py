@@ -9,9 +9,10 @@ from itertools import chain, product
 from typing import Any
 
 from adversary.checker.certificates.executions import Game, State
-from adversary.checker.certificates.traces import allocation, amounts, price_of, replay, require_class
+from adversary.checker.certificates.prices import complaints_of, highest, price_of
+from adversary.checker.certificates.traces import allocation, replay, require_class
 from adversary.checker.heuristics import heaviest
-from adversary.checker.measures import WELFARES, price_from, ratio
+from adversary.checker.measures import Bundle, Complaint, groups, ratio, top_and_bottom
 from adversary.checker.reading import (
     MAX_COPIES,
     Invalid,
@@ -61,12 +62,19 @@ def family_of(document: Any, game: Game) -> tuple[Price, State]:
         small.in_family = True
         require_class(document, small)
         final = replay(document, small)
+        price_of(document, small)  # for the conditions of its complaint
     except Invalid as error:
         raise type(error)(f"the family, for small epsilon: {error}") from None
 
-    top, bottom = amounts(document, game, lambda i, held: sum(base[i][g] * k for g, k in held.items()))
-    # If both vanish at epsilon = 0, both are multiples of epsilon, and the price is constant.
-    return price_from(document["welfare"], top, bottom) if top or bottom else price_of(document, small), final
+    def at_zero(agent: int, bundle: Bundle) -> Fraction:
+        return sum((base[agent][good] * count for good, count in bundle.items()), Fraction(0))
+
+    def limit(complaint: Complaint) -> Price:
+        """If its top and bottom both vanish at 0, both are multiples of epsilon, and its price is constant."""
+        ends = top_and_bottom(complaint, at_zero)
+        return ratio(*ends) if any(ends) else ratio(*top_and_bottom(complaint, small.utility))
+
+    return highest(document["welfare"], map(limit, complaints_of(document, game))), final
 
 
 # "growth": copies and utilities are polynomials in k and epsilon. The same holds for every large k and every
@@ -162,15 +170,15 @@ def growth_of(document: Any, game: Game) -> Price:
         large = Game(utilities, False, game.heuristic, None, counts)
         large.may_bisect = False  # the middle of a run is no polynomial
         require_class(document, large)
-        groups = [[step | {"count": counts[step["good"]]} for step in steps] for steps in runs]
-        replay(document | bundles, large, groups)
+        counted = [[step | {"count": counts[step["good"]]} for step in steps] for steps in runs]
+        replay(document | bundles, large, counted)
         allocation(document | bundles, "benchmark", large)
     except Invalid as error:
         raise type(error)(f"the growth, for large k: {error}") from None
 
     def leading_term(name: str) -> tuple[tuple[int, int], Fraction]:
-        groups = WELFARES[document["welfare"]](game.n)
-        held = [[(rows[i][g], copies[g]) for i in group for g in bundles[name][i]] for group in groups]
+        agents = groups(document["welfare"], game.n)
+        held = [[(rows[i][g], copies[g]) for i in group for g in bundles[name][i]] for group in agents]
         sums = [dot((entry for entry, _ in pairs), (count for _, count in pairs)) for pairs in held]
         return max(min(sums, key=lambda terms: value_at(terms, *point)).items(), default=((-2, 0), Fraction(0)))
 

@@ -1,15 +1,13 @@
-"""The trace, the allocation that it ends in, and the price of that allocation."""
+"""The trace, and the allocation that it ends in."""
 
 from collections import Counter
-from collections.abc import Callable
-from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
 from adversary.checker.certificates.executions import Game, State
+from adversary.checker.classes import CLASSES, class_of
 from adversary.checker.graphs import rotate, shortest_cycle, unenvied
-from adversary.checker.measures import CLASSES, WELFARES, price_from
-from adversary.checker.reading import Invalid, Price, Undecided, field, heartbeat, indices, positive, require
+from adversary.checker.reading import Invalid, Undecided, field, heartbeat, indices, positive, require
 
 # "trace" and "allocation": a legal execution of the heuristic ends there.
 
@@ -172,53 +170,9 @@ def allocation(document: Any, name: str, game: Game) -> list[Counter[int]]:
     return found
 
 
-# "benchmark" and "price": welfare(benchmark) / welfare(allocation) is the price.
-# "witness" and "price": the least that its agent is owed, over what she has, is the price.
-
-Side = list[list[tuple[int, Counter[int]]]]  # the least of some sums of agents' values for bundles
-
-
-def owed(document: Any, game: Game, held: list[Counter[int]]) -> list[Counter[int]]:
-    """For "mms" the parts of her partition. For "efx" the bundle that holds the good, without it.
-
-    For "ef1" the envied bundle without each one of its goods.
-    """
-    witness = document["witness"]
-    if document["welfare"] == "mms":
-        return allocation(witness | {"version": 1}, "partition", game)
-    if document["welfare"] == "ef1":
-        envied = field(witness, "envied", int)
-        require(0 <= envied < game.n, "the witness names no envied agent")
-        return [held[envied] - Counter([good]) for good in held[envied]] or [Counter()]
-    good = field(witness, "good", int)
-    require(0 <= good < game.m, "the witness names no good")
-    return [bundle - Counter([good]) for bundle in held if good in bundle] or [Counter()]
-
-
-def sides(document: Any, game: Game) -> tuple[Side, Side]:
-    """The top and the bottom of the price."""
-    held = allocation(document, "allocation", game)
-    if document["welfare"] in WELFARES:
-        groups, best = WELFARES[document["welfare"]](game.n), allocation(document, "benchmark", game)
-        top, bottom = ([[(i, bundles[i]) for i in group] for group in groups] for bundles in (best, held))
-        return top, bottom
-    agent = field(field(document, "witness", dict), "agent", int)
-    require(0 <= agent < game.n, "the witness names no agent")
-    return [[(agent, bundle)] for bundle in owed(document, game, held)], [[(agent, held[agent])]]
-
-
-def amounts(document: Any, game: Game, value: Callable[[int, Counter[int]], Any]) -> list[Any]:
-    return [min(sum(value(*pair) for pair in pairs) for pairs in side) for side in sides(document, game)]
-
-
-def price_of(document: Any, game: Game) -> Price:
-    top, bottom = amounts(document, game, lambda i, bundle: Fraction(game.worth(i, bundle), game.totals[i]))
-    return price_from(document["welfare"], top, bottom)
-
-
 # "utility_class": the utilities are identical, ordered or binary, and so are those of a family.
 
 
 def require_class(document: Any, game: Game) -> None:
-    name = document.get("utility_class", "additive")
-    require(game.tables or CLASSES[name](game.normalized()), f"the utilities are not {name}")
+    if not game.tables:
+        require(CLASSES[name := class_of(document)](game.normalized()), f"the utilities are not {name}")

@@ -1,9 +1,7 @@
 """The cases into which each node of a tree splits."""
 
-import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
 from typing import NamedTuple
 
 from adversary.checker.fixed_size.constraints import (
@@ -15,10 +13,10 @@ from adversary.checker.fixed_size.constraints import (
     outbids,
     top_bits,
 )
-from adversary.checker.graphs import Graph, cycles, rotate, unenvied
+from adversary.checker.fixed_size.goals import Goal, Goals
+from adversary.checker.graphs import Graph, cycles, rotate, shortest_cycle, unenvied
 from adversary.checker.heuristics import MATCHINGS, Heuristic, Keys, heaviest, require_terms
-from adversary.checker.measures import WELFARES, group_sums
-from adversary.checker.reading import Invalid, bits, indices, require
+from adversary.checker.reading import Invalid, indices, require
 
 
 class Case(NamedTuple):
@@ -26,9 +24,7 @@ class Case(NamedTuple):
     bundles: tuple[int, ...]
     envious: frozenset[tuple[int, int, int]]  # (agent, her bundle, a bundle she envies)
     content: frozenset[tuple[int, int]]  # (agent, a bundle she does not envy, and so never will)
-    loss: int | None = None  # unknowns whose sum is at most the final welfare, since utilities never fall
-    gains: tuple[int, ...] = ()  # for each goal, the unknowns that may count for it
-    placed: int = 0  # the goods that have an owner in the optimum
+    goal: Goal | None = None  # once the price is stated
 
     def adding(self, *facts: Constraint) -> "Case":
         return self._replace(constraints=self.constraints + facts)
@@ -41,11 +37,10 @@ class Cases:
         self, heuristic: Heuristic, welfare: str, n: int, m: int, upper: Fraction, among: str = "additive"
     ) -> None:
         require_terms(heuristic.keys, "gain own others size agent good")
-        self.heuristic, self.welfare, self.n, self.m, self.among = heuristic, welfare, n, m, among
+        self.heuristic, self.n, self.m, self.among = heuristic, n, m, among
         self.p, self.q = upper.as_integer_ratio()
         self.largest = self.q + n * self.p + 6 * heaviest(heuristic)  # no constraint has a larger coefficient
-        self.owners = cache(self._owners)
-        self.factors = [1] * n + [n] if welfare == "mms" else [1] * n  # of the goals
+        self.goals = Goals(welfare, n, m, self.p, self.q)
         self.sees_bundles = heuristic.sees("own") or heuristic.sees("size")
         self.agents_alike = not heuristic.sees("agent")
         self.direction = -next((dict(key)["good"] for key in heuristic.keys if "good" in dict(key)), -1)
@@ -78,14 +73,21 @@ class Cases:
         require(i < self.n > j, "no such agent")
         return [self.knowing(case, i, j, True), self.knowing(case, i, j, False)]
 
+    def possible_envy(self, case: Case) -> Graph:
+        agents, bundles = range(self.n), case.bundles
+        return [{j for j in agents if bundles[j] and (i, bundles[j]) not in case.content} - {i} for i in agents]
+
+    def has_ended(self, case: Case) -> bool:
+        """Whether all goods are handed out, and no cycle may still rotate."""
+        is_settled = self.heuristic.original or not shortest_cycle(self.possible_envy(case))
+        return sum(case.bundles).bit_count() == self.m and is_settled
+
     def step(self, case: Case) -> list[Case]:
         """``s``: one case per cycle that may rotate; with no cycle, one per possible receiver."""
         agents, bundles = range(self.n), case.bundles
         done = sum(bundles).bit_count()
         sure = [{j for j in agents if (i, bundles[i], bundles[j]) in case.envious} for i in agents]
-        maybe = [
-            {j for j in agents if bundles[j] and (i, bundles[j]) not in case.content} - {i} for i in agents
-        ]
+        maybe = self.possible_envy(case)
         if self.heuristic.eliminates(done < self.m, unenvied(maybe)):
             found = list(cycles(maybe))
             known = found == list(cycles(sure)) and self.heuristic.eliminates(done < self.m, unenvied(sure))
@@ -149,68 +151,21 @@ class Cases:
         level = prefer(good, other, False) + prefer(other, good, False)
         return [case.adding(*facts) for facts in (prefer(good, other, True), prefer(other, good, True), level)]
 
-    def goals(self, gains: Iterable[int], loss: int) -> tuple[Constraint, ...]:
-        """Each sum is over p/q times the loss. Under mms the last is of all n parts, and so n times that."""
-        p, q = self.p, self.q
-        return tuple([Constraint(((q, gain), (-p * k, loss)), True) for gain, k in zip(gains, self.factors)])
-
-    def envied(self, bundles: tuple[int, ...], agent: int) -> list[int]:
-        """Sets of goods such that any final bundle, less any good, lies in one of them or in her bundle now."""
-        if left := (1 << self.m) - 1 - sum(bundles):
-            return [bundle | left for bundle in bundles]
-        return [bundle ^ 1 << good for j, bundle in enumerate(bundles) if j != agent for good in bits(bundle)]
-
     def worse(self, case: Case) -> list[Case]:
-        """``w``: the price is above p/q. One case per group or agent who may be the worst off, and set she envies."""
-        require(case.loss is None, "the price is stated twice")
-        own, rows = self.cells(case.bundles), self.cells([(1 << self.m) - 1] * self.n)
-        if self.welfare in WELFARES:  # at first, every good counts for every agent
-            aims = [(loss, group_sums(self.welfare, rows)) for loss in group_sums(self.welfare, own)]
-        elif self.welfare == "mms":  # and for every part of her partition
-            aims = [(loss, [row] * (self.n + 1)) for loss, row in zip(own, rows)]
-        else:
-            aims = [
-                (own[i], [goods << i * self.m]) for i in range(self.n) for goods in self.envied(case.bundles, i)
-            ]
+        """``w``: the price is above p/q. One case for each complaint that may make it so."""
+        require(case.goal is None, "the price is stated twice")
+        require(self.goals.may_come_early() or self.has_ended(case), "the price is stated before the end")
         return [
-            case._replace(loss=loss, gains=tuple(gains)).adding(*self.goals(gains, loss))
-            for loss, gains in aims
+            case._replace(goal=goal).adding(*goal.constraints()) for goal in self.goals.of_bundles(case.bundles)
         ]
 
-    def _owners(self, good: int, first: int) -> list[tuple[int, tuple[Constraint, ...], list[int]]]:
-        """Each owner of a good; what that says of the utilities; and the unknowns that each goal may keep."""
-        require(good < self.m and self.welfare != "efx", "this good is not open")
-        order = [(first + k) % self.n for k in range(self.n)]
-        found: list[tuple[int, tuple[Constraint, ...], list[int]]] = []
-        column = sum(self.cell(i, good) for i in order)
-        for place, owner in enumerate(order):
-            if self.welfare == "mms":
-                found.append((owner, (), [-1 if k in (owner, self.n) else ~column for k in range(self.n + 1)]))
-                continue
-            # Within a group, an optimum may give each good to the first of those who value it most.
-            group = next(group for group in WELFARES[self.welfare](self.n) if owner in group)
-            peers = [(i, k < place) for k, i in enumerate(order) if i != owner and i in group]
-            facts = tuple(at_least(self.cell(owner, good), self.cell(i, good), strict) for i, strict in peers)
-            found.append((owner, facts, [~column | self.cell(owner, good)] * self.n))
-        return found
-
     def benchmark(self, case: Case, good: int, first: int) -> list[Case]:
-        """``b g f``: one case per owner of good g in the optimum, counting round from agent f.
-
-        Under mms the owners are the parts of a partition, and of those that are alike only the first counts.
-        """
-        known, bundles, envious, content, loss, gains, placed = case
-        if loss is None or placed >> good & 1:
-            raise Invalid(
-                "the optimum is split before the price is stated" if loss is None else "this good is not open"
-            )
-        children, placed = [], placed | 1 << good
-        for owner, facts, kept in self.owners(good, first):
-            if self.welfare != "mms" or gains[owner] not in gains[:owner]:
-                narrower = tuple(map(operator.and_, gains, kept))
-                added = facts + self.goals(narrower, loss)
-                children.append(Case(known + added, bundles, envious, content, loss, narrower, placed))
-        return children
+        """``b g f``: one case for each bundle of the complaint's B that may have good g, counting round from f."""
+        known, bundles, envious, content, goal = case
+        if goal is None:
+            raise Invalid("the optimum is split before the price is stated")
+        children = self.goals.placing(goal, good, first)
+        return [Case(known + added, bundles, envious, content, narrower) for added, narrower in children]
 
     def rival(self, case: Case, *goods: int) -> list[Case]:
         """``r g0 g1 ...``: this matching is no better than the opening's. One case per holder of its least good."""

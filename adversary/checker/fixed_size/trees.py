@@ -6,10 +6,11 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
+from adversary.checker.classes import class_of
 from adversary.checker.findings import Finding
 from adversary.checker.fixed_size.cases import Case, Cases
 from adversary.checker.heuristics import heuristic_of
-from adversary.checker.measures import measure_of
+from adversary.checker.measures import MEASURES, measure_of
 from adversary.checker.proofs import MAX_DEPTH, MAX_NODE_LENGTH, check_witness, nodes_of, proof_finding
 from adversary.checker.reading import Invalid, Lines, Unreadable, field, heartbeat, require
 
@@ -83,17 +84,17 @@ def check_tree(tree: Iterable[Any], cases: Cases, share: Share = WHOLE) -> int:
 
 
 def check_proof(document: Any, share: Share = WHOLE) -> Finding:
-    welfare = measure_of(document)
+    welfare, among = measure_of(document), class_of(document)
     heuristic, n, m = heuristic_of(document), field(document, "agents", int), field(document, "goods", int)
     require(heuristic.turn == "unenvied", "proofs do not cover this heuristic", Unreadable)
     require(
         document["version"] > 2 or heuristic.cycles != "top-trading", "top-trading needs version 3", Unreadable
     )
-    require(welfare != "ef1", "proofs do not cover this measure", Unreadable)
+    require(document["version"] > 3 or MEASURES[welfare].version < 3, "this proof needs version 4", Unreadable)
     upper, unchecked = check_witness(document, heuristic, m)
     count = 0
     if isinstance(upper, Fraction):
         require(n <= MAX_PROOF_AGENTS and m <= MAX_PROOF_GOODS, "proofs do not cover this size", Unreadable)
-        cases = Cases(heuristic, welfare, n, m, upper, document.get("utility_class", "additive"))
+        cases = Cases(heuristic, welfare, n, m, upper, among)
         count = check_tree(field(document, "tree", list | Lines), cases, share)
     return proof_finding(document, m, count, unchecked)

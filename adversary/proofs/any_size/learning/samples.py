@@ -8,7 +8,7 @@ import numpy as np
 
 from adversary.checker.any_size.states import State, total
 from adversary.checker.any_size.steps import Model
-from adversary.checker.measures import WELFARES
+from adversary.checker.measures import groups
 from adversary.checker.proofs import Form
 from adversary.proofs.any_size.learning import visiting
 from solvers.kernels.board import compiles, spec_of
@@ -21,7 +21,7 @@ _ACTIONS_PER_COLUMN = 5
 
 def by_agent(model: Model) -> bool:
     """Whether the welfare asks what each agent loses. Otherwise it is enough to know what each bundle wastes."""
-    return len(WELFARES[model.welfare](model.n)) > 1
+    return len(groups(model.welfare, model.n)) > 1
 
 
 def coordinates(model: Model, state: State) -> list[Form]:
