@@ -236,11 +236,11 @@ class Screen:
                 self.line("Execution", "bold")
                 self.trace(found, found.runs)
             grievance = words.grievance_text(found)
-            self.allocation("Outcome", found, found.allocation, [] if grievance else [found.welfare])
+            self.allocation("Outcome", found, found.allocation, [] if grievance else [found.measure.welfare])
             for line in words.left_out_lines(found.instance, found.allocation):
                 self.line(f"  {line}")
             if grievance:
                 self.line(grievance)
             else:
-                self.allocation(benchmark, found, found.benchmark, [found.welfare])
+                self.allocation(benchmark, found, found.benchmark, [found.measure.welfare])
             self.line()

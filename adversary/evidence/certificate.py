@@ -35,7 +35,7 @@ from instances.errors import InputError, located
 from instances.exact import Price, exact_text, parse_number
 from instances.instance import Instance
 from instances.restrictions import RESTRICTIONS
-from solvers.measures.ef1 import EF1
+from solvers.measures.complaints import Complaint
 from solvers.measures.known import as_measure
 from solvers.measures.measure import Benchmark, Measure
 from solvers.rules.choosing import either
@@ -81,7 +81,7 @@ class Certificate(Displayed):
     ``function`` is the rule of a heuristic written in Python, where it is at hand. It is never saved.
     For an algorithm, ``heuristic`` is ``algorithm:NAME``, and ``trace`` only lists who has each good.
     Where the instance has copies, a bundle's entry is a column with all its copies, or (column, count).
-    Under ``efx``, ``ef1`` and ``mms``, ``benchmark`` has the bundles of which ``agent`` is owed the least.
+    Under a measure of fairness, ``benchmark`` has the bundles of which ``agent`` is owed the least.
     ``restriction`` names the class of additive utilities that the instance is claimed to lie in.
     """
 
@@ -105,6 +105,11 @@ class Certificate(Displayed):
     @property
     def against(self) -> Benchmark:
         return Benchmark(self.benchmark, self.agent)
+
+    @cached_property
+    def complaint(self) -> Complaint | None:
+        """The one that gives its price. ``None`` if the allocation has none."""
+        return self.measure.complaint(self.instance, self.allocation, self.against)
 
     @property
     def utility_class(self) -> str:
@@ -177,11 +182,11 @@ class Certificate(Displayed):
 
     def to_json(self) -> dict[str, Any]:
         """The content of its file."""
-        later = self.instance.has_copies or self.growth or self.restriction or self.agent is not None
-        latest = self.turns or "/lazy" in self.heuristic or self.measure is EF1 or self.by_algorithm
+        needs_2 = self.instance.has_copies or self.growth or self.restriction
+        needs_3 = self.turns or "/lazy" in self.heuristic or self.by_algorithm
         return {
             "format": "ece-certificate",
-            "version": 3 if latest else 2 if later else 1,
+            "version": max(self.measure.version, 3 if needs_3 else 2 if needs_2 else 1),
             "heuristic": self.heuristic,
             "welfare": self.welfare,
             "kind": self.kind,
@@ -190,7 +195,7 @@ class Certificate(Displayed):
             **self.instance.to_json(),
             **({} if self.by_algorithm else {"trace": [step.to_json() for step in self.trace]}),
             "allocation": as_lists(self.allocation),
-            **self.measure.to_json(self.allocation, self.against),
+            **self.measure.to_json(self.instance, self.allocation, self.against),
             **({"family": self.family.to_json()} if self.family else {}),
             **({"growth": self.growth.to_json()} if self.growth else {}),
             **({"provenance": dict(self.provenance)} if self.provenance else {}),
@@ -226,9 +231,10 @@ def certificate_from_json(document: Mapping[str, Any]) -> Certificate:
         plain = [[x[0] if isinstance(x, list) else x for x in bundle] for bundle in document["allocation"]]
         document = {**document, "allocation": plain}
     provenance, among = document.get("provenance"), document.get("utility_class")
-    bundles, agent = as_measure(document["welfare"]).from_json(document)
+    instance = checked_instance(document)
+    bundles, agent = as_measure(document["welfare"]).from_json(document, instance.m)
     return Certificate(
-        instance := checked_instance(document),
+        instance,
         document["heuristic"],
         document["welfare"],
         document["kind"],

@@ -12,7 +12,6 @@ from instances.instance import Instance
 from instances.limits import MAX_TABLE_GOODS
 from instances.restrictions import RESTRICTIONS
 from instances.valuations import TABLE_CLASSES, UTILITY_CLASSES
-from solvers.measures.egalitarian import EGALITARIAN
 from solvers.measures.known import MEASURES, as_measure
 from solvers.measures.measure import Measure
 from solvers.rules.heuristics import Heuristic
@@ -72,7 +71,7 @@ class Problem:
     @property
     def egalitarian(self) -> bool:
         """For users' programs. Our own code asks ``measure``."""
-        return self.measure is EGALITARIAN
+        return self.welfare == "egalitarian"
 
     @property
     def additive(self) -> bool:

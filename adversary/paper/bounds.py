@@ -105,7 +105,7 @@ def paper_bounds(problem: Problem) -> PaperBounds:
         eager = replace(problem, heuristic=replace(problem.heuristic, lazy=False))
         return paper_bounds(eager) if problem.n == 2 else NO_BOUNDS
     if problem.welfare not in WELFARES:
-        return _fairness(problem)
+        return _fairness(problem) if problem.welfare in ("efx", "mms") else NO_BOUNDS
     heuristic, name, weak = problem.heuristic, problem.heuristic.name, problem.kind == "weak"
     if problem.utility_class == "monotone" and not heuristic.round_robin:
         return _exactly(INF, _column(problem, "A.1", "A.2"))

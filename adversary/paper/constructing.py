@@ -1,6 +1,5 @@
 """The paper's constructions as certificates."""
 
-from fractions import Fraction
 from typing import Any
 
 from adversary.evidence.certificate import Certificate
@@ -11,6 +10,8 @@ from instances.errors import InputError, require_choice
 from solvers.executions.moves import Rules
 from solvers.executions.outcomes import extreme
 from solvers.executions.run import guided
+from solvers.measures.known import as_measure
+from solvers.optima.optimum import yardstick
 from solvers.rules.heuristics import as_heuristic
 from solvers.runtime import budget
 from solvers.runtime.budget import DEFAULT_STATES
@@ -32,8 +33,8 @@ def unchecked_certificate(id: str, welfare: str | None, **parameters: Any) -> Ce
         trace = built.trace
     elif built.moves is None:
         with budget.limit(_WALK_SECONDS):
-            rules, ceiling = Rules(built.instance, heuristic), Fraction(built.instance.n)
-            best = extreme(rules, welfare, "weak", DEFAULT_STATES, ceiling)
+            stick = yardstick(built.instance, as_measure(welfare), ask_cbc=False)
+            best = extreme(Rules(built.instance, heuristic), stick, "weak", DEFAULT_STATES)
         budget.checkpoint()
         if not (best.exact and best.trace):
             raise InputError(f"construction {id}: at this size its best outcome is out of reach")

@@ -40,8 +40,6 @@ def _require_provable(problem: Problem) -> None:
     heuristic, hunt = problem.heuristic, "use hunt for a lower bound"
     if not problem.linear:
         raise InputError(f"prove cannot handle {problem.utility_class} utilities: {hunt}")
-    if not problem.measure.provable:
-        raise InputError(f"prove cannot handle the measure {problem.welfare}: every ECE outcome has price 1")
     if problem.any_goods:
         problem.require_copies()
     if problem.any_goods and problem.n > refutations.MAX_AGENTS:

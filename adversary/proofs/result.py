@@ -80,9 +80,10 @@ class ProofResult(Displayed):
         problem = self.problem
         version = self.invariant.version if self.invariant else 1 if problem.takes_copies else 2
         trades_top = problem.heuristic.cycles == "top-trading" and not problem.any_goods
+        version = 3 if problem.heuristic.lazy or trades_top else version
         return {
             "format": "ece-proof",
-            "version": 3 if problem.heuristic.lazy or trades_top else version,
+            "version": 4 if problem.measure.version > 2 else version,
             "heuristic": problem.heuristic.name,
             "welfare": problem.welfare,
             "agents": problem.n,

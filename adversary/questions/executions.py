@@ -14,7 +14,7 @@ from solvers.executions.moves import Rules
 from solvers.executions.outcomes import all_outcomes, path_to
 from solvers.executions.run import run_within
 from solvers.measures.known import as_measure
-from solvers.measures.measure import Yardstick
+from solvers.measures.yardstick import Yardstick
 from solvers.optima import ef1 as fairness
 from solvers.optima.optimum import yardstick
 from solvers.rules.choosing import either
@@ -80,8 +80,9 @@ class Run:
         }
 
 
-def outcome_price(instance: Instance, outcome: Allocation, stick: Yardstick) -> Price | None:
-    return ratio(stick.optimum.value, stick.measure.value(instance, outcome)) if stick.exact else None
+def _price(outcome: Allocation, stick: Yardstick) -> Price | None:
+    price = ratio(stick.optimum.value, stick.value(outcome))
+    return price if stick.exact else None
 
 
 def run(
@@ -105,7 +106,7 @@ def run(
         trace, whole = run_within(rules)
         outcome = allocation_after(trace, instance.n)
         prices = {
-            measure.name: outcome_price(instance, outcome, yardstick(instance, measure)) if whole else None
+            measure.name: _price(outcome, yardstick(instance, measure)) if whole else None
             for measure in measures
         }
         trace = () if rules.heuristic.algorithm else trace

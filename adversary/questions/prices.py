@@ -1,6 +1,7 @@
 """The strong and weak prices of one instance."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -10,14 +11,14 @@ from adversary.evidence.certificate import Certificate
 from adversary.evidence.display import Displayed
 from instances.allocation import KINDS, WELFARES
 from instances.errors import InputError, listed, require_choice
-from instances.exact import Price, exact_text, ratio
+from instances.exact import INF, Price, exact_text, ratio
 from instances.formats.reading import plain_instance
 from instances.instance import Instance
 from solvers.executions.moves import Rules
 from solvers.executions.outcomes import Extreme, extreme
 from solvers.executions.run import run_within
 from solvers.measures.known import MEASURES, as_measure
-from solvers.measures.measure import Yardstick
+from solvers.measures.yardstick import Yardstick
 from solvers.optima import optimum as optima
 from solvers.rules.choosing import either, several
 from solvers.rules.heuristics import ALGORITHM, HeuristicLike, MoveFunction
@@ -33,7 +34,7 @@ _QUICK_STATES = 200_000
 class PriceResult(Displayed):
     """The prices of one instance. A quantity that a budget left open is ``None``, with its range in ``bounds``.
 
-    Under ``efx``, ``ef1`` and ``mms`` the optimum is 1, and ``worst`` and ``best`` are the fractions in "1/2-EFX".
+    Unless the measure is a welfare, the optimum is 1, and ``worst`` and ``best`` are one over the prices.
     """
 
     instance: Instance
@@ -47,10 +48,11 @@ class PriceResult(Displayed):
     @cached_property
     def bounds(self) -> dict[str, tuple[Price, Price]]:
         """Proved lower and upper bounds on the optimum, the worst and best welfare, and both prices."""
-        _, optimum, doubt = self._yardstick
+        optimum, doubt = self._yardstick.optimum, self._yardstick.doubt
         low, high = max(optimum.value, self._best.value), optimum.bound
-        worst = self._worst.bound / doubt, self._worst.value
-        best = self._best.value / doubt, self._best.bound
+        least_share = Fraction(0) if doubt == INF else 1 / Fraction(doubt)
+        worst = self._worst.bound * least_share, self._worst.value
+        best = self._best.value * least_share, self._best.bound
         strong, weak = (
             (max(Fraction(1), ratio(low, top)), ratio(high, bottom)) for bottom, top in (worst, best)
         )
@@ -95,17 +97,20 @@ class PriceResult(Displayed):
         require_choice("kind", kind, KINDS)
         if kind == "weak" and not self._best.exact:
             raise InputError("a weak certificate needs the best outcome, and the budget ran out before it")
-        found, (measure, optimum, _) = self._worst if kind == "strong" else self._best, self._yardstick
+        found, stick = self._worst if kind == "strong" else self._best, copy(self._yardstick)
         if found.trace is None or found.allocation is None:
             raise InputError("a certificate needs an outcome, and the time ran out before any")
-        if self._best.allocation and self._best.value > optimum.value:
-            optimum = replace(optimum, allocation=self._best.allocation, value=self._best.value)
-        bundles, agent = measure.benchmark(self.instance, found.allocation, optimum)
+        if (
+            self._best.allocation and self._best.value > stick.optimum.value
+        ):  # the search for that was cut short
+            better = stick.benchmark(self._best.allocation).bundles
+            stick.optimum = replace(stick.optimum, allocation=better, value=self._best.value)
+        bundles, agent = stick.benchmark(found.allocation)
         subject = self.heuristic, self.welfare, kind
         return Certificate(self.instance, *subject, found.trace, bundles, function=self._function, agent=agent)
 
     def to_json(self) -> dict[str, Any]:
-        measure, optimum, _ = self._yardstick
+        measure, optimum = self._yardstick.measure, self._yardstick.optimum
         bounds = {name: [exact_text(x) for x in pair] for name, pair in self.bounds.items()}
         document: dict[str, Any] = {"heuristic": self.heuristic, "welfare": self.welfare}
         document |= {name: low if low == high else None for name, (low, high) in bounds.items()}
@@ -169,9 +174,9 @@ def _priced(
             rules, welfare, kind = task
             if task in found and budget.spent():
                 break
-            known, (measure, optimum, _) = found[task].trace if task in found else runs[rules], best[welfare]
+            known = found[task].trace if task in found else runs[rules]
             with budget.share(1 / (len(pending) - done)):
-                found[task] = extreme(rules, measure, kind, allowance, optimum.bound, known)
+                found[task] = extreme(rules, best[welfare], kind, allowance, known)
     return [
         PriceResult(
             instance,

@@ -121,7 +121,7 @@ def averages_of(problem: Problem, seed: int, jobs: int) -> dict[str, float]:
         stick = yardstick(instance, problem.measure, ask_cbc=False)
         outcome = apart(partial(run, instance, rule, time=None)).allocation
         budget.checkpoint()
-        values.append(float(stick.measure.value(instance, outcome)))
+        values.append(float(stick.value(outcome)))
     return {problem.welfare: len(values) / sum(values) if any(values) else math.inf}
 
 

@@ -1,13 +1,16 @@
 """Whether a choice in an execution mattered, by looking ahead at every allowed alternative."""
 
+from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from adversary.evidence.certificate import Certificate
 from adversary.reports.words import agent_name, amount, at_the_member, cycle_text, in_family, printable
-from instances.allocation import Action, Move, allocation_of
+from instances.allocation import Action, Allocation, Move, allocation_of
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules, after
+from solvers.measures.welfare import Welfare
 from solvers.optima.optimum import yardstick
 
 _MAX_WORK = 400_000  # positions times agents, in looking ahead
@@ -27,22 +30,17 @@ class Outlook:
     """The worst and best value that each position can still end with, while the work lasts."""
 
     def __init__(self, rules: Rules, certificate: Certificate) -> None:
-        self.rules, self.certificate, self.measure, self.work = (
-            rules,
-            certificate,
-            certificate.measure,
-            _MAX_WORK,
-        )
+        self.rules, self.certificate, self.measure = rules, certificate, certificate.measure
         self.known: dict[object, tuple[Fraction, Fraction]] = {}
-        self.linear = certificate.agent is None  # whether values are sums of utilities, and so forms in epsilon
-        self.top = self.measure.amounts(rules.instance, certificate.allocation, certificate.against)[0]
-        if not self.linear:
-            stick = yardstick(rules.instance, self.measure, _SHARE_STATES, ask_cbc=False)
-            self.measure, self.top, self.work = (
-                stick.measure,
-                stick.optimum.value,
-                _MAX_WORK // _RATIO_COST * stick.exact,
-            )
+        self.linear = isinstance(
+            self.measure, Welfare
+        )  # then values are sums of utilities, and so forms in epsilon
+        self.value: Callable[[Allocation], Fraction] = partial(rules.instance.welfare, welfare=self.measure)
+        if self.linear:
+            self.top, self.work = self.value(certificate.benchmark), _MAX_WORK
+        else:
+            self._stick = yardstick(rules.instance, self.measure, _SHARE_STATES, ask_cbc=False)
+            self.value, self.top, self.work = self._stick.value, Fraction(1), _MAX_WORK // _RATIO_COST
 
     def limit(self, value: Fraction) -> Fraction:
         return in_family(self.certificate, value)[0] if self.linear else value
@@ -66,7 +64,9 @@ class Outlook:
                     self.work = 0
                     return None
                 spans.append(span)
-            spans = spans or [(self.measure.value(position.instance, allocation_of(position.bundles)),) * 2]
+            spans = spans or [(self.value(allocation_of(position.bundles)),) * 2]
+            if not (self.linear or self._stick.exact):
+                return None
             self.known[key] = min(low for low, _ in spans), max(high for _, high in spans)
         return self.known[key]
 

@@ -74,7 +74,7 @@ def _description(found: Certificate, position: Position, action: Action) -> str:
 
 
 def _holdings(certificate: Certificate) -> list[str]:
-    instance, welfare = certificate.instance, certificate.welfare
+    instance, welfare = certificate.instance, certificate.measure.welfare
     if grievance := grievance_text(certificate):
         ends = (
             f"{agent_name(instance, i)} ends with {bundle_text(certificate, x)}."

@@ -13,7 +13,8 @@ from adversary.evidence.growth import Growth, Polynomial, Term
 from instances.allocation import COMBINED, Allocation, Cycle, Step, Trace, portions
 from instances.exact import INF, Price, exact_text
 from instances.instance import Instance
-from solvers.measures.fairness import Fairness
+from solvers.measures import complaints
+from solvers.measures.complaints import Appraiser, Complaint
 from solvers.measures.measure import Measure
 
 
@@ -216,17 +217,20 @@ def entries(source: Certificate | Instance) -> list[list[str]]:
     return [[exact_text(x) for x in row] for row in instance_of(source).utilities]
 
 
-def _least_owed(certificate: Certificate, agent: int) -> tuple[int, ...]:
-    return min(certificate.benchmark, key=lambda bundle: certificate.instance.value(agent, bundle))
+def _least_top(certificate: Certificate, complaint: Complaint) -> complaints.Term:
+    """Of an agent's complaint, whose tops each have one term."""
+    appraiser = Appraiser(certificate.instance)
+    return min(complaint.tops, key=lambda top: appraiser.value(top, complaint.parts))[0]
 
 
 def columns_held(certificate: Certificate) -> Iterable[tuple[set[int], set[int]]]:
     """For each agent, the columns of which she has a copy in the allocation, and in what is starred."""
-    instance, (starred, agent) = certificate.instance, certificate.against
-    if agent is not None:
-        starred = tuple(_least_owed(certificate, agent) if i == agent else () for i in range(instance.n))
-    for bundles in zip(certificate.allocation, starred):
-        held, best = ({good for good, _ in portions(bundle, certificate.instance.copies)} for bundle in bundles)
+    instance, starred = certificate.instance, dict(enumerate(certificate.benchmark))
+    if certificate.agent is not None and (complaint := certificate.complaint):
+        least = _least_top(certificate, complaint)
+        starred = {least.agent: least.bundle(complaint.parts)}
+    for agent, own in enumerate(certificate.allocation):
+        held, best = ({good for good, _ in portions(x, instance.copies)} for x in (own, starred.get(agent, ())))
         yield held, best
 
 
@@ -255,18 +259,23 @@ def worth_text(
 
 
 def grievance_text(certificate: Certificate) -> str:
-    """What the witness's agent has and is owed; empty under a welfare."""
-    measure, agent = certificate.measure, certificate.agent
-    if agent is None or not isinstance(measure, Fairness):
+    """What the witness's agent has and is owed; empty if the benchmark is an allocation."""
+    instance, agent = certificate.instance, certificate.agent
+    if agent is None:
         return ""
-    owed, own = (
-        amount(certificate, x)
-        for x in measure.amounts(certificate.instance, certificate.allocation, certificate.against)
+    if not (complaint := certificate.complaint):
+        return f"In the end {agent_name(instance, agent)} has no complaint."
+    appraiser, (_, *others) = Appraiser(instance), complaint.about
+    grievance = certificate.measure.grievance.format(
+        own=amount(certificate, instance.value(agent, certificate.allocation[agent])),
+        top=amount(certificate, appraiser.top(complaint)),
+        bottom=amount(certificate, appraiser.bottom(complaint)),
+        bundles=", ".join(bundle_text(certificate, bundle) for bundle in complaint.bundles),
+        least=bundle_text(certificate, _least_top(certificate, complaint).bundle(complaint.parts)),
+        envied=agent_name(instance, others[0]) if others else "",
+        n=instance.n,
     )
-    bundles = ", ".join(bundle_text(certificate, bundle) for bundle in certificate.benchmark)
-    least = bundle_text(certificate, _least_owed(certificate, agent))
-    grievance = measure.grievance.format(bundles=bundles, least=least, value=owed)
-    return f"In the end {agent_name(certificate.instance, agent)} has {own}, and {grievance}."
+    return f"In the end {agent_name(instance, agent)} {grievance}."
 
 
 def table_rows(instance: Instance) -> list[list[str]]:

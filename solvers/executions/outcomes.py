@@ -9,8 +9,7 @@ from solvers.executions.envy import Position
 from solvers.executions.moves import Rules
 from solvers.executions.run import run_within
 from solvers.executions.walks import Walk, walk
-from solvers.measures.known import MeasureLike, as_measure
-from solvers.measures.measure import Measure
+from solvers.measures.yardstick import Yardstick
 from solvers.runtime import budget
 from solvers.runtime.budget import DEFAULT_STATES
 
@@ -47,32 +46,29 @@ def all_outcomes(rules: Rules, states: int = DEFAULT_STATES) -> tuple[list[Alloc
     return sorted(tuple(map(goods, bundles)) for bundles in found), walker.complete
 
 
-def welfare_floor(rules: Rules, measure: Measure) -> Fraction:
+def _least_value(rules: Rules, stick: Yardstick) -> Fraction:
     """A value that every outcome has."""
     instance, heuristic = rules.instance, rules.heuristic
     if not instance.additive or heuristic.algorithm:
         return Fraction(0)
     # In an acyclic envy graph someone envies nobody.
     someone = Fraction(0 if heuristic.original or heuristic.round_robin else 1, instance.n)
-    return measure.floor(instance.ef1_shares, someone)
+    return stick.floor(instance.ef1_shares, someone)
 
 
-def extreme(
-    rules: Rules, measure: MeasureLike, kind: str, states: int, ceiling: Fraction, known: Trace | None = None
-) -> Extreme:
-    """The worst (``"strong"``) or best (``"weak"``) outcome. No allocation's value may exceed ``ceiling``."""
-    measure = as_measure(measure)
-    instance, algorithm = rules.instance, rules.heuristic.algorithm
+def extreme(rules: Rules, stick: Yardstick, kind: str, states: int, known: Trace | None = None) -> Extreme:
+    """The worst (``"strong"``) or best (``"weak"``) outcome."""
+    instance, algorithm, ceiling = rules.instance, rules.heuristic.algorithm, stick.optimum.bound
     trace, whole = (known, True) if known and not algorithm else run_within(rules)
     if not whole:
-        floor = welfare_floor(rules, measure)
+        floor = _least_value(rules, stick)
         return Extreme(None, None, *((ceiling, floor) if kind == "strong" else (floor, ceiling)))
-    bound = welfare_floor(rules, measure) if kind == "strong" else ceiling
-    walker = walk(rules, states, kind, measure)
-    walker.best = measure.value(instance, allocation_after(trace, instance.n))
+    bound = _least_value(rules, stick) if kind == "strong" else ceiling
+    walker = walk(rules, states, kind, stick)
+    walker.best = stick.value(allocation_after(trace, instance.n))
     bound = walker.best if algorithm else bound  # it has no other outcome
     for bundles in walker if walker.best != bound else ():
-        value = measure.value(instance, allocation_of(bundles))
+        value = stick.value(allocation_of(bundles))
         if value < walker.best if kind == "strong" else value > walker.best:
             walker.best, trace = value, walker.trace()
             if value == bound:

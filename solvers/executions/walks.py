@@ -12,8 +12,7 @@ from instances.instance import Rows
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules, after
 from solvers.kernels import board as compiled, walk as kernel
-from solvers.measures.known import MeasureLike, as_measure
-from solvers.measures.utilitarian import UTILITARIAN
+from solvers.measures.yardstick import Gauge, Yardstick
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
 
@@ -48,15 +47,15 @@ def state_key(rules: Rules, position: Position, stand_ins: Sequence[int]) -> obj
 
 
 class Walk:
-    """Iterating gives outcomes as bundles. With a ``kind``, it skips many that cannot beat ``best``.
+    """Iterating gives outcomes as bundles. With a ``kind`` and a yardstick, it skips many that cannot beat ``best``.
 
     ``kind`` is ``"strong"`` to look for the worst outcome and ``"weak"`` for the best.
     """
 
     def __init__(
-        self, rules: Rules, states: int, kind: str | None = None, welfare: MeasureLike = UTILITARIAN
+        self, rules: Rules, states: int, kind: str | None = None, stick: Yardstick | None = None
     ) -> None:
-        self.rules, self.states, self.kind, self.welfare = rules, states, kind, as_measure(welfare)
+        self.rules, self.states, self.kind, self.stick = rules, states, kind, stick
         self.best = Fraction(0)
         self.complete = False
         self._path: list[Action] = []
@@ -67,14 +66,14 @@ class Walk:
 
     def _hopeless(self, position: Position) -> bool:
         instance = position.instance
+        if not (self.kind and self.stick):
+            return False
         if self.kind == "strong":
             values = [position.worth[i][i] for i in range(instance.n)]
-        elif self.kind == "weak":
+        else:
             held = {bundle | position.left for bundle in position.bundles}
             values = [max(instance.weight(i, bundle) for bundle in held) for i in range(instance.n)]
-        else:
-            return False
-        bound = self.welfare.outlook(list(map(Fraction, values, instance.totals)), self.kind)
+        bound = self.stick.outlook(list(map(Fraction, values, instance.totals)), self.kind)
         return bound >= self.best if self.kind == "strong" else bound <= self.best
 
     def __iter__(self) -> Iterator[Bundles]:
@@ -142,10 +141,13 @@ class CompiledWalk(Walk):
         instance, spec = self.rules.instance, compiled.spec_of(self.rules.heuristic)
         weights = np.array(_kernel_rows(self.rules), np.int64)
         rank = weights if self.rules.heuristic.needs_scale else np.array(self.rules.rank, np.int64)
-        scale, unit, slack = self.welfare.gauge(weights.sum(axis=1).tolist())
+        totals = weights.sum(axis=1).tolist()
+        code, scale, unit, slack = (
+            self.stick.gauge(totals) if self.stick else Gauge(0, [0.0] * instance.n, 1, 0.0)
+        )
         goal = kernel.Goal(
             {None: kernel.ALL, "strong": kernel.WORST, "weak": kernel.BEST}[self.kind],
-            self.welfare.code,
+            code,
             slack,
             np.array(scale),
             np.array(twins(self.rules) if self.kind else [0] * instance.m, np.int64),
@@ -174,5 +176,5 @@ class CompiledWalk(Walk):
                 return
 
 
-def walk(rules: Rules, states: int, kind: str | None = None, welfare: MeasureLike = UTILITARIAN) -> Walk:
-    return (CompiledWalk if fits_kernel(rules) else Walk)(rules, states, kind, welfare)
+def walk(rules: Rules, states: int, kind: str | None = None, stick: Yardstick | None = None) -> Walk:
+    return (CompiledWalk if fits_kernel(rules) else Walk)(rules, states, kind, stick)

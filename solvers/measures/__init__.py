@@ -1,1 +1,5 @@
-"""Measures. An outcome goes in, and its price comes out. Each is one object in a file of its own."""
+"""Measures. An outcome goes in, and its price comes out.
+
+``known`` defines each measure by its ``complaints``, and ``measure`` derives the rest from those. A ``yardstick`` is a
+measure on one instance, and finds an outcome's worst complaint with the searches in ``dividing`` and ``max_min``.
+"""

@@ -1,17 +1,134 @@
-"""The measures by name."""
+"""The measures. Each is one function that gives a complaint about the allocation A, as in docs/definitions.md.
 
-from instances.allocation import WELFARES
+Agent i complains, j is another agent, and g is a good of j's. A new measure also needs a row in the checker's table.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from instances.allocation import WELFARES, Allocation
 from instances.errors import InputError, require_choice
-from solvers.measures.ef1 import EF1
-from solvers.measures.efx import EFX
-from solvers.measures.egalitarian import EGALITARIAN
-from solvers.measures.measure import Measure
-from solvers.measures.mms import MMS
-from solvers.measures.utilitarian import UTILITARIAN
+from solvers.kernels import codes
+from solvers.measures.complaints import Bundle, Complaint, total, u, u_of_part
+from solvers.measures.measure import AGENTS, GOODS, ONCE, PAIRS, Depends, Measure
 from solvers.measures.welfare import Welfare
 
-MEASURES = {measure.name: measure for measure in (UTILITARIAN, EGALITARIAN, EFX, EF1, MMS)}
+MEASURES: dict[str, Measure] = {}
 MeasureLike = Measure | str
+_Definition = Callable[..., Complaint]
+
+
+def measure(*details: Any, **more: Any) -> Callable[[_Definition], _Definition]:
+    """Register the function as a ``Measure`` of its name, with these further fields.
+
+    A ``grievance`` may name the complaint's ``top`` and ``bottom``, its ``bundles`` and the ``least`` of them, the
+    agent's ``own`` utility, the ``envied`` agent, and ``n``.
+    """
+
+    def register(define: _Definition) -> _Definition:
+        kind = Welfare if define.__name__ in WELFARES else Measure
+        MEASURES[define.__name__] = kind(define.__name__, define, *details, **more)
+        return define
+
+    return register
+
+
+@measure(ONCE, Depends.ON_OWN, "the benchmark", version=1, code=codes.SUM)
+def utilitarian(A: Allocation, goods: Bundle) -> Complaint:
+    better, own = [u_of_part(k, k) for k in range(len(A))], [u(k, A[k]) for k in range(len(A))]
+    return Complaint([total(better)], [total(own)], divided=goods, parts=((),) * len(A))
+
+
+@measure(AGENTS, Depends.ON_OWN, "the benchmark", version=1, code=codes.LEAST)
+def egalitarian(A: Allocation, goods: Bundle, i: int) -> Complaint:
+    return Complaint(
+        [u_of_part(k, k) for k in range(len(A))], [u(i, A[i])], divided=goods, parts=((),) * len(A)
+    )
+
+
+@measure(
+    PAIRS,
+    Depends.ON_ENVY,
+    "the envied bundle",
+    "has {own}, and values {least}, the bundle of {envied}, at {top}",
+)
+def ef(A: Allocation, goods: Bundle, i: int, j: int) -> Complaint:
+    return Complaint([u(i, A[j])], [u(i, A[i])])
+
+
+@measure(
+    PAIRS,
+    Depends.ON_ENVY,
+    "the envied bundle, less the envier's best good in it",
+    "has {own}, and values {least}, which is a bundle less her best good in it, at {top}",
+    version=3,
+    code=codes.EF1_ENVY,
+)
+def ef1(A: Allocation, goods: Bundle, i: int, j: int) -> Complaint:
+    return Complaint([u(i, A[j], less=g) for g in A[j]], [u(i, A[i])])
+
+
+@measure(
+    GOODS,
+    Depends.ON_ENVY,
+    "the envied bundle, less one good",
+    "has {own}, and values {least}, which is a bundle less one good, at {top}",
+    version=2,
+    code=codes.EFX_ENVY,
+)
+def efx(A: Allocation, goods: Bundle, i: int, j: int, g: int) -> Complaint:
+    return Complaint([u(i, A[j], less=g)], [u(i, A[i])])
+
+
+@measure(
+    PAIRS,
+    Depends.OTHERWISE,
+    "the better-off agent's bundle, less her best good",
+    "has {own}, while {envied} has {top} from {least}, which is her bundle less her best good",
+)
+def eq1(A: Allocation, goods: Bundle, i: int, j: int) -> Complaint:
+    return Complaint([u(j, A[j], less=g) for g in A[j]], [u(i, A[i])])
+
+
+@measure(
+    AGENTS,
+    Depends.ON_OWN,
+    "the goods of which the agent is owed a share",
+    "has {own}, against a share of 1/{n}",
+)
+def prop(A: Allocation, goods: Bundle, i: int) -> Complaint:
+    return Complaint([u(i, goods)], [u(i, A[i])], divisor=len(A))
+
+
+@measure(
+    AGENTS,
+    Depends.ON_OWN,
+    "the least part of the agent's partition",
+    "has {own}, and can split the goods into {bundles}, each worth at least {top} to her",
+    version=2,
+    code=codes.SHARE,
+)
+def mms(A: Allocation, goods: Bundle, i: int) -> Complaint:
+    return Complaint(
+        [u_of_part(i, k) for k in range(len(A))], [u(i, A[i])], divided=goods, parts=((),) * len(A)
+    )
+
+
+@measure(
+    PAIRS,
+    Depends.OTHERWISE,
+    "the lesser part of the agent's partition",
+    "has {own}, and can split her goods and those of {envied} into {bundles}, each worth at least {top} to her",
+)
+def pmms(A: Allocation, goods: Bundle, i: int, j: int) -> Complaint:
+    both = tuple(sorted({*A[i], *A[j]}))
+    return Complaint([u_of_part(i, 0), u_of_part(i, 1)], [u(i, A[i])], divided=both, parts=((), ()))
+
+
+@measure(ONCE, Depends.ON_OWN, "the benchmark, which nobody likes less")
+def pareto(A: Allocation, goods: Bundle) -> Complaint:
+    nobody_loses = [(u_of_part(k, k), u(k, A[k])) for k in range(len(A))]
+    return utilitarian(A, goods)._replace(conditions=nobody_loses)
 
 
 def as_measure(source: MeasureLike) -> Measure:
@@ -22,6 +139,6 @@ def as_measure(source: MeasureLike) -> Measure:
 
 
 def as_welfare(source: MeasureLike) -> Welfare:
-    if not isinstance(measure := as_measure(source), Welfare):
-        raise InputError(f"{measure} is no welfare, and has no optimum: choose from {', '.join(WELFARES)}")
-    return measure
+    if not isinstance(found := as_measure(source), Welfare):
+        raise InputError(f"{found} is no welfare, and has no optimum: choose from {', '.join(WELFARES)}")
+    return found

@@ -1,143 +1,172 @@
-"""What every measure knows."""
+"""A measure, and what follows from its complaints: the price that a certificate claims, and its fields there."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from instances.allocation import Allocation, Bundles
-from instances.exact import Price, ratio
+from instances.allocation import Allocation, as_lists
+from instances.exact import INF, Price, exact_text
 from instances.instance import Instance
+from solvers.kernels.codes import UNCOMPILED
+from solvers.measures.complaints import Appraiser, Complaint
 
-FLOAT_SLACK = 1e-12  # a value in floats, at most 15, is off by less than this
-Side = list[list[tuple[int, Sequence[Any]]]]  # the least of some sums of agents' utilities for bundles
-
-
-@dataclass(frozen=True)
-class Optimum:
-    """An allocation, and a bound that none passes. They meet when the allocation is optimal."""
-
-    allocation: Allocation
-    value: Fraction
-    bound: Fraction
-
-    @property
-    def exact(self) -> bool:
-        return self.value == self.bound
+# What a measure has a complaint for. The envied agent is another one, and the good is in her bundle.
+ONCE, AGENTS, PAIRS, GOODS = (), ("agent",), ("agent", "envied"), ("agent", "envied", "good")
 
 
-Solver = Callable[[Instance, Any, Allocation | None], Optimum]  # of a welfare, from a known allocation
+class Depends(Enum):
+    """How a price depends on the allocation. Searches use that to judge one that is not yet complete."""
+
+    ON_OWN = auto()  # only through each agent's utility for her own bundle, and it never rises with that
+    ON_ENVY = (
+        auto()
+    )  # each complaint sets an agent's utility for some of another's bundle against that for her own
+    OTHERWISE = auto()
 
 
 class Benchmark(NamedTuple):
-    """What an outcome is held against: an allocation; or bundles, the least of which one ``agent`` is owed."""
+    """How a certificate keeps a complaint: the bundles of its tops, and the ``agent`` who makes it.
+
+    With no agent, the bundles are an allocation that is better than the outcome.
+    """
 
     bundles: Allocation
     agent: int | None = None
 
 
-class Yardstick(NamedTuple):
-    """A measure fitted to one instance. The price of an outcome is the optimum over its value.
+@dataclass(frozen=True)
+class Measure:
+    """The price of an allocation is that of its worst complaint, and at least 1. As text, a measure is its name.
 
-    If a budget ran out, a true value may be lower than the measure's by the factor ``doubt``.
+    ``define`` takes the allocation, all the goods, and the indices that ``for_each`` names.
     """
 
-    measure: "Measure"
-    optimum: Optimum
-    doubt: Fraction = Fraction(1)
-
-    @property
-    def exact(self) -> bool:
-        return self.optimum.exact and self.doubt == 1
-
-
-class Gauge(NamedTuple):
-    """For the compiled walk: a number per agent, what a value of 1 becomes, and the error of the floats."""
-
-    scale: list[float]
-    unit: int
-    slack: float
-
-
-class Aim(NamedTuple):
-    """One way for a price to be high, in the prover. ``open_to`` has the goods that each bundle may still get."""
-
-    loss: int  # unknowns whose sum is at most the bottom of the price
-    open_to: tuple[int, ...]
-    judge: int = 0
-
-
-class Measure(ABC):
-    """Turns an outcome into a price. As text, a measure is its name."""
-
     name: str
-    code: int
-    noun: str  # what its value is called
+    define: Callable[..., Complaint]
+    for_each: tuple[str, ...]
+    depends: Depends
     starred: str  # what the stars in a matrix mark
-    takes_copies: bool  # and so any number of goods
-    provable = True  # whether the prover has cases for it
+    grievance: str = ""  # a sentence about a complaint's agent. Without one, a complaint is a better allocation
+    version: int = 4  # of the first certificates that may have it
+    code: int = UNCOMPILED  # by which the kernels know it, if they have a score of their own for it
 
     def __str__(self) -> str:
         return self.name
 
     @property
+    def takes_copies(self) -> bool:
+        """And so any number of goods."""
+        return False
+
+    @property
     def title(self) -> str:
-        return self.name.capitalize()
+        return self.name.upper() if self.grievance else self.name.capitalize()
 
-    # One instance
+    @property
+    def noun(self) -> str:
+        """What one over its price is called."""
+        return "fairness" if self.grievance else "efficiency"
 
-    @abstractmethod
-    def fitted(self, instance: Instance, solve: Solver, known: Benchmark | None) -> Yardstick: ...
+    @property
+    def welfare(self) -> str:
+        """The one by which a benchmark allocation is shown."""
+        return "utilitarian"
 
-    @abstractmethod
-    def value(self, instance: Instance, allocation: Allocation) -> Fraction: ...
+    def _occasions(
+        self, outcome: Allocation, agents: Sequence[int], herself: bool
+    ) -> Iterator[tuple[int, ...]]:
+        if self.for_each in (ONCE, AGENTS):
+            return iter([(i,) for i in agents] if self.for_each else [()])
+        pairs = ((i, j) for i in agents for j in range(len(outcome)) if (i == j) == herself)
+        return pairs if self.for_each == PAIRS else ((i, j, good) for i, j in pairs for good in outcome[j])
 
-    @abstractmethod
-    def outlook(self, utilities: Sequence[Fraction], kind: str) -> Fraction:
-        """The least value if agents get at least these utilities (strong); the most, if at most these (weak)."""
+    def complaints(
+        self, outcome: Allocation, m: int, agent: int | None = None, herself: bool = False
+    ) -> Iterator[Complaint]:
+        """All, or one ``agent``'s, in the order of a proof's cases. Their parts are not chosen.
 
-    def floor(self, shares: Sequence[Fraction], total: Fraction) -> Fraction:
-        """The least value if each agent has at least her share, and all together at least ``total``."""
-        return self.outlook(shares, "strong")
+        With ``herself`` she stands in for the envied agent, which certificates may do to say the price 1.
+        """
+        goods = tuple(range(m))
+        for about in self._occasions(outcome, range(len(outcome)) if agent is None else [agent], herself):
+            if (complaint := self.define(outcome, goods, *about)).tops:
+                yield complaint._replace(about=about)
 
-    @abstractmethod
-    def gauge(self, totals: Sequence[int]) -> Gauge: ...
+    def benchmark(self, complaint: Complaint | None, agent: int = 0) -> Benchmark:
+        """With no complaint, the agent is owed nothing."""
+        if complaint is None:
+            return Benchmark(((),), agent)
+        return Benchmark(complaint.bundles, complaint.about[0] if self.grievance else None)
 
-    @abstractmethod
-    def benchmark(self, instance: Instance, outcome: Allocation, optimum: Optimum) -> Benchmark:
-        """The one that gives the outcome its whole price."""
+    def complaint(self, instance: Instance, outcome: Allocation, benchmark: Benchmark) -> Complaint | None:
+        """The worst one that has this benchmark."""
+        bundles, agent = benchmark
 
-    @abstractmethod
-    def annealed(self, instance: Instance, outcome: Allocation, owners: Sequence[int]) -> Benchmark:
-        """A good benchmark without a solver, from the owner that a genome has for each good."""
+        def fits(complaint: Complaint) -> bool:
+            if not complaint.parts:
+                return set(complaint.bundles) == set(bundles)
+            return agent is None or sorted(complaint.divided) == sorted(itertools.chain(*bundles))
 
-    def no_worse(self, outcome: Allocation, richest: int) -> Benchmark:
-        """A benchmark that gives the price 1, where the agent ``richest`` has all that she values."""
-        return Benchmark(outcome)
+        for herself in (False, True):
+            fitting = filter(fits, self.complaints(outcome, instance.m, agent, herself))
+            if found := [x._replace(parts=bundles) if x.parts else x for x in fitting]:
+                return max(found, key=Appraiser(instance).price)
+        return None
 
-    # Certificates
-
-    @abstractmethod
-    def sides(self, outcome: Allocation, benchmark: Benchmark) -> tuple[Side, Side]:
-        """The top and the bottom of the price. Every linear program takes its goal from these."""
-
-    def amounts(self, instance: Instance, outcome: Allocation, benchmark: Benchmark) -> list[Fraction]:
-        sides = self.sides(outcome, benchmark)
-        return [min(sum((instance.value(*x) for x in pairs), Fraction(0)) for pairs in side) for side in sides]
+    def guessed(
+        self, instance: Instance, outcome: Allocation, owners: Sequence[int], agent: int | None = None
+    ) -> Benchmark:
+        """That of the worst complaint, of all or of one agent, if each good goes to the part of its owner."""
+        appraiser, guesses = Appraiser(instance), []
+        for complaint in self.complaints(outcome, instance.m, agent):
+            guess = complaint.with_owners(owners)
+            guesses.append(
+                guess if appraiser.counts(guess) else complaint.with_owners(holders(outcome, instance.m))
+            )
+        return self.benchmark(max(guesses, key=appraiser.price, default=None), agent or 0)
 
     def price(self, instance: Instance, outcome: Allocation, benchmark: Benchmark) -> Price:
-        return ratio(*self.amounts(instance, outcome, benchmark))
+        complaint = self.complaint(instance, outcome, benchmark)
+        return max(Fraction(1), Appraiser(instance).price(complaint)) if complaint else Fraction(1)
 
-    @abstractmethod
-    def to_json(self, outcome: Allocation, benchmark: Benchmark) -> dict[str, Any]: ...
+    def _witness_fields(self) -> tuple[str, ...]:
+        """A good says whose bundle is meant."""
+        return ("agent", "good") if self.for_each == GOODS else self.for_each
 
-    @abstractmethod
-    def from_json(self, document: Mapping[str, Any]) -> Benchmark: ...
+    def to_json(self, instance: Instance, outcome: Allocation, benchmark: Benchmark) -> dict[str, Any]:
+        bundles, agent = benchmark
+        if agent is None:
+            return {"benchmark": as_lists(bundles)}
+        complaint = self.complaint(instance, outcome, benchmark)
+        about = dict(zip(self.for_each, complaint.about if complaint else (agent, agent, 0)))
+        witness: dict[str, Any] = {name: about[name] for name in self._witness_fields()}
+        return {
+            "witness": witness | ({"partition": as_lists(bundles)} if complaint and complaint.parts else {})
+        }
+
+    def from_json(self, document: Mapping[str, Any], m: int) -> Benchmark:
+        if not self.grievance:
+            return Benchmark(document["benchmark"])
+        witness, outcome = (
+            document["witness"],
+            tuple(tuple(sorted(bundle)) for bundle in document["allocation"]),
+        )
+        agent = witness["agent"]
+        for complaint in (
+            *self.complaints(outcome, m, agent),
+            *self.complaints(outcome, m, agent, herself=True),
+        ):
+            about = dict(zip(self.for_each, complaint.about))
+            if all(about[name] == witness[name] for name in self._witness_fields()):
+                return Benchmark(witness["partition"] if complaint.parts else complaint.bundles, agent)
+        return self.benchmark(None, agent)
 
     def own_form(self, price: Price) -> str:
-        """The price as the field writes it, if that differs."""
-        return ""
+        """The price as the field writes it, if that differs: "2/3-MMS" for 3/2."""
+        return f"{0 if price == INF else exact_text(1 / price)}-{self.title}" if self.grievance else ""
 
     def that_is(self, price: Price) -> str:
         return f", that is {form}" if (form := self.own_form(price)) else ""
@@ -145,19 +174,8 @@ class Measure(ABC):
     def own_form_json(self, price: Price | None, name: str = "ratio") -> dict[str, str]:
         return {name: form} if price and (form := self.own_form(price)) else {}
 
-    # Proofs. The checker defines these cases and constraints.
 
-    @abstractmethod
-    def aims(self, bundles: Bundles, m: int) -> list[Aim]: ...
-
-    @abstractmethod
-    def gains(self, aim: Aim, m: int) -> list[tuple[int, int]]:
-        """Unknowns whose sum passes the bound times the loss, each with a further factor."""
-
-    @abstractmethod
-    def contested(self, aim: Aim, point: list[int], m: int) -> tuple[int | None, int]:
-        """The open good that matters most at a point, if any; and a top that the price really has there."""
-
-    @abstractmethod
-    def owners(self, aim: Aim, first: int) -> list[tuple[int, list[tuple[int, bool]]]]:
-        """Who may get an open good. Beside each are the agents who then value it no more, or strictly less."""
+def holders(outcome: Allocation, m: int) -> list[int]:
+    """Who has each good. One that is left out counts as the first agent's."""
+    holder = {good: agent for agent, bundle in enumerate(outcome) for good in bundle}
+    return [holder.get(good, 0) for good in range(m)]

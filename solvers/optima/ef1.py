@@ -14,7 +14,7 @@ from instances.allocation import (
 from instances.instance import Instance
 from solvers.executions.moves import Rules
 from solvers.executions.run import deterministic_run, run_within
-from solvers.measures.measure import Optimum
+from solvers.measures.dividing import Optimum
 from solvers.measures.welfare import Welfare
 from solvers.optima import milp
 from solvers.optima.optimum import exact_optimum

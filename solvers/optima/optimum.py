@@ -6,9 +6,11 @@ from typing import Any
 from instances.allocation import COMBINED, Allocation, allocation_by_owner, allocation_of
 from instances.instance import Instance
 from instances.valuations import subsets
+from solvers.measures.dividing import Optimum, additive_optimum
 from solvers.measures.known import MeasureLike, as_welfare
-from solvers.measures.measure import Benchmark, Measure, Optimum, Yardstick
+from solvers.measures.measure import Benchmark, Measure
 from solvers.measures.welfare import Welfare
+from solvers.measures.yardstick import WelfareYardstick, Yardstick
 from solvers.optima import milp
 from solvers.runtime import budget
 from solvers.runtime.budget import DEFAULT_STATES, Stopped
@@ -38,7 +40,7 @@ def exact_optimum(
     """The optimum without CBC, for inner loops. ``known`` is kept if nothing is better."""
     measure = as_welfare(measure)
     if instance.additive:
-        return measure.optimum(instance, states, known)
+        return additive_optimum(instance, measure, states, known)
     try:
         best = _over_tables(instance, measure)
     except Stopped:
@@ -64,6 +66,8 @@ def yardstick(
     known: Benchmark | None = None,
     ask_cbc: bool = True,
 ) -> Yardstick:
-    """The measure with the optima that it needs."""
+    """The measure on this instance, with the optima that it needs."""
     solve = optimum if ask_cbc else exact_optimum
-    return measure.fitted(instance, lambda one, welfare, start: solve(one, welfare, states, start), known)
+    if isinstance(measure, Welfare):
+        return WelfareYardstick(instance, measure, solve, states, known)
+    return Yardstick(instance, measure, solve, states, known)

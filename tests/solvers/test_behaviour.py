@@ -6,8 +6,8 @@ import pytest
 import adversary
 from adversary import Heuristic, InputError, Instance
 from instances.allocation import Step
-from solvers.measures.utilitarian import UTILITARIAN
 from solvers.optima import milp
+from solvers.optima.optimum import exact_optimum
 from solvers.rules.heuristics import CYCLE_RULES, OPENINGS, RULES, as_heuristic
 from tests.brute_force import Naive, tie_heavy
 
@@ -113,4 +113,4 @@ def test_large_runs_are_ef1(n, m):
 
 def test_the_utilitarian_optimum_tells_apart_what_floats_cannot():
     instance = Instance([[10**30, 10**30], [10**30 + 1, 10**30], [10**30, 10**30 + 1]])
-    assert UTILITARIAN.optimum(instance, 1, None).allocation == ((), (0,), (1,))
+    assert exact_optimum(instance, "utilitarian", 1).allocation == ((), (0,), (1,))

@@ -21,7 +21,7 @@ from adversary.reports import words
 from adversary.reports.invariants import sections
 from adversary.reports.summaries import hunt_facts, is_tight, proof_facts, proof_in_atlas, tracing_facts
 from adversary.search.result import HuntResult, Progress
-from instances.allocation import ANY
+from instances.allocation import ANY, WELFARES
 from instances.errors import InputError
 from instances.exact import INF
 from instances.instance import Instance
@@ -37,7 +37,7 @@ def _kept_note(result: HuntResult) -> str:
 def _print_hunt(result: HuntResult, screen: Screen) -> None:
     screen.line(f"The {result.bounded.title}", "bold")
     screen.line()
-    settled = result.certificate.provenance.get("is_price_of_instance")
+    settled = result.certificate.provenance.get("is_price_of_instance") and result.problem.welfare in WELFARES
     screen.certificate(result.certificate, "Optimum" if settled else "Benchmark")
     facts = hunt_facts(result)
     facts += [("Study", result.study)] if result.study else []

@@ -28,7 +28,7 @@ class Desk(NamedTuple):
     text: NDArray[np.uint8]
     out: Ints
     frames: Ints  # per split: its good, its next case, and the number of constraints before it
-    open_to: Ints  # per split, as in an ``Aim``
+    open_to: Ints  # per split, the ``parts`` of its goal
     receivers: Ints  # of each good, or 0
     outbid: Ints  # per good and agent: a constraint by which the receiver values it as much as she does, or -1
     measure: int
@@ -102,7 +102,7 @@ def _find_outbids(packed: Ints, count: int, desk: Desk) -> None:
 
 @inner
 def _contested(state: Ints, desk: Desk, depth: int, loss: int) -> int:
-    """As ``Welfare.contested``; but -1 also where the point is above the bound as it is."""
+    """As ``Goals.good_to_place``, with -1 for none."""
     m, n = desk.outbid.shape
     d, good, most, held = n * m + 1, -1, 0, desk.open_to[depth + 1]  # a row that is not yet in use
     for i in range(n):

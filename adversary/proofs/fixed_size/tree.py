@@ -10,10 +10,10 @@ import networkx as nx
 
 from adversary.evidence.problem import Problem
 from adversary.proofs.fixed_size import optimum_splits
-from adversary.proofs.simplex import GOAL, Constraint, Simplex
+from adversary.proofs.fixed_size.goals import Goal, Goals
+from adversary.proofs.simplex import Constraint, Simplex
 from instances.allocation import Action, Bundles, Cycle, Move, members, rotated
 from solvers.executions.envy import envy_graph
-from solvers.measures.measure import Aim
 from solvers.measures.welfare import Welfare
 from solvers.rules.forms import Form, Lead, bid_of, cached_lead, negated, value_at
 from solvers.rules.heuristics import Turn
@@ -83,6 +83,7 @@ class Prover:
         self.problem, self.n, self.m = problem, problem.n, problem.m
         self.measure = problem.measure
         self.p, self.q = upper.as_integer_ratio()
+        self.goals = Goals(self.measure, self.n, self.m, self.p, self.q)
         rule = problem.heuristic.later.rule
         terms = _MIXED_TERMS if rule.needs_scale else _PLAIN_TERMS
         self.simplex = Simplex(self.n * self.m, terms, max(self.p * self.n, rule.heaviest))
@@ -258,15 +259,15 @@ class Prover:
         done = sum(case.bundles).bit_count()
         if edge := self._undecided(case, done):
             return "e {} {}".format(*edge)
-        if self._rotations(case):
+        if self._rotations(case) or (done < self.m and not self.goals.may_come_early):
             return "s"
         nodes = ["w"]
-        for aim in self.measure.aims(case.bundles, self.m):
-            status, above = self._close_compiled(case, aim, level, nodes)
+        for goal in self.goals.of_bundles(case.bundles):
+            status, above = self._close_compiled(case, goal, level, nodes)
             if status == optimum_splits.TOO_LARGE and done < self.m:
                 return "s"
             if status > optimum_splits.ABOVE:
-                above = self._close(case, case.constraints, (), aim, level + 1, nodes)
+                above = self._close(case, case.constraints, (), goal, level + 1, nodes)
             if above:
                 return self._against(case, above, done)
         return ";".join(nodes)
@@ -320,7 +321,7 @@ class Prover:
         return None
 
     def _close_compiled(
-        self, case: Case, aim: Aim, level: int, nodes: list[str]
+        self, case: Case, goal: Goal, level: int, nodes: list[str]
     ) -> tuple[int, list[int] | None]:
         """A status of ``closing``, and what ``_close`` returns."""
         if not (desk := self._desk):
@@ -329,7 +330,7 @@ class Prover:
         simplex.make_room(count + 1 + self.n * (self.m + 1), level + self.m + 1)
         receivers = [action.agent for action in case.actions if isinstance(action, Move)]
         desk.receivers[:] = receivers + [0] * (self.m - len(receivers))
-        status = optimum_splits.close(simplex.tableau, desk, count, level, aim.loss, simplex.safe)
+        status = optimum_splits.close(simplex.tableau, desk, count, level, goal.rows[0].loss, simplex.safe)
         if status == optimum_splits.CLOSED:
             nodes.append(desk.text[1 : desk.out[optimum_splits.LENGTH]].tobytes().decode())
         return status, simplex.point(desk.out[optimum_splits.LEVEL]) if status == optimum_splits.ABOVE else None
@@ -339,16 +340,14 @@ class Prover:
         case: Case,
         parent: tuple[Constraint, ...],
         facts: Sequence[Constraint],
-        aim: Aim,
+        goal: Goal,
         level: int,
         nodes: list[str],
         new_goal: bool = True,
     ) -> list[int] | None:
-        """Append nodes that show the optimum within the bound, or return a point where it is not."""
+        """Append nodes that show the goal to be out of reach, or return a point that reaches it."""
         budget.checkpoint()
-        gains = self.measure.gains(aim, self.m) if new_goal else ()
-        goals = [(GOAL, self.q, gain, -self.p * times, aim.loss) for gain, times in gains]
-        constraints = (*parent, *facts, *goals)
+        constraints = (*parent, *facts, *(self.goals.constraints(goal) if new_goal else ()))
         point = self.simplex.solve(constraints, len(parent), level)
         if isinstance(point, str):
             nodes.append(point)
@@ -356,17 +355,14 @@ class Prover:
         if self.opens_with_matching and (split := self._rival_cases(point)):
             nodes.append(split[0])
             for facts in split[1]:
-                if above := self._close(case, constraints, facts, aim, level + 1, nodes, False):
+                if above := self._close(case, constraints, facts, goal, level + 1, nodes, False):
                     return above
             return None
-        good, top = self.measure.contested(aim, point, self.m)
-        if good is None or top * self.q > self.p * sum([point[cell] for cell in members(aim.loss)]):
+        if (good := self.goals.good_to_place(goal, point)) is None:
             return point
         receiver = next((a.agent for a in case.actions if isinstance(a, Move) and a.good == good), 0)
         nodes.append(f"b {good} {receiver}")
-        for owner, peers in self.measure.owners(aim, receiver):
-            facts = [self._beats(owner, good, i, good, int(strict)) for i, strict in peers]
-            narrower = tuple(goods if i == owner else goods ^ 1 << good for i, goods in enumerate(aim.open_to))
-            if above := self._close(case, constraints, facts, aim._replace(open_to=narrower), level + 1, nodes):
+        for facts, narrower in self.goals.placings(goal, good, receiver):
+            if above := self._close(case, constraints, facts, narrower, level + 1, nodes):
                 return above
         return None

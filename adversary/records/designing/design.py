@@ -14,6 +14,7 @@ from optuna.study import StudyDirection
 
 from adversary.evidence.files import PathLike, require_writable
 from adversary.evidence.problem import Problem
+from adversary.paper.bounds import paper_bounds
 from adversary.records.contest import Contest, can_be_averaged, sampled_goods
 from adversary.records.designing.candidates import Candidate
 from adversary.records.designing.request import Request
@@ -39,7 +40,7 @@ def _request(n: int, m: int | str, welfares: Iterable[str], average: bool) -> Re
     if not problems:
         raise InputError("a design needs a welfare")
     for problem in problems:
-        if not problem.measure.provable:
+        if paper_bounds(problem).upper == 1:
             raise InputError(f"there is nothing to design for {problem.welfare}: every ECE outcome has price 1")
         if average and not can_be_averaged(problem):
             raise InputError(f"{n} agents are too many for averages: leave out --average")

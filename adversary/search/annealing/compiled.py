@@ -153,11 +153,6 @@ def anneal_strong(burst: Burst, spec: Spec, table: Table, first: int, last: int)
 
 
 @kernel
-def outcome_score(genome: Ints, measure: int, board: Ints) -> float:
-    return _score(genome, measure, board)
-
-
-@kernel
 def judge_and_propose(burst: Burst, score: float, needed: float, step: int) -> float:
     """For scores that come from Python: judge the last proposal, then make the next step's."""
     if score >= needed:

@@ -7,7 +7,7 @@ cycle to rotate, and the good's owner in the benchmark. Every move keeps the row
 import math
 
 from adversary.search.annealing.dice import draw
-from solvers.kernels.codes import LEAST, SHARE
+from solvers.kernels.codes import LEAST, SHARE, UNCOMPILED
 from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
 from solvers.kernels.play import TURNS
 
@@ -122,7 +122,7 @@ def mutate(genome: Ints, move: int, measure: int, rng: Ints) -> None:
     elif move == RECYCLE:
         _recycle(genome, (b + 1 + draw(rng, m - 1)) % m, b, a, rng)
     else:
-        style = draw(rng, as_int(12 if measure in (LEAST, SHARE) else 6))
+        style = draw(rng, as_int(12 if measure in (LEAST, SHARE, UNCOMPILED) else 6))
         row = n + 2 if style >= 6 else n + (style == 0)
         if style % 3 == 2:
             genome[row, a], genome[row, b] = genome[row, b], genome[row, a]

@@ -123,5 +123,5 @@ def played(problem: Problem, genome: Ints) -> Certificate:
     """The genome's own execution, as a strong certificate."""
     n, genome = len(genome) - 3, within(problem, genome)
     instance, trace = Instance(genome[:n].tolist()), target_of(problem).trace(genome)
-    against = problem.measure.annealed(instance, allocation_after(trace, n), genome[-1].tolist())
+    against = problem.measure.guessed(instance, allocation_after(trace, n), genome[-1].tolist())
     return certificate_for(replace(problem, kind="strong"), instance, trace, against)

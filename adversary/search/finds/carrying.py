@@ -59,7 +59,7 @@ def carried(problem: Problem, old: Certificate) -> Certificate | None:
     trace, extra = execute(rules.instance, follow), problem.m - old.instance.m
     owners = {good: k for k, bundle in zip(range(problem.n), old.benchmark) for good in bundle}
     outcome, listed = allocation_after(trace, problem.n), [owners.get(good, 0) for good in range(problem.m)]
-    against = problem.measure.annealed(rules.instance, outcome, listed) if problem.additive else None
+    against = problem.measure.guessed(rules.instance, outcome, listed) if problem.additive else None
     found = score(problem, rules.instance, trace=trace, benchmark=against)
     if not (found and against and (family := old.family)):
         return found

@@ -44,10 +44,10 @@ def score(
     thorough = states >= THOROUGH
     states *= tuning.WEAK_STATES_FACTOR if problem.kind == "weak" and states <= QUICK else 1
     stick = yardstick(instance, problem.measure, states, benchmark, ask_cbc=thorough)
-    found = target_of(problem).extreme(instance, stick.measure, states, stick.optimum.bound, trace)
+    found = target_of(problem).extreme(stick, states, trace)
     if found.trace is None or found.allocation is None or (problem.kind == "weak" and not found.exact):
         return None
-    against = stick.measure.benchmark(instance, found.allocation, stick.optimum)
+    against = stick.benchmark(found.allocation)
     notes = {"is_price_of_instance": stick.exact and found.exact}
     return replace(certificate_for(problem, instance, found.trace, against), provenance=notes)
 

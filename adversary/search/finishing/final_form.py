@@ -23,6 +23,7 @@ from instances.exact import Price
 from instances.instance import Instance
 from solvers.executions.moves import Rules
 from solvers.executions.run import run_within
+from solvers.measures.measure import holders
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
 
@@ -110,5 +111,7 @@ def trivial(problem: Problem) -> Certificate | None:
     if not whole:
         return None
     outcome = allocation_after(trace, problem.n)
-    holder = next(agent for agent, bundle in enumerate(outcome) if 0 in bundle)
-    return certificate_for(problem, instance, trace, problem.measure.no_worse(outcome, holder))
+    owners = holders(outcome, problem.m)  # whoever has that good has nothing to complain of
+    return certificate_for(
+        problem, instance, trace, problem.measure.guessed(instance, outcome, owners, owners[0])
+    )

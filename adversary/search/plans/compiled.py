@@ -11,7 +11,6 @@ from adversary.search.plans.rows import write_conditions
 from adversary.search.plans.table import IMPOSSIBLE, MARGIN, NO_CHOICE, Table, add_total, close_row
 from adversary.search.polish.simplex import BLAMED, WORK, minimize
 from solvers.kernels.board import Spec
-from solvers.kernels.codes import LEAST
 from solvers.kernels.jit import Floats, Ints, as_int, kernel, pasted
 
 CURRENT, PROPOSAL = range(2)
@@ -30,7 +29,7 @@ class Burst(NamedTuple):
     room: Room
     deck: Ints
     rng: Ints
-    measure: int
+    groups: Ints  # for each agent, the top of the complaint that her utility counts for. They do not fall
     hot: float
     cold: float
     thrift: float  # what the burst gives in log price for less bulk
@@ -55,7 +54,7 @@ def _write_goal(burst: Burst, table: Table, plan: Ints, steps: int) -> None:
     """By Charnes and Cooper's change of scale: rows have one sum, which is free, and the benchmark has welfare 1."""
     n = plan.shape[2]
     for agent in range(n):
-        counts = burst.measure != LEAST or agent == plan[steps, OWNER, 0]
+        counts = burst.groups[agent] == burst.groups[plan[steps, OWNER, 0]]
         for step in range(steps):
             add_total(table, agent, step, 1.0)
             add_total(table, (agent + 1) % n, step, -1.0)
@@ -65,7 +64,7 @@ def _write_goal(burst: Burst, table: Table, plan: Ints, steps: int) -> None:
     for agent in range(n):
         for step in range(steps):
             add_total(table, agent, step, 1.0 * (plan[step, OWNER, 0] == agent))
-        if burst.measure == LEAST or agent == n - 1:
+        if agent == n - 1 or burst.groups[agent] != burst.groups[agent + 1]:
             close_row(table, 1.0)
 
 
@@ -128,11 +127,12 @@ def _positives(point: Floats, unknowns: int) -> int:
 
 
 @pasted
-def _give_to_best_owners(plan: Ints, point: Floats) -> None:
+def _give_to_best_owners(plan: Ints, point: Floats, groups: Ints) -> None:
     n = plan.shape[2]
     for step in range(length_of(plan)):
         for agent in range(n):
-            if point[step * n + agent] > point[step * n + plan[step, OWNER, 0]] + _CLEARLY:
+            owner = plan[step, OWNER, 0]
+            if groups[agent] == groups[owner] and point[step * n + agent] > point[step * n + owner] + _CLEARLY:
                 plan[step, OWNER, 0] = agent
 
 
@@ -155,8 +155,7 @@ def anneal_plans(burst: Burst, spec: Spec, table: Table, elites: Elites) -> None
         cost = _repaired_cost(burst, table, spec, plan, math.exp(-needed))
         if cost == math.inf:
             continue
-        if burst.measure != LEAST:
-            _give_to_best_owners(plan, table.program.point)
+        _give_to_best_owners(plan, table.program.point, burst.groups)
         steps = length_of(plan)
         score = -math.log(max(cost, _LEAST_LOSS))
         score -= burst.entry_cost * _positives(table.program.point, steps * plan.shape[2])

@@ -19,6 +19,7 @@ from adversary.search.plans.table import new_table
 from adversary.search.polish.simplex import WORK
 from solvers.kernels.board import compiles, spec_of
 from solvers.kernels.jit import Ints, with_stop_flag
+from solvers.measures.known import as_welfare
 from solvers.runtime import budget
 
 _DECK = [
@@ -124,7 +125,9 @@ class Plans:
             room=mutations.Room(steps, self.goods, self._counts(settings["finer"])),
             deck=np.append(self.deck, mutations.JOIN) if rng.random() < settings["turns"] else self.deck,
             rng=rng.integers(0, 2**62, 1),
-            measure=self.problem.measure.code,
+            groups=np.array(
+                [k for k, group in enumerate(as_welfare(self.problem.measure).groups(n)) for _ in group]
+            ),
             hot=float(settings["heat"]),
             cold=settings["heat"] / tuning.COOLING[self.name],
             thrift=float(settings["thrift"]),

@@ -16,7 +16,7 @@ from solvers.rules.tracing import LONG_CONSTANT, Tape
 
 @dataclass
 class Cell:
-    """Where ``weak`` forms are >= 0 and ``strict`` ones > 0, the price is at least min(gains) / loss.
+    """Where ``weak`` forms are >= 0 and ``strict`` ones > 0, the price is at least min(gains) / (divisor * loss).
 
     The conditions on the ``tapes`` of a function or an algorithm must hold too.
     """
@@ -27,6 +27,7 @@ class Cell:
     strict: set[Form] = field(default_factory=set)
     gains: list[int] = field(default_factory=list)
     loss: int = 0
+    divisor: int = 1
     tapes: list[Tape] = field(default_factory=list)
 
     def conditions(self) -> tuple[Ints, Ints]:

@@ -13,13 +13,15 @@ from adversary.evidence.certificate import Certificate
 from adversary.search import tuning
 from adversary.search.polish.cell import Cell
 from adversary.search.polish.matchings import keep_every_weight, keep_heaviest, keep_max_min
-from instances.allocation import Action, Cycle, Move, mask_of, members
+from instances.allocation import Action, Cycle, Move, members
+from instances.instance import Instance
 from instances.restrictions import levels
 from solvers.executions.bids import Bids
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules, after, traced
 from solvers.executions.run import positions_along
 from solvers.executions.walks import state_key, twins
+from solvers.measures.complaints import Appraiser, Complaint
 from solvers.measures.welfare import Welfare
 from solvers.rules.forms import Lead, bid_of, cached_lead, negated
 from solvers.rules.heuristics import Heuristic, Turn
@@ -229,22 +231,33 @@ def keep_path(
     return position
 
 
+def _aim_at(cell: Cell, complaint: Complaint, instance: Instance) -> None:
+    """Make the complaint's price the cell's. The bottom that is greatest now stays so."""
+    greatest = max(complaint.bottoms, key=Appraiser(instance).value)
+    cell.gains = [complaint.cells(top, cell.m) for top in complaint.tops]
+    cell.loss, cell.divisor = complaint.cells(greatest, cell.m), complaint.divisor
+    for more, less in (*complaint.conditions, *((greatest, bottom) for bottom in complaint.bottoms)):
+        cell.compare(complaint.cells(more, cell.m), complaint.cells(less, cell.m))
+
+
 def cell_around(certificate: Certificate, heuristic: Heuristic, rng: random.Random) -> Cell | None:
     """``None`` where the conditions of a weak price are too many, or not linear."""
-    instance, measure = certificate.instance, certificate.measure
+    instance, measure, complaint = certificate.instance, certificate.measure, certificate.complaint
+    if not complaint:
+        return None
     cell, rules = Cell(instance.n, instance.m), Rules(instance, heuristic)
-    tops, bottoms = measure.sides(certificate.allocation, certificate.against)
-    cell.gains = [sum(mask_of(bundle) << agent * cell.m for agent, bundle in pairs) for pairs in tops]
-    groups = [[agent for agent, _ in pairs] for pairs in bottoms]
+    _aim_at(cell, complaint, instance)
     keep_class(cell, certificate.restriction, ranking_of(certificate.restriction, instance.rows[0]))
     *_, (final, _) = path = list(positions_along(instance, certificate.trace))
     if heuristic.algorithm:
         cell.tapes.append(traced(rules, final))
-    elif certificate.kind == "strong":
-        keep_path(cell, rules, path, rng)
-    cell.loss, *others = _losses(cell, final, groups)
-    if heuristic.algorithm or certificate.kind == "strong":
         return cell
+    if certificate.kind == "strong":
+        keep_path(cell, rules, path, rng)
+        return cell
+    if not isinstance(measure, Welfare):
+        return None
+    cell.loss, *others = _losses(cell, final, groups := measure.groups(instance.n))
     for own in others:
         cell.compare(own, cell.loss)
-    return cell if isinstance(measure, Welfare) and _every_execution(cell, rules, groups) else None
+    return cell if _every_execution(cell, rules, groups) else None

@@ -39,7 +39,7 @@ class Program:
     def of(cls, cell: Cell) -> "Program":
         rows, strict = cell.conditions()
         goal = matrix_of([(1, cells) for cells in (*cell.gains, cell.loss)], cell.n * cell.m)
-        return cls(rows[strict == 0], rows[strict == 1], goal[:-1], goal[-1], [1] * cell.m)
+        return cls(rows[strict == 0], rows[strict == 1], goal[:-1], goal[-1] * cell.divisor, [1] * cell.m)
 
     def exact(self, proposal: Floats | None) -> Ints | None:
         """The proposal in integers, if it lies in the closure of the cell."""

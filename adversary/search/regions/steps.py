@@ -6,22 +6,19 @@ to where one comparison comes out the other way.
 
 import math
 
-from adversary.search.annealing.compiled import outcome_score
 from adversary.search.annealing.dice import draw
 from adversary.search.annealing.mutations import copy_genome
 from adversary.search.polish.simplex import BLAMED, ROWS, Program
+from adversary.search.regions.goals import worst_complaint
 from adversary.search.regions.programs import (
     MARGIN,
     Region,
-    best_aim,
     close,
-    fill_board,
     is_inside,
     solved,
     write_goal,
     write_region,
 )
-from solvers.kernels.codes import EFX_ENVY
 from solvers.kernels.jit import Ints, as_int, kernel, pasted
 
 _DROPPED = 1e9  # a slack that no point uses up
@@ -30,27 +27,24 @@ _BINDING = 1e-4  # a row with a lower price than this does not keep the cost up
 
 @kernel
 def lift(region: Region, program: Program, genome: Ints, needed: float, aims: int) -> float:
-    """Return the genome's score afterwards. The first aim is the best as things are, and the others are near it."""
-    board, rng, candidate, n, m = region.board, region.rng, region.candidate, len(region.held), genome.shape[1]
+    """Return the genome's score afterwards. It aims at the worst complaint as things are, and then at ones near it."""
+    goals, rng, candidate, n, m = region.goals, region.rng, region.candidate, len(genome) - 3, genome.shape[1]
     write_region(region, program, n, m)
-    score = -math.inf
+    best = -math.inf
     for aim in range(aims):
-        agent, envied = best_aim(region, genome)
+        complaint, _ = worst_complaint(goals, genome, rng)
         copy_genome(genome, candidate)
-        if aim and (region.measure >= EFX_ENVY or draw(rng, as_int(2))):
-            agent = draw(rng, n)
-            envied = (agent + 1 + draw(rng, n - 1)) % n
+        if aim and (not len(goals.parts) or draw(rng, as_int(2))):
+            complaint = draw(rng, len(goals.starts) - 1)
         for _ in range(draw(rng, as_int(3)) if aim else 0):
             candidate[-1, draw(rng, m)] = draw(rng, n)
-        write_goal(region, program, candidate, agent, envied)
-        if solved(region, program, candidate, max(needed, score)) and is_inside(region, candidate):
-            fill_board(candidate, board)
-            lifted = outcome_score(candidate, region.measure, board)
-            if lifted > score:
-                score = lifted
+        write_goal(region, program, candidate, complaint)
+        if solved(region, program, candidate, max(needed, best)) and is_inside(region, candidate):
+            _, lifted = worst_complaint(goals, candidate, rng)
+            if lifted > best:
+                best = lifted
                 copy_genome(candidate, genome)
-    fill_board(genome, board)
-    return outcome_score(genome, region.measure, board)
+    return best if best > -math.inf else worst_complaint(goals, genome, rng)[1]
 
 
 @pasted
@@ -84,17 +78,17 @@ def cross(region: Region, program: Program, genome: Ints, needed: float, binding
     Conditions that are in the way are dropped one by one, as many as ``dropped`` has room for. Half of the time
     a strict condition becomes an equality, which tests for ties need.
     """
-    candidate, n, m = region.candidate, len(region.held), genome.shape[1]
+    candidate, n, m = region.candidate, len(genome) - 3, genome.shape[1]
     write_region(region, program, n, m)
-    agent, envied = best_aim(region, genome)
+    complaint, _ = worst_complaint(region.goals, genome, region.rng)
     copy_genome(genome, candidate)
     border = draw(region.rng, region.borders)
-    write_goal(region, program, genome, agent, envied)
+    write_goal(region, program, genome, complaint)
     if binding and solved(region, program, candidate, -math.inf):
         border = _binding_border(region, program, border)
     level = region.strict[border] > 0 and draw(region.rng, as_int(2)) > 0
     for repairs in range(len(dropped)):
-        write_goal(region, program, genome, agent, envied)
+        write_goal(region, program, genome, complaint)
         for row in dropped[:repairs]:
             program.slack[row] = _DROPPED
         program.slack[border] = 0.0 if level else _DROPPED

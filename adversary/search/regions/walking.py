@@ -11,12 +11,14 @@ from adversary.search.annealing.compiled import CURRENT, PROPOSAL, Burst
 from adversary.search.polish.cell import Cell
 from adversary.search.polish.conditions import Ranking, keep_class, ranking_of
 from adversary.search.polish.simplex import new_program
+from adversary.search.regions.goals import goals_of
 from adversary.search.regions.programs import Region, is_inside
 from adversary.search.regions.steps import cross, lift
 from instances.allocation import Bundles
 from instances.instance import Instance
 from instances.restrictions import RESTRICTIONS
 from solvers.kernels.jit import Ints
+from solvers.measures.measure import Measure
 
 _LARGEST_SUM = (
     2**45
@@ -33,24 +35,24 @@ def _class_conditions(n: int, m: int, restriction: str | None, ranking: Ranking)
 class Walker:
     """It scores the proposals of one burst."""
 
-    def __init__(self, burst: Burst, tracer: Tracer, restriction: str | None) -> None:
-        self._burst, self._tracer, self._restriction = burst, tracer, restriction
+    def __init__(self, burst: Burst, tracer: Tracer, measure: Measure, restriction: str | None) -> None:
+        self._burst, self._tracer, self._measure, self._restriction = burst, tracer, measure, restriction
         self._n, self._m = burst.genomes.shape[1] - 3, burst.genomes.shape[2]
         self._program, self._dice = new_program(self._n * self._m, 1), random.Random(int(burst.rng[0]))
-        self._memory = burst.genomes[PROPOSAL].copy(), np.zeros(self._n, np.int64), np.zeros(1, np.int64)
+        self._memory = burst.genomes[PROPOSAL].copy(), np.zeros(1, np.int64)
         self._home: Region | None = None  # that of the burst's current genome
 
     def _region(self, genome: Ints) -> Region:
         n, m, restriction = self._n, self._m, self._restriction
-        board = np.zeros((n + 1, n), np.int64)
-        cell, board[-1] = self._tracer(genome, self._dice)
+        cell, outcome = self._tracer(genome, self._dice)
         traced = cell.conditions()
         of_class = _class_conditions(n, m, restriction, ranking_of(restriction, genome[0].tolist()))
         rows, strict = map(np.concatenate, zip(traced, of_class))
-        room = len(rows) + 2 * n + m + 2  # with the sums, the goal and a crossing
+        room = len(rows) + 3 * n + m + 3  # with the sums, the goal and a crossing
         if room > len(self._program.slack):
             self._program = new_program(n * m, 2 * room + 1)
-        return Region(rows, strict, len(traced[0]), board, self._burst.measure, self._burst.rng, *self._memory)
+        goals = goals_of(self._measure, outcome, m)
+        return Region(rows, strict, len(traced[0]), goals, self._burst.rng, *self._memory)
 
     def _leave(self, home: Region, genome: Ints, needed: float) -> None:
         """A proposal that would teach nothing new gives way to a crossing, and so do some others."""

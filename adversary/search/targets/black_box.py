@@ -3,20 +3,14 @@
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from functools import cached_property, partial
 from typing import Any
 
-import numpy as np
-
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.verification import verify
-from adversary.search import tuning
-from adversary.search.annealing.compiled import CURRENT, Burst, outcome_score
-from adversary.search.annealing.in_python import anneal_in_python
+from adversary.search.annealing.compiled import CURRENT, Burst
 from adversary.search.polish.cell import Cell
-from adversary.search.regions.programs import fill_board
-from adversary.search.regions.walking import Walker
 from adversary.search.targets.keys import KeysTarget
 from adversary.search.targets.target import Recipe, Result
 from instances.allocation import Bundles
@@ -24,7 +18,7 @@ from instances.instance import Instance
 from solvers.executions.moves import Rules
 from solvers.kernels.board import MAX_AGENTS, MAX_GOODS
 from solvers.kernels.jit import Ints
-from solvers.rules.functions import NeverReturned, Untraceable, apart
+from solvers.rules.functions import Untraceable, apart
 from solvers.rules.tracing import Tape
 from solvers.runtime import budget
 
@@ -64,12 +58,6 @@ class BlackBox(KeysTarget, ABC):
     def plays_genomes(self) -> bool:
         return self.problem.n <= MAX_AGENTS and self.problem.m <= MAX_GOODS and self.problem.additive
 
-    @property
-    def walks(self) -> bool:
-        """Whether a burst can walk between regions, if the code traces."""
-        small = self.problem.n * self.problem.m <= tuning.MOST_POLISHED_ENTRIES
-        return self.plays_genomes and self.problem.linear and small
-
     def _region(self, model: Instance, genome: Ints, rng: random.Random) -> tuple[Cell, Bundles]:
         tape = Tape(proposal := Proposal(model, genome))
         cell = Cell(model.n, model.m, tapes=[tape])
@@ -77,23 +65,11 @@ class BlackBox(KeysTarget, ABC):
 
     def anneal(self, burst: Burst, recipe: Recipe) -> None:
         model = Instance(burst.genomes[CURRENT, :-3].tolist())
-        walker = Walker(burst, partial(self._region, model), self.problem.restriction)
-        board, cells = np.zeros((model.n + 1, model.n), np.int64), model.n * model.m
-        lifts = recipe.by_regions and self.walks
 
-        def score(genome: Ints, step: int, needed: float) -> float:
-            try:
-                with suppress(Untraceable):
-                    if lifts:
-                        return walker.lifted_score(genome, needed)
-                board[-1] = self._outcome(Proposal(model, genome), genome)
-            except NeverReturned as fault:
-                raise NeverReturned(str(fault), Instance(genome[:-3].tolist())) from None
-            fill_board(genome, board)
-            return outcome_score(genome, burst.measure, board)
+        def outcome(genome: Ints) -> Bundles:
+            return self._outcome(Proposal(model, genome), genome)
 
-        cost = tuning.LIFTING_COST if lifts else tuning.CALLING_COST
-        anneal_in_python(burst, score, cells, cost, recipe.is_done)
+        self._anneal_in_python(burst, recipe, outcome, partial(self._region, model))
 
     def conditions(self, found: Certificate, rng: random.Random) -> Cell | None:
         try:

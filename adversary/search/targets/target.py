@@ -5,7 +5,6 @@ import random
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Protocol, TypeVar
 
 from adversary.evidence.certificate import Certificate
@@ -14,10 +13,9 @@ from adversary.search.annealing.compiled import Burst
 from adversary.search.polish.cell import Cell
 from adversary.search.targets.resemblance import Resemblance
 from instances.allocation import Trace
-from instances.instance import Instance
 from solvers.executions.outcomes import Extreme
 from solvers.kernels.jit import Ints
-from solvers.measures.measure import Measure
+from solvers.measures.yardstick import Yardstick
 from solvers.runtime.budget import Budget
 
 Result = TypeVar("Result")
@@ -48,9 +46,7 @@ class Target(Protocol):
 
     # Its outcomes
 
-    def extreme(
-        self, instance: Instance, measure: Measure, states: int, ceiling: Fraction, known: Trace | None
-    ) -> Extreme:
+    def extreme(self, stick: Yardstick, states: int, known: Trace | None) -> Extreme:
         """The outcome that the problem's price rests on, as far as a walk of so many states finds it."""
 
     @property

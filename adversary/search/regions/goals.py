@@ -1,0 +1,145 @@
+"""The complaints about one outcome as a table of numbers, from which kernels get scores and goals for any measure."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from adversary.search.annealing.compiled import INFINITE
+from adversary.search.annealing.dice import random_fraction
+from instances.allocation import Bundles, allocation_of, mask_of
+from solvers.kernels.jit import Ints, inner, kernel, lowest
+from solvers.measures.complaints import Amount, Complaint, u
+from solvers.measures.measure import Measure
+
+# A row of the table is a term: ``WEIGHT`` times the utility of ``AGENT`` for the ``GOODS`` that lie in ``PART``.
+# The terms of an amount follow each other, and ``ROLE`` says at the last one what their sum is.
+AGENT, GOODS, PART, WEIGHT, ROLE = range(5)
+GOES_ON, TOP, BOTTOM, CONDITION = range(4)  # a condition holds if its sum is not negative
+ANY_PART = -1
+NO_COMPLAINT = -3.0  # the score where nothing is owed. It is low, so that prices below 1 still have a slope
+_NEAR_TIE = 1e-3  # between the scores of two complaints, which is broken at random
+_LARGE = 1 << 62
+
+
+class Goals(NamedTuple):
+    terms: Ints
+    starts: Ints  # of each complaint among the terms, and the end of the last
+    parts: Ints  # room for the goods in each part, as a bit mask. A genome's last row says where each good is
+
+
+def _terms(complaint: Complaint) -> list[list[int]]:
+    divided, rows = mask_of(complaint.divided), []
+
+    def add(role: int, *weighted: tuple[int, Amount]) -> None:
+        for weight, amount in weighted:
+            for term in amount:
+                goods, part = (mask_of(term.bundle()), ANY_PART) if term.part is None else (divided, term.part)
+                rows.append([term.agent, goods, part, weight, GOES_ON])
+        rows[-1][ROLE] = role
+
+    for top in complaint.tops:
+        add(TOP, (1, top))
+    for bottom in complaint.bottoms:
+        add(BOTTOM, (complaint.divisor, bottom))
+    for more, less in complaint.conditions:
+        add(CONDITION, (1, more), (-1, less))
+    return rows
+
+
+@lru_cache(maxsize=1 << 12)
+def _table(measure: Measure, outcome: Bundles, m: int) -> tuple[Ints, Ints, int]:
+    complaints = list(measure.complaints(allocation_of(outcome), m)) or [Complaint([u(0, ())], [u(0, ())])]
+    tables = list(map(_terms, complaints))
+    terms = np.array([row for table in tables for row in table], np.int64)
+    return terms, np.cumsum([0, *map(len, tables)]), len(complaints[0].parts)
+
+
+def goals_of(measure: Measure, outcome: Bundles, m: int) -> Goals:
+    terms, starts, parts = _table(measure, outcome, m)
+    return Goals(terms, starts, np.zeros(parts, np.int64))
+
+
+@inner
+def divide(goals: Goals, genome: Ints) -> None:
+    """Fill ``parts`` from the genome."""
+    count = len(goals.parts)
+    for part in range(count):
+        goals.parts[part] = 0
+    for good in range(genome.shape[1] if count else 0):
+        goals.parts[genome[-1, good] % count] |= 1 << good
+
+
+@inner
+def goods_of(goals: Goals, term: int) -> int:
+    part = goals.terms[term, PART]
+    return goals.terms[term, GOODS] & (goals.parts[part] if part != ANY_PART else -1)
+
+
+@inner
+def value_of(goals: Goals, term: int, genome: Ints) -> int:
+    goods, value = goods_of(goals, term), 0
+    while goods:
+        value += genome[goals.terms[term, AGENT], lowest(goods)]
+        goods &= goods - 1
+    return value * goals.terms[term, WEIGHT]
+
+
+@inner
+def complaint_score(goals: Goals, complaint: int, genome: Ints) -> float:
+    """The log of its price. If it misses a condition, it is below 0, and the lower the more it misses."""
+    top, bottom, missing, amount = _LARGE, 0, 0, 0
+    for term in range(goals.starts[complaint], goals.starts[complaint + 1]):
+        amount += value_of(goals, term, genome)
+        role = goals.terms[term, ROLE]
+        if role == TOP:
+            top = min(top, amount)
+        elif role == BOTTOM:
+            bottom = max(bottom, amount)
+        elif role == CONDITION:
+            missing += max(0, -amount)
+        if role != GOES_ON:
+            amount = 0
+    if missing:
+        return -missing / bottom
+    if not top:
+        return NO_COMPLAINT
+    return max(NO_COMPLAINT, math.log(top / bottom)) if bottom else INFINITE
+
+
+@inner
+def _improve_parts(goals: Goals, complaint: int, genome: Ints) -> float:
+    """Move each good in turn to the part where it makes the complaint worst. Return the score then."""
+    parts, best = goals.parts, complaint_score(goals, complaint, genome)
+    for good in range(genome.shape[1] if len(parts) else 0):
+        home = genome[-1, good] % len(parts)
+        parts[home] ^= 1 << good
+        for part in range(len(parts)):
+            parts[part] ^= 1 << good
+            score = complaint_score(goals, complaint, genome)
+            parts[part] ^= 1 << good
+            if score > best:
+                best, home, genome[-1, good] = score, part, part
+        parts[home] ^= 1 << good
+    return best
+
+
+@inner
+def worst_complaint(goals: Goals, genome: Ints, rng: Ints) -> tuple[int, float]:
+    """With its score, after the genome's division was made better for it."""
+    divide(goals, genome)
+    worst, highest, score = 0, -math.inf, -math.inf
+    for complaint in range(len(goals.starts) - 1):
+        one = complaint_score(goals, complaint, genome)
+        blurred = one + _NEAR_TIE * random_fraction(rng)
+        score = max(score, one)
+        if blurred > highest:
+            worst, highest = complaint, blurred
+    return worst, _improve_parts(goals, worst, genome) if len(goals.parts) else score
+
+
+@kernel
+def score_of(goals: Goals, genome: Ints, rng: Ints) -> float:
+    """The log of the price of the outcome, as far as the genome's division shows it."""
+    return worst_complaint(goals, genome, rng)[1]

@@ -1,0 +1,105 @@
+"""The division of goods that makes a complaint worst: by branch and bound, or more quickly for a welfare."""
+
+import math
+import operator
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from itertools import accumulate
+
+from instances.allocation import Allocation, allocation_by_owner, allocation_of
+from instances.instance import Instance
+from solvers.measures.complaints import Amount, Appraiser, Complaint
+from solvers.measures.welfare import Welfare
+from solvers.runtime import budget
+
+_NODES_BETWEEN_LOOKS = 256  # at the budget
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """An allocation, and a bound that none passes. They meet when the allocation is optimal."""
+
+    allocation: Allocation
+    value: Fraction
+    bound: Fraction
+
+    @property
+    def exact(self) -> bool:
+        return self.value == self.bound
+
+
+def best_division(instance: Instance, complaint: Complaint, states: int) -> Optimum:
+    """The parts with the greatest least top, starting from the complaint's own, with which it must count."""
+    unit, appraiser = math.lcm(*instance.totals), Appraiser(instance)
+    weight = cache(lambda agent, goods: instance.weight(agent, goods) * (unit // instance.totals[agent]))
+    valuers = {term.part: term.agent for top in complaint.tops for term in top}
+    goods = sorted(
+        complaint.divided, key=lambda g: max(weight(i, 1 << g) for i in valuers.values()), reverse=True
+    )
+    undecided = list(accumulate((1 << good for good in reversed(goods)), initial=0))[::-1]  # at each depth
+
+    def still_to_gain(amount: Amount) -> list[int]:
+        """At each depth, if utilities are additive: an undecided good counts once, for whoever values it most."""
+        gains = (max(weight(term.agent, 1 << good) for term in amount) for good in reversed(goods))
+        return list(accumulate(gains, initial=0))[::-1]
+
+    def most(amount: Amount, rest: list[int], parts: Sequence[int], depth: int) -> int:
+        extra, later = (0, rest[depth]) if instance.additive else (undecided[depth], 0)
+        return later + sum([weight(term.agent, parts[term.part or 0] | extra) for term in amount])
+
+    tops = [(top, still_to_gain(top)) for top in complaint.tops]
+    needs = [
+        (more, still_to_gain(more), int(appraiser.value(less) * unit)) for more, less in complaint.conditions
+    ]
+    best, value = complaint.parts, int(appraiser.top(complaint) * complaint.divisor * unit)
+    stack = [(nothing := (0,) * len(best), 0)]
+    for nodes in range(1, states + 1):
+        if not stack or (nodes % _NODES_BETWEEN_LOOKS == 0 and budget.spent()):
+            break
+        parts, depth = stack.pop()
+        bound = min([most(*top, parts, depth) for top in tops])
+        if bound <= value or any(most(more, rest, parts, depth) < need for more, rest, need in needs):
+            continue
+        if depth == len(goods):
+            best, value = allocation_of(parts), bound
+            continue
+        good = 1 << goods[depth]
+        for part in sorted(
+            range(len(parts)), key=lambda k: weight(valuers[k], good)
+        ):  # the keenest is tried first
+            stack.append(((*parts[:part], parts[part] | good, *parts[part + 1 :]), depth + 1))
+    bound = min(most(*top, nothing, 0) for top in tops) if stack else value
+    return Optimum(best, Fraction(value, unit), Fraction(bound, unit))
+
+
+def _keenest(column: Sequence[int], totals: Sequence[int]) -> int:
+    """The first agent who values a good most. Rounding keeps the order, so only equal floats need fractions."""
+    rounded = list(map(operator.truediv, column, totals))
+    top = max(rounded)
+    if rounded.count(top) == 1:
+        return rounded.index(top)
+    tied = (agent for agent, share in enumerate(rounded) if share == top)
+    return max(tied, key=lambda agent: Fraction(column[agent], totals[agent]))
+
+
+def _greatest_sum(instance: Instance, known: Allocation | None) -> Optimum:
+    best = allocation_by_owner(
+        [_keenest(column, instance.totals) for column in zip(*instance.rows)], instance.n
+    )
+    value = instance.welfare(best, "utilitarian")
+    return Optimum(known if known and instance.welfare(known, "utilitarian") == value else best, value, value)
+
+
+def additive_optimum(instance: Instance, welfare: Welfare, states: int, known: Allocation | None) -> Optimum:
+    """By exact means. ``known`` is kept if nothing is better."""
+    if len(welfare.groups(instance.n)) == 1:
+        return _greatest_sum(instance, known)
+    from solvers.measures.max_min import raise_the_poorest  # which loads numba
+
+    best, is_optimal = raise_the_poorest(instance, known, states)
+    value = instance.welfare(best, welfare)
+    if is_optimal:
+        return Optimum(best, value, value)
+    return Optimum(best, value, min(_greatest_sum(instance, None).value / instance.n, Fraction(1)))
