@@ -58,10 +58,6 @@ def less_one(bundle: Bundle) -> list[Bundle]:
     return [bundle - Counter([good]) for good in bundle]
 
 
-def with_one_more(bundle: Bundle, goods: Bundle) -> list[Bundle]:
-    return [bundle + Counter([good]) for good in goods - bundle]
-
-
 def utilitarian(x: About) -> Complaint:
     return Complaint([total(x.B)], [total(x.A)])
 
@@ -88,6 +84,11 @@ def eq1(x: About) -> Complaint:
 
 def prop(x: About) -> Complaint:
     return Complaint([u(x.i, x.goods)], [own(x)], divisor=len(x.A))
+
+
+def prop1(x: About) -> Complaint:
+    with_one_more = [u(x.i, x.A[x.i] + Counter([good])) for good in sorted(x.goods - x.A[x.i])]
+    return Complaint([u(x.i, x.goods)], [own(x), *with_one_more], divisor=len(x.A))
 
 
 def least_part(x: About) -> Complaint:
@@ -122,6 +123,7 @@ MEASURES = {
     "efx": Measure(efx, "ig", None, ENVY, 2),
     "eq1": Measure(eq1, "ij", None, OTHERWISE, 4),
     "prop": Measure(prop, "i", None, OWN, 4),
+    "prop1": Measure(prop1, "i", None, OTHERWISE, 4),
     "mms": Measure(least_part, "i", PARTITION, OWN, 2),
     "pmms": Measure(least_part, "ij", PAIR_PARTITION, OTHERWISE, 4),
     "pareto": Measure(pareto, "", ALLOCATION, OWN, 4),

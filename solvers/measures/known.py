@@ -102,6 +102,17 @@ def prop(A: Allocation, goods: Bundle, i: int) -> Complaint:
 
 @measure(
     AGENTS,
+    Depends.OTHERWISE,
+    "the goods of which the agent is owed a share",
+    "has {own}, and at most {bottom} with one more good, against a share of 1/{n}",
+)
+def prop1(A: Allocation, goods: Bundle, i: int) -> Complaint:
+    with_one_more = [u(i, A[i], plus=g) for g in sorted(set(goods) - set(A[i]))]
+    return Complaint([u(i, goods)], [u(i, A[i]), *with_one_more], divisor=len(A))
+
+
+@measure(
+    AGENTS,
     Depends.ON_OWN,
     "the least part of the agent's partition",
     "has {own}, and can split the goods into {bundles}, each worth at least {top} to her",
