@@ -34,7 +34,9 @@ def pytest_collection_modifyitems(items):
     """The second of two workers begins with the quick tests, and then finds the kernels that the first has compiled."""
     quick, others = [], []
     for item in items:
-        listed = item.path.parent.name == "instances" or item.path.stem.removeprefix("test_") in QUICK_SUBJECTS
+        listed = (
+            "instances" in item.nodeid.split("/")[:2] or item.path.stem.removeprefix("test_") in QUICK_SUBJECTS
+        )
         (quick if listed and not item.get_closest_marker("compiles") else others).append(item)
     for item in quick:
         item.add_marker("quick")

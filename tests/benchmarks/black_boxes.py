@@ -11,7 +11,7 @@ from unittest import mock
 
 import adversary
 from tests import algorithms
-from tests.adversary.test_functions import max_pair
+from tests.adversary.search.test_functions import max_pair
 from tests.benchmarks import unseen_algorithms
 from tests.benchmarks.reliability import JUST_BELOW
 from tests.brute_force import Naive

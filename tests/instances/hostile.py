@@ -4,7 +4,7 @@ import warnings
 from pathlib import Path
 
 import adversary
-from tests.instances import test_meaning, test_typed
+from tests.instances.formats import test_meaning, test_typed
 
 SAMPLES = [
     *test_typed.SPELLINGS,

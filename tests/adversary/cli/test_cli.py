@@ -13,7 +13,7 @@ import pytest
 import adversary
 from adversary.cli.main import _MODULES
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 MINE = """
 def mine(state):
     print("thinking")

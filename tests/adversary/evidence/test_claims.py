@@ -14,7 +14,7 @@ from adversary.paper import bounds, checking
 from adversary.paper.claims import CLAIMS
 from adversary.proofs import proving, task
 
-FALSE = Path(__file__).parents[1] / "data/false-claims"
+FALSE = Path(__file__).parents[2] / "data/false-claims"
 ANY_MOVE = "def f(state):\n    return [(i, g) for i in state.unenvied for g in state.remaining]\n"
 REPORTS = ("show", *(f"export --format {x}" for x in ("tex", "html", "svg", "svg --figure envy")))
 

@@ -16,10 +16,10 @@ from adversary.evidence.problem import Problem
 from adversary.search.copies.genomes import Values
 from adversary.search.plans.script import certificate_of
 from solvers.rules.heuristics import as_heuristic
-from tests.adversary.test_checker import SCHEMA, altered
+from tests.adversary.checker.test_checker import SCHEMA, altered
 from tests.brute_force import LAZY, NAMED, OTHERS, random_rule
 
-SAMPLES = Path(__file__).parents[1] / "data/version-2"
+SAMPLES = Path(__file__).parents[2] / "data/version-2"
 GROWTH, COPIES = (json.loads((SAMPLES / name).read_text()) for name in ("growth.json", "copies.json"))
 
 

@@ -27,12 +27,12 @@ from adversary.records.index import SHIPPED
 from adversary.reports.invariants import proof_lines
 from adversary.reports.latex.lemmas import proof_latex
 from solvers.runtime import budget
-from tests.adversary.test_checker import altered
+from tests.adversary.checker.test_checker import altered
 from tests.brute_force import NAMED, OTHERS, random_rule
 
 U, E = "utilitarian", "egalitarian"
-SAMPLE = Path(__file__).parents[1] / "data/version-2/proof.json"
-WITH_BIDS = Path(__file__).parents[1] / "data/version-3/proof.json"
+SAMPLE = Path(__file__).parents[2] / "data/version-2/proof.json"
+WITH_BIDS = Path(__file__).parents[2] / "data/version-3/proof.json"
 PROOF = json.loads(SAMPLE.read_text())
 STORED = sorted(SHIPPED.glob("proofs/*xany.json.gz"))
 

@@ -14,7 +14,7 @@ from adversary.reports.summaries import record_text
 RECORDS = (
     adversary.atlas() + adversary.atlas(m="any") + adversary.atlas(None, "efx") + adversary.atlas(None, "mms")
 )
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def test_every_stored_file_holds_and_says_what_the_index_says():

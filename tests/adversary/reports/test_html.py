@@ -14,7 +14,7 @@ from adversary import InputError, Instance, export
 from adversary.evidence.files import SHIPPED
 from adversary.reports.members import members
 
-DATA = Path(__file__).parents[1] / "data"
+DATA = Path(__file__).parents[2] / "data"
 PROOF = SHIPPED / "proofs/max-pair-utilitarian-strong-3xany.json.gz"
 SMALL_PROOF = SHIPPED / "proofs/best_gain-13xothers_over_11-utilitarian-strong-2xany.json.gz"
 SAMPLES = sorted(DATA.glob("version-*/*.json"))

@@ -7,7 +7,7 @@ from math import inf
 import pytest
 
 from adversary import InputError, construct, hunt, read_certificate, sweep, verify
-from tests.adversary.test_copies import SAMPLES
+from tests.adversary.evidence.test_copies import SAMPLES
 
 U, E = "utilitarian", "egalitarian"
 ONE_JOB = {"seed": 0, "jobs": 1}

@@ -17,7 +17,7 @@ from adversary.search.plans.genomes import Plans
 from adversary.search.plans.layout import COPIES
 from adversary.search.plans.script import Run, certificate_of, script_of
 from solvers.rules.heuristics import as_heuristic
-from tests.adversary.test_copies import one_by_one
+from tests.adversary.evidence.test_copies import one_by_one
 from tests.brute_force import LAZY, NAMED, OTHERS, random_rule
 
 HOT = {

@@ -217,7 +217,7 @@ def test_json_decimals_are_not_rounded(read):
 
 def test_no_pattern_repeats_a_group_possessively():
     """Python 3.11.0 to 3.11.4 match such a group wrongly. An atomic group around the repeat does the same job."""
-    root, possessive = Path(__file__).parents[2], re.compile(r"(?<!\\)\)([*+?]|\{+[\d,]+\}+)\+")
+    root, possessive = Path(__file__).parents[3], re.compile(r"(?<!\\)\)([*+?]|\{+[\d,]+\}+)\+")
     sources = [
         path for package in ("adversary", "solvers", "instances") for path in (root / package).rglob("*.py")
     ]

@@ -8,7 +8,7 @@ import pytest
 
 from adversary import InputError, Instance, read_instance, read_instances
 
-DATA = Path(__file__).parents[1] / "data"
+DATA = Path(__file__).parents[2] / "data"
 PASTED = json.loads((DATA / "pasted.json").read_text(encoding="utf-8"))
 PLAIN = [[9, 1, 2], [1, 4, 3]]
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 from adversary import InputError, Instance, read_instance
-from tests.instances.test_typed import advice_in, rows_of, written
+from tests.instances.formats.test_typed import advice_in, rows_of, written
 
 CASES = {
     case["name"]: case
-    for case in json.loads((Path(__file__).parents[1] / "data/tables.json").read_text(encoding="utf-8"))
+    for case in json.loads((Path(__file__).parents[2] / "data/tables.json").read_text(encoding="utf-8"))
 }
 
 

@@ -14,7 +14,7 @@ import pytest
 import adversary
 from adversary import InputError, Instance, read_instance
 
-TYPED = json.loads((Path(__file__).parents[1] / "data/typed.json").read_text(encoding="utf-8"))
+TYPED = json.loads((Path(__file__).parents[2] / "data/typed.json").read_text(encoding="utf-8"))
 PLAIN = ((9, 1, 2), (1, 4, 3))
 IN_EPSILON = Instance([["0.49", "0.51"], ["0.02", "0.98"]]).rows
 AFTER_ADVICE = {

@@ -21,7 +21,7 @@ from solvers.rules.heuristics import as_heuristic
 from solvers.runtime.budget import DEFAULT_STATES
 from tests.brute_force import LAZY, NAMED, OTHERS, Naive, random_rule, tie_heavy
 
-TRAPS = json.loads((Path(__file__).parents[1] / "data/traps.json").read_text())
+TRAPS = json.loads((Path(__file__).parents[2] / "data/traps.json").read_text())
 
 
 @pytest.mark.parametrize("trap", TRAPS, ids=[trap["why"] for trap in TRAPS])
