@@ -11,6 +11,8 @@ from solvers.runtime import budget
 from tests.clocks import CountingClock
 from tests.thrift import shorten_trials
 
+pytest.register_assert_rewrite("tests.walks", "tests.instances.formats.advice")
+
 QUICK_SUBJECTS = {"atlas", "budget", "checker", "claims", "cli", "copies", "functions", "turns", "workers"}
 
 

@@ -11,10 +11,10 @@ from unittest import mock
 
 import adversary
 from tests import algorithms
-from tests.adversary.search.test_functions import max_pair
 from tests.benchmarks import unseen_algorithms
 from tests.benchmarks.reliability import JUST_BELOW
 from tests.brute_force import Naive
+from tests.heuristics import max_pair
 
 SEEDS, SECONDS = range(5), 30
 # With the fewest goods that refute it for three agents. Each line says why no fewer do.

@@ -5,7 +5,7 @@ import random
 import tempfile
 import time
 
-from tests.instances.hostile import outcome, swelling, swollen
+from tests.instances.formats.hostile import outcome, swelling, swollen
 
 SEED, TEXTS = 1, 1000
 SMALL, GROWTH = 10_000, 8

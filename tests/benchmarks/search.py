@@ -22,7 +22,7 @@ from adversary.search.study.steering import quiet_optuna
 from adversary.search.tuning import Layers
 from solvers.rules.heuristics import as_heuristic
 from solvers.runtime.commands import command
-from tests.adversary.search import test_functions as examples
+from tests import heuristics as examples
 
 U, E = "utilitarian", "egalitarian"
 TARGETS = [

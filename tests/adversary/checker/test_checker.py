@@ -1,5 +1,4 @@
 import ast
-import copy
 import json
 import subprocess
 import sys
@@ -15,8 +14,7 @@ from adversary.checker.certificates.executions import Game
 from adversary.checker.graphs import cycles
 from adversary.checker.reading import bits
 from tests.brute_force import LAZY, NAMED, OTHERS, Naive, tie_heavy
-
-SCHEMA = json.loads((Path(adversary.__file__).parent / "certificate.schema.json").read_text())
+from tests.certificates import SCHEMA, altered
 
 pytestmark = pytest.mark.usefixtures("without_cbc")
 
@@ -54,14 +52,6 @@ THREE = certificate(
     [[1], [2], [0]],
     "1",
 )
-
-
-def altered(document, path, value):
-    result = place = copy.deepcopy(document)
-    for key in path[:-1]:
-        place = place[key]
-    place[path[-1]] = value
-    return result
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,8 @@ from adversary.checker.certificates.executions import Game
 from adversary.checker.certificates.traces import replay
 from adversary.checker.heuristics import parse_heuristic
 from adversary.checker.reading import Undecided
-from tests.adversary.checker.test_checker import SCHEMA, altered
 from tests.brute_force import random_rule
+from tests.certificates import SCHEMA, altered
 
 SAMPLE = Path(__file__).parents[2] / "data/version-3/turns.json"
 TURNS = json.loads(SAMPLE.read_text())

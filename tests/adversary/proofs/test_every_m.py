@@ -27,8 +27,8 @@ from adversary.records.index import SHIPPED
 from adversary.reports.invariants import proof_lines
 from adversary.reports.latex.lemmas import proof_latex
 from solvers.runtime import budget
-from tests.adversary.checker.test_checker import altered
 from tests.brute_force import NAMED, OTHERS, random_rule
+from tests.certificates import altered
 
 U, E = "utilitarian", "egalitarian"
 SAMPLE = Path(__file__).parents[2] / "data/version-2/proof.json"

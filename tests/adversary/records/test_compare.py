@@ -9,7 +9,7 @@ from adversary.proofs import bracket
 from adversary.records.contest import Contest
 from adversary.search.hunting import run_hunt
 from solvers.runtime import budget
-from tests.adversary.search.test_functions import max_pair
+from tests.heuristics import max_pair
 
 
 def test_the_command_gives_brackets_files_and_a_figure(cli, tmp_path):

@@ -3,11 +3,13 @@
 from dataclasses import replace
 from fractions import Fraction
 from math import inf
+from pathlib import Path
 
 import pytest
 
 from adversary import InputError, construct, hunt, read_certificate, sweep, verify
-from tests.adversary.evidence.test_copies import SAMPLES
+
+SAMPLES = Path(__file__).parents[2] / "data/version-2"
 
 U, E = "utilitarian", "egalitarian"
 ONE_JOB = {"seed": 0, "jobs": 1}

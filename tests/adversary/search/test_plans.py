@@ -17,8 +17,8 @@ from adversary.search.plans.genomes import Plans
 from adversary.search.plans.layout import COPIES
 from adversary.search.plans.script import Run, certificate_of, script_of
 from solvers.rules.heuristics import as_heuristic
-from tests.adversary.evidence.test_copies import one_by_one
 from tests.brute_force import LAZY, NAMED, OTHERS, random_rule
+from tests.certificates import one_by_one
 
 HOT = {
     "fresh": 0.2,

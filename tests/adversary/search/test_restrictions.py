@@ -12,7 +12,7 @@ from adversary.proofs import task
 from adversary.search.annealing.restricting import CODES, restrict
 from adversary.search.entries import genomes
 from instances.restrictions import RESTRICTIONS
-from tests.adversary.search.test_functions import max_pair
+from tests.heuristics import max_pair
 from tests.z3_encoding import Encoding
 
 pytestmark = pytest.mark.usefixtures("without_cbc")

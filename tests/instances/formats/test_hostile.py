@@ -11,7 +11,7 @@ import pytest
 
 from adversary import InputError, Instance
 from instances.formats import table
-from tests.instances.hostile import garbled, outcome, swelling, swollen
+from tests.instances.formats.hostile import garbled, outcome, swelling, swollen
 
 SMALL, GROWTH = 1100, 4  # past the lengths at which a quote or a label is given up
 FIXED_CALLS = 20_000  # for the parts of a sample that do not grow

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from adversary import InputError, Instance, read_instance
-from tests.instances.formats.test_typed import advice_in, rows_of, written
+from tests.instances.formats.advice import advice_in, rows_of, written
 
 CASES = {
     case["name"]: case

@@ -2,10 +2,7 @@
 
 import json
 import random
-import re
-import shlex
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,116 +10,15 @@ import pytest
 
 import adversary
 from adversary import InputError, Instance, read_instance
+from tests.instances.formats.advice import advice_in, rows_of, written
+from tests.instances.formats.samples import DOUBTFUL, SPELLINGS, TYPED, WITH_EPSILON
 
-TYPED = json.loads((Path(__file__).parents[2] / "data/typed.json").read_text(encoding="utf-8"))
 PLAIN = ((9, 1, 2), (1, 4, 3))
 IN_EPSILON = Instance([["0.49", "0.51"], ["0.02", "0.98"]]).rows
 AFTER_ADVICE = {
     "eps_row.txt": Instance([["0.51", "0.49"], [1, 2], [1, 0]]).rows,
     "eps_column.csv": Instance([["0.99", 0, "0.25"], ["0.51", "0.25", "0.25"]]).rows,
 }
-SPELLINGS = [
-    "Agent 1: 9 1 2\nAgent 2: 1 4 3",
-    "Agent 1 9 1 2\nAgent 2 1 4 3",
-    "Ann Lee 9 1 2\nBo 1 4 3",
-    "1: 9, 1, 2\n2: 1, 4, 3",
-    "goods: a, b, c\nAnn: 9, 1, 2\nBo: 1, 4, 3",
-    "Ann: [9, 1, 2]\nBo: [1, 4, 3]",
-    "- Ann: 9; 1; 2\n- Bo: 1; 4; 3",
-    "u_1 = (9, 1, 2)\nu_2 = (1, 4, 3)",
-    "u1 = 9 1 2\nu2 = 1 4 3",
-    "9 1 2  # Ann\n1 4 3  # Bo",
-    "% from the paper\n9 1 2\n// and\n1 4 3",
-    "9 1 2; 1 4 3",
-    "9, 1, 2;\n1, 4, 3;",
-    "2,3\n9,1,2\n1,4,3",
-    "   a  b  c\n0  9  1  2\n1  1  4  3",
-    "   0  1  2\n0  9  1  2\n1  1  4  3",
-    ",0,1,2\n0,9,1,2\n1,1,4,3",
-    "1,Ann,9,1,2\n2,Bo,1,4,3",
-    "agent,a,b,c\n1,9,1,2\n2,1,4,3",
-    "Ann;9,00 €;1,00 €;2,00 €\nBo;1,00 €;4,00 €;3,00 €",
-    "9,1,2\n1/2,2,1 1/2",
-    r"\begin{matrix} 9 & 1 & 2 \\ \frac12 & 2 & 1\frac12 \end{matrix}",
-    "Ann,$9,1,2\nBo,$1,4,3",
-    "good,agent,value\na,A,9\nb,A,1\nc,A,2\na,B,1\nb,B,4\nc,B,3",
-    "Ann a 9\nAnn b 1\nAnn c 2\nBo a 1\nBo b 4\nBo c 3",
-    ",agent,item,value\n0,1,1,9\n1,1,2,1\n2,1,3,2\n3,2,1,1\n4,2,2,4\n5,2,3,3",
-    "## Example 2\n\nSome words.\n\n"
-    "| Agent | $g_1$ | $g_2$ | $g_3$ |\n|:-:|--:|---|---|\n| 1 | **9** | 1 | 2 |\n| 2 | 1 | 4 | 3 |",
-    "a | b | c\n--- | --- | ---\n9 | 1 | 2\n1 | 4 | 3",
-    "+---+---+---+\n| a | b | c |\n+===+===+===+\n| 9 | 1 | 2 |\n| 1 | 4 | 3 |\n+---+---+---+",
-    "import numpy as np\n# tight\nU = np.array([[9., 1., 2.],\n  [1., 4., 3.]], dtype=np.float64)",
-    "[[Fraction(3, 4), Fraction(1, 12), Fraction(1, 6)], [np.int64(1), np.float64(4.0), F(3)]]",
-    "((9, 1, 2), (1, 4, 3))",
-    "[[9, 1, 2], [1, 4, 3],]",
-    "[9, 1, 2]\n[1, 4, 3]",
-    "[9, 1, 2],\n[1, 4, 3]",
-    "{'Ann': [9, 1, 2], 'Bo': [1, 4, 3]}",
-    "valuations = {'Ann': {'a': 9, 'b': 1, 'c': 2}, 'Bo': {'c': 3, 'b': 4, 'a': 1}}",
-    "[[9.e+00 1.e+00\n  2.e+00]\n [1.e+00 4.e+00\n  3.e+00]]",
-    "U = [9, 1, 2  % Ann\n     1, 4, 3];",
-    "U = [9 1 ...\n 2; 1 4 3];",
-    "(* tight *)\nu = {{3/4, 1/12, Rational[1, 6]}, {1, 4, 3}};",
-    "Matrix([[9, 1, 2], [1, 4, 3]])",
-    '[{"name": "Ann", "a": 9, "b": 1, "c": 2}, {"name": "Bo", "a": 1, "b": 4, "c": 3}]',
-    '{"agents": 2, "goods": 3, "utilities": [[9, 1, 2], [1, 4, 3]]}',
-    r"9 & 1 & 2 \\" "\n" r"1 & 4 & 3 \\",
-    r"\[ U = \left(\begin{array}{c@{\,}cc} \frac34 &"
-    r" \tfrac{1}{12} & {1 \over 6} \\[2pt] 1 & 4 & 3 \end{array}\right) \]",
-    r"\begin{tabular}{c|ccc}\toprule & 1 & 2 & 3 \\ \midrule $u_1$ & \textbf{9} & $1^*$ & 2 \\ % 5 & 5"
-    "\n"
-    r"$u_2$ & \cellcolor{red} 1 & $\boxed{4}$ & 3 \\ \bottomrule \end{tabular}",
-    r"\begin{tabular}{lccc} & \multicolumn{3}{c}{Goods} \\ Agent & $g_1$ & $g_2$ & $g_3$ \\ \hline"
-    r" 1 & 9 & 1 & 2 \\ 2 & 1 & 4 & 3 \end{tabular}",
-]
-WITH_EPSILON = [
-    "1/2 - ε  1/2 + ε\n2ε  1 - 2ε",
-    "1/2-eps,1/2+eps\n2*eps,1-2 eps",
-    "[[1/2 - epsilon, (1 + 2*epsilon)/2], [2*epsilon, 1 - 2*epsilon]]",
-    "[1/2-eps 1/2+eps; 2*eps 1-2*eps]",
-    r"{{1/2 - \[Epsilon], 1/2 + \[Epsilon]}, {2 \[Epsilon], 1 - 2 \[Epsilon]}}",
-    '{"utilities": [["1/2 − ϵ", "1/2 + ϵ"], ["2ϵ", "1 − 2ϵ"]]}',
-    r"\begin{pmatrix} \frac12 - \epsilon & \frac{1+2\epsilon}{2} \\ 2\varepsilon & 1-200\varepsilon^2 \end{pmatrix}",
-]
-DOUBTFUL = [
-    "5kg,3kg\n1,2\n3,4",
-    "name,id,a,b\nAnn,17,9,1\nBo,42,1,4",
-    "a,b,user_id\n9,1,17\n1,4,42",
-    "2019,2021,2024\n9,1,2\n1,4,3",
-    "1,1,9\n1,2,1\n2,1,1\n2,2,4",
-    "agent,good,value\nAnn,car,9\nBo,car,1\nBo,boat,4",
-    "9\t1 200\n1 400\t3\n5\t7 100",
-    '{"id": [17, 42], "a": [9, 1], "b": [1, 4]}',
-    '{"id": {"0": 17, "1": 42}, "a": {"0": 9, "1": 1}, "b": {"0": 1, "1": 4}}',
-    '{"Ann": {"id": 17, "a": 9}, "Bo": {"id": 42, "a": 1}}',
-    "| 9 | 1 |\n|---|---|\n| 1 | 4 |\n| 2 | 2 |",
-    "[[1, 2], [0, 0], [3, 1]]",
-]
-
-
-def written(text, name="typed.txt"):
-    Path(name).write_text(text, encoding="utf-8")
-    return name
-
-
-def advice_in(message):
-    """The sets of flags that a message offers."""
-    found = re.search(r"pass (--.*)", message)
-    assert "--" not in (message[: found.start()] if found else message)
-    return (
-        [
-            shlex.split(way.replace("VALUE", "0.01"))
-            for way in re.sub(r" \(reads [^)]*\)", "", found[1]).split(" or ")
-        ]
-        if found
-        else []
-    )
-
-
-def rows_of(result):
-    assert result.status == 0, result.err
-    return read_instance(result.json).rows
 
 
 @pytest.mark.parametrize("case", TYPED, ids=[case["file"] for case in TYPED])

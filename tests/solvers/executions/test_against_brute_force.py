@@ -1,25 +1,23 @@
 import json
 import random
-from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import adversary
-from instances.allocation import WELFARES, allocation_after, allocation_of
+from instances.allocation import WELFARES, allocation_after
 from instances.exact import exact_text
 from instances.instance import Instance
 from instances.valuations import repaired
 from solvers.executions.moves import Rules
-from solvers.executions.run import deterministic_run
-from solvers.executions.walks import CompiledWalk, Walk, fits_kernel
+from solvers.executions.walks import fits_kernel
 from solvers.kernels.board import decode, spec_of
 from solvers.kernels.play import new_table, play
 from solvers.optima.optimum import exact_optimum
 from solvers.rules.heuristics import as_heuristic
-from solvers.runtime.budget import DEFAULT_STATES
 from tests.brute_force import LAZY, NAMED, OTHERS, Naive, random_rule, tie_heavy
+from tests.walks import assert_walks_agree
 
 TRAPS = json.loads((Path(__file__).parents[2] / "data/traps.json").read_text())
 
@@ -34,33 +32,6 @@ def test_traps(trap):
         ]
         assert len(adversary.outcomes(trap, result.heuristic).outcomes) == expected["outcomes"]
         assert adversary.verify(result.certify("strong")) and adversary.verify(result.certify("weak"))
-
-
-def extreme_of(walker):
-    values = []
-    walker.best = Fraction(99 if walker.kind == "strong" else -1)
-    for bundles in walker:
-        assert allocation_after(walker.trace(), len(bundles)) == allocation_of(bundles)
-        values.append(walker.rules.instance.welfare(allocation_of(bundles), walker.welfare))
-        walker.best = (min if walker.kind == "strong" else max)(values)
-    assert walker.complete
-    return walker.best
-
-
-def assert_walks_agree(rows, name, tables=False):
-    naive = Naive(rows, tables)
-    rules = Rules(Instance(rows, utility_class="monotone" if tables else "additive"), as_heuristic(name))
-    expected = naive.outcomes(name)
-    for walk in (Walk, CompiledWalk) if fits_kernel(rules) else (Walk,):
-        assert set(map(allocation_of, walk(rules, DEFAULT_STATES))) == expected, rows
-        for welfare in WELFARES:
-            values = [naive.welfare(outcome, welfare) for outcome in expected]
-            assert extreme_of(walk(rules, DEFAULT_STATES, "strong", welfare)) == min(values), rows
-            assert extreme_of(walk(rules, DEFAULT_STATES, "weak", welfare)) == max(values), rows
-    assert allocation_after(deterministic_run(rules), naive.n) in expected
-    for outcome in expected if name != "round-robin" else ():
-        assert naive.is_ef1(outcome)
-        assert "original" in name or not naive.cycles(outcome)
 
 
 @pytest.mark.parametrize("name", NAMED + OTHERS + LAZY)

@@ -12,7 +12,7 @@ from solvers.executions.moves import Rules
 from solvers.executions.walks import CompiledWalk, Walk
 from solvers.rules.heuristics import as_heuristic
 from tests.brute_force import LAZY, NAMED, OTHERS, random_rule
-from tests.solvers.executions.test_against_brute_force import assert_walks_agree
+from tests.walks import assert_walks_agree
 
 E = "egalitarian"
 

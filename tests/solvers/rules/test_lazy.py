@@ -14,7 +14,7 @@ from adversary.evidence.problem import Problem
 from solvers.rules.heuristics import as_heuristic
 from tests.brute_force import Naive
 from tests.climbing import climb
-from tests.solvers.executions.test_against_brute_force import assert_walks_agree
+from tests.walks import assert_walks_agree
 from tests.z3_encoding import Encoding
 
 U = "utilitarian"

@@ -4,15 +4,15 @@ import warnings
 from pathlib import Path
 
 import adversary
-from tests.instances.formats import test_meaning, test_typed
+from tests.instances.formats import samples
 
 SAMPLES = [
-    *test_typed.SPELLINGS,
-    *test_typed.WITH_EPSILON,
-    *test_typed.DOUBTFUL,
-    *test_meaning.SAME_MATRIX,
-    *(text for text, _ in test_meaning.SHARED + test_meaning.DOUBTS),
-    *(case["text"] for case in test_typed.TYPED + test_meaning.PASTED),
+    *samples.SPELLINGS,
+    *samples.WITH_EPSILON,
+    *samples.DOUBTFUL,
+    *samples.SAME_MATRIX,
+    *(text for text, _ in samples.SHARED + samples.DOUBTS),
+    *(case["text"] for case in samples.TYPED + samples.PASTED),
     *[adversary.export(adversary.construct(id), format="tex").decode() for id in ("A.3", "4.1")] * 5,
 ]
 
