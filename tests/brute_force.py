@@ -5,6 +5,7 @@ import re
 from fractions import Fraction
 from functools import cache
 from itertools import permutations, product
+from math import inf
 
 PARTS = {
     "max-good": "max-good+max-good",
@@ -171,3 +172,22 @@ class Naive:
         for plan in permutations(range(self.n)) if rule == "round-robin" else plans:
             visit((frozenset(),) * self.n, 0, plan)
         return found
+
+
+def naive_prices(naive, name):
+    agents, goods = range(naive.n), range(naive.m)
+    partitions = [[[g for g in goods if x[g] == k] for k in agents] for x in product(agents, repeat=naive.m)]
+    shares = [max(min(naive.value(i, part) for part in parts) for parts in partitions) for i in agents]
+
+    def price(outcome, owed):
+        pairs = [(top, naive.value(i, outcome[i])) for i in agents for top in owed(i)]
+        return max([1, *(top / own if own else inf for top, own in pairs if top)])
+
+    found = {"efx": [], "ef1": [], "mms": []}
+    for x in naive.outcomes(name):
+        rests = [set(bundle) - {g} for bundle in x for g in bundle]
+        found["efx"].append(price(x, lambda i, rests=rests: [naive.value(i, rest) for rest in rests]))
+        least = [[min(naive.value(i, set(b) - {g}) for g in b) for b in x if b] for i in agents]
+        found["ef1"].append(price(x, least.__getitem__))
+        found["mms"].append(price(x, lambda i: [shares[i]]))
+    return found

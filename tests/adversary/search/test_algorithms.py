@@ -19,8 +19,8 @@ from adversary.reports.summaries import hunt_facts
 from instances.valuations import repaired
 from tests import algorithms
 from tests.algorithms import longest_processing_time, round_robin, round_robin_in_floats
-from tests.brute_force import Naive, tie_heavy
-from tests.solvers.measures.test_fairness import SCHEMA, naive_prices
+from tests.brute_force import Naive, naive_prices, tie_heavy
+from tests.certificates import SCHEMA
 
 U, E = "utilitarian", "egalitarian"
 MEASURES = (U, E, "efx", "ef1", "mms")

@@ -3,9 +3,7 @@
 import json
 import random
 from fractions import Fraction
-from itertools import product
 from math import inf
-from pathlib import Path
 
 import jsonschema
 import pytest
@@ -13,30 +11,11 @@ import pytest
 import adversary
 from adversary import InputError, export, hunt, prove, verify
 from instances.valuations import repaired
-from tests.brute_force import NAMED, OTHERS, Naive, tie_heavy
+from tests.brute_force import NAMED, OTHERS, Naive, naive_prices, tie_heavy
+from tests.certificates import SCHEMA
 from tests.z3_encoding import Encoding
 
 MEASURES = ("efx", "mms")
-SCHEMA = json.loads((Path(adversary.__file__).parent / "certificate.schema.json").read_text())
-
-
-def naive_prices(naive, name):
-    agents, goods = range(naive.n), range(naive.m)
-    partitions = [[[g for g in goods if x[g] == k] for k in agents] for x in product(agents, repeat=naive.m)]
-    shares = [max(min(naive.value(i, part) for part in parts) for parts in partitions) for i in agents]
-
-    def price(outcome, owed):
-        pairs = [(top, naive.value(i, outcome[i])) for i in agents for top in owed(i)]
-        return max([1, *(top / own if own else inf for top, own in pairs if top)])
-
-    found = {"efx": [], "ef1": [], "mms": []}
-    for x in naive.outcomes(name):
-        rests = [set(bundle) - {g} for bundle in x for g in bundle]
-        found["efx"].append(price(x, lambda i, rests=rests: [naive.value(i, rest) for rest in rests]))
-        least = [[min(naive.value(i, set(b) - {g}) for g in b) for b in x if b] for i in agents]
-        found["ef1"].append(price(x, least.__getitem__))
-        found["mms"].append(price(x, lambda i: [shares[i]]))
-    return found
 
 
 def assert_prices_agree(instance, naive, name):
