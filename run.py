@@ -1,7 +1,9 @@
 """Run ece-adversary from a checkout, with nothing installed but Python 3.11 or later.
 
     python3 run.py hunt -H max-good -n 4 -m 4    any `adversary` command
-    python3 run.py test [PYTEST ARGUMENTS]       the tests
+    python3 run.py test [PYTEST ARGUMENTS]       the unit tests and the oracles
+    python3 run.py test --slow [...]             the other tests
+    python3 run.py test --all [...]              both groups
     python3 run.py benchmark [NAME]...           the benchmarks
     python3 run.py docs                          the manual, as a site in build/site/
 
@@ -17,13 +19,15 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-TESTING = "[test,postgres,dask]"
+TESTING = "[test,test-slow,postgres,dask]"
+PYTEST = ["pytest", "-n", "2", "--dist", "worksteal"]
 SPHINX = ["sphinx", "--fail-on-warning", "--fresh-env", "--quiet", "-c", "docs", "-d", "build/trees"]
 TOOLS = {  # the extras that each needs, and its module with its arguments
-    "test": (TESTING, ["pytest", "-n", "2", "--dist", "worksteal"]),
+    "test": ("[test]", [*PYTEST, "-m", "not slow"]),
     "benchmark": (TESTING, ["tests.benchmarks"]),
     "docs": ("[docs]", [*SPHINX, ".", "build/site"]),
 }
+TEST_GROUPS = {"--slow": (TESTING, [*PYTEST, "-m", "slow"]), "--all": (TESTING, PYTEST)}
 
 
 def install(extras: str) -> None:
@@ -53,7 +57,12 @@ def main(arguments: "list[str]") -> None:
         sys.exit("run.py: ece-adversary needs Python 3.11 or later")
     extras, module, options = "", ["adversary"], ["-P"]  # -P keeps the user's folder from hiding our packages
     if arguments and arguments[0] in TOOLS:
-        (extras, module), arguments = TOOLS[arguments[0]], arguments[1:]
+        tool, *arguments = arguments
+        extras, module = TOOLS[tool]
+        for flag, group in TEST_GROUPS.items():
+            if tool == "test" and flag in arguments:
+                arguments.remove(flag)
+                extras, module = group
         os.chdir(ROOT)
         options = []
     install(extras)

@@ -39,7 +39,9 @@ def pytest_collection_modifyitems(items):
         listed = (
             "instances" in item.nodeid.split("/")[:2] or item.path.stem.removeprefix("test_") in QUICK_SUBJECTS
         )
-        (quick if listed and not item.get_closest_marker("compiles") else others).append(item)
+        (quick if listed and not any(map(item.get_closest_marker, ("compiles", "slow"))) else others).append(
+            item
+        )
     for item in quick:
         item.add_marker("quick")
     half = len(items) // 2

@@ -52,6 +52,7 @@ def dear(monkeypatch, clock):
     clock.step = 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [
@@ -112,6 +113,7 @@ def interrupt_at(clock, looks):
     clock.alarms[clock.now + looks * clock.step] = lambda: signal.raise_signal(signal.SIGINT)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("looks", [20, 150, 700])
 @pytest.mark.parametrize("line", ["hunt -n 3 -m 8 --no-study", "prove -n 3 -m 8", "prove -n 3 -m any"])
 def test_ctrl_c_at_any_time_saves_the_best(cli, clock, line, looks):

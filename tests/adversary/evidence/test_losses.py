@@ -50,6 +50,7 @@ def test_a_hunt_leaves_the_proof_of_its_own_problem(cli, data):
     assert cli("prove -H max-pair -n 2 -m 4 --out proof.json").err == ""
 
 
+@pytest.mark.slow
 def test_a_kept_certificate_must_pass_under_the_current_function(cli):
     line = "hunt -H h.py:rule -n 2 -m 2-3 --trials 12 --seed 0 --no-study --json"
     pairs = "def rule(s):\n    pairs = [(i, g) for i in s.unenvied for g in s.remaining]\n"
@@ -174,6 +175,7 @@ def test_a_foreign_database_is_left_alone(tmp_path, table):
     assert path.read_bytes() == before
 
 
+@pytest.mark.slow
 @posix
 def test_a_proof_outlasts_a_killed_worker():
     killed = []

@@ -64,6 +64,7 @@ def test_bad_parameters(id, parameters, message):
         construct(id, **parameters)
 
 
+@pytest.mark.slow
 def test_verdicts(cli, tmp_path, clock, monkeypatch):
     clock.step = 1e-4
     monkeypatch.setattr(checking, "_PROOF_SECONDS", 0.5)

@@ -268,6 +268,7 @@ def test_garbled_proofs_and_lemmas_never_crash():
         assert not verify(PROOF | {name: value}) or name == "provenance"
 
 
+@pytest.mark.slow
 def test_a_users_lemmas_are_proved_or_shown_to_break(cli, tmp_path):
     (tmp_path / "mine.txt").write_text(
         "# ideas\nworth[i][j]/2 ≤ own[*] + own[?]\n\nenvy[i][j] <= own[i]\n", "utf-8"
@@ -284,6 +285,7 @@ def test_a_users_lemmas_are_proved_or_shown_to_break(cli, tmp_path):
     assert [sum(b) - sum(a) for a, b in zip(before, after)] == list(map(Fraction, breach["round"]["values"]))
 
 
+@pytest.mark.slow
 def test_a_gap_comes_with_the_state_in_the_way_and_what_was_relaxed(cli, monkeypatch):
     monkeypatch.setattr("adversary.proofs.every_size._FIRST_TRIALS", 3)
     result = cli("prove -H best[-size,gain] -w egalitarian -n 2 -m any --jobs 1 --json").json

@@ -127,6 +127,7 @@ def test_samples_satisfy_a_proved_lemma_and_have_bids_as_high_as_a_round_allows(
     assert ((bids[0] == own - seen) & (bids[0] > 0)).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "welfare", "n", "price"),
     [
@@ -181,6 +182,7 @@ def test_the_lemmas_of_the_atlas_give_the_true_bounds(name, welfare, n, bound):
     assert found.upper == bound == found.obstacle.price or bound == found.upper == inf
 
 
+@pytest.mark.slow
 def test_the_output_says_what_was_supplied(cli):
     line = "prove -H max-pair -w egalitarian -n 2 -m any --jobs 1"
     helped, alone = cli(line).out, cli(line + " --no-supplied --json").json
@@ -188,6 +190,7 @@ def test_the_output_says_what_was_supplied(cli):
     assert alone["exact"] and alone["supplied"] == []
 
 
+@pytest.mark.slow
 def test_two_workers_learn_together_and_the_oldest_format_is_written():
     with_bids = prove("best[gain - others]", U, 2, "any", jobs=2, supplied=False).document()
     plain = prove("max-good", U, 2, "any", jobs=1, supplied=False).document()
@@ -208,6 +211,7 @@ def test_a_rule_whose_weights_outgrow_the_kernels_is_still_proved():
     assert every_size.above(task, witness, enough=Fraction(4)).upper <= 4
 
 
+@pytest.mark.slow
 def test_reaching_for_the_obstacle_raises_the_lower_end(monkeypatch):
     monkeypatch.setattr(every_size, "hunted_witness", lambda task, start, *limits: start)
     weak = adversary.price([[1, 0], [0, 1]], "best[-others]", U).certify()
@@ -217,6 +221,7 @@ def test_reaching_for_the_obstacle_raises_the_lower_end(monkeypatch):
     assert weak.price == 1 and 3 < result.lower <= result.upper == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mishap", [budget.Stopped(), WorkerLost(-9, None, False)])
 def test_a_search_that_is_cut_short_keeps_a_checked_bound(monkeypatch, mishap):
     learn = Prover.learn

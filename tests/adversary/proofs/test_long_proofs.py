@@ -190,6 +190,7 @@ def test_a_garbled_record_gives_a_true_proof_or_one_line(unfinished):
             assert "r.db" in str(error) and "\n" not in str(error)
 
 
+@pytest.mark.slow
 @posix
 def test_a_killed_proof_resumes(cli, tmp_path):
     line, record = (
@@ -289,6 +290,7 @@ def test_a_leaf_is_decided_as_plain_sums_would_decide_it():
     assert 300 < sum(verdicts) < 2700
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_one_line(cli, tmp_path, monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr("adversary.proofs.jobs.executors._CONNECT_SECONDS", 0.2)
@@ -325,6 +327,7 @@ def test_a_scheduler_that_does_no_work_is_named_and_left_on_time(clock, frozen, 
     assert result.upper_source == "paper" and 1 < result.lower < result.upper and verify(result.certificate)
 
 
+@pytest.mark.slow
 @posix
 def test_a_cluster_outlasts_a_killed_worker_and_a_record_its_scheduler(tmp_path, monkeypatch, caplog):
     distributed = pytest.importorskip("distributed")

@@ -68,6 +68,7 @@ def test_the_docs_show_the_shipped_atlas(cli):
     assert cli("atlas --markdown").out in (ROOT / "docs/atlas.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.compiles
 def test_building_and_showing(cli, tmp_path):
     line = "atlas -H max-pair -w utilitarian --kind strong -n 2 -m 3-4 --json"
@@ -82,6 +83,7 @@ def test_building_and_showing(cli, tmp_path):
     assert json.loads((tmp_path / "best.json").read_text())["price"] == "13"
 
 
+@pytest.mark.slow
 @pytest.mark.compiles
 def test_cells_rest_on_a_proof_for_any_number_of_goods(cli):
     line = "atlas -H max-good -w utilitarian --kind strong -n 2 -m 40,any --json"

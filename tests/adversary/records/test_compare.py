@@ -12,6 +12,7 @@ from solvers.runtime import budget
 from tests.heuristics import max_pair
 
 
+@pytest.mark.slow
 def test_the_command_gives_brackets_files_and_a_figure(cli, tmp_path):
     result = cli("compare -H max-good -H max-pair -n 2 --time 40 --out kept --figure c.svg --json")
     found = [(r["heuristic"], r["lower"], r["upper"], r["upper_source"]) for r in result.json["results"]]
@@ -26,6 +27,7 @@ def test_the_command_gives_brackets_files_and_a_figure(cli, tmp_path):
     assert "max-good" in (tmp_path / "c.svg").read_text()
 
 
+@pytest.mark.slow
 def test_a_fixed_size_is_proved_and_a_function_only_hunted(monkeypatch):
     def few_trials(problem, settings):
         return run_hunt(problem, replace(settings, trials=min(settings.trials, 24)))
@@ -36,6 +38,7 @@ def test_a_fixed_size_is_proved_and_a_function_only_hunted(monkeypatch):
     assert (keys.upper_source, function.upper_source) == ("proof", "paper")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("dear", "upper"), [("above", Fraction(14, 9)), ("run_proof", 2)])
 def test_a_dear_proof_does_not_starve_a_cheap_one(monkeypatch, clock, dear, upper):
     def taking_all_its_time(*arguments):

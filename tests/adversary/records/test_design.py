@@ -127,6 +127,7 @@ def test_the_pool_also_serves_a_measure_without_plans():
     assert 1.9 < pool.estimate(new, 6) == float(pool.worst(new, 6).price)
 
 
+@pytest.mark.slow
 def test_a_leader_is_hunted_with_new_seeds_and_more_trials(hunts):
     screening = Screening(Request(2, "any", (U,), False), Contest(0, 1, lambda text: None, False))
     with command():
@@ -148,6 +149,7 @@ def test_a_low_hunted_end_does_not_win_the_ranking():
     assert ranked(rows[::-1]) == rows
 
 
+@pytest.mark.slow
 def test_two_agents_get_a_rule_proved_at_three_halves(cli, tmp_path, clock):
     clock.step = 1e-3
     result = cli("design -n 2 --trials 150 --time 60 --jobs 1 --no-supplied --no-study --out kept --json")
@@ -159,6 +161,7 @@ def test_two_agents_get_a_rule_proved_at_three_halves(cli, tmp_path, clock):
     assert len(files := list((tmp_path / "kept").iterdir())) > len(found) and all(map(verify, files))
 
 
+@pytest.mark.slow
 def test_optuna_learns_where_the_good_rules_are():
     """The price here is a bowl, whose bottom is at gain - others/2."""
 
@@ -177,6 +180,7 @@ def test_optuna_learns_where_the_good_rules_are():
     assert last_prices(learns=True) < 2 < 3 < last_prices(learns=False)
 
 
+@pytest.mark.slow
 def test_several_aims_give_a_front_as_a_table_and_a_figure(cli, tmp_path):
     line = "design -n 2 -m 3 -w utilitarian -w egalitarian --average --trials 8 --jobs 1 --no-study"
     shown, document = cli(f"{line} --figure front.svg"), cli(f"{line} --json").json
@@ -191,6 +195,7 @@ def test_several_aims_give_a_front_as_a_table_and_a_figure(cli, tmp_path):
     assert all(name in (tmp_path / "front.svg").read_text() for name in values)
 
 
+@pytest.mark.slow
 def test_a_design_resumes_with_its_rules_and_its_pool(cli, hunts):
     line = "design -n 2 -m 3 --jobs 1 --json --trials"
     first = cli(f"{line} 6").json
@@ -202,6 +207,7 @@ def test_a_design_resumes_with_its_rules_and_its_pool(cli, hunts):
     assert hunts[0][1].seed > 0 and second["pool_size"] >= first["pool_size"]
 
 
+@pytest.mark.slow
 def test_a_design_and_a_hunt_refuse_each_others_studies(tmp_path):
     storage = {"storage": tmp_path / "s.db", "jobs": 1}
     design(**SMALL | storage, study="rules")
@@ -245,6 +251,7 @@ def test_a_damaged_study_is_refused(tmp_path, data, key, value):
         design(2, **restored(data, tmp_path / "old.db", damage))
 
 
+@pytest.mark.slow
 def test_a_design_keeps_its_time_limit(clock):
     clock.step = 4e-3
     result = design(3, time=8, jobs=1, supplied=False)
@@ -274,6 +281,7 @@ def test_a_find_of_the_pool_passes_the_checker_before_it_counts(monkeypatch):
     assert not contest.entries([problem])
 
 
+@pytest.mark.slow
 def test_workers_who_share_a_study_take_over_its_rules_and_part_their_seeds(tmp_path):
     request = Request(2, 3, (U,), False)
     with command(), ExitStack() as stack:
@@ -288,6 +296,7 @@ def test_workers_who_share_a_study_take_over_its_rules_and_part_their_seeds(tmp_
     assert set(first.candidates) <= set(second.candidates) and second.contest.seed != first.contest.seed
 
 
+@pytest.mark.slow
 def test_ctrl_c_gives_the_leaders_so_far(cli, monkeypatch):
     def interrupted(*arguments, **options):
         signal.raise_signal(signal.SIGINT)

@@ -170,6 +170,7 @@ def press(page, *keys):
         page.keyboard.press(key)
 
 
+@pytest.mark.slow
 def test_the_keys_step_through_an_execution(opened):
     page = opened(report(adversary.construct("4.2", n=2)))
     assert seen(page, "td.held") == [] and seen(page, ".envy p") == ["Nobody envies."]
@@ -186,6 +187,7 @@ def test_the_keys_step_through_an_execution(opened):
     assert len({box["y"] for box in boxes}) == 1 and boxes[0]["x"] < boxes[1]["x"] < boxes[2]["x"]
 
 
+@pytest.mark.slow
 def test_a_family_has_a_control_for_k_and_a_proof_its_lemmas(opened):
     page = opened(report(PROOF))
     assert len(seen(page, "li code")) == 8 and "exactly 45/13" in seen(page, ".claim")[0]
@@ -201,6 +203,7 @@ def test_a_family_has_a_control_for_k_and_a_proof_its_lemmas(opened):
     assert page.evaluate("document.documentElement.scrollWidth") <= 380
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_a_browser(opened):
     found = adversary.price(Instance([[2, 3, 1], [1, 2, 3], [3, 1, 2]], AGENTS, GOODS), "none").certify()
     found = replace(found, provenance={"tool": AGENTS[0]})
@@ -211,6 +214,7 @@ def test_names_stay_text_in_a_browser(opened):
         assert page.locator("svg:visible text").last.text_content() == r"$a$ &amp; \…"
 
 
+@pytest.mark.slow
 def test_views_in_one_notebook_step_apart_and_need_no_script(opened):
     cells = "<meta charset=utf-8>" + "".join(adversary.construct("4.2", n=n)._repr_html_() for n in (2, 3))
     page = opened(cells)

@@ -43,11 +43,13 @@ def everything():
     return "\\clearpage\n".join(lemmas + [export(source, format="tex").decode() for source in sources])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", ["10pt", "12pt"])
 def test_latex_fits_the_page(tmp_path, everything, size):
     assert misfits(tmp_path, everything, size) == []
 
 
+@pytest.mark.slow
 def test_the_family_of_45_13_fits_the_page_with_its_proof(tmp_path):
     body = export(SHIPPED / "proofs/max-pair-utilitarian-strong-3xany.json.gz", format="tex").decode()
     assert body.count(r"\item") == 8 and misfits(tmp_path, body, "11pt") == []

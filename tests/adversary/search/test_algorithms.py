@@ -172,6 +172,7 @@ def test_a_family_must_hold_under_the_algorithm_for_all_small_epsilon(data):
     assert verify(document, algorithm=in_floats).status == "undecided"
 
 
+@pytest.mark.slow
 @pytest.mark.full_trials
 @pytest.mark.parametrize(
     ("algorithm", "measure", "m", "among", "limit"),
@@ -190,6 +191,7 @@ def test_hunts_reach_exact_limits(algorithm, measure, m, among, limit):
     assert verify(result, algorithm=algorithm).unchecked == () and result.paper.upper is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algorithm", "least"), [(algorithms.stops_at_a_share, 5), (algorithms.merges_equal_columns, 6)]
 )
@@ -200,6 +202,7 @@ def test_a_counterexample_is_minimal(algorithm, least):
     assert not Naive(found.instance.rows).is_ef1(algorithm(found.instance.utilities))
 
 
+@pytest.mark.slow
 def test_an_exact_threshold_is_found_by_crossing():
     def needle(rows):
         first, second = bundles = round_robin(rows)
@@ -326,6 +329,7 @@ def test_bad_usage_is_one_line(mine, line, cause):
     assert (result.status, result.out, result.err.count("\n")) == (2, "", 1) and cause in result.err
 
 
+@pytest.mark.slow
 def test_a_sweep_prints_a_counterexample_or_says_that_there_is_none(mine):
     line = "hunt -w ef1 -n 3 -m 4-5 --claim 1 --trials 6 --seed 0 --jobs 1 --no-study -A mine.py:"
     refuted, sound = mine(line + "stops_at_a_share"), mine(line + "round_robin")

@@ -142,6 +142,7 @@ def test_a_function_is_told_from_rules_of_keys(function, rule):
     assert resemblance(Problem(as_heuristic(function), U, 3, 6)).to_json()["behaves_like"] == rule
 
 
+@pytest.mark.slow
 @pytest.mark.compiles
 def test_a_function_is_hunted_as_well_as_its_rule():
     result = hunt(max_pair, U, 3, 7, trials=120, target="2.333", seed=0, jobs=1)
@@ -197,6 +198,7 @@ def test_tracing_guides_no_hunt_of_a_weak_price(kind, guides):
     assert told.startswith("worked") and ("does not guide" not in told) == guides
 
 
+@pytest.mark.slow
 @pytest.mark.compiles
 def test_an_untraceable_function_is_hunted_on_two_cores_and_the_user_is_told():
     result = hunt(product, U, 2, 4, trials=6, seed=0, jobs=2)

@@ -26,6 +26,7 @@ FIXED = {"seed": 1, "jobs": 1}
 pytestmark = pytest.mark.usefixtures("without_cbc")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("heuristic", "welfare", "n", "m", "target"),
     [
@@ -62,6 +63,7 @@ def test_a_weak_price():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.full_trials
 def test_a_weak_price_survives_many_more_goods_and_another_agent():
     small = hunt("none", U, 3, 3, kind="weak", trials=30, target="1.3", **FIXED)
@@ -74,6 +76,7 @@ def test_subadditive_max_pair_is_unbounded():
     assert found.price == inf and found.instance.utility_class == "subadditive" and verify(found)
 
 
+@pytest.mark.slow
 @pytest.mark.full_trials
 def test_table_hunts_cover_additive_and_complementary_goods():
     assert hunt("max-good", U, 3, 4, utility_class="subadditive", trials=60, **FIXED).price == 7
@@ -139,6 +142,7 @@ def test_shrinking_drops_goods_and_digits():
     assert list(shrink(problem, bulky, False))[-1].instance.m == 5
 
 
+@pytest.mark.slow
 def test_a_start_is_never_lost():
     paper = adversary.construct("4.5", n=4)
     assert hunt("max-pair-first", start=paper, trials=1, **FIXED).price == Fraction(26, 5)
@@ -148,6 +152,7 @@ def test_a_start_is_never_lost():
         hunt("none", U, 2, 2, start=paper)
 
 
+@pytest.mark.slow
 def test_a_sweep_never_falls(tmp_path):
     results = adversary.sweep("max-pair", U, [2, 3], range(1, 9), trials=2, folder=tmp_path, **FIXED)
     for a, b in pairwise(results):

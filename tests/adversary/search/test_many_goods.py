@@ -10,9 +10,10 @@ import pytest
 from adversary import InputError, construct, hunt, read_certificate, sweep, verify
 
 SAMPLES = Path(__file__).parents[2] / "data/version-2"
-
 U, E = "utilitarian", "egalitarian"
 ONE_JOB = {"seed": 0, "jobs": 1}
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize(

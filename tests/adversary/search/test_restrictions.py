@@ -58,6 +58,7 @@ def test_a_hunt_stays_inside_the_class(among, heuristic, measure, kind):
     assert adversary.read_certificate(found.to_json()).restriction == among
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "m", "price"), [(2, 5, Fraction(6, 5)), (3, 8, Fraction(5, 4))])
 def test_lpt_is_found_from_nothing(n, m, price):
     found = hunt(
@@ -114,6 +115,7 @@ def test_what_does_not_work_is_named(cli):
     assert "ordered utilities do not work with -m any" in cli("hunt --utilities ordered -n 2 -m any").err
 
 
+@pytest.mark.slow
 def test_the_literature_is_attacked_with_its_sources(cli, monkeypatch):
     hunt = task.run_hunt
     monkeypatch.setattr(task, "run_hunt", lambda problem, settings: hunt(problem, replace(settings, trials=10)))

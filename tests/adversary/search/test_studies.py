@@ -81,6 +81,7 @@ def test_a_file_that_is_no_database_is_left_alone(tmp_path):
     assert path.read_text() == "my notes " * 50
 
 
+@pytest.mark.slow
 @posix
 def test_ctrl_c_saves_the_best(tmp_path, launch):
     process = launch("--out", "best.json")
@@ -88,6 +89,7 @@ def test_ctrl_c_saves_the_best(tmp_path, launch):
     assert interrupted(process) == 130 and verify(tmp_path / "best.json")
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("m", [8, "any"])
 def test_a_killed_hunt_keeps_its_finished_trials(tmp_path, launch, m):
@@ -153,6 +155,7 @@ def postgres():
         server.stop()
 
 
+@pytest.mark.slow
 @posix
 def test_two_workers_outlast_a_kill_and_a_restart(tmp_path, postgres, launch, cli, monkeypatch):
     doomed, survivor = (launch("--storage", postgres.url, "--seed", "1", "--out", f"{k}.json") for k in (1, 2))

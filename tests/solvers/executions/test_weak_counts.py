@@ -68,6 +68,7 @@ def test_a_false_weak_claim_with_copies_is_rejected():
     assert verify(document | {"kind": "strong"}) and "is better" in verify(document).message
 
 
+@pytest.mark.slow
 @pytest.mark.full_trials
 def test_a_weak_hunt_finds_three_scales():
     found = adversary.hunt("none", E, 4, 10, kind="weak", target="7/3", trials=80, seed=0, jobs=1).certificate
