@@ -31,21 +31,39 @@ def pytest_configure():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """The second of two workers begins with the quick tests, and then finds the kernels that the first has compiled."""
-    quick, others = [], []
+def subject(item):
+    return item.path.stem.removeprefix("test_")
+
+
+def is_quick(item):
+    listed = "instances" in item.nodeid.split("/")[:2] or subject(item) in QUICK_SUBJECTS
+    return listed and not any(map(item.get_closest_marker, ("compiles", "slow")))
+
+
+def ordered_for_two_workers(items):
+    """xdist gives each worker one half of the list, and the halves begin with different kernels.
+
+    Most hunts and proofs need the annealers, so the first worker begins with the largest and goes on to those tests.
+    The second compiles the walks and the regions. It then runs the quick tests, until the annealers are in the cache.
+    """
+    first = [item for item in items if subject(item) == "plans"]
+    second = [item for name in ("against_brute_force", "algorithms") for item in items if subject(item) == name]
+    placed = {*first, *second}
     for item in items:
-        listed = (
-            "instances" in item.nodeid.split("/")[:2] or item.path.stem.removeprefix("test_") in QUICK_SUBJECTS
-        )
-        (quick if listed and not any(map(item.get_closest_marker, ("compiles", "slow"))) else others).append(
-            item
-        )
-    for item in quick:
-        item.add_marker("quick")
+        if item not in placed:
+            (second if is_quick(item) else first).append(item)
     half = len(items) // 2
-    items[:] = others[:half] + quick + others[half:]
+    other_half = len(items) - half
+    return first[:half] + second[other_half:] + second[:other_half] + first[half:]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(items):
+    """Mark the tests before ``-m`` selects among them, and order those that it keeps."""
+    for item in filter(is_quick, items):
+        item.add_marker("quick")
+    yield
+    items[:] = ordered_for_two_workers(items)
 
 
 def pytest_collection_finish():
