@@ -13,9 +13,8 @@ SAMPLES = Path(__file__).parents[2] / "data/version-2"
 U, E = "utilitarian", "egalitarian"
 ONE_JOB = {"seed": 0, "jobs": 1}
 
-pytestmark = pytest.mark.slow
 
-
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "welfare", "n", "limit", "proved", "trials"),
     [
@@ -36,6 +35,7 @@ def test_limits_from_nothing(name, welfare, n, limit, proved, trials):
     assert verify(found.to_json()).unchecked == ()
 
 
+@pytest.mark.slow
 def test_nearly_equal_goods_of_a_start_grow(data):
     start = data / "max-pair-3x23.json"
     assert hunt("max-pair", U, 3, "any", start=start, trials=1, **ONE_JOB).certificate.limit == Fraction(45, 13)
@@ -43,11 +43,13 @@ def test_nearly_equal_goods_of_a_start_grow(data):
     assert found.limit > Fraction("3.35") and found.instance.m <= 120 and found.to_json()["version"] == 1
 
 
+@pytest.mark.slow
 def test_a_start_with_very_many_copies_grows():
     found = hunt("max-pair", U, 3, "any", start=construct("hungry"), trials=1, **ONE_JOB).certificate
     assert found.limit == Fraction(45, 13)
 
 
+@pytest.mark.slow
 def test_a_start_with_copies_past_64_bits_is_polished():
     start = read_certificate(SAMPLES / "growth.json")
     finer = replace(start.growth, k=10**30, epsilon=Fraction(1, 10**130))
@@ -57,6 +59,7 @@ def test_a_start_with_copies_past_64_bits_is_polished():
     assert hunt("max-pair", U, 3, "any", start=start, trials=1, **ONE_JOB).certificate.limit == Fraction(45, 13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("k", [20, 1000])
 def test_a_start_with_few_or_many_copies_grows_to_its_limit(k):
     start = construct("hungry", n=3, k=k)
@@ -64,6 +67,7 @@ def test_a_start_with_few_or_many_copies_grows_to_its_limit(k):
     assert found.certificate.limit == Fraction(45, 13)
 
 
+@pytest.mark.slow
 @pytest.mark.full_trials
 def test_a_fixed_large_size_is_kept_to():
     found = hunt("max-min-matching", E, 3, 10**6, trials=25, **ONE_JOB).certificate
@@ -75,6 +79,7 @@ def test_a_fixed_large_size_is_filled_with_a_member_of_a_family(data):
     assert found.instance.size <= 10**9 and not found.growth and found.limit > Fraction("3.461")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["best[-own, gain]", "best[gain - others]", "round-robin", "max-good/shortest"]
 )
@@ -83,6 +88,7 @@ def test_every_compiled_rule_is_hunted_and_repeats(name):
     assert first == second and first.limit > 1 and verify(first.to_json())
 
 
+@pytest.mark.slow
 def test_a_study_hands_on_its_best_and_its_elites(tmp_path):
     where = {"storage": tmp_path / "s.db", "study": "mine", "jobs": 1}
     first = hunt("max-pair", U, 3, "any", trials=12, seed=0, **where).certificate
@@ -92,6 +98,7 @@ def test_a_study_hands_on_its_best_and_its_elites(tmp_path):
         hunt("max-pair", U, 3, 9, trials=1, **where)
 
 
+@pytest.mark.slow
 def test_a_sweep_ends_with_any(tmp_path):
     results = sweep("max-min-matching", U, [2], ["any", 4], trials=20, folder=tmp_path, **ONE_JOB)
     assert [(r.problem.m, r.certificate.limit) for r in results] == [(4, 2), ("any", 4)]
@@ -110,6 +117,7 @@ def test_a_find_that_worthless_goods_would_spoil_counts():
     assert found.limit >= Fraction(5, 2) and verify(found.to_json())
 
 
+@pytest.mark.slow
 @pytest.mark.full_trials
 def test_a_family_comes_out_tidy():
     """The frozen witness of 45/13 has coefficients such as 20 and 4/3."""
@@ -120,6 +128,7 @@ def test_a_family_comes_out_tidy():
     assert max(abs(term.coefficient) for term in new) * 2 < max(abs(term.coefficient) for term in old)
 
 
+@pytest.mark.slow
 def test_restarts_are_counted_and_the_next_step_is_offered(cli, monkeypatch):
     monkeypatch.setattr("adversary.records.index.proved_worst", lambda *given: None)  # as for a new rule
     line = "hunt -n 2 -m any --seed 0 --jobs 1 --no-study -H best[gain-others] --trials"
@@ -132,6 +141,7 @@ def test_restarts_are_counted_and_the_next_step_is_offered(cli, monkeypatch):
     assert "adversary prove -H 'best[gain - others]' -w utilitarian -n 2 -m any" in shown
 
 
+@pytest.mark.slow
 def test_a_start_is_no_independent_restart():
     result = hunt("max-pair", U, 3, "any", start=SAMPLES / "growth.json", trials=30, **ONE_JOB)
     assert (result.restarts, result.restarts_at_best, result.last_gain[1]) == (1, 0, 0)
