@@ -11,7 +11,8 @@ from adversary.paper.experiments import compiled_shares, plain_shares
 from instances.distributions import DISTRIBUTIONS, sample
 from solvers.executions.moves import Rules
 from solvers.executions.outcomes import extreme
-from solvers.optima.optimum import exact_optimum
+from solvers.measures.known import as_measure
+from solvers.optima.optimum import yardstick
 from solvers.rules.heuristics import as_heuristic
 from solvers.runtime.budget import DEFAULT_STATES
 from tests.z3_encoding import Encoding
@@ -56,10 +57,8 @@ def memoized_extremes(rows):
 
 def compiled_extremes(rows):
     rules = Rules(adversary.Instance(rows), as_heuristic("none"))
-    ceiling = exact_optimum(rules.instance, "utilitarian").value
-    return tuple(
-        extreme(rules, "utilitarian", kind, DEFAULT_STATES, ceiling).value for kind in ("strong", "weak")
-    )
+    stick = yardstick(rules.instance, as_measure("utilitarian"), ask_cbc=False)
+    return tuple(extreme(rules, stick, kind, DEFAULT_STATES).value for kind in ("strong", "weak"))
 
 
 def enumerator():

@@ -320,7 +320,7 @@ def test_a_fault_is_told_though_no_folder_takes_its_instance(mine, monkeypatch, 
         ("price i.json -A mine.py", "name the function"),
         ("price i.json -A round_robin", "neither FILE.py:FUNCTION"),
         ("price i.json -H algorithm:round_robin", "unknown heuristic"),
-        ("prove -w ef1 -n 2 -m 3", "every ECE outcome"),
+        ("design -w ef1 -n 2 -m 3", "every ECE outcome"),
     ],
 )
 def test_bad_usage_is_one_line(mine, line, cause):

@@ -10,6 +10,8 @@ from adversary import Instance, verify
 from adversary.checker.certificates.claims import check_certificate
 from solvers.executions.moves import Rules
 from solvers.executions.walks import CompiledWalk, Walk
+from solvers.measures.known import as_measure
+from solvers.optima.optimum import yardstick
 from solvers.rules.heuristics import as_heuristic
 from tests.brute_force import LAZY, NAMED, OTHERS, random_rule
 from tests.walks import assert_walks_agree
@@ -33,7 +35,8 @@ def test_walks_over_counts_agree_with_brute_force():
 
 @pytest.mark.parametrize(("walk", "n", "m"), [(CompiledWalk, 5, 13), (Walk, 3, 12)])
 def test_identical_goods_take_few_states(walk, n, m):
-    walker = walk(Rules(Instance(three_scales(n, m)), as_heuristic("none")), 20_000, "weak", E)
+    stick = yardstick(Instance(three_scales(n, m)), as_measure(E), ask_cbc=False)
+    walker = walk(Rules(stick.instance, as_heuristic("none")), 20_000, "weak", stick)
     assert list(walker) and walker.complete
 
 
