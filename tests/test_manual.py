@@ -95,4 +95,7 @@ def test_the_table_of_max_pair_is_the_papers_and_the_atlas():
 def test_the_release_has_one_version():
     citation, version = yaml.safe_load(text("CITATION.cff")), adversary.__version__
     assert citation["version"] == version
-    assert re.search("(?m)^## (.*)", text("CHANGELOG.md"))[1] == f"{version} ({citation['date-released']})"
+    assert (
+        re.search("(?m)^## (?!Unreleased)(.*)", text("CHANGELOG.md"))[1]
+        == f"{version} ({citation['date-released']})"
+    )

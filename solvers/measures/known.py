@@ -19,7 +19,7 @@ _Definition = Callable[..., Complaint]
 
 
 def measure(*details: Any, **more: Any) -> Callable[[_Definition], _Definition]:
-    """Register the function as a ``Measure`` of its name, with these further fields.
+    """Register the function as a ``Measure`` of its name, with these further fields. Reports print its docstring.
 
     A ``grievance`` may name the complaint's ``top`` and ``bottom``, its ``bundles`` and the ``least`` of them, the
     agent's ``own`` utility, the ``envied`` agent, and ``n``.
@@ -35,12 +35,14 @@ def measure(*details: Any, **more: Any) -> Callable[[_Definition], _Definition]:
 
 @measure(ONCE, Depends.ON_OWN, "the benchmark", version=1, code=codes.SUM)
 def utilitarian(A: Allocation, goods: Bundle) -> Complaint:
+    """The greatest sum of the agents' utilities, divided by their sum in this allocation."""
     better, own = [u_of_part(k, k) for k in range(len(A))], [u(k, A[k]) for k in range(len(A))]
     return Complaint([total(better)], [total(own)], divided=goods, parts=((),) * len(A))
 
 
 @measure(AGENTS, Depends.ON_OWN, "the benchmark", version=1, code=codes.LEAST)
 def egalitarian(A: Allocation, goods: Bundle, i: int) -> Complaint:
+    """The most that all agents can get at once, divided by the least that one has in this allocation."""
     return Complaint(
         [u_of_part(k, k) for k in range(len(A))], [u(i, A[i])], divided=goods, parts=((),) * len(A)
     )
@@ -53,6 +55,7 @@ def egalitarian(A: Allocation, goods: Bundle, i: int) -> Complaint:
     "has {own}, and values {least}, the bundle of {envied}, at {top}",
 )
 def ef(A: Allocation, goods: Bundle, i: int, j: int) -> Complaint:
+    """An agent's utility for another's bundle, divided by that for her own."""
     return Complaint([u(i, A[j])], [u(i, A[i])])
 
 
@@ -65,6 +68,7 @@ def ef(A: Allocation, goods: Bundle, i: int, j: int) -> Complaint:
     code=codes.EF1_ENVY,
 )
 def ef1(A: Allocation, goods: Bundle, i: int, j: int) -> Complaint:
+    """An agent's utility for another's bundle less its best good, divided by that for her own."""
     return Complaint([u(i, A[j], less=g) for g in A[j]], [u(i, A[i])])
 
 
@@ -77,6 +81,7 @@ def ef1(A: Allocation, goods: Bundle, i: int, j: int) -> Complaint:
     code=codes.EFX_ENVY,
 )
 def efx(A: Allocation, goods: Bundle, i: int, j: int, g: int) -> Complaint:
+    """An agent's utility for another's bundle less any one good, divided by that for her own."""
     return Complaint([u(i, A[j], less=g)], [u(i, A[i])])
 
 
@@ -87,6 +92,7 @@ def efx(A: Allocation, goods: Bundle, i: int, j: int, g: int) -> Complaint:
     "has {own}, while {envied} has {top} from {least}, which is her bundle less her best good",
 )
 def eq1(A: Allocation, goods: Bundle, i: int, j: int) -> Complaint:
+    """One agent's utility for her bundle less its best good, divided by another's utility for her own."""
     return Complaint([u(j, A[j], less=g) for g in A[j]], [u(i, A[i])])
 
 
@@ -97,6 +103,7 @@ def eq1(A: Allocation, goods: Bundle, i: int, j: int) -> Complaint:
     "has {own}, against a share of 1/{n}",
 )
 def prop(A: Allocation, goods: Bundle, i: int) -> Complaint:
+    """1/n, divided by an agent's utility for her bundle."""
     return Complaint([u(i, goods)], [u(i, A[i])], divisor=len(A))
 
 
@@ -107,6 +114,7 @@ def prop(A: Allocation, goods: Bundle, i: int) -> Complaint:
     "has {own}, and at most {bottom} with one more good, against a share of 1/{n}",
 )
 def prop1(A: Allocation, goods: Bundle, i: int) -> Complaint:
+    """1/n, divided by the most that an agent has from her bundle with one more good."""
     with_one_more = [u(i, A[i], plus=g) for g in sorted(set(goods) - set(A[i]))]
     return Complaint([u(i, goods)], [u(i, A[i]), *with_one_more], divisor=len(A))
 
@@ -120,6 +128,7 @@ def prop1(A: Allocation, goods: Bundle, i: int) -> Complaint:
     code=codes.SHARE,
 )
 def mms(A: Allocation, goods: Bundle, i: int) -> Complaint:
+    """The most that an agent can make the least of n parts worth, divided by her bundle's worth."""
     return Complaint(
         [u_of_part(i, k) for k in range(len(A))], [u(i, A[i])], divided=goods, parts=((),) * len(A)
     )
@@ -132,12 +141,14 @@ def mms(A: Allocation, goods: Bundle, i: int) -> Complaint:
     "has {own}, and can split her goods and those of {envied} into {bundles}, each worth at least {top} to her",
 )
 def pmms(A: Allocation, goods: Bundle, i: int, j: int) -> Complaint:
+    """The most that an agent can make the lesser half of her and another's goods worth, over her bundle's worth."""
     both = tuple(sorted({*A[i], *A[j]}))
     return Complaint([u_of_part(i, 0), u_of_part(i, 1)], [u(i, A[i])], divided=both, parts=((), ()))
 
 
 @measure(ONCE, Depends.ON_OWN, "the benchmark, which nobody likes less")
 def pareto(A: Allocation, goods: Bundle) -> Complaint:
+    """The utilitarian welfare of an allocation that no agent likes less, divided by that of this one."""
     nobody_loses = [(u_of_part(k, k), u(k, A[k])) for k in range(len(A))]
     return utilitarian(A, goods)._replace(conditions=nobody_loses)
 

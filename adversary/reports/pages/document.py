@@ -9,6 +9,8 @@ from importlib.resources import files
 from adversary.evidence.version import TOOL
 from adversary.reports.pages.markup import Html, table, tag
 from adversary.reports.pages.results import View, view_of
+from instances.allocation import WELFARES
+from solvers.measures.known import MEASURES
 
 _CLASSES = "ece-report mathjax_ignore tex2jax_ignore"
 _WORDS = {  # for a reader who has only this page. It lists those whose first word it uses
@@ -26,9 +28,11 @@ _WORDS = {  # for a reader who has only this page. It lists those whose first wo
     "the price of an allocation is the optimal welfare divided by its own.",
     "weak price": "That of the best way to make the choices that the heuristic leaves open. Under a welfare, "
     "the price of an allocation is the optimal welfare divided by its own.",
-    "ef1 price": "An agent's utility for another's bundle less its best good, divided by that for her own.",
-    "efx price": "An agent's utility for another's bundle less any one good, divided by that for her own.",
-    "mms price": "The most that an agent can make the least of n parts worth, divided by her bundle's worth.",
+    **{
+        f"{name} price": measure.define.__doc__ or ""
+        for name, measure in MEASURES.items()
+        if name not in WELFARES
+    },
     "checker": "A small program, apart from the search, that checks each claim in exact arithmetic.",
     "nodes": "A proof is a tree of cases. The checker has passed each of its nodes.",
 }

@@ -169,6 +169,8 @@ def test_a_function_anneals_as_its_compiled_rule_does(function, opening, cycles,
         "adversary.search.annealing.in_python.length_in_python", lambda burst, *costs: burst.length
     )
 
+    monkeypatch.setattr("adversary.search.targets.keys.KeysTarget.compiled", False)  # both get the same scores
+
     def annealed(rule):
         problem, rng = Problem(Heuristic(opening, rule, cycles), measure, 3, 6), np.random.default_rng(0)
         recipe = Recipe(0.05, 300, 0.3)
