@@ -21,12 +21,14 @@ from adversary.search.result import HuntResult, Progress
 from adversary.search.settings import Settings
 from adversary.search.study.choice import Choice
 from instances.allocation import ANY
+from instances.domain import Domain
 from instances.errors import InputError, InputWarning, listed, located, quoted, require_count
 from instances.exact import Price, parse_price
 from instances.instance import Instance
-from solvers.rules.choosing import either
+from solvers.rules.choosing import as_subject
 from solvers.rules.functions import FunctionFault
-from solvers.rules.heuristics import HeuristicLike, as_heuristic
+from solvers.rules.heuristics import HeuristicLike
+from solvers.rules.subjects import Subject
 from solvers.runtime.budget import seconds_of
 from solvers.runtime.workers import core_count
 
@@ -36,7 +38,7 @@ Start = Certificate | Instance | None
 
 
 def _problem(
-    heuristic: HeuristicLike, welfare: str, n: Any, m: Any, kind: str, utility_class: str | None, start: Start
+    subject: Subject, welfare: str, n: Any, m: Any, kind: str, utility_class: str | None, start: Start
 ) -> Problem:
     """A start gives the size and the class of utilities their defaults."""
     if given := start.instance if isinstance(start, Certificate) else start:
@@ -45,7 +47,7 @@ def _problem(
         utility_class = utility_class or (start.utility_class if start else None)
     if n is None or m is None:
         raise InputError("a hunt needs a size (-n and -m), or a start")
-    return Problem(as_heuristic(heuristic), welfare, n, m, kind, utility_class or "additive")
+    return Problem(subject, welfare, n, m, kind, Domain(utility_class or "additive"))
 
 
 def _count(what: str, value: Any, least: int) -> int:
@@ -104,7 +106,7 @@ def hunt(
     Fraction(7, 1)
     """
     origin = None if start is None else certificate_or_instance(start)
-    problem = _problem(either(heuristic, algorithm), welfare, n, m, kind, utility_class, origin)
+    problem = _problem(as_subject(heuristic, algorithm), welfare, n, m, kind, utility_class, origin)
     settings = Settings(
         seconds=DEFAULT_SECONDS if time is None and trials is None else seconds_of(time),
         trials=math.inf if trials is None else _count("the number of trials", trials, 1),
@@ -145,7 +147,7 @@ def sweep(
     """
     if not ((n := listed(n)) and (m := listed(m))):
         raise InputError("a sweep needs sizes: n and m")
-    rule = as_heuristic(either(heuristic, algorithm))
+    rule = as_subject(heuristic, algorithm)
     study, start = options.pop("study", None), options.pop("start", None)
     shrink = options.pop("shrink", True)
     first = None if start is None else certificate_or_instance(start)

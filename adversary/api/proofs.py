@@ -17,6 +17,7 @@ from adversary.proofs.jobs.journal import default_path
 from adversary.proofs.proving import run_proof
 from adversary.proofs.result import ProofResult
 from adversary.proofs.task import Task
+from instances.domain import Domain
 from instances.errors import InputError
 from solvers.rules.heuristics import HeuristicLike, as_heuristic
 from solvers.runtime.budget import seconds_of
@@ -61,7 +62,7 @@ def prove(
     >>> prove("max-pair", "utilitarian", 2, 3, jobs=1).upper
     Fraction(3, 2)
     """
-    problem = Problem(as_heuristic(heuristic), welfare, n, m, utility_class=utility_class)
+    problem = Problem(as_heuristic(heuristic), welfare, n, m, domain=Domain(utility_class))
     if lemmas is not None and not problem.any_goods:
         raise InputError("lemmas are for proofs with any number of goods (-m any)")
     users = () if lemmas is None else read_lemmas(lemmas, min(problem.n, MAX_AGENTS))

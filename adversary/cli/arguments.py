@@ -8,10 +8,9 @@ from typing import Any, NoReturn
 
 from adversary.evidence.version import TOOL
 from instances.allocation import ANY, KINDS
+from instances.domain import CLASSES
 from instances.errors import InputError, InputWarning, quoted
 from instances.formats.options import CHOICES, ReadOptions
-from instances.restrictions import RESTRICTIONS
-from instances.valuations import UTILITY_CLASSES
 from solvers.measures.known import MEASURES
 from solvers.rules.heuristics import CYCLE_RULES, HEURISTICS, OPENINGS, RULES
 from solvers.rules.terms import TERMS
@@ -268,7 +267,7 @@ def _search_commands(command: Any) -> None:
     )
     add(
         "--utilities",
-        choices=(*UTILITY_CLASSES, *RESTRICTIONS),
+        choices=CLASSES,
         help="the class of instances (default: additive); subadditive and monotone take up to 10 goods",
     )
     _time(parser, None, "the limit for each size (default: 30, or no limit with --trials)")

@@ -18,6 +18,7 @@ from instances.formats.reading import SUFFIXES, readings
 from solvers.rules.choosing import as_algorithm
 from solvers.rules.fairpyx_adapter import PREFIX
 from solvers.rules.heuristics import HEURISTICS, OPENINGS, Heuristic, as_heuristic
+from solvers.rules.subjects import Subject
 from solvers.runtime.budget import clock
 from solvers.runtime.commands import foreign
 
@@ -34,7 +35,7 @@ def heuristic_from(text: str) -> Heuristic:
     return replace(as_heuristic(f"{own['opening'] or 'none'}+none{own['rest'] or ''}"), rule=function)
 
 
-def algorithm_from(text: str) -> Heuristic:
+def algorithm_from(text: str) -> Subject:
     if text.startswith(PREFIX):
         return as_algorithm(text)
     if not (own := _OWN_ALGORITHM.fullmatch(text)):
@@ -44,7 +45,7 @@ def algorithm_from(text: str) -> Heuristic:
     return as_algorithm(function)
 
 
-def rule_of(options: Namespace) -> Heuristic:
+def rule_of(options: Namespace) -> Subject:
     """What one ``-H`` or one ``-A`` names."""
     if not (algorithm := getattr(options, "algorithm", None)):
         return heuristic_from(options.heuristic)
@@ -53,7 +54,7 @@ def rule_of(options: Namespace) -> Heuristic:
     return algorithm_from(algorithm)
 
 
-def rules_of(options: Namespace) -> list[Heuristic]:
+def rules_of(options: Namespace) -> list[Subject]:
     """What any number of them name; by default, the paper's six."""
     heuristics = options.heuristic or (() if options.algorithm else HEURISTICS)
     return [

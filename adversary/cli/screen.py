@@ -232,7 +232,7 @@ class Screen:
         self.matrix(found)
         self.line()
         if len(found.runs) <= _MAX_SHOWN:
-            if not found.by_algorithm:
+            if found.has_rounds:
                 self.line("Execution", "bold")
                 self.trace(found, found.runs)
             grievance = words.grievance_text(found)

@@ -13,7 +13,7 @@ from adversary.evidence.files import NotSaved, json_text, write_atomically
 from adversary.evidence.saving import spare_path
 from instances.instance import Instance
 from solvers.rules.functions import FunctionFault, apart, isolated
-from solvers.rules.heuristics import Heuristic
+from solvers.rules.subjects import Subject
 from solvers.runtime import budget
 from solvers.runtime.budget import Budget, clock, seconds_of
 from solvers.runtime.commands import Interrupted, command, interrupted
@@ -43,7 +43,7 @@ class Work(ExitStack):
         self.budget = budget.current()
         self.enter_context(budget.unlimited())
 
-    def doing(self, action: Callable[[], _Result], functions_of: Sequence[Heuristic] = ()) -> _Result:
+    def doing(self, action: Callable[[], _Result], functions_of: Sequence[Subject] = ()) -> _Result:
         """Compute or save. What goes wrong is told last, if there is a result to print all the same.
 
         The whole action runs in another process if it calls ``functions_of``.

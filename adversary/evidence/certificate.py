@@ -16,7 +16,7 @@ from adversary.evidence.growth import Growth
 from adversary.evidence.verification import (
     Verdict,
     checked_instance,
-    function_for,
+    function_in,
     name_under,
     require_own,
     verdict_on,
@@ -31,15 +31,15 @@ from instances.allocation import (
     portions_after,
     trace_from_json,
 )
+from instances.domain import RESTRICTIONS, Domain
 from instances.errors import InputError, located
 from instances.exact import Price, exact_text, parse_number
 from instances.instance import Instance
-from instances.restrictions import RESTRICTIONS
 from solvers.measures.complaints import Complaint
 from solvers.measures.known import as_measure
 from solvers.measures.measure import Benchmark, Measure
+from solvers.rules.algorithms import ALGORITHM
 from solvers.rules.choosing import either
-from solvers.rules.heuristics import ALGORITHM
 
 Matrix = tuple[tuple[Fraction, ...], ...]
 
@@ -115,6 +115,10 @@ class Certificate(Displayed):
     def utility_class(self) -> str:
         return self.restriction or self.instance.utility_class
 
+    @property
+    def domain(self) -> Domain:
+        return Domain(self.utility_class)
+
     @cached_property
     def verdict(self) -> Verdict:
         """What the checker makes of this. Every report of the price takes its wording from here."""
@@ -134,6 +138,11 @@ class Certificate(Displayed):
     @property
     def by_algorithm(self) -> bool:
         return self.heuristic.startswith(ALGORITHM)
+
+    @property
+    def has_rounds(self) -> bool:
+        """As its subject has. Otherwise its ``trace`` is no execution."""
+        return not self.by_algorithm
 
     @property
     def turns(self) -> Turns:
@@ -268,7 +277,7 @@ def read_certificate(
     """
     heuristic = either(heuristic, algorithm)
     if isinstance(found := getattr(source, "certificate", source), Certificate):
-        function = function_for(found.heuristic, heuristic)
+        function = function_in(heuristic)
         found = _under(found, function) if function not in (None, found.function) else found
         with located("the certificate"):
             _require_bound(found.verdict)
@@ -283,7 +292,7 @@ def read_certificate(
         except checker.Invalid as error:
             raise InputError(f"not a valid certificate: {error}") from None
         _require_bound(verdict := verdict_on(document, heuristic))
-        found = _under(certificate_from_json(document), function_for(document["heuristic"], heuristic))
+        found = _under(certificate_from_json(document), function_in(heuristic))
         if any(caveat.startswith(UNCHECKED_LIMIT) for caveat in verdict.unchecked):
             found = replace(found, growth=None)
         return found.judged(verdict)

@@ -4,17 +4,17 @@ import hashlib
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 from instances.allocation import ANY, KINDS
+from instances.domain import PLAIN, Domain
 from instances.errors import InputError, require_choice, require_count
 from instances.instance import Instance
 from instances.limits import MAX_TABLE_GOODS
-from instances.restrictions import RESTRICTIONS
-from instances.valuations import TABLE_CLASSES, UTILITY_CLASSES
 from solvers.measures.known import MEASURES, as_measure
 from solvers.measures.measure import Measure
 from solvers.rules.heuristics import Heuristic
+from solvers.rules.subjects import Subject
 
 MAX_AGENTS, MAX_GOODS = 50, 10**9
 MAX_PLAIN_GOODS = 500  # up to here a result has a column for each good
@@ -38,23 +38,29 @@ def in_order(goods: Iterable[Any]) -> list[Any]:
 
 @dataclass(frozen=True)
 class Problem:
-    heuristic: Heuristic
+    """A subject, a measure (``welfare`` is its name) and a domain, at one size and for one kind of price."""
+
+    subject: Subject
     welfare: str
     n: int
     m: Any  # a whole number, or ANY
     kind: str = "strong"
-    utility_class: str = "additive"
+    domain: Domain = PLAIN
 
     def __post_init__(self) -> None:
         require_choice("welfare", self.welfare, MEASURES)
         require_choice("kind", self.kind, KINDS)
-        require_choice("utility class", self.utility_class, (*UTILITY_CLASSES, *RESTRICTIONS))
         require_count("the number of agents", self.n, 2, MAX_AGENTS)
         if not self.any_goods:
             require_count("the number of goods", self.m, 1, MAX_GOODS)
         if not self.additive and self.most_goods > MAX_TABLE_GOODS:
             raise InputError(f"{self.utility_class} utilities are past their limit of {MAX_TABLE_GOODS} goods")
         vars(self).update(n=int(self.n), m=ANY if self.any_goods else int(self.m))
+
+    @property
+    def heuristic(self) -> Heuristic:
+        """The subject, for code that takes only heuristics; and for users' programs."""
+        return cast(Heuristic, self.subject)
 
     @property
     def any_goods(self) -> bool:
@@ -74,21 +80,23 @@ class Problem:
         return self.welfare == "egalitarian"
 
     @property
+    def utility_class(self) -> str:
+        return self.domain.utility_class
+
+    @property
     def additive(self) -> bool:
-        return self.utility_class not in TABLE_CLASSES
+        return self.domain.additive
 
     @property
     def restriction(self) -> str | None:
-        return self.utility_class if self.utility_class in RESTRICTIONS else None
+        return self.domain.restriction
 
     def admits(self, instance: Instance) -> bool:
-        """Whether the instance keeps to the restriction, if there is one."""
-        return not self.restriction or (instance.additive and RESTRICTIONS[self.restriction](instance))
+        return self.domain.admits(instance)
 
     @property
     def linear(self) -> bool:
-        """Whether the conditions on an execution can be linear in the utilities of single goods."""
-        return self.additive and self.restriction != "binary"
+        return self.domain.linear
 
     @property
     def allows_padding(self) -> bool:
@@ -96,9 +104,8 @@ class Problem:
 
         Under a rule that makes agents take goods, one more good can allow a better outcome, and so lower a weak price.
         """
-        rule = self.heuristic
-        keeps_price = self.kind == "strong" or rule.opening == rule.rule == "none"
-        return rule.ignores_worthless_goods and keeps_price and self.restriction != "ordered"
+        keeps_price = self.kind == "strong" or self.subject.name.partition("/")[0] == "none"
+        return self.subject.ignores_worthless_goods and keeps_price and self.domain.allows_padding
 
     def bounded_by(self, instance: Instance) -> "Problem":
         """The problem of which the instance's price is a lower bound: this one, or else that of its own size."""
@@ -112,30 +119,29 @@ class Problem:
 
     @property
     def takes_copies(self) -> bool:
-        return self.measure.takes_copies and self.utility_class == "additive"
+        return self.measure.takes_copies and self.domain.is_plain
 
     def require_copies(self) -> None:
         """Refuse, by name, what does not work with many goods or any number."""
         if not self.takes_copies:
             what = (
                 f"the measure {self.welfare} does"
-                if self.utility_class == "additive"
+                if self.domain.is_plain
                 else f"{self.utility_class} utilities do"
             )
             raise InputError(f"{what} not work with -m any, or with more than {MAX_PLAIN_GOODS} goods")
 
     @property
     def title(self) -> str:
-        suffix = "" if self.utility_class == "additive" else f", {self.utility_class}"
+        suffix = self.domain.suffix(", ")
         goods = "any number of" if self.any_goods else self.m
-        kind = "" if self.heuristic.algorithm else f"{self.kind} "
-        return f"{kind}{self.welfare} price of {self.heuristic.name}, {self.n} agents, {goods} goods{suffix}"
+        kind = f"{self.kind} " if self.subject.has_rounds else ""
+        return f"{kind}{self.welfare} price of {self.subject.name}, {self.n} agents, {goods} goods{suffix}"
 
     @property
     def slug(self) -> str:
         """A name for files and studies."""
-        name = _file_name(self.heuristic.name)
-        suffix = "" if self.utility_class == "additive" else f"-{self.utility_class}"
+        name, suffix = _file_name(self.subject.name), self.domain.suffix("-")
         return f"{name}-{self.welfare}-{self.kind}{suffix}-{self.n}x{self.m}"
 
     def resized(self, n: int, m: int | str) -> "Problem":
@@ -143,7 +149,7 @@ class Problem:
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "heuristic": self.heuristic.name,
+            "heuristic": self.subject.name,
             "welfare": self.welfare,
             "kind": self.kind,
             "agents": self.n,

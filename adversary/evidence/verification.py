@@ -17,12 +17,12 @@ from adversary.checker.certificates.executions import Custom
 from adversary.checker.findings import Finding
 from adversary.checker.fixed_size.trees import check_proof
 from adversary.checker.reading import MAX_STATES, bits, listeners, matrix
-from instances.allocation import handing_out
 from instances.errors import InputError
 from instances.instance import Instance
-from solvers.rules.choosing import either
+from solvers.rules.algorithms import ALGORITHM, Algorithm
+from solvers.rules.choosing import either, named_in_file
 from solvers.rules.functions import apart
-from solvers.rules.heuristics import ALGORITHM, Algorithm, Heuristic
+from solvers.rules.subjects import Subject
 from solvers.runtime import budget
 from solvers.runtime.commands import longest_wait, stoppable
 from solvers.runtime.workers import FORKS, core_count, may_have_children, pool
@@ -63,28 +63,31 @@ def checked_instance(document: Mapping[str, Any]) -> Instance:
     return Instance(document["utilities"], agents, goods, copies=document.get("copies"))
 
 
-def function_for(name: object, given: Any) -> Callable[..., Any] | None:
-    """The function in what a caller gave. The name in a certificate says whether it is an algorithm."""
-    if not callable(function := getattr(given, "rule", given)):
-        return None
-    is_algorithm = str(name).startswith(ALGORITHM)
-    return Algorithm(function) if is_algorithm and not isinstance(function, Algorithm) else function
+def function_in(given: Any) -> Callable[..., Any] | None:
+    """In what a caller gave: a function, a subject, or a name."""
+    function = given.function if isinstance(given, Subject) else given
+    return function if callable(function) else None
+
+
+def _subject_of(name: str, function: Callable[..., Any]) -> Subject:
+    """The function alone, as the sort of subject that a file names."""
+    return named_in_file(ALGORITHM if name.startswith(ALGORITHM) else "custom:", function)
 
 
 def name_under(name: str, function: Callable[..., Any] | None) -> str:
     """A verdict is about the function that is run, whichever one the file names."""
-    return re.sub(_FUNCTION_NAME, Heuristic(rule=function).name, name) if function else name
+    return re.sub(_FUNCTION_NAME, _subject_of(name, function).name, name) if function else name
 
 
-def _require_steady(document: Any, rules: Any, position: Any) -> None:
+def _require_steady(document: Any, subject: Subject, position: Any) -> None:
     """Each comparison that the function makes here must come out the same for all small epsilon."""
-    from solvers.executions.moves import traced
+    from solvers.executions.applying import traced
     from solvers.rules.functions import Untraceable
     from solvers.rules.tracing import CONSTANT, WIDE
 
     base, slope = (list(chain(*matrix(document["family"], name))) for name in ("base", "slope"))
     try:
-        conditions = traced(rules, position, WIDE).conditions()
+        conditions = traced(subject, position, WIDE).conditions()
     except Untraceable as error:
         raise checker.Undecided(f"a family cannot be checked under a function that {error}") from None
 
@@ -104,27 +107,23 @@ def _require_steady(document: Any, rules: Any, position: Any) -> None:
     )
 
 
-def _position(rules: Any, bundles: list[list[int]]) -> Any:
+def _position(instance: Instance, bundles: list[list[int]]) -> Any:
     from solvers.executions.envy import Position
 
-    position = Position.start(rules.instance)
+    position = Position.start(instance)
     for agent, bundle in enumerate(bundles):
         for good in bundle:
             position = position.give(agent, good)
     return position
 
 
-def _answer(rules: Any, bundles: list[list[int]]) -> list[tuple[int, int]]:
-    if rules.heuristic.algorithm:
-        return [(step.agent, step.good) for step in handing_out(rules.allocation)]
-    return list(rules.moves(_position(rules, bundles)))
+def _answers(document: Any, subject: Subject) -> Custom:
+    """What the checker asks of the user's code."""
 
-
-def _allowed_moves(document: Any, function: Callable[..., Any]) -> Custom:
     @cache
-    def rules_at(share: Fraction) -> Any:
-        """On the member with this share of the family's epsilon."""
-        from solvers.executions.moves import Rules
+    def member(share: Fraction) -> Any:
+        """The subject on the member with this share of the family's epsilon."""
+        from solvers.executions.applying import applied
 
         instance = checked_instance(document)
         checker.require(not instance.has_copies, "a function does not take copies", checker.Unreadable)
@@ -132,15 +131,18 @@ def _allowed_moves(document: Any, function: Callable[..., Any]) -> Custom:
             rows = zip(matrix(document["family"], "base"), instance.utilities)
             nearer = [[limit + share * (x - limit) for limit, x in zip(*pair)] for pair in rows]
             instance = Instance(nearer, instance.agents, instance.goods)
-        return Rules(instance, Heuristic(rule=function))
+        return applied(subject, instance)
 
-    def moves(bundles: list[list[int]], in_family: bool) -> list[tuple[int, int]]:
-        answer = _answer(rules := rules_at(Fraction(1)), bundles)
+    def moves(bundles: list[list[int]], in_family: bool) -> Any:
+        def answer(share: Fraction) -> Any:
+            return member(share).answer(_position(member(share).instance, bundles))
+
+        own = answer(Fraction(1))
         if in_family:
-            _require_steady(document, rules, _position(rules, bundles))
-            same = all(_answer(rules_at(share), bundles) == answer for share in _SAMPLED_SHARES)
+            _require_steady(document, subject, _position(member(Fraction(1)).instance, bundles))
+            same = all(answer(share) == own for share in _SAMPLED_SHARES)
             checker.require(same, "the function's answer changes as epsilon falls")
-        return answer
+        return own
 
     return moves
 
@@ -162,14 +164,14 @@ def verdict_on(
     document: Any, heuristic: Any = None, states: int = MAX_STATES, jobs: int | None = None
 ) -> Verdict:
     name = str(document.get("heuristic") if isinstance(document, dict) else "")
-    function = function_for(name, heuristic)
+    function = function_in(heuristic)
     try:
-        fits = name.startswith(ALGORITHM) or not isinstance(function, Algorithm)
+        fits = name.startswith(ALGORITHM) or not isinstance(heuristic, Algorithm)
         checker.require(fits, "an algorithm was given, and this file is not about one", checker.Unreadable)
         if (run := name_under(name, function)) != name:
             checker.parse_heuristic(name)
             document = document | {"heuristic": run}
-        custom = _allowed_moves(document, function) if function else None
+        custom = _answers(document, _subject_of(name, function)) if function else None
         found = _shared(document, jobs) or checker.examine(document, custom, states)
     except checker.Invalid as error:
         return Verdict(type(error).__name__.lower(), str(error))

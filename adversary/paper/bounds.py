@@ -8,6 +8,7 @@ from typing import TypeVar
 from adversary.evidence.bounds import NO_BOUNDS, PaperBounds
 from adversary.evidence.problem import Problem
 from instances.allocation import WELFARES
+from instances.domain import PLAIN
 from instances.exact import INF, Price
 from solvers.rules.heuristics import HEURISTICS, as_heuristic
 
@@ -72,8 +73,8 @@ def _inherited(problem: Problem) -> PaperBounds:
 
 
 def _weak(problem: Problem) -> PaperBounds | None:
-    name, n = problem.heuristic.name, Fraction(problem.n)
-    if problem.utility_class == "additive" and name in ("none", "round-robin"):
+    name, n = problem.subject.name, Fraction(problem.n)
+    if problem.domain.is_plain and name in ("none", "round-robin"):
         upper = _column(problem, n, 2 * n - 1)
         return (
             PaperBounds(None, upper, "3.3")
@@ -94,19 +95,19 @@ def _fairness(problem: Problem) -> PaperBounds:
 
 
 def paper_bounds(problem: Problem) -> PaperBounds:
-    if problem.heuristic.algorithm:
+    if not problem.subject.has_rounds:
         return NO_BOUNDS
     if problem.restriction:  # upper bounds hold within a class, and lower bounds need not
-        wider = paper_bounds(replace(problem, utility_class="additive"))
+        wider = paper_bounds(replace(problem, domain=PLAIN))
         return NO_BOUNDS if wider.upper is None else PaperBounds(None, wider.upper, wider.source)
     if problem.welfare == "ef1" and not problem.heuristic.round_robin:
         return _exactly(Fraction(1), "ECE is EF1")
     if problem.heuristic.lazy:  # between two agents, a cycle has both envied
-        eager = replace(problem, heuristic=replace(problem.heuristic, lazy=False))
+        eager = replace(problem, subject=replace(problem.heuristic, lazy=False))
         return paper_bounds(eager) if problem.n == 2 else NO_BOUNDS
     if problem.welfare not in WELFARES:
         return _fairness(problem) if problem.welfare in ("efx", "mms") else NO_BOUNDS
-    heuristic, name, weak = problem.heuristic, problem.heuristic.name, problem.kind == "weak"
+    heuristic, name, weak = problem.heuristic, problem.subject.name, problem.kind == "weak"
     if problem.utility_class == "monotone" and not heuristic.round_robin:
         return _exactly(INF, _column(problem, "A.1", "A.2"))
     if weak and (found := _weak(problem)):
@@ -117,6 +118,6 @@ def paper_bounds(problem: Problem) -> PaperBounds:
         return NO_BOUNDS
     # Of the bounds for additive utilities, only the egalitarian ones without a matching fail for subadditive ones.
     lost = PaperBounds(INF if name == "max-pair" and not weak else None, INF, "A.3")
-    fails = problem.utility_class != "additive" and not heuristic.matches
+    fails = not problem.additive and not heuristic.matches
     kept = _strong(name, problem) if not weak and name in HEURISTICS else _inherited(problem)
     return _column(problem, kept, lost if fails else kept)

@@ -24,6 +24,7 @@ from adversary.proofs.bracket import Bracket
 from adversary.proofs.result import ProofResult
 from adversary.proofs.task import Task
 from instances.allocation import ANY
+from instances.domain import Domain
 from instances.errors import InputError, listed, quoted, require_count
 from instances.exact import INF, Price, exact_text
 from solvers.rules.heuristics import as_heuristic
@@ -111,7 +112,9 @@ def _trend_status(trend: Sequence[Evidence]) -> str:
 
 def _attack(claim: Claim, n: int, m: int, effort: Effort) -> Certificate:
     """A hunt from nothing, which ends early only if it passes the bound or reaches infinity."""
-    problem = Problem(as_heuristic(claim.heuristic), claim.welfare, n, m, claim.kind, claim.utility_class)
+    problem = Problem(
+        as_heuristic(claim.heuristic), claim.welfare, n, m, claim.kind, Domain(claim.utility_class)
+    )
     budget.checkpoint()
     bracket = Bracket(Task(problem, effort.jobs, NO_BOUNDS, seed=effort.seed))
     bracket.hunt(effort.seconds, math.inf, bar=claim.upper(n, m))

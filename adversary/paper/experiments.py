@@ -24,8 +24,7 @@ from instances.formats.guards import guarded
 from instances.formats.options import ReadOptions
 from instances.formats.reading import SUFFIXES, read_instances
 from instances.instance import Instance
-from solvers.executions.moves import Rules
-from solvers.executions.run import run_within
+from solvers.executions.applying import applied
 from solvers.kernels import batch
 from solvers.kernels.board import compiles, spec_of
 from solvers.kernels.jit import Floats, Ints, with_stop_flag
@@ -35,6 +34,7 @@ from solvers.optima.optimum import exact_optimum
 from solvers.rules.choosing import distinct, several
 from solvers.rules.functions import apart, isolated
 from solvers.rules.heuristics import HEURISTICS, Heuristic, HeuristicLike
+from solvers.rules.subjects import Subject
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
 from solvers.runtime.commands import command, stoppable, unless_interrupted
@@ -91,14 +91,14 @@ class Experiment(Displayed):
         return f"<Experiment: {len(self.rows)} averages>"
 
 
-def _outcome(instance: Instance, heuristic: Heuristic) -> Allocation:
-    trace, whole = run_within(Rules(instance, heuristic))
+def _outcome(instance: Instance, heuristic: Subject) -> Allocation:
+    trace, whole = applied(heuristic, instance).run()
     if not whole:
         raise Stopped
     return allocation_after(trace, instance.n)
 
 
-def plain_shares(instances: Iterable[Instance], heuristics: Sequence[Heuristic]) -> Floats:
+def plain_shares(instances: Iterable[Instance], heuristics: Sequence[Subject]) -> Floats:
     """``[instance, heuristic, welfare]``: the run's welfare over the optimum, computed exactly and then rounded."""
     result = []
     for instance in instances:
@@ -117,7 +117,7 @@ def plain_shares(instances: Iterable[Instance], heuristics: Sequence[Heuristic])
     return np.array(result)
 
 
-def _welfares_in_python(matrices: Ints, heuristic: Heuristic) -> list[list[int]]:
+def _welfares_in_python(matrices: Ints, heuristic: Subject) -> list[list[int]]:
     found = []
     for matrix in matrices:
         bundles = _outcome(Instance(matrix.tolist()), heuristic)
@@ -126,12 +126,12 @@ def _welfares_in_python(matrices: Ints, heuristic: Heuristic) -> list[list[int]]
     return found
 
 
-def compiled_shares(matrices: Ints, heuristics: Sequence[Heuristic]) -> Floats:
+def compiled_shares(matrices: Ints, heuristics: Sequence[Subject]) -> Floats:
     """The same for matrices whose rows sum to ``GRID``. Only a heuristic written in Python runs as Python."""
     count, n, m = matrices.shape
     reached = np.zeros((len(heuristics), count, 2), np.int64)
     for heuristic, out in zip(heuristics, reached):
-        if compiles(heuristic, n, m):
+        if isinstance(heuristic, Heuristic) and compiles(heuristic, n, m):
             batch.welfares(matrices, spec_of(heuristic), new_table(n, m), out)
         else:
             out[:] = apart(_welfares_in_python, matrices, heuristic)
@@ -144,7 +144,7 @@ def _moments(shares: Floats) -> Floats:
     return np.stack([np.ones_like(shares), shares, shares**2]).sum(axis=1)  # type: ignore[no-any-return]
 
 
-def _averages(label: str, n: int, m: int, heuristics: Sequence[Heuristic], moments: Floats) -> list[Average]:
+def _averages(label: str, n: int, m: int, heuristics: Sequence[Subject], moments: Floats) -> list[Average]:
     def inverse(share: float) -> float:
         return 1 / min(share, 1.0) if share > 0 else math.inf
 
@@ -253,7 +253,7 @@ def experiment(
     read = [(key, k, group[k : k + 50]) for key, group in groups.items() for k in range(0, len(group), 50)]
     done, total = 0, samples * len(keys) + sum(map(len, groups.values()))
     sums: dict[tuple[tuple[str, int, int], bool], Floats] = {}
-    workers = 1 if any(rule.custom for rule in rules) else core_count(jobs)
+    workers = 1 if any(rule.function for rule in rules) else core_count(jobs)
     ahead = _QUEUED * (workers - 1)
     with command():
         with stoppable(), isolated(rules, 1), threads(workers) as executor:

@@ -46,7 +46,7 @@ def _require_provable(problem: Problem) -> None:
         raise InputError(f"prove -m any takes up to {refutations.MAX_AGENTS} agents: {hunt}")
     if not problem.any_goods and problem.m > MAX_PLAIN_GOODS:
         raise InputError(f"prove takes up to {MAX_PLAIN_GOODS} goods; a bound for -m any covers more")
-    if heuristic.custom or heuristic.round_robin:
+    if problem.subject.function or heuristic.round_robin:
         raise InputError(f"prove cannot handle the rule {heuristic.name.split('/')[0]}: {hunt}")
     if heuristic.lazy and problem.any_goods and problem.n > 2:
         raise InputError(

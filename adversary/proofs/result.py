@@ -84,7 +84,7 @@ class ProofResult(Displayed):
         return {
             "format": "ece-proof",
             "version": 4 if problem.measure.version > 2 else version,
-            "heuristic": problem.heuristic.name,
+            "heuristic": problem.subject.name,
             "welfare": problem.welfare,
             "agents": problem.n,
             "goods": problem.m,

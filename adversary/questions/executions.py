@@ -10,14 +10,14 @@ from instances.errors import listed
 from instances.exact import Price, exact_text, ratio
 from instances.formats.reading import plain_instance
 from instances.instance import Instance
+from solvers.executions.applying import applied
 from solvers.executions.moves import Rules
 from solvers.executions.outcomes import all_outcomes, path_to
-from solvers.executions.run import run_within
 from solvers.measures.known import as_measure
 from solvers.measures.yardstick import Yardstick
 from solvers.optima import ef1 as fairness
 from solvers.optima.optimum import yardstick
-from solvers.rules.choosing import either
+from solvers.rules.choosing import as_subject
 from solvers.rules.heuristics import Heuristic, HeuristicLike, as_heuristic
 from solvers.runtime import budget
 from solvers.runtime.budget import DEFAULT_SECONDS, DEFAULT_STATES, seconds_of, states_of
@@ -100,17 +100,17 @@ def run(
     >>> run([[1, 1], [1, 0]], "max-pair").allocation
     ((1,), (0,))
     """
-    rules = Rules(plain_instance(instance), as_heuristic(either(heuristic, algorithm)))
-    instance, measures = rules.instance, list(map(as_measure, listed(welfares)))
+    instance, subject = plain_instance(instance), as_subject(heuristic, algorithm)
+    measures = list(map(as_measure, listed(welfares)))
     with command(seconds_of(time)):
-        trace, whole = run_within(rules)
+        trace, whole = applied(subject, instance).run()
         outcome = allocation_after(trace, instance.n)
         prices = {
             measure.name: _price(outcome, yardstick(instance, measure)) if whole else None
             for measure in measures
         }
-        trace = () if rules.heuristic.algorithm else trace
-        return unless_interrupted(Run(instance, rules.heuristic.name, trace, outcome, whole, prices))
+        trace = trace if subject.has_rounds else ()
+        return unless_interrupted(Run(instance, subject.name, trace, outcome, whole, prices))
 
 
 @dataclass(frozen=True)

@@ -14,14 +14,14 @@ from instances.errors import InputError, listed, require_choice
 from instances.exact import INF, Price, exact_text, ratio
 from instances.formats.reading import plain_instance
 from instances.instance import Instance
-from solvers.executions.moves import Rules
-from solvers.executions.outcomes import Extreme, extreme
-from solvers.executions.run import run_within
+from solvers.executions.applying import applied
+from solvers.executions.outcomes import Extreme
 from solvers.measures.known import MEASURES, as_measure
 from solvers.measures.yardstick import Yardstick
 from solvers.optima import optimum as optima
-from solvers.rules.choosing import either, several
-from solvers.rules.heuristics import ALGORITHM, HeuristicLike, MoveFunction
+from solvers.rules.choosing import either, named_in_file, several
+from solvers.rules.heuristics import HeuristicLike, MoveFunction
+from solvers.rules.subjects import Subject
 from solvers.runtime import budget
 from solvers.runtime.budget import DEFAULT_SECONDS, DEFAULT_STATES, seconds_of, states_of
 from solvers.runtime.commands import Interrupted, command, unless_interrupted
@@ -118,7 +118,7 @@ class PriceResult(Displayed):
         for kind in KINDS:
             document |= measure.own_form_json(self._settled(f"{kind}_price"), f"{kind}_ratio")
         for name, found in (("worst", self._worst), ("best", self._best)):
-            trace = None if self.heuristic.startswith(ALGORITHM) else found.trace
+            trace = found.trace if named_in_file(self.heuristic, None).has_rounds else None
             document |= {
                 f"{name}_allocation": found.allocation,
                 f"{name}_trace": trace and [s.to_json() for s in trace],
@@ -150,44 +150,37 @@ def prices(
     instance, welfares = plain_instance(instance), listed(welfares)
     for welfare in welfares:
         require_choice("welfare", welfare, MEASURES)
-    all_rules = [Rules(instance, heuristic) for heuristic in several(heuristics, algorithm)]
+    subjects = several(heuristics, algorithm)
     with command(seconds_of(time)):
-        return unless_interrupted(_priced(instance, all_rules, welfares, states_of(states)))
+        return unless_interrupted(_priced(instance, subjects, welfares, states_of(states)))
 
 
 def _priced(
-    instance: Instance, all_rules: list[Rules], welfares: Sequence[str], states: int
+    instance: Instance, subjects: list[Subject], welfares: Sequence[str], states: int
 ) -> list[PriceResult]:
     best, runs = {}, {}
     for welfare in welfares:
         with budget.share(1 / 3):
             best[welfare] = optima.yardstick(instance, as_measure(welfare), states)
-    for rules in all_rules:
-        trace, whole = run_within(rules)
-        runs[rules] = trace if whole else None
-    tasks = [(rules, welfare, kind) for rules in all_rules for welfare in welfares for kind in KINDS]
-    found: dict[tuple[Rules, str, str], Extreme] = {}
+    applications = [applied(subject, instance) for subject in subjects]
+    for k, application in enumerate(applications):
+        trace, whole = application.run()
+        runs[k] = trace if whole else None
+    tasks = [(k, welfare, kind) for k in runs for welfare in welfares for kind in KINDS]
+    found: dict[tuple[int, str, str], Extreme] = {}
     # A quick pass settles the easy questions, so that the hard ones share all the time that is left.
     for allowance in sorted({min(states, _QUICK_STATES), states}):
         pending = [task for task in tasks if task not in found or not found[task].exact]
         for done, task in enumerate(pending):
-            rules, welfare, kind = task
+            k, welfare, kind = task
             if task in found and budget.spent():
                 break
-            known = found[task].trace if task in found else runs[rules]
+            known = found[task].trace if task in found else runs[k]
             with budget.share(1 / (len(pending) - done)):
-                found[task] = extreme(rules, best[welfare], kind, allowance, known)
+                found[task] = applications[k].extreme(best[welfare], kind, allowance, known)
     return [
-        PriceResult(
-            instance,
-            rules.heuristic.name,
-            w,
-            best[w],
-            found[rules, w, "strong"],
-            found[rules, w, "weak"],
-            rules.heuristic.function,
-        )
-        for rules in all_rules
+        PriceResult(instance, x.name, w, best[w], found[k, w, "strong"], found[k, w, "weak"], x.function)
+        for k, x in enumerate(subjects)
         for w in welfares
     ]
 

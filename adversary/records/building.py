@@ -124,7 +124,7 @@ def _largest_below(
 
 def _constructed(problem: Problem) -> Iterator[Certificate]:
     for construction in constructions():
-        same = (construction.heuristic, construction.kind) == (problem.heuristic.name, problem.kind)
+        same = (construction.heuristic, construction.kind) == (problem.subject.name, problem.kind)
         if same and problem.welfare in construction.welfares and "n" in construction.parameters:
             with contextlib.suppress(InputError):  # it is not for this n
                 yield construct(construction.id, problem.welfare, n=problem.n)

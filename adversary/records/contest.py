@@ -26,7 +26,7 @@ from instances.exact import INF, Price, exact_text
 from instances.instance import Instance
 from solvers.optima.optimum import yardstick
 from solvers.rules.functions import FunctionFault, apart, isolated
-from solvers.rules.heuristics import Heuristic
+from solvers.rules.subjects import Subject
 from solvers.runtime import budget
 from solvers.runtime.commands import interrupted, stoppable
 
@@ -107,9 +107,9 @@ def can_be_averaged(problem: Problem) -> bool:
 
 def averages_of(problem: Problem, seed: int, jobs: int) -> dict[str, float]:
     """By measure: that of the problem, and any that come with it."""
-    n, m, rule = problem.n, sampled_goods(problem), problem.heuristic
+    n, m, rule = problem.n, sampled_goods(problem), problem.subject
     if problem.welfare in WELFARES:
-        samples = _SAMPLES_IN_PYTHON if rule.custom else _SAMPLES >> max(0, n * m - 30) // 6
+        samples = _SAMPLES_IN_PYTHON if rule.function else _SAMPLES >> max(0, n * m - 30) // 6
         options: dict[str, Any] = {"samples": samples, "seed": seed, "heuristics": [rule], "jobs": jobs}
         study = experiments.experiment(["uniform"], n=[n], m=[m], **options)
         if not study.rows:
@@ -136,9 +136,9 @@ class Contest:
 
     def __post_init__(self) -> None:
         self.pool = Pool()
-        self.faults: dict[Heuristic, FunctionFault] = {}
+        self.faults: dict[Subject, FunctionFault] = {}
         self._brackets: dict[Problem, Bracket] = {}
-        self._averages: dict[tuple[Heuristic, str], float] = {}
+        self._averages: dict[tuple[Subject, str], float] = {}
 
     def bracket(self, problem: Problem) -> Bracket:
         if problem not in self._brackets:
@@ -154,7 +154,7 @@ class Contest:
     def entries(self, problems: Iterable[Problem]) -> list[Entry]:
         """Of those that have a lower bound."""
         return [
-            Entry(problem, x.certificate, x.proof, self._averages.get((problem.heuristic, problem.welfare)))
+            Entry(problem, x.certificate, x.proof, self._averages.get((problem.subject, problem.welfare)))
             for problem in problems
             if (x := self._brackets.get(problem)) and x.certificate
         ]
@@ -209,21 +209,21 @@ class Contest:
         too_late = budget.Budget(parent=budget.current(), overtime=late)
         with budget.share(share):
             for done, problem in enumerate(problems):
-                if interrupted() or too_late.spent or problem.heuristic in self.faults:
+                if interrupted() or too_late.spent or problem.subject in self.faults:
                     continue
                 try:
                     with stoppable(), budget.share(1 / (len(problems) - done)):
                         self.say(
-                            f"{doing} {problem.heuristic.name}, {problem.welfare}: {done + 1} of {len(problems)}"
+                            f"{doing} {problem.subject.name}, {problem.welfare}: {done + 1} of {len(problems)}"
                         )
                         work(problem)
                 except FunctionFault as fault:
-                    self.faults[problem.heuristic] = fault
+                    self.faults[problem.subject] = fault
                     if fault.result:
                         self.keep(problem, fault.result.certificate)
 
     def _sample(self, problem: Problem) -> None:
-        rule = problem.heuristic
+        rule = problem.subject
         if (rule, problem.welfare) not in self._averages:
             with isolated([rule] * (problem.welfare not in WELFARES), 1):  # `experiment` sees to that itself
                 found = averages_of(problem, self.seed, self.jobs)
@@ -232,7 +232,7 @@ class Contest:
     def _hunt_again(self, problem: Problem) -> None:
         """From its own find, or from another heuristic's instance if that is worse for it."""
         start = self.bracket(problem).witness
-        with stoppable(), budget.share(_TRYING_SHARE), isolated([problem.heuristic], 1):
+        with stoppable(), budget.share(_TRYING_SHARE), isolated([problem.subject], 1):
             start = better(start, self.pool.worst(problem, _most_goods(problem), thorough=True) or start)
         self.hunt(problem, math.inf, start)
 

@@ -87,7 +87,7 @@ def _record(entry: dict[str, Any], folder: Path) -> Record:
 def require_lower(record: Record) -> None:
     found, problem = record.certificate, record.problem
     same = (found.heuristic, found.welfare, found.verdict.kind) == (
-        problem.heuristic.name,
+        problem.subject.name,
         problem.welfare,
         problem.kind,
     )
@@ -204,7 +204,7 @@ def matching(
 
 def proved_worst(problem: Problem, price: Price) -> Record | None:
     """A record of the installed atlas whose proved upper bound shows that the problem has no price above this one."""
-    if not problem.additive or problem.heuristic.custom:
+    if not problem.additive or problem.subject.function:
         return None
     for record in matching(problem.heuristic, problem.welfare, problem.n, None, "strong", None, with_any=True):
         theirs = record.problem

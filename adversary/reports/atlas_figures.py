@@ -41,7 +41,7 @@ def _row_names(records: Sequence[Record]) -> tuple[str, list[str]]:
     """What all the rows have in common goes into the title."""
     problems = [record.problem for record in records]
     columns = [
-        [problem.heuristic.name for problem in problems],
+        [problem.subject.name for problem in problems],
         [f"{problem.n} agents" for problem in problems],
         [problem.welfare for problem in problems],
     ]
@@ -96,7 +96,7 @@ def _sizes_panel(
             fill = color if record.exact else "white"
             axes.plot(x, y, marker, color=color, markerfacecolor=fill, markersize=4.5)
     problem = records[0].problem
-    axes.set_title(problem.heuristic.name, fontsize=10)
+    axes.set_title(problem.subject.name, fontsize=10)
     axes.set_xticks(range(len(goods)), map(str, goods), fontsize=8)
     axes.set(xlim=(-0.7, len(goods) - 0.3), xlabel="Number of goods")
     axes.set_ylabel(f"{problem.kind.capitalize()} {problem.welfare} price")
@@ -132,7 +132,7 @@ def atlas_figure(records: Sequence[Record]) -> Figure:
         raise InputError("these records have no finite price to plot")
     groups: dict[tuple[str, str, str], list[Record]] = {}
     for r in finite:
-        groups.setdefault((r.problem.kind, r.problem.welfare, r.problem.heuristic.name), []).append(r)
+        groups.setdefault((r.problem.kind, r.problem.welfare, r.problem.subject.name), []).append(r)
     unsized = [record for record in finite if record.problem.any_goods]
     if unsized and (unsized == finite or len(groups) > _MOST_PANELS):
         return _intervals_figure(unsized)

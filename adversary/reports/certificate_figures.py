@@ -18,7 +18,7 @@ from adversary.reports.replay import Replay, most_steps
 from instances.allocation import ANY
 from instances.errors import InputError
 from instances.exact import INF, approximate, parse_price
-from solvers.rules.heuristics import named_in_file
+from solvers.rules.choosing import named_in_file
 
 ORANGE, BLUE, RED, GREY = "#E69F00", "#0072B2", "#D55E00", "#666666"  # from Okabe and Ito's palette
 MAX_ENTRIES, MAX_PANELS, MAX_NODES = 1500, 80, 20
@@ -145,7 +145,7 @@ def envy_figure(found: Certificate) -> Figure:
         Line2D([], [], color=RED, label="cycle that rotates next"),
         Patch(color="#F5D999", label="just served"),
     ]
-    marks = marks[:1] if found.by_algorithm else marks
+    marks = marks if found.has_rounds else marks[:1]
     figure.legend(handles=marks, loc="outside lower center", ncols=3, frameon=False)
     return figure
 
@@ -158,11 +158,9 @@ def progress_figure(found: Certificate) -> Figure:
         goods_or_any = ANY if hunted == ANY or found.growth or goods > MAX_GOODS else goods
     except (KeyError, TypeError, ValueError):
         raise InputError("this certificate has no record of a hunt's progress") from None
-    name = found.heuristic if found.by_algorithm else found.verdict.heuristic
+    name = found.verdict.heuristic if found.has_rounds else found.heuristic
     rule, kind = named_in_file(name, found.function), found.verdict.kind
-    upper = paper_bounds(
-        Problem(rule, found.welfare, found.instance.n, goods_or_any, kind, found.utility_class)
-    ).upper
+    upper = paper_bounds(Problem(rule, found.welfare, found.instance.n, goods_or_any, kind, found.domain)).upper
     figure = Figure(figsize=(5.5, 3.2), layout="constrained")
     axes = figure.subplots()
     ceiling = 1.25 * max([1.0, *(price for price in prices if price < INF)])

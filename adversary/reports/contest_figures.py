@@ -31,9 +31,7 @@ def _brackets(axes: Axes, entries: Sequence[Entry]) -> None:
         axes.plot(min(entry.average or math.nan, edge), place, "x", color=_CROSS)
         label = brief(entry.lower) if entry.exact else f"{brief(entry.lower)} to {brief(entry.upper)}"
         axes.annotate(label, (low, place), (0, 6), textcoords="offset points", ha="center", fontsize=8)
-    axes.set_yticks(
-        range(len(entries)), [printable(x.problem.heuristic.name) for x in entries], parse_math=False
-    )
+    axes.set_yticks(range(len(entries)), [printable(x.problem.subject.name) for x in entries], parse_math=False)
     axes.set(xlim=(0.8, edge * 1.05), ylim=(len(entries) - 0.5, -0.7))
     axes.set_xlabel(f"{entries[0].problem.measure.title} price")
     axes.spines[["top", "right"]].set_visible(False)
@@ -103,7 +101,7 @@ def _front_panel(axes: Axes, across: _Aim, up: _Aim, on_front: Sequence[bool]) -
 def _front_figure(result: Design) -> Figure:
     """A panel for the first aim against each other one."""
     first, *others = _aims(result.rows, result.request.average)
-    names, front = [row[0].problem.heuristic.name for row in result.rows], result.front
+    names, front = [row[0].problem.subject.name for row in result.rows], result.front
     figure = Figure(figsize=(max(8, 4.5 * len(others)), 4.6 + 0.12 * len(names)), layout="constrained")
     for aim, axes in zip(others, figure.subplots(1, len(others), squeeze=False)[0]):
         _front_panel(axes, first, aim, [name in front for name in names])

@@ -25,7 +25,7 @@ def _row(entry: Entry) -> list[str]:
     lower = lower + own_form if own_form else _with_decimal(lower, entry.lower)
     lower += f", with only {entry.bounded.m} goods" * (entry.bounded != entry.problem)
     upper = _with_decimal(exact_text(entry.upper), entry.upper) + source
-    return [entry.problem.heuristic.name, entry.problem.welfare, lower, upper, standing, average]
+    return [entry.problem.subject.name, entry.problem.welfare, lower, upper, standing, average]
 
 
 def comparison_table(result: Comparison) -> tuple[list[str], list[list[str]]]:

@@ -43,11 +43,11 @@ class Frame(NamedTuple):
 
 def most_steps(found: Certificate) -> int:
     """Known without a replay. Columns that take turns make it fewer."""
-    return 1 if found.by_algorithm else sum(1 + len(run.cycles) for run in found.runs)
+    return sum(1 + len(run.cycles) for run in found.runs) if found.has_rounds else 1
 
 
 def is_replayed(found: Certificate) -> bool:
-    return not found.by_algorithm and most_steps(found) <= MAX_STEPS
+    return found.has_rounds and most_steps(found) <= MAX_STEPS
 
 
 def _compared(left: Polynomial, right: Polynomial) -> int:

@@ -27,7 +27,8 @@ from instances.allocation import Action, Move
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules
 from solvers.executions.run import positions_along
-from solvers.rules.heuristics import HeuristicLike, named_in_file
+from solvers.rules.choosing import named_in_file
+from solvers.rules.heuristics import Heuristic, HeuristicLike
 
 
 @dataclass(frozen=True, repr=False)
@@ -150,11 +151,10 @@ def choices_in(found: Certificate) -> tuple[Choice, ...]:
 
 
 def _told(found: Certificate) -> Story:
-    if found.by_algorithm:
+    if not isinstance(rule := named_in_file(found.heuristic, found.function), Heuristic):
         return ending(found)
     if _has_runs(found):
         return _run_by_run(found)
-    rule = named_in_file(found.heuristic, found.function)
     outlook = Outlook(Rules(found.instance, rule), found)
     path = [(position, action) for position, action in positions_along(found.instance, found.trace) if action]
     # From the end backwards, so that if the work runs out, it is the early rounds that go without.

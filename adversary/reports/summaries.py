@@ -54,7 +54,7 @@ def proof_in_atlas(problem: Problem, found: Price) -> str | None:
 
     if not (record := proved_worst(problem, found)):
         return None
-    rule, size = shlex.quote(problem.heuristic.name), f"-n {problem.n} -m {record.problem.m}"
+    rule, size = shlex.quote(problem.subject.name), f"-n {problem.n} -m {record.problem.m}"
     return f"adversary atlas -H {rule} -w {problem.welfare} {size} --kind strong"
 
 
@@ -84,7 +84,7 @@ def _size_facts(result: "HuntResult") -> Facts:
 def tracing_facts(result: "HuntResult") -> Facts:
     if not (seen := result.function):
         return []
-    annealed = "small whole numbers were annealed" if result.problem.heuristic.algorithm else "it was annealed"
+    annealed = "it was annealed" if result.problem.subject.has_rounds else "small whole numbers were annealed"
     failure = f"failed, so {annealed}, with no polish: it {seen.untraceable}"
     success = "worked" if seen.walk else "worked, but does not guide a search of this sort or size"
     return [("Tracing", failure if seen.untraceable else success)]
@@ -110,7 +110,7 @@ def _proving_command(problem: Problem) -> str | None:
     if problem.kind == "weak" or not (within_reach and provable(problem)):
         return None
     among = f" --utilities {problem.restriction}" * bool(problem.restriction)
-    rule = shlex.quote(problem.heuristic.name)
+    rule = shlex.quote(problem.subject.name)
     return f"adversary prove -H {rule} -w {problem.welfare} -n {problem.n} -m {problem.m}{among}"
 
 
@@ -153,7 +153,7 @@ def hunt_facts(result: "HuntResult") -> Facts:
     if growth := found.growth:
         limit = f"approaches {number(found.limit)} {tending_text(growth)}"
         facts = [("Price", limit), ("One member", f"at least {decimal(found.price)}, at {member_text(growth)}")]
-    facts += [] if found.by_algorithm else [paper_fact(result.paper, found.limit, result.problem.any_goods)]
+    facts += [paper_fact(result.paper, found.limit, result.problem.any_goods)] if found.has_rounds else []
     facts += [("Standing", _standing(result)), *_size_facts(result)]
     if caveat := caveat_text(found):
         facts.append(("Caveat", caveat))

@@ -63,7 +63,7 @@ def price_text(measure: Measure, value: Price) -> str:
 
 def maker(certificate: Certificate) -> str:
     """Of its allocation."""
-    return "algorithm" if certificate.by_algorithm else "execution"
+    return "execution" if certificate.has_rounds else "algorithm"
 
 
 def marks_text(certificate: Certificate) -> str:
@@ -308,7 +308,7 @@ def caveat_text(certificate: Certificate) -> str:
 
 def price_name(certificate: Certificate) -> str:
     """An algorithm has one outcome, so its price is neither strong nor weak."""
-    return f"{certificate.verdict.kind} " * (not certificate.by_algorithm) + f"{certificate.welfare} price"
+    return f"{certificate.verdict.kind} " * certificate.has_rounds + f"{certificate.welfare} price"
 
 
 def claim_text(certificate: Certificate) -> str:

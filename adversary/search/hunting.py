@@ -31,14 +31,16 @@ from adversary.search.settings import Settings
 from adversary.search.starts import seed_from
 from adversary.search.study.recording import Study, opened
 from adversary.search.study.steering import quiet_optuna
+from adversary.search.targets.guards import to_the_end, with_fewer_goods
 from adversary.search.targets.known import target_of
 from adversary.search.targets.resemblance import Resemblance
 from adversary.search.targets.target import Recipe
 from adversary.search.tuning import Layers
+from instances.domain import Domain
 from instances.errors import InputError, InputWarning
 from instances.exact import Price, exact_text
 from solvers.kernels.board import MAX_AGENTS, MAX_GOODS, MAX_HEAVIEST
-from solvers.rules.functions import FunctionFault, Killed, apart
+from solvers.rules.functions import FunctionFault, Killed, apart, isolated
 from solvers.runtime import budget
 from solvers.runtime.budget import GRACE_SECONDS, Stopped
 from solvers.runtime.commands import bounded, command, interrupted, longest_wait, stoppable
@@ -53,10 +55,10 @@ def warm_up(problem: Problem) -> None:
         safe := target_of(problem.resized(problem.n, problem.n) if uses_copies(problem) else problem).stand_in()
     ):
         return
-    small = replace(safe, n=2, m=3, utility_class=problem.restriction or "additive")
+    small = replace(safe, n=2, m=3, domain=Domain(problem.restriction or "additive"))
     small, rng = small if target_of(small).compiled else replace(small, kind="strong"), np.random.default_rng(0)
     bursts.run_burst(small, genomes.fresh(2, 3, 12, 1.0, rng), Recipe(0.1, 1, 0.3), rng)
-    if small.heuristic.custom:
+    if not target_of(small).compiled:
         # Under this measure, no infinite price ends the burst before it has called every kernel.
         walk = Recipe(0.1, tuning.WARMING_WORK, 0.3, by_regions=True)
         bursts.run_burst(replace(small, welfare="utilitarian"), genomes.fresh(2, 3, 12, 1.0, rng), walk, rng)
@@ -64,7 +66,7 @@ def warm_up(problem: Problem) -> None:
 
 
 def _require_searchable(problem: Problem, settings: Settings) -> None:
-    if problem.most_goods > MAX_PLAIN_GOODS and problem.heuristic.algorithm:
+    if problem.most_goods > MAX_PLAIN_GOODS and not problem.subject.has_rounds:
         raise InputError(
             f"an algorithm is hunted with up to {MAX_PLAIN_GOODS} goods: give -m a number or a range"
         )
@@ -109,7 +111,9 @@ class _Hunt(ExitStack):
 
     def hire(self, in_python: bool = False) -> None:
         """They stay from step to step, as a function may take long over its first call."""
-        self._forked = self._forked or self.enter_context(self.target.workers(self.settings.jobs, in_python))
+        subject, jobs = self.problem.subject, self.settings.jobs
+        wanted = jobs > 1 and bool(in_python or subject.function)
+        self._forked = self._forked or self.enter_context(isolated([subject], jobs, wanted))
 
     def _dismiss(self) -> None:
         self._forked = False
@@ -152,7 +156,7 @@ class _Hunt(ExitStack):
 
     def engine(self, study: Study | None, first: Certificate | None, alike: Resemblance | None) -> Engine:
         problem, settings = self.problem, self.settings
-        related = [replace(problem, heuristic=rule) for rule in alike.relatives] if alike else []
+        related = [replace(problem, subject=rule) for rule in alike.relatives] if alike else []
         related = [other for other in related if other.kind == "strong" and target_of(other).compiled]
         rules = [other.heuristic for other in related]
         layers, same = Layers(regions=not (alike and alike.untraceable)), bool(alike and alike.same)
@@ -201,7 +205,7 @@ class _Hunt(ExitStack):
             replace(engine.searches, problem=self.problem.resized(self.problem.n, m)),
         )
         smaller = Engine(searches, settings.seed, suffices=settings.suffices)
-        with self._step(), self.target.with_fewer_goods(), budget.limit(_searching_seconds(self.problem) / 2):
+        with self._step(), with_fewer_goods(self.problem), budget.limit(_searching_seconds(self.problem) / 2):
             smaller.run(max(tuning.LEAST_DESCENT, 2 * engine.finished), settings.jobs if self._forked else 1)
         return smaller.searches.finds.finalists if smaller.reason == "refuted" else []
 
@@ -221,27 +225,27 @@ class _Hunt(ExitStack):
     def finished(self, engine: Engine) -> Certificate:
         """The best find, made exact and small."""
         problem, settings, finalists = self.problem, self.settings, engine.searches.finds.finalists
-        fewer_goods, algorithm = settings.fewer_goods, problem.heuristic.algorithm
+        fewer_goods, subject = settings.fewer_goods, problem.subject
         if not finalists and (not self.fault or self.found_a_fault):
-            with self._step(), self.target.to_the_end():
+            with self._step(), to_the_end(problem):
                 size = engine.searches.entries
-                size = size.resized(problem.n, 1) if fewer_goods and not algorithm else size
+                size = size.resized(problem.n, 1) if fewer_goods and subject.takes_any_size else size
                 finalists += filter(None, [apart(trivial, size)])
         if not finalists:
             raise self.fault or Stopped
-        if algorithm and settings.bar is not None and engine.reason == "refuted":
+        if not subject.has_rounds and settings.bar is not None and engine.reason == "refuted":
             best = self._minimal(engine, settings.bar)
         else:
             best = self._finished(finalists, None)
         levels = [level for level in (settings.bar, settings.target) if level is not None]
-        with self._step(), self.target.to_the_end():
+        with self._step(), to_the_end(problem):
             best = apart(in_final_form, problem, best, fewer_goods, levels)
-        return replace(best, function=problem.heuristic.function)
+        return replace(best, function=subject.function)
 
     @property
     def found_a_fault(self) -> bool:
         """Where an algorithm crashes or gives an illegal allocation, that is a find."""
-        return bool(self.problem.heuristic.algorithm and self.fault and self.fault.kind)
+        return bool(not self.problem.subject.has_rounds and self.fault and self.fault.kind)
 
     def shrink_fault(self) -> None:
         if self.fault and self.found_a_fault:

@@ -16,7 +16,7 @@ def _seed_with_copies(problem: Problem, start: Certificate) -> Certificate | Non
     """The start as it is, if it holds for this problem."""
     same = replace(
         start,
-        heuristic=problem.heuristic.name,
+        heuristic=problem.subject.name,
         welfare=problem.welfare,
         kind=problem.kind,
         provenance={},
@@ -36,19 +36,14 @@ def seed_from(problem: Problem, start: Certificate | Instance) -> Certificate | 
         raise InputError(
             f"the start is {instance.n}x{instance.size}, larger than the {problem.n}x{problem.m} hunt"
         )
-    if (
-        instance.utility_class not in ("additive", problem.utility_class)
-        and problem.utility_class != "monotone"
-    ):
-        raise InputError(f"the start is {instance.utility_class}, and the hunt is {problem.utility_class}")
     if not problem.admits(instance):
-        raise InputError(f"the utilities of the start are not {problem.restriction}")
+        raise InputError(f"the utilities of the start are not {problem.utility_class}")
     if instance.has_copies:
         if isinstance(start, Certificate) and (same := _seed_with_copies(problem, start)):
             return same
         start = instance = instance.expanded()
     # Worthless goods would only be in the way of its copies, and may change what an algorithm does.
-    if uses_copies(problem) or problem.heuristic.algorithm:
+    if uses_copies(problem) or not problem.subject.takes_any_size:
         problem = problem.resized(problem.n, int(min(instance.m + problem.n - instance.n, problem.most_goods)))
     if isinstance(start, Certificate):
         return carried(problem, start)

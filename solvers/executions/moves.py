@@ -5,18 +5,17 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
-from instances.allocation import Action, Allocation, Bundles, Cycle, Move, allocation_of, handing_out, members
+from instances.allocation import Action, Bundles, Cycle, Move, allocation_of, members
 from instances.errors import quoted
 from instances.instance import Instance
 from solvers.executions.bids import Bids
 from solvers.executions.envy import Position, allowed_cycles
-from solvers.rules.algorithms import AlgorithmCaller
-from solvers.rules.functions import HeuristicCaller, State, Untraceable
+from solvers.rules.functions import HeuristicCaller, State
 from solvers.rules.heavy_matching import HeavyMatchings
 from solvers.rules.heuristics import Heuristic, Turn
 from solvers.rules.keys import Rule
 from solvers.rules.matching import bottleneck, options_from, spare_goods
-from solvers.rules.tracing import NARROW, Tape
+from solvers.rules.tracing import Tape
 
 
 def after(position: Position, action: Action) -> Position:
@@ -24,9 +23,9 @@ def after(position: Position, action: Action) -> Position:
 
 
 class Rules:
-    """A heuristic applied to one instance. An algorithm's one execution hands out its goods in their order.
+    """A heuristic applied to one instance.
 
-    With a ``tape``, a function or an algorithm is traced on it, and whatever goes wrong raises ``Untraceable``.
+    With a ``tape``, a user's function is traced on it, and whatever goes wrong raises ``Untraceable``.
     """
 
     def __init__(self, instance: Instance, heuristic: Heuristic, tape: Tape | None = None) -> None:
@@ -57,17 +56,6 @@ class Rules:
     @cached_property
     def caller(self) -> HeuristicCaller:
         return HeuristicCaller(self.heuristic, self.instance)
-
-    @cached_property
-    def allocation(self) -> Allocation:
-        """Of an algorithm."""
-        assert self.heuristic.algorithm
-        caller, tape = AlgorithmCaller(self.heuristic.algorithm, self.instance), self.tape
-        return tape.following(lambda: caller.allocation(tape)) if tape else caller.replayed()
-
-    @cached_property
-    def _hand_outs(self) -> list[Move]:
-        return [Move(step.agent, step.good) for step in handing_out(self.allocation)]
 
     def bids(self, rule: Rule) -> Bids:
         if rule not in self._bids:
@@ -106,8 +94,6 @@ class Rules:
         turn, rule = self.heuristic.round(done, n)
         if turn is Turn.MATCHED:
             return self._matching_choices(position)
-        if self.heuristic.algorithm:
-            return [(agent, 1 << good) for agent, good in self._hand_outs[done : done + 1]]
         if turn is Turn.CUSTOM:
             return (
                 self._traced(position, self.tape)
@@ -162,18 +148,3 @@ class Rules:
                 state, f"returned the illegal move ({agent}, {good}): {cause} (indices from 0)"
             )
         return [(agent, 1 << good) for agent, good in pairs]
-
-
-def traced(rules: Rules, position: Position, digit_bits: int = NARROW) -> Tape:
-    """The conditions under which a function gives the same moves here, or an algorithm the same allocation.
-
-    Raises ``Untraceable``, or the fault of the function itself.
-    """
-
-    def answer(asked: Rules) -> object:
-        return asked.allocation if asked.heuristic.algorithm else list(asked.moves(position))
-
-    real, tape = answer(rules), Tape(rules.instance, digit_bits)
-    if answer(Rules(rules.instance, rules.heuristic, tape)) != real:
-        raise Untraceable("gives another answer unless utilities are Fractions")
-    return tape

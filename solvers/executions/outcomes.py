@@ -29,6 +29,10 @@ class Extreme:
     value: Fraction
     bound: Fraction
 
+    @classmethod
+    def unknown(cls, kind: str, least: Fraction, most: Fraction) -> "Extreme":
+        return cls(None, None, most, least) if kind == "strong" else cls(None, None, least, most)
+
     @property
     def exact(self) -> bool:
         return self.value == self.bound
@@ -49,7 +53,7 @@ def all_outcomes(rules: Rules, states: int = DEFAULT_STATES) -> tuple[list[Alloc
 def _least_value(rules: Rules, stick: Yardstick) -> Fraction:
     """A value that every outcome has."""
     instance, heuristic = rules.instance, rules.heuristic
-    if not instance.additive or heuristic.algorithm:
+    if not instance.additive:
         return Fraction(0)
     # In an acyclic envy graph someone envies nobody.
     someone = Fraction(0 if heuristic.original or heuristic.round_robin else 1, instance.n)
@@ -58,15 +62,13 @@ def _least_value(rules: Rules, stick: Yardstick) -> Fraction:
 
 def extreme(rules: Rules, stick: Yardstick, kind: str, states: int, known: Trace | None = None) -> Extreme:
     """The worst (``"strong"``) or best (``"weak"``) outcome."""
-    instance, algorithm, ceiling = rules.instance, rules.heuristic.algorithm, stick.optimum.bound
-    trace, whole = (known, True) if known and not algorithm else run_within(rules)
+    instance, ceiling = rules.instance, stick.optimum.bound
+    trace, whole = (known, True) if known else run_within(rules)
     if not whole:
-        floor = _least_value(rules, stick)
-        return Extreme(None, None, *((ceiling, floor) if kind == "strong" else (floor, ceiling)))
+        return Extreme.unknown(kind, _least_value(rules, stick), ceiling)
     bound = _least_value(rules, stick) if kind == "strong" else ceiling
     walker = walk(rules, states, kind, stick)
     walker.best = stick.value(allocation_after(trace, instance.n))
-    bound = walker.best if algorithm else bound  # it has no other outcome
     for bundles in walker if walker.best != bound else ():
         value = stick.value(allocation_of(bundles))
         if value < walker.best if kind == "strong" else value > walker.best:

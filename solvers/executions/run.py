@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from instances.allocation import Action, Move, Trace, handing_out, trace_of
+from instances.allocation import Action, Move, Trace, trace_of
 from instances.instance import Instance
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules, after
@@ -39,11 +39,6 @@ def run_within(rules: Rules) -> tuple[Trace, bool]:
     """As much of the deterministic run as the budget allows, and whether that is all of it."""
     if budget.spent():
         return (), False
-    if rules.heuristic.algorithm:
-        try:
-            return handing_out(rules.allocation), True
-        except Stopped:
-            return (), False
     cut_short = False
 
     def first(position: Position) -> Action | None:

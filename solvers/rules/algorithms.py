@@ -1,7 +1,9 @@
-"""Calling a user's algorithm, and reading what it returns."""
+"""A user's algorithm: calling it, and reading what it returns."""
 
 import operator
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
 from typing import Any
@@ -10,7 +12,32 @@ from instances.allocation import Allocation
 from instances.errors import quoted
 from instances.instance import Instance
 from solvers.rules.functions import Caller, Unsteady
-from solvers.rules.heuristics import Algorithm
+
+ALGORITHM = "algorithm:"  # begins the name of one
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A function from the utilities to an allocation. It need not be ECE, and may depend on anything that it sees."""
+
+    function: Callable[..., Any]
+    has_rounds = takes_any_size = ignores_agent_order = ignores_good_order = ignores_worthless_goods = False
+
+    def __call__(self, utilities: Any) -> Any:
+        return self.function(utilities)
+
+    @property
+    def label(self) -> str:
+        return re.sub(r"[^\w.]", "", getattr(self.function, "__name__", "")) or "function"
+
+    @property
+    def name(self) -> str:
+        return ALGORITHM + self.label
+
+    # Users' programs find it as ``problem.heuristic``, and may ask it these things as they would ask a heuristic.
+    opening, cycles, modifiers, custom = "none", "any", "", True
+    is_ece = round_robin = original = lazy = False
+    algorithm = rule = property(lambda self: self)
 
 
 class Row(list[Any]):
@@ -32,7 +59,7 @@ class AlgorithmCaller(Caller):
     """Calls an algorithm on one instance, or on a traced view of it."""
 
     def __init__(self, algorithm: Algorithm, instance: Instance) -> None:
-        super().__init__(algorithm, f"the algorithm {algorithm.label}", instance)
+        super().__init__(algorithm.function, f"the algorithm {algorithm.label}", instance)
 
     def _place(self, seen: Any) -> str:
         return self._subject

@@ -20,7 +20,8 @@ from typing import Any, TypeVar
 from instances.allocation import Allocation
 from instances.errors import InputError, quoted
 from instances.instance import Instance
-from solvers.rules.heuristics import Algorithm, Heuristic
+from solvers.rules.heuristics import Heuristic
+from solvers.rules.subjects import Subject
 from solvers.runtime import budget, workers
 from solvers.runtime.budget import Stopped, clock
 from solvers.runtime.commands import SIGNALS, Stuck, foreign
@@ -162,12 +163,11 @@ _pool = ContextVar[workers.Pool | None]("the workers of a function", default=Non
 
 @contextmanager
 def isolated(
-    heuristics: Sequence[Heuristic], count: int, wanted: bool = False, inheriting: Sequence[object] = ()
+    subjects: Sequence[Subject], count: int, wanted: bool = False, inheriting: Sequence[object] = ()
 ) -> Iterator[bool]:
     """Give ``apart`` some processes, if they are wanted or a function is ``Loaded``. Say whether it has them."""
-    functions = [heuristic.function for heuristic in heuristics if heuristic.function]
-    inner = (x.function if isinstance(x, Algorithm) else x for x in functions)
-    wanted = wanted or any(isinstance(function, Loaded) for function in inner)
+    functions = [subject.function for subject in subjects if subject.function]
+    wanted = wanted or any(isinstance(function, Loaded) for function in functions)
     if not (wanted and workers.FORKS and workers.may_have_children() and not workers.logbook):
         yield False
         return

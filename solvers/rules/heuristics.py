@@ -1,14 +1,14 @@
 """Heuristics as data: an opening, a rule for the later rounds, and a rule for cycles."""
 
-import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from instances.errors import InputError, quoted, require_choice
 from solvers.rules.keys import Rule, parse_rule
+from solvers.rules.subjects import Subject
 
 # The kernels number the parts by their places in these tuples.
 OPENINGS = ("none", "max-pair", "max-good", "max-min-matching", "heavy-matching")
@@ -38,21 +38,6 @@ _NAMED = {
 HEURISTICS = tuple(name for name in _NAMED if name not in ("heavy-matching", "round-robin"))  # the paper's
 
 MoveFunction = Callable[[Any], Iterable[tuple[int, int]]]
-ALGORITHM = "algorithm:"  # begins the name of one
-
-
-@dataclass(frozen=True)
-class Algorithm:
-    """A function from the utilities to an allocation. As the rule of a ``Heuristic``, it stands in for all of ECE."""
-
-    function: Callable[..., Any]
-
-    def __call__(self, utilities: Any) -> Any:
-        return self.function(utilities)
-
-    @property
-    def label(self) -> str:
-        return re.sub(r"[^\w.]", "", getattr(self.function, "__name__", "")) or "function"
 
 
 class Turn(Enum):
@@ -98,6 +83,8 @@ class Heuristic:
     cycles: str = "any"
     original: bool = False
     lazy: bool = False
+    has_rounds = takes_any_size = True
+    algorithm = None  # for users' programs, which may ask a problem's heuristic whether it is one
 
     def __post_init__(self) -> None:
         require_choice("opening", self.opening, OPENINGS)
@@ -109,8 +96,7 @@ class Heuristic:
         elif not self.custom:
             require_choice("rule", self.rule, (*RULES, "best[KEY, ...]"))
         if not self.is_ece and (self.opening != "none" or self.modifiers):
-            what = "round-robin" if self.round_robin else "an algorithm"
-            raise InputError(f"{what} is no ECE heuristic: it takes no opening and no cycle rule")
+            raise InputError("round-robin is no ECE heuristic: it takes no opening and no cycle rule")
 
     @property
     def custom(self) -> bool:
@@ -125,12 +111,8 @@ class Heuristic:
         return self.rule == "round-robin"
 
     @property
-    def algorithm(self) -> Algorithm | None:
-        return self.rule if isinstance(self.rule, Algorithm) else None
-
-    @property
     def is_ece(self) -> bool:
-        return not (self.round_robin or self.algorithm)
+        return not self.round_robin
 
     @cached_property
     def later(self) -> Round:
@@ -195,8 +177,6 @@ class Heuristic:
     @cached_property
     def name(self) -> str:
         """The name in files and on the command line. A function's name is a label, and loads nothing."""
-        if self.algorithm:
-            return ALGORITHM + self.algorithm.label
         if isinstance(self.rule, str):
             names = (name for name, parts in _NAMED.items() if parts == (self.opening, self.rule))
             bare = self.opening == "none" and self.rule not in RULES
@@ -207,13 +187,15 @@ class Heuristic:
         return base + self.modifiers
 
 
-HeuristicLike = str | Heuristic | MoveFunction
+HeuristicLike = str | Subject | MoveFunction
 
 
 def as_heuristic(source: HeuristicLike) -> Heuristic:
     """Read ``NAME``, ``best[...]`` or ``OPENING+RULE``, then ``/CYCLES`` and the flags. Never loads code."""
     if isinstance(source, Heuristic):
         return source
+    if isinstance(source, Subject):
+        raise InputError(f"this takes a heuristic, and {source.name} is none")
     if callable(source):
         return Heuristic(rule=source)
     # The + and / inside the brackets of a rule belong to its keys.
@@ -235,11 +217,3 @@ def as_heuristic(source: HeuristicLike) -> Heuristic:
     return Heuristic(
         opening, rule, cycles[0] if cycles else "any", "original" in modifiers, "lazy" in modifiers
     )
-
-
-def named_in_file(name: str, function: MoveFunction | None) -> Heuristic:
-    """The heuristic of a certificate. A custom rule is the function if there is one, and else any move."""
-    if name.startswith(ALGORITHM):
-        return Heuristic(rule=function or Algorithm(list))
-    heuristic = as_heuristic(re.sub(r"custom:\w*", "none", name))
-    return replace(heuristic, rule=function) if function and "custom:" in name else heuristic

@@ -31,7 +31,7 @@ def _tables(records: list[Record]) -> Iterator[tuple[str, list[str], list[list[s
     for kind, welfare in dict.fromkeys((r.problem.kind, r.problem.welfare) for r in records):
         rows: dict[tuple[str, int], dict[object, Record]] = {}
         for r in (r for r in records if (r.problem.kind, r.problem.welfare) == (kind, welfare)):
-            rows.setdefault((r.problem.heuristic.name, r.problem.n), {})[r.problem.m] = r
+            rows.setdefault((r.problem.subject.name, r.problem.n), {})[r.problem.m] = r
         goods = in_order({m for row in rows.values() for m in row})
         body = []
         for (name, n), row in rows.items():

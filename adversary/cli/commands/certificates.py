@@ -14,15 +14,15 @@ from adversary.evidence.saving import holds_evidence
 from adversary.evidence.standalone import write_checker
 from adversary.evidence.verification import Verdict
 from instances.errors import InputError
-from solvers.rules.heuristics import Heuristic
+from solvers.rules.subjects import Subject
 
 _STATUS = {"invalid": 1, "unreadable": 2, "undecided": 3}
 Check = tuple[str, str, Callable[[], Verdict]]  # a file, what to call it on the screen, and what checks it
 
 
-def _own_heuristic(options: Namespace) -> Heuristic | None:
+def _own_heuristic(options: Namespace) -> Subject | None:
     rule = (options.heuristic or options.algorithm) and rule_of(options)
-    if rule and not rule.custom:
+    if rule and not rule.function:
         raise InputError("-H takes FILE.py:FUNCTION here: a certificate names any other heuristic itself")
     return rule or None
 
@@ -34,7 +34,7 @@ def verify(options: Namespace, screen: Screen, work: Work) -> int:
 
 
 def verify_files(
-    checks: list[Check], rule: Heuristic | None, options: Namespace, screen: Screen, work: Work
+    checks: list[Check], rule: Subject | None, options: Namespace, screen: Screen, work: Work
 ) -> int:
     verdicts, results = [], []
     for path, name, check in checks:

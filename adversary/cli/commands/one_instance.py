@@ -7,7 +7,7 @@ from functools import partial
 from typing import TypeVar
 
 import adversary
-from adversary.cli.inputs import found_in, rule_of, rules_of
+from adversary.cli.inputs import found_in, heuristic_from, rule_of, rules_of
 from adversary.cli.screen import Screen, live_progress, note
 from adversary.cli.work import Work
 from adversary.evidence.certificate import Certificate
@@ -120,7 +120,7 @@ def run(options: Namespace, screen: Screen, work: Work) -> int:
         screen.json(result.to_json())
     else:
         screen.line(
-            f"The {'allocation' if rule.algorithm else 'deterministic run'} of {result.heuristic}", "bold"
+            f"The {'deterministic run' if rule.has_rounds else 'allocation'} of {result.heuristic}", "bold"
         )
         screen.trace(instance, result.trace)
         screen.allocation("Outcome" if result.exact else "So far", instance, result.allocation, WELFARES)
@@ -153,7 +153,7 @@ def _variants_text(result: Reach) -> str:
 
 
 def reach(options: Namespace, screen: Screen, work: Work) -> int:
-    instance, rule = _inputs(options, screen, work, rule_of)
+    instance, rule = _inputs(options, screen, work, lambda options: heuristic_from(options.heuristic))
     try:
         bundles = json.loads(options.allocation)
     except (ValueError, RecursionError):

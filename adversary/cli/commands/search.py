@@ -22,10 +22,11 @@ from adversary.reports.invariants import sections
 from adversary.reports.summaries import hunt_facts, is_tight, proof_facts, proof_in_atlas, tracing_facts
 from adversary.search.result import HuntResult, Progress
 from instances.allocation import ANY, WELFARES
+from instances.domain import Domain
 from instances.errors import InputError
 from instances.exact import INF
 from instances.instance import Instance
-from solvers.rules.heuristics import Heuristic
+from solvers.rules.subjects import Subject
 from solvers.runtime.commands import foreign
 
 
@@ -70,7 +71,7 @@ def _print_sweep(results: list[HuntResult], screen: Screen) -> None:
         price = words.short_headline(found), words.decimal(found.limit, 6)
         return [str(result.problem.n), str(result.problem.m), *price, *[result.paper.text] * has_paper, remark]
 
-    has_paper = not results[0].problem.heuristic.algorithm
+    has_paper = results[0].problem.subject.has_rounds
     screen.table(["n", "m", "price", "decimal", *["paper"] * has_paper, "standing"], map(row, results))
     if results[0].out:
         screen.line(f"Certificates are in {os.path.dirname(str(results[0].out))}")
@@ -135,7 +136,7 @@ def hunt(options: Namespace, screen: Screen, work: Work) -> int:
             results = work.doing(
                 partial(adversary.sweep, rule, options.welfare, agents, goods, folder=folder, **settings)
             )
-    if rule.algorithm and work.fault and work.fault.kind and results[-1].stopped == "fault":
+    if not rule.has_rounds and work.fault and work.fault.kind and results[-1].stopped == "fault":
         return _report_fault(results, single, options, screen, work)
     return _report(results, single, options, screen)
 
@@ -161,7 +162,7 @@ def _report_fault(
         found = {"message": str(fault), "file": path, **fault.instance.to_json()}
         screen.json(_document(results, single) | {"fault": found})
     else:
-        screen.line(f"{last.problem.heuristic.name} FAILS on this instance", "bold")
+        screen.line(f"{last.problem.subject.name} FAILS on this instance", "bold")
         screen.line()
         screen.utilities(fault.instance)
         screen.line()
@@ -197,12 +198,12 @@ def _report(results: list[HuntResult], single: bool, options: Namespace, screen:
     return int(any(result.exceeds_bound or result.refutes_claim for result in results))
 
 
-def _record(options: Namespace, rule: Heuristic) -> str | None:
+def _record(options: Namespace, rule: Subject) -> str | None:
     """A proof at one size is recorded in the current folder, if that can be written."""
     if options.record or options.goods == ANY or not os.access(".", os.W_OK):
         return options.record  # type: ignore[no-any-return]
     return default_path(
-        Problem(rule, options.welfare, options.agents, options.goods, utility_class=options.utilities)
+        Problem(rule, options.welfare, options.agents, options.goods, domain=Domain(options.utilities))
     )
 
 

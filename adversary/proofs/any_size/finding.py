@@ -81,7 +81,7 @@ class Prover:
     def __init__(
         self, problem: Problem, lower: Price, users: Sequence[str], say: Callable[[str], None]
     ) -> None:
-        self.model = Model(checker.parse_heuristic(problem.heuristic.name), problem.welfare, problem.n)
+        self.model = Model(checker.parse_heuristic(problem.subject.name), problem.welfare, problem.n)
         self._problem, self._users, self._say = problem, users, say
         self._induction = Induction(self.model)
         self.proved: list[str] = []

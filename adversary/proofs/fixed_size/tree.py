@@ -99,9 +99,10 @@ class Prover:
     def root(self) -> Case:
         rows, nobody = [(1 << self.m) - 1 << i * self.m for i in range(self.n)], (0,) * self.n
         pairs = [(rows[0], row) for row in rows[1:]]
-        if self.problem.restriction == "identical":
-            pairs += [(1 << g, 1 << i * self.m + g) for i in range(1, self.n) for g in range(self.m)]
         equalities = [form for a, b in pairs for form in ((0, 1, a, -1, b), (0, 1, b, -1, a))]
+        equalities += [
+            (0, 1, 1 << a, -1, 1 << b) for a, b, _ in self.problem.domain.comparisons(self.n, self.m)
+        ]
         return Case(tuple(equalities), nobody, nobody, nobody, ())
 
     def _beats(self, agent: int, good: int, other: int, rival: int, strict: int = 0) -> Constraint:

@@ -159,7 +159,7 @@ class Journal:
                 raise self.refusal("this record is damaged: its witness does not hold") from None
         subject = found.heuristic, found.welfare, found.utility_class, found.instance.n, found.instance.size
         if found.growth or subject != (
-            problem.heuristic.name,
+            problem.subject.name,
             problem.welfare,
             problem.utility_class,
             problem.n,

@@ -49,7 +49,7 @@ class Design(Comparison):
         averages = [[round(x.average or 1, DIGITS) for x in row if self.request.average] for row in self.rows]
         values = np.array([[*map(end, row), *more] for row, more in zip(self.rows, averages)], object)
         best = values[front(values)].tolist()
-        return [row[0].problem.heuristic.name for row, x in zip(self.rows, values.tolist()) if x in best]
+        return [row[0].problem.subject.name for row, x in zip(self.rows, values.tolist()) if x in best]
 
     @property
     def front(self) -> list[str]:

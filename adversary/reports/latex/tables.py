@@ -12,7 +12,7 @@ from instances.exact import exact_text
 from instances.formats.parsers.latex import MARK
 from instances.formats.parsers.markup import plain
 from instances.instance import Instance
-from solvers.rules.heuristics import ALGORITHM
+from solvers.rules.algorithms import ALGORITHM
 
 _ROUND_WIDTHS = 95, 55, 100  # in points: of the good, the agent and the cycles
 
@@ -50,8 +50,8 @@ def _caption(found: Certificate) -> str:
         tending += [r"$k \to \infty$"] * bool(found.growth)
         bound = family.limit
         price = f"is at least a value that tends to {math(exact_text(bound))} as {' and then '.join(tending)}"
-    heuristic, ends = escaped(found.verdict.heuristic), "returns" if found.by_algorithm else "ends with"
-    names_no_algorithm = found.by_algorithm and not found.verdict.heuristic.startswith(ALGORITHM)
+    heuristic, ends = escaped(found.verdict.heuristic), "ends with" if found.has_rounds else "returns"
+    names_no_algorithm = not found.has_rounds and not found.verdict.heuristic.startswith(ALGORITHM)
     subject = heuristic if names_no_algorithm else rf"\texttt{{{heuristic}}}"
     sentences = [
         f"The {words.price_name(found)} of {subject} on this instance {price}{found.measure.that_is(bound)}.",
@@ -111,7 +111,7 @@ def latex(source: Certificate | Instance, standalone: bool, preface: str = "") -
     blocks = _matrices(words.instance_of(source), _cells(source), _copies(source))
     caption = "Normalized utilities."
     if isinstance(source, Certificate):
-        blocks, caption = blocks if source.by_algorithm else blocks + _rounds(source), _caption(source)
+        blocks, caption = blocks + _rounds(source) if source.has_rounds else blocks, _caption(source)
     table = _facts(source) + preface + floats(blocks, caption)
     return (
         f"\\documentclass{{article}}\n\\begin{{document}}\n{table}\\end{{document}}\n" if standalone else table

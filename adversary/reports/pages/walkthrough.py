@@ -133,7 +133,7 @@ def walkthrough(story: Story) -> Html:
     parts = [_member_control(views)] if len(views) > 1 else []
     side_by_side = switch("members", [panels(view.replay) for view in views])
     if len(steps) == 1:
-        note = "" if story.certificate.by_algorithm else _TOO_LONG
+        note = _TOO_LONG if story.certificate.has_rounds else ""
         return tag("div", *parts, paragraphs([note]), side_by_side, class_="walkthrough")
     now = [switch("steps", [_now(story, view, step) for step in steps]) for view in views]
     parts += [

@@ -21,7 +21,6 @@ from adversary.search.finds.scoring import score
 from adversary.search.targets.known import target_of
 from adversary.search.targets.target import Recipe
 from instances.exact import approximate
-from instances.instance import Instance
 from solvers.kernels.jit import Ints
 from solvers.runtime import budget
 
@@ -85,9 +84,7 @@ def _by_exact_scores(problem: Problem, burst: Burst, recipe: Recipe, dice: rando
         if step and not problem.additive:
             agent = dice.randrange(problem.n)
             genome[agent] = mutated_table(genome[agent].tolist(), problem.utility_class, dice)
-        instance = Instance(
-            genome[:-3].tolist(), utility_class="additive" if problem.additive else problem.utility_class
-        )
+        instance = problem.domain.instance(genome[:-3].tolist())
         if not (
             found := score(problem, instance, tuning.EXACT_SCORE_STATES + tuning.STATES_PER_GOOD * problem.m)
         ):

@@ -27,7 +27,7 @@ from solvers.runtime.commands import bounded
 
 def _under_the_function(problem: Problem, found: Certificate, seed: int) -> Certificate | None:
     problem = problem.resized(found.instance.n, found.instance.m)
-    if verify(same := replace(found, heuristic=problem.heuristic.name), problem.heuristic):
+    if verify(same := replace(found, heuristic=problem.subject.name), problem.subject):
         return same
     near = carried(problem, replace(same, family=None))
     return near and refine(problem, near, random.Random(seed))
@@ -38,9 +38,7 @@ class RelativeSearch:
 
     def __init__(self, problem: Problem, relatives: Sequence[Heuristic], layers: Layers) -> None:
         self.problem, self._lock = problem, threading.Lock()
-        self._searches = [
-            EntrySearch(replace(problem, heuristic=rule), Archive(), layers) for rule in relatives
-        ]
+        self._searches = [EntrySearch(replace(problem, subject=rule), Archive(), layers) for rule in relatives]
 
     def trial(self, settings: Mapping[str, Any], number: int, bar: float, rng: np.random.Generator) -> Outcome:
         turns, place = divmod(number, len(self._searches))

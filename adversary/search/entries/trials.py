@@ -17,10 +17,12 @@ from adversary.search.entries.tables import random_tables
 from adversary.search.finds.archive import Archive
 from adversary.search.finds.carrying import carried
 from adversary.search.finds.scoring import refine
+from adversary.search.targets.guards import with_fewer_goods
 from adversary.search.targets.known import target_of
 from adversary.search.targets.target import Recipe
 from adversary.search.trials import NO_GAIN, Outcome, rising_work
 from adversary.search.tuning import Layers
+from instances.domain import PLAIN
 from instances.exact import approximate
 from solvers.kernels.jit import Ints
 from solvers.rules.functions import apart
@@ -61,7 +63,7 @@ class Trial:
     def _grid(self, fresh: bool) -> int:
         """An algorithm that cannot be traced gets few steps, so it starts on small numbers, which tie often."""
         grid = self.settings["grid"]
-        is_blind = fresh and self.problem.heuristic.algorithm and not self.layers.regions
+        is_blind = fresh and not self.problem.subject.has_rounds and not self.layers.regions
         return genomes.round_grid(
             max(tuning.LEAST_GRID, grid**tuning.SMALL_GRIDS) if is_blind else grid, self.rng
         )
@@ -76,7 +78,7 @@ class Trial:
             return genomes.of_tables(tables, grid)
         if not parent:
             return genomes.fresh(problem.n, problem.m, grid, self.settings["density"], self.rng)
-        genome = genomes.genome_of(parent, grid, exact, problem.heuristic.ignores_good_order)
+        genome = genomes.genome_of(parent, grid, exact, problem.subject.ignores_good_order)
         return genomes.widened(genome, problem.n, problem.m, first and bool(self.rng.integers(2)), self.rng)
 
     def _bursts(
@@ -85,7 +87,7 @@ class Trial:
         settings = self.settings
         damping = tuning.WEAK_DAMPING if problem.kind == "weak" and target_of(problem).compiled else 1
         count = max(1, 2 ** settings["restarts"] // damping)
-        if self.layers.regions and self.problem.heuristic.custom:
+        if self.layers.regions and not target_of(problem).compiled:
             count = max(1, min(count, work // (tuning.LIFTING_COST * tuning.LEAST_WALK)))
         recipe = Recipe(
             settings["temperature"] / damping,
@@ -95,7 +97,7 @@ class Trial:
             self.layers.regions,
             self.enough,
             budget.Budget(
-                budget.seconds_left() * tuning.CALLING_SHARE if problem.heuristic.custom else math.inf
+                budget.seconds_left() * tuning.CALLING_SHARE if problem.subject.function else math.inf
             ),
         )
         results = []
@@ -122,7 +124,7 @@ class Trial:
         problem, rng = self.problem, self.rng
         lean = tuning.WEAK_LEAN if problem.kind == "weak" else 1
         fewer_agents = problem.n > 2 and rng.random() < tuning.FEWER_AGENTS[problem.kind]
-        n = int(rng.integers(2, problem.n)) if fewer_agents and target_of(problem).takes_any_size else problem.n
+        n = int(rng.integers(2, problem.n)) if fewer_agents and problem.subject.takes_any_size else problem.n
         most = max(1, problem.m - 1)
         least = min(n, most)
         return problem.resized(n, int(least * ((most + 1) / least) ** rng.random() ** lean))
@@ -145,13 +147,13 @@ class Trial:
         smaller, share = self._smaller(), int(work * tuning.SMALLER_SHARE[self.problem.kind])
         inherited = self._ancestor(smaller) if self.rng.integers(2) else None
         found = None
-        with target_of(self.problem).with_fewer_goods():
+        with with_fewer_goods(self.problem):
             found = self._stage(smaller, inherited, share)
         return Start(found, inherited, share)
 
     def _from_additive(self, work: int) -> Start:
         """Tables grow from additive utilities, which compile."""
-        additive = self._stage(replace(self.problem, utility_class="additive"), None, work // 2)
+        additive = self._stage(replace(self.problem, domain=PLAIN), None, work // 2)
         return Start(additive and carried(self.problem, additive), None, work - work // 2)
 
     def _start(self, source: str, work: int) -> Start:
@@ -199,5 +201,5 @@ class KindsSearch(EntrySearch):
 
     @staticmethod
     def suits(problem: Problem) -> bool:
-        plain = problem.utility_class == "additive" and problem.heuristic.ignores_good_order
+        plain = problem.domain.is_plain and problem.subject.ignores_good_order
         return plain and problem.kind == "weak" and target_of(problem).compiled

@@ -10,8 +10,9 @@ from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.evidence.verification import verify
 from adversary.search.finds.scoring import certificate_for, refine, score
-from instances.allocation import Action, Move, allocation_after
+from instances.allocation import Action, Move, Trace, allocation_after
 from instances.instance import Instance
+from solvers.executions.applying import applied
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules
 from solvers.executions.run import execute, positions_along
@@ -30,17 +31,11 @@ def widened(problem: Problem, instance: Instance) -> Instance:
     for own in range(instance.m, instance.m + problem.n - instance.n):
         private = own < problem.m and problem.utility_class in ("additive", "binary")
         rows.append([int(good == own) for good in range(problem.m)] if private else rows[-1])
-    return Instance(rows, utility_class="additive" if problem.additive else problem.utility_class)
+    return problem.domain.instance(rows)
 
 
-def carried(problem: Problem, old: Certificate) -> Certificate | None:
-    """A certificate of the problem's size that follows the old execution as far as it stays legal.
-
-    With the same agents, and a heuristic that ignores worthless goods, the strong price does not fall.
-    """
-    rules = Rules(widened(problem, old.instance), problem.heuristic)
-    if not problem.admits(rules.instance):
-        return None
+def _following(rules: Rules, old: Certificate) -> Trace:
+    """An execution that follows the old one as far as that stays legal."""
     planned = deque(action for _, action in positions_along(old.instance, old.trace) if action)
 
     def follow(position: Position) -> Action | None:
@@ -56,20 +51,32 @@ def carried(problem: Problem, old: Certificate) -> Certificate | None:
         # A move and a cycle can be equal as tuples, so it is the allowed one that is returned.
         return allowed[allowed.index(wanted)] if wanted in allowed else next(iter(allowed), None)
 
-    trace, extra = execute(rules.instance, follow), problem.m - old.instance.m
+    return execute(rules.instance, follow)
+
+
+def carried(problem: Problem, old: Certificate) -> Certificate | None:
+    """A certificate of the problem's size. With the same agents, where padding is sound, its price is no lower."""
+    instance, extra = widened(problem, old.instance), problem.m - old.instance.m
+    if not problem.admits(instance):
+        return None
+    if problem.subject.has_rounds:
+        trace = _following(Rules(instance, problem.heuristic), old)
+    else:
+        trace, _ = applied(problem.subject, instance).run()
+        budget.checkpoint()
     owners = {good: k for k, bundle in zip(range(problem.n), old.benchmark) for good in bundle}
     outcome, listed = allocation_after(trace, problem.n), [owners.get(good, 0) for good in range(problem.m)]
-    against = problem.measure.guessed(rules.instance, outcome, listed) if problem.additive else None
-    found = score(problem, rules.instance, trace=trace, benchmark=against)
+    against = problem.measure.guessed(instance, outcome, listed) if problem.additive else None
+    found = score(problem, instance, trace=trace, benchmark=against)
     if not (found and against and (family := old.family)):
         return found
     base, slope = (tuple(row + (Fraction(0),) * extra for row in x) for x in (family.base, family.slope))
-    same = replace(certificate_for(problem, rules.instance, trace, against), provenance=found.provenance)
+    same = replace(certificate_for(problem, instance, trace, against), provenance=found.provenance)
     same, best_kept = replace(same, family=replace(family, base=base, slope=slope)), same.price == found.price
     if (
         problem.linear
         and (problem.kind == "strong" or best_kept)
-        and verify(replace(same, kind="strong"), problem.heuristic)
+        and verify(replace(same, kind="strong"), problem.subject)
     ):
         return same
     return refine(problem, found, random.Random(0))

@@ -6,7 +6,7 @@ from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search.finds.archive import Archive
 from adversary.search.finds.carrying import carried
-from adversary.search.targets.known import target_of
+from adversary.search.targets.guards import guarded
 from solvers.runtime.commands import bounded
 
 
@@ -57,5 +57,5 @@ def shelved(archive: Archive, problem: Problem, found: Certificate) -> list[Cert
     archive.add(found)
     if (found.instance.n, found.instance.m) == size or (shelf and found.merit <= shelf[0].merit):
         return [found]
-    larger = target_of(problem).guarded(partial(bounded, carried, problem, found, late=0))
+    larger = guarded(problem, partial(bounded, carried, problem, found, late=0))
     return [found, larger] if larger and archive.add(larger) else [found]

@@ -6,12 +6,14 @@ from dataclasses import replace
 
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
+from adversary.evidence.verification import verify
 from adversary.search import tuning
 from adversary.search.polish.supremum import Program, supremum
 from adversary.search.targets.known import target_of
 from instances.allocation import Trace
 from instances.exact import INF, approximate
 from instances.instance import Instance
+from solvers.executions.applying import applied
 from solvers.measures.measure import Benchmark
 from solvers.optima.optimum import yardstick
 from solvers.rules.functions import Untraceable
@@ -21,7 +23,7 @@ QUICK, THOROUGH = 3000, 2_000_000  # states
 
 
 def certificate_for(problem: Problem, instance: Instance, trace: Trace, against: Benchmark) -> Certificate:
-    subject = problem.heuristic.name, problem.welfare, problem.kind
+    subject = problem.subject.name, problem.welfare, problem.kind
     return Certificate(
         instance, *subject, trace, against.bundles, agent=against.agent, restriction=problem.restriction
     )
@@ -44,7 +46,7 @@ def score(
     thorough = states >= THOROUGH
     states *= tuning.WEAK_STATES_FACTOR if problem.kind == "weak" and states <= QUICK else 1
     stick = yardstick(instance, problem.measure, states, benchmark, ask_cbc=thorough)
-    found = target_of(problem).extreme(stick, states, trace)
+    found = applied(problem.subject, instance).extreme(stick, problem.kind, states, trace)
     if found.trace is None or found.allocation is None or (problem.kind == "weak" and not found.exact):
         return None
     against = stick.benchmark(found.allocation)
@@ -71,7 +73,8 @@ def polish(problem: Problem, found: Certificate, rng: random.Random, least: floa
         best = supremum(found, Program.of(cell), least)
     except Untraceable:
         return None
-    return best if best and target.confirms(best) else None
+    # A user's code may depend on more than it was seen to compare, so it has the last word.
+    return best if best and (not problem.subject.function or verify(best, problem.subject)) else None
 
 
 def refine(problem: Problem, certificate: Certificate, rng: random.Random, least: float = 0.0) -> Certificate:

@@ -9,11 +9,10 @@ from adversary.evidence.problem import Problem
 from adversary.search import tuning
 from adversary.search.finishing import simpler
 from adversary.search.polish.cell import Cell
-from adversary.search.polish.conditions import keep_class, ranking_of
 from adversary.search.polish.supremum import Program
 from instances.instance import Instance
-from solvers.executions.moves import Rules
-from solvers.kernels.jit import Ints
+from solvers.executions.applying import applied
+from solvers.executions.envy import Position
 from solvers.rules.functions import ENDED_ITS_PROCESS, FunctionFault, Unsteady, Untraceable, apart, isolated
 from solvers.rules.tracing import Tape
 from solvers.runtime import budget
@@ -22,32 +21,21 @@ from solvers.runtime.budget import Stopped
 _GENERIC, _FEW_VALUES = 10**6, (1, 2, 3, 4)  # the greatest entries: for no ties to speak of, and for many
 
 
-def _random_rows(problem: Problem, least: int, most: int, m: int, rng: np.random.Generator) -> Ints:
-    """In the problem's class. Ordered rows are made identical."""
-    if problem.restriction == "binary":
-        return rng.integers(least, 2, (problem.n, m))
-    return np.resize(
-        rng.integers(least, most + 1, (1 if problem.restriction else problem.n, m)), (problem.n, m)
+def generic_instance(problem: Problem) -> Instance:
+    """One with no ties or zeros, if the domain allows that."""
+    return problem.domain.instance_like(
+        np.random.default_rng(0).integers(1, _GENERIC, (problem.n, problem.m)).tolist()
     )
 
 
-def generic_instance(problem: Problem) -> Instance:
-    """One with no ties or zeros, if the class allows that."""
-    rows, m = _random_rows(problem, 1, _GENERIC, problem.m, np.random.default_rng(0)), problem.m
-    if problem.additive:
-        return Instance(rows.tolist())
-    contains = np.arange(1 << m) >> np.arange(m)[:, None] & 1
-    return Instance((rows @ contains).tolist(), utility_class=problem.utility_class)
-
-
-def _call(problem: Problem, instance: Instance) -> None:
-    Rules(instance, problem.heuristic).allocation  # noqa: B018
+def _call(problem: Problem, instance: Instance, tape: Tape | None = None) -> None:
+    applied(problem.subject, instance, tape).answer(Position.start(instance))
 
 
 def _fault_on(problem: Problem, instance: Instance, in_a_new_process: bool) -> FunctionFault | None:
     budget.checkpoint()
     try:
-        with isolated([problem.heuristic] * in_a_new_process, 1, in_a_new_process):
+        with isolated([problem.subject] * in_a_new_process, 1, in_a_new_process):
             apart(_call, problem, instance)
     except FunctionFault as fault:
         return fault
@@ -59,9 +47,9 @@ def _on_the_same_path(problem: Problem, instance: Instance) -> Iterator[simpler.
     if not problem.linear or instance.n * instance.m > tuning.MOST_POLISHED_ENTRIES:
         return
     cell = Cell(instance.n, instance.m, tapes=[tape := Tape(instance)])
-    keep_class(cell, problem.restriction, ranking_of(problem.restriction, instance.rows[0]))
+    cell.keep_within(problem.domain, problem.domain.ranking(instance.rows[0]))
     with suppress(Untraceable):
-        Rules(instance, problem.heuristic, tape).allocation  # noqa: B018
+        _call(problem, instance, tape)
     with suppress(Untraceable):
         yield from filter(None, [Program.of(cell).smallest()])
 
@@ -77,7 +65,8 @@ def _candidates(
     yield from simpler.with_lower_entries(instance)
     for _ in range(tuning.RANDOM_CANDIDATES if instance.additive else 0):
         m = int(rng.integers(1, instance.m + 1)) if fewer_goods else instance.m
-        yield _random_rows(problem, 0, rng.choice(_FEW_VALUES), m, rng).tolist()
+        rows = rng.integers(0, rng.choice(_FEW_VALUES) + 1, (problem.n, m)).tolist()
+        yield from (rows, [rows[0]] * problem.n) if problem.restriction else [rows]
 
 
 def _size(instance: Instance) -> tuple[int, int]:

@@ -20,7 +20,6 @@ from adversary.search.plans.polishing import shortened
 from adversary.search.plans.script import expanded
 from instances.allocation import allocation_after
 from instances.exact import Price
-from instances.instance import Instance
 from solvers.executions.moves import Rules
 from solvers.executions.run import run_within
 from solvers.measures.measure import holders
@@ -35,7 +34,7 @@ def _certified(problem: Problem, found: Certificate) -> Certificate:
             scored = rescore(problem, found, THOROUGH)
             if scored.merit >= found.merit:
                 return scored
-            if verify(same_family := replace(scored, family=found.family), problem.heuristic):
+            if verify(same_family := replace(scored, family=found.family), problem.subject):
                 return same_family
             refined = refine(problem, scored, random.Random(0))
             if refined.merit < found.merit:
@@ -69,7 +68,7 @@ def finish(
     best = finalists[0]
     if best.instance.has_copies:
         return _tidied(problem, best)
-    problem = problem if problem.heuristic.algorithm else problem.resized(problem.n, best.instance.m)
+    problem = problem.resized(problem.n, best.instance.m) if problem.subject.takes_any_size else problem
     with budget.share(tuning.COMPARING_SHARE):
         for found in finalists[: tuning.FINALISTS]:
             if not found.instance.has_copies and found.instance.m == best.instance.m and not budget.spent():
@@ -101,12 +100,10 @@ def trivial(problem: Problem) -> Certificate | None:
 
     An algorithm gets a generic instance, on which it is least likely to fail.
     """
-    if problem.heuristic.algorithm:
+    if not problem.subject.takes_any_size:
         return score(problem, generic_instance(problem))
     row = [int(good == 0) for good in range(problem.m)] if problem.additive else [0, 1] * (1 << problem.m - 1)
-    instance = Instance(
-        [row] * problem.n, utility_class="additive" if problem.additive else problem.utility_class
-    )
+    instance = problem.domain.instance([row] * problem.n)
     trace, whole = run_within(Rules(instance, problem.heuristic))
     if not whole:
         return None

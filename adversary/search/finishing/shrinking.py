@@ -16,6 +16,7 @@ from adversary.search.entries import bursts, genomes
 from adversary.search.finds.scoring import polish, score
 from adversary.search.finishing import simpler
 from adversary.search.polish.supremum import Program
+from adversary.search.targets.guards import with_fewer_goods
 from adversary.search.targets.known import target_of
 from instances.allocation import Step, from_lowest, members
 from instances.exact import Price, approximate
@@ -99,12 +100,12 @@ def relabelled(certificate: Certificate, agents: Sequence[int], goods: Sequence[
 def canonical(problem: Problem, certificate: Certificate) -> Certificate:
     """Goods in the order they are handed out, and agents in the order they are first served.
 
-    Either keeps its order where the heuristic depends on it.
+    Either keeps its order where the subject depends on it.
     """
-    heuristic, trace, instance = problem.heuristic, certificate.trace, certificate.instance
-    alike = heuristic.ignores_agent_order
+    subject, trace, instance = problem.subject, certificate.trace, certificate.instance
+    alike = subject.ignores_agent_order
     agents = list(dict.fromkeys([*(step.agent for step in trace if alike), *range(instance.n)]))
-    goods = [step.good for step in trace] if heuristic.ignores_good_order else list(range(instance.m))
+    goods = [step.good for step in trace] if subject.ignores_good_order else list(range(instance.m))
     return relabelled(certificate, agents, goods)
 
 
@@ -157,7 +158,7 @@ def shrink(
             allowance, smaller = allowance - 1, None
             if allowance < 0 or budget.spent():
                 return
-            with target.with_fewer_goods():
+            with with_fewer_goods(problem):
                 if (found := _scored(problem, best, rows, kept)) and bar is not None:
                     smaller = _refuting(problem, best, found, bar, rng)
                 elif found:

@@ -120,5 +120,5 @@ def outline_of(problem: Problem, plan: Ints) -> tuple[Certificate, Turns]:
     in_columns = steps[list(columns)]
     instance = Instance([[1] * len(steps)] * problem.n, copies=in_columns[:, COPIES, 0].tolist())
     benchmark = allocation_by_owner(in_columns[:, OWNER, 0].tolist(), problem.n)
-    outline = Certificate(instance, problem.heuristic.name, problem.welfare, "strong", tuple(runs), benchmark)
+    outline = Certificate(instance, problem.subject.name, problem.welfare, "strong", tuple(runs), benchmark)
     return outline, tuple(tuple(columns[step] for step in group) for group in groups)

@@ -90,7 +90,7 @@ def certificate_of(problem: Problem, script: Script) -> Certificate:
     instance = Instance(zip(*(run.last for run in in_columns)), copies=[run.copies for run in in_columns])
     trace = tuple(Step(run.agent, good, run.cycles, run.copies) for run, good in zip(script, columns))
     benchmark = allocation_by_owner([run.owner for run in in_columns], problem.n)
-    return Certificate(instance, problem.heuristic.name, problem.welfare, "strong", trace, benchmark)
+    return Certificate(instance, problem.subject.name, problem.welfare, "strong", trace, benchmark)
 
 
 def expanded(problem: Problem, found: Certificate) -> Certificate:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from adversary.search.polish.highs import matrix_of
+from instances.domain import Domain, Ranking
 from solvers.executions.envy import Position
 from solvers.kernels.board import MAX_HEAVIEST
 from solvers.kernels.jit import Ints
@@ -51,6 +52,10 @@ class Cell:
 
     def keep(self, form: Form, strict: bool = False) -> None:
         (self.strict if strict else self.weak).add(form)
+
+    def keep_within(self, domain: Domain, ranking: Ranking) -> None:
+        for more, less, strict in domain.comparisons(self.n, self.m, ranking):
+            self.compare(1 << more, 1 << less, strict)
 
     def entry(self, agent: int, good: int) -> int:
         return 1 << agent * self.m + good

@@ -14,20 +14,18 @@ from adversary.search import tuning
 from adversary.search.polish.cell import Cell
 from adversary.search.polish.matchings import keep_every_weight, keep_heaviest, keep_max_min
 from instances.allocation import Action, Cycle, Move, members
-from instances.instance import Instance
-from instances.restrictions import levels
+from solvers.executions.applying import traced
 from solvers.executions.bids import Bids
 from solvers.executions.envy import Position
-from solvers.executions.moves import Rules, after, traced
+from solvers.executions.moves import Rules, after
 from solvers.executions.run import positions_along
 from solvers.executions.walks import state_key, twins
-from solvers.measures.complaints import Appraiser, Complaint
+from solvers.measures.complaints import Appraiser
 from solvers.measures.welfare import Welfare
 from solvers.rules.forms import Lead, bid_of, cached_lead, negated
 from solvers.rules.heuristics import Heuristic, Turn
 from solvers.runtime import budget
 
-Ranking = tuple[tuple[int, ...], ...]  # the goods in groups of equal value, the least first
 _EVEN = 0.5  # the chance of each of two branches that both hold
 
 
@@ -94,7 +92,7 @@ def _traced(cell: Cell, rules: Rules, position: Position) -> None:
         for other in [max(enviers, key=lambda i: position.worth[agent][i])] if enviers else range(cell.n):
             cell.envy(position, other, agent, bool(enviers))
     if not rules.tape:  # which has recorded the comparisons already
-        cell.tapes.append(traced(rules, position))
+        cell.tapes.append(traced(rules.heuristic, position))
 
 
 def _move(cell: Cell, rules: Rules, position: Position, move: Move, rng: random.Random) -> None:
@@ -151,22 +149,6 @@ def _losses(cell: Cell, position: Position, groups: Sequence[Sequence[int]]) -> 
 def _level(cell: Cell, one: int, other: int) -> None:
     cell.compare(one, other)
     cell.compare(other, one)
-
-
-def ranking_of(restriction: str | None, row: Sequence[int]) -> Ranking:
-    return tuple(map(tuple, levels(row))) if restriction == "ordered" else ()
-
-
-def keep_class(cell: Cell, restriction: str | None, ranking: Ranking) -> None:
-    """Keep the utilities identical, or keep their common ranking with its ties."""
-    for agent in range(cell.n):
-        for good in range(cell.m) if agent and restriction == "identical" else ():
-            _level(cell, cell.entry(0, good), cell.entry(agent, good))
-        for goods in ranking:
-            for one, other in itertools.pairwise(goods):
-                _level(cell, cell.entry(agent, one), cell.entry(agent, other))
-        for lower, higher in itertools.pairwise(ranking):
-            cell.compare(cell.entry(agent, higher[0]), cell.entry(agent, lower[0]), strict=True)
 
 
 def _every_execution(cell: Cell, rules: Rules, groups: Sequence[Sequence[int]]) -> bool:
@@ -231,27 +213,26 @@ def keep_path(
     return position
 
 
-def _aim_at(cell: Cell, complaint: Complaint, instance: Instance) -> None:
-    """Make the complaint's price the cell's. The bottom that is greatest now stays so."""
-    greatest = max(complaint.bottoms, key=Appraiser(instance).value)
+def cell_for(certificate: Certificate) -> Cell | None:
+    """The instances of its domain, with its complaint as the goal. The bottom that is greatest now stays so."""
+    instance, complaint = certificate.instance, certificate.complaint
+    if not complaint:
+        return None
+    cell, greatest = Cell(instance.n, instance.m), max(complaint.bottoms, key=Appraiser(instance).value)
+    cell.keep_within(certificate.domain, certificate.domain.ranking(instance.rows[0]))
     cell.gains = [complaint.cells(top, cell.m) for top in complaint.tops]
     cell.loss, cell.divisor = complaint.cells(greatest, cell.m), complaint.divisor
     for more, less in (*complaint.conditions, *((greatest, bottom) for bottom in complaint.bottoms)):
         cell.compare(complaint.cells(more, cell.m), complaint.cells(less, cell.m))
+    return cell
 
 
 def cell_around(certificate: Certificate, heuristic: Heuristic, rng: random.Random) -> Cell | None:
     """``None`` where the conditions of a weak price are too many, or not linear."""
-    instance, measure, complaint = certificate.instance, certificate.measure, certificate.complaint
-    if not complaint:
+    instance, measure, rules = certificate.instance, certificate.measure, Rules(certificate.instance, heuristic)
+    if not (cell := cell_for(certificate)):
         return None
-    cell, rules = Cell(instance.n, instance.m), Rules(instance, heuristic)
-    _aim_at(cell, complaint, instance)
-    keep_class(cell, certificate.restriction, ranking_of(certificate.restriction, instance.rows[0]))
     *_, (final, _) = path = list(positions_along(instance, certificate.trace))
-    if heuristic.algorithm:
-        cell.tapes.append(traced(rules, final))
-        return cell
     if certificate.kind == "strong":
         keep_path(cell, rules, path, rng)
         return cell

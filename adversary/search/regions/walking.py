@@ -9,14 +9,13 @@ import numpy as np
 from adversary.search import tuning
 from adversary.search.annealing.compiled import CURRENT, PROPOSAL, Burst
 from adversary.search.polish.cell import Cell
-from adversary.search.polish.conditions import Ranking, keep_class, ranking_of
 from adversary.search.polish.simplex import new_program
 from adversary.search.regions.goals import goals_of
 from adversary.search.regions.programs import Region, is_inside
 from adversary.search.regions.steps import cross, lift
 from instances.allocation import Bundles
+from instances.domain import Domain, Ranking
 from instances.instance import Instance
-from instances.restrictions import RESTRICTIONS
 from solvers.kernels.jit import Ints
 from solvers.measures.measure import Measure
 
@@ -27,27 +26,27 @@ Tracer = Callable[[Ints, random.Random], tuple[Cell, Bundles]]  # from a genome 
 
 
 @lru_cache(maxsize=1 << 6)
-def _class_conditions(n: int, m: int, restriction: str | None, ranking: Ranking) -> tuple[Ints, Ints]:
-    keep_class(cell := Cell(n, m), restriction, ranking)
+def _domain_conditions(n: int, m: int, domain: Domain, ranking: Ranking) -> tuple[Ints, Ints]:
+    (cell := Cell(n, m)).keep_within(domain, ranking)
     return cell.conditions()
 
 
 class Walker:
     """It scores the proposals of one burst."""
 
-    def __init__(self, burst: Burst, tracer: Tracer, measure: Measure, restriction: str | None) -> None:
-        self._burst, self._tracer, self._measure, self._restriction = burst, tracer, measure, restriction
+    def __init__(self, burst: Burst, tracer: Tracer, measure: Measure, domain: Domain) -> None:
+        self._burst, self._tracer, self._measure, self._domain = burst, tracer, measure, domain
         self._n, self._m = burst.genomes.shape[1] - 3, burst.genomes.shape[2]
         self._program, self._dice = new_program(self._n * self._m, 1), random.Random(int(burst.rng[0]))
         self._memory = burst.genomes[PROPOSAL].copy(), np.zeros(1, np.int64)
         self._home: Region | None = None  # that of the burst's current genome
 
     def _region(self, genome: Ints) -> Region:
-        n, m, restriction = self._n, self._m, self._restriction
+        n, m, domain = self._n, self._m, self._domain
         cell, outcome = self._tracer(genome, self._dice)
         traced = cell.conditions()
-        of_class = _class_conditions(n, m, restriction, ranking_of(restriction, genome[0].tolist()))
-        rows, strict = map(np.concatenate, zip(traced, of_class))
+        of_domain = _domain_conditions(n, m, domain, domain.ranking(genome[0].tolist()))
+        rows, strict = map(np.concatenate, zip(traced, of_domain))
         room = len(rows) + 3 * n + m + 3  # with the sums, the goal and a crossing
         if room > len(self._program.slack):
             self._program = new_program(n * m, 2 * room + 1)
@@ -64,17 +63,15 @@ class Walker:
         for _ in range(tuning.CROSSINGS):
             binding = self._dice.random() < tuning.BINDING
             if cross(home, self._program, crossed, needed, binding, dropped):
-                if self._is_in_class(crossed):
+                if self._is_in_domain(crossed):
                     genome[:] = crossed
                 return
 
-    def _is_in_class(self, genome: Ints) -> bool:
+    def _is_in_domain(self, genome: Ints) -> bool:
         """Rounding a point of a program may take it out, and the user's code must not see that."""
         rows = genome[: self._n]
         is_instance = rows.min() >= 0 and rows.any(axis=1).all()
-        return bool(
-            is_instance and (not self._restriction or RESTRICTIONS[self._restriction](Instance(rows.tolist())))
-        )
+        return bool(is_instance and (self._domain.is_plain or self._domain.admits(Instance(rows.tolist()))))
 
     def lifted_score(self, genome: Ints, needed: float) -> float:
         """The genome is changed. Raises ``Untraceable``."""

@@ -6,22 +6,24 @@ propose: the best genome is played again with fractions.
 
 import random
 from dataclasses import replace
-from functools import partial
 from itertools import islice
 
+from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search.polish.cell import Cell
-from adversary.search.polish.conditions import keep_path
-from adversary.search.targets.black_box import BlackBox, Proposal
+from adversary.search.polish.conditions import cell_around, keep_path
+from adversary.search.targets.proposals import Proposal
 from adversary.search.targets.resemblance import Resemblance, resemblance
+from adversary.search.targets.target import Target
 from instances.allocation import Action, Bundles, Trace
 from instances.instance import Instance
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules
 from solvers.executions.run import Choice, execute, play
 from solvers.kernels.jit import Ints
-from solvers.rules.functions import FunctionFault, NeverReturned, State
+from solvers.rules.functions import FunctionFault, NeverReturned, State, Untraceable, apart
 from solvers.rules.heuristics import Heuristic
+from solvers.rules.tracing import Tape
 from solvers.runtime.commands import bounded
 
 
@@ -46,7 +48,7 @@ def _first_move(state: State) -> list[tuple[int, int]]:
     return [(state.unenvied[0], state.remaining[0])]
 
 
-class FunctionTarget(BlackBox):
+class FunctionTarget(Target):
     @property
     def plays_genomes(self) -> bool:
         return super().plays_genomes and self.problem.kind == "strong"
@@ -59,23 +61,31 @@ class FunctionTarget(BlackBox):
         *_, (end, _) = play(instance, _as_the_kernel(Rules(instance, self.problem.heuristic), genome))
         return end.bundles
 
-    def _outcome(self, proposal: Proposal, genome: Ints) -> Bundles:
+    def outcome(self, genome: Ints) -> Bundles:
         try:
-            return self._end(proposal, genome)
+            return self._end(Proposal(genome), genome)
         except NeverReturned:
             raise
         except FunctionFault:
             # The function needs fractions; or it is at fault, and then it fails with those too.
-            return self._end(Instance(proposal.rows), genome)
+            return self._end(Instance(genome[:-3].tolist()), genome)
 
-    def _traced_outcome(self, rules: Rules, genome: Ints, cell: Cell, rng: random.Random) -> Bundles:
-        path = list(play(rules.instance, _as_the_kernel(rules, genome)))
-        return keep_path(cell, rules, path, rng).bundles
+    def region(self, genome: Ints, rng: random.Random) -> tuple[Cell, Bundles]:
+        tape = Tape(proposal := Proposal(genome))
+        cell, rules = Cell(proposal.n, proposal.m, tapes=[tape]), Rules(proposal, self.problem.heuristic, tape)
+        path = list(play(proposal, _as_the_kernel(rules, genome)))
+        return cell, keep_path(cell, rules, path, rng).bundles
+
+    def conditions(self, found: Certificate, rng: random.Random) -> Cell | None:
+        try:
+            return cell_around(found, self.problem.heuristic, rng)
+        except Untraceable:
+            return None
 
     def resemblance(self) -> Resemblance | None:
-        seen = self.guarded(partial(bounded, resemblance, self.problem))
+        seen: Resemblance | None = apart(bounded, resemblance, self.problem)
         return seen and replace(seen, walk=self.walks)
 
     def stand_in(self) -> Problem | None:
         """The user's function may not take a small size."""
-        return replace(self.problem, heuristic=Heuristic(rule=_first_move)) if self.plays_genomes else None
+        return replace(self.problem, subject=Heuristic(rule=_first_move)) if self.plays_genomes else None

@@ -5,9 +5,10 @@ from adversary.search.targets.algorithm import AlgorithmTarget
 from adversary.search.targets.function import FunctionTarget
 from adversary.search.targets.keys import KeysTarget
 from adversary.search.targets.target import Target
+from solvers.rules.algorithms import Algorithm
 
 
 def target_of(problem: Problem) -> Target:
-    if problem.heuristic.algorithm:
+    if isinstance(problem.subject, Algorithm):
         return AlgorithmTarget(problem)
-    return FunctionTarget(problem) if problem.heuristic.custom else KeysTarget(problem)
+    return FunctionTarget(problem) if problem.subject.function else KeysTarget(problem)

@@ -14,15 +14,16 @@ from adversary.search.polish.cell import Cell
 from instances.allocation import Action, Move, members
 from instances.distributions import on_grid
 from instances.instance import Instance
-from instances.restrictions import moved_into
+from solvers.executions.applying import traced
 from solvers.executions.bids import Bids, Numbers
 from solvers.executions.envy import Position
-from solvers.executions.moves import Rules, traced
+from solvers.executions.moves import Rules
 from solvers.executions.run import play
 from solvers.kernels.jit import Ints
 from solvers.rules.functions import Untraceable
 from solvers.rules.heuristics import Heuristic, Turn
 from solvers.rules.keys import parse_rule
+from solvers.rules.subjects import Subject
 from solvers.rules.terms import TERMS
 from solvers.runtime import budget
 
@@ -118,7 +119,7 @@ def random_instances(problem: Problem, count: int) -> Iterator[Instance]:
     rng, shape = np.random.default_rng(0), (problem.n, problem.m)
     for grid in itertools.islice(itertools.cycle(_GRIDS), count):
         rows = on_grid(rng.gamma(rng.choice([0.3, 2]), size=shape) + 1e-12, grid).tolist()
-        yield Instance(moved_into(problem.restriction, rows))
+        yield problem.domain.instance_like(rows)
 
 
 def _moves(problem: Problem) -> Iterator[tuple[Position, list[Move]]]:
@@ -188,11 +189,11 @@ def _weight(keys: list[str]) -> int:
     return parse_rule(f"best[{', '.join(keys)}]").heaviest
 
 
-def why_untraceable(heuristic: Heuristic, position: Position) -> str:
+def why_untraceable(subject: Subject, position: Position) -> str:
     """Empty if its comparisons here give conditions that the polish takes."""
     instance = position.instance
     try:
-        Cell(instance.n, instance.m, tapes=[traced(Rules(instance, heuristic), position)]).conditions()
+        Cell(instance.n, instance.m, tapes=[traced(subject, position)]).conditions()
     except Untraceable as error:
         return str(error)
     return ""

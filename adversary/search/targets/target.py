@@ -1,24 +1,26 @@
-"""What the search asks of the thing that it hunts."""
+"""What the search asks of a subject at one problem. A *genome* is an instance in whole numbers, with tie-breaks."""
 
 import math
 import random
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from abc import ABC, abstractmethod
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Protocol, TypeVar
 
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
+from adversary.search import tuning
 from adversary.search.annealing.compiled import Burst
+from adversary.search.annealing.in_python import anneal_in_python
 from adversary.search.polish.cell import Cell
+from adversary.search.regions.goals import goals_of, score_of
+from adversary.search.regions.walking import Walker
 from adversary.search.targets.resemblance import Resemblance
-from instances.allocation import Trace
-from solvers.executions.outcomes import Extreme
+from instances.allocation import Bundles, Trace
+from instances.instance import Instance
+from solvers.kernels.board import MAX_AGENTS, MAX_GOODS
 from solvers.kernels.jit import Ints
-from solvers.measures.yardstick import Yardstick
+from solvers.rules.functions import NeverReturned, Untraceable
 from solvers.runtime.budget import Budget
-
-Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Recipe:
     evaluations: int
     structure: float  # the share of moves that change orders and tie-breaks, not values
     by_kinds: bool = False  # whether identical goods change together
-    by_regions: bool = False  # whether the proposals of a function or an algorithm are traced and lifted
+    by_regions: bool = False  # whether a burst in Python moves each proposal to the worst point of its region
     enough: float = math.inf  # the score that refutes a claim, and so ends a burst in Python
     allowance: Budget = field(default_factory=Budget)  # and so does this, between two steps
 
@@ -37,54 +39,64 @@ class Recipe:
         return score >= self.enough or self.allowance.spent
 
 
-class Target(Protocol):
-    """A rule of keys, a user's function or an algorithm, at one problem."""
+@dataclass(frozen=True)
+class Target(ABC):
+    """There is one subclass for a rule of keys, one for a heuristic written in Python, and one for an algorithm."""
 
-    @property
-    def takes_any_size(self) -> bool:
-        """Whether it may be asked about fewer agents than the problem has."""
-
-    # Its outcomes
-
-    def extreme(self, stick: Yardstick, states: int, known: Trace | None) -> Extreme:
-        """The outcome that the problem's price rests on, as far as a walk of so many states finds it."""
+    problem: Problem
 
     @property
     def compiled(self) -> bool:
         """Whether its bursts run without Python."""
+        return False
 
     @property
     def plays_genomes(self) -> bool:
-        """Whether a genome's own tie-breaks give an execution, which ``trace`` and ``anneal`` need."""
+        """Whether one genome gives one outcome. Otherwise a burst must score each proposal exactly."""
+        return self.problem.additive and self.problem.n <= MAX_AGENTS and self.problem.m <= MAX_GOODS
 
-    def trace(self, genome: Ints) -> Trace: ...
+    @property
+    def walks(self) -> bool:
+        """Whether a burst in Python can walk between regions, if the code traces."""
+        is_small = self.problem.n * self.problem.m <= tuning.MOST_POLISHED_ENTRIES
+        return self.plays_genomes and self.problem.linear and is_small
 
-    def anneal(self, burst: Burst, recipe: Recipe) -> None: ...
+    @abstractmethod
+    def trace(self, genome: Ints) -> Trace:
+        """Of the genome's outcome, exactly."""
 
-    # Their linear conditions
+    @abstractmethod
+    def outcome(self, genome: Ints) -> Bundles:
+        """The same, as quickly as it can be had. It only proposes."""
 
+    @abstractmethod
+    def region(self, genome: Ints, rng: random.Random) -> tuple[Cell, Bundles]:
+        """That outcome, after linear conditions under which it stays one. Raises ``Untraceable``."""
+
+    @abstractmethod
     def conditions(self, found: Certificate, rng: random.Random) -> Cell | None:
-        """Under which the find's execution stays legal, if those can be had."""
+        """The same for a find, with its complaint as the goal. ``None`` if they cannot be had."""
 
-    def confirms(self, found: Certificate) -> bool:
-        """Whether a find that meets such conditions really holds."""
+    @abstractmethod
+    def stand_in(self) -> Problem | None:
+        """A problem on which its kernels can be compiled without the user's code, if it uses any."""
 
     def resemblance(self) -> Resemblance | None:
-        """Rules that are quicker to hunt, and behave much like it."""
+        """Whether it traces, and the rule of keys that is nearest to it."""
+        return None
 
-    # How its work is run
+    def anneal(self, burst: Burst, recipe: Recipe) -> None:
+        problem, lifts = self.problem, recipe.by_regions and self.walks
+        walker = Walker(burst, self.region, problem.measure, problem.domain)
 
-    def stand_in(self) -> Problem | None:
-        """A problem on which its kernels can be compiled safely, if it uses any."""
+        def score(genome: Ints, step: int, needed: float) -> float:
+            try:
+                with suppress(Untraceable):
+                    if lifts:
+                        return walker.lifted_score(genome, needed)
+                return score_of(goals_of(problem.measure, self.outcome(genome), problem.m), genome, burst.rng)
+            except NeverReturned as fault:
+                raise NeverReturned(str(fault), Instance(genome[:-3].tolist())) from None
 
-    def workers(self, jobs: int, wanted: bool) -> AbstractContextManager[bool]:
-        """Processes for ``apart``, if it needs them or they are ``wanted``. It says whether there are any."""
-
-    def guarded(self, work: Callable[[], Result]) -> Result:
-        """Do short work on it, so that it cannot take the command down."""
-
-    def with_fewer_goods(self) -> AbstractContextManager[object]:
-        """Around an attempt that may ask it about fewer goods than the problem has."""
-
-    def to_the_end(self) -> AbstractContextManager[object]:
-        """The budget of a step without which there is no result."""
+        cost = tuning.LIFTING_COST if lifts else tuning.CALLING_COST
+        anneal_in_python(burst, score, problem.n * problem.m, cost, recipe.is_done)

@@ -19,8 +19,9 @@ from adversary.search.entries import bursts, genomes
 from adversary.search.finds.scoring import polish
 from adversary.search.targets.resemblance import resemblance
 from adversary.search.targets.target import Recipe
+from instances.domain import Domain
+from solvers.executions.applying import traced
 from solvers.executions.envy import Position
-from solvers.executions.moves import Rules, traced
 from solvers.rules.functions import Untraceable
 from solvers.rules.heuristics import as_heuristic
 from solvers.rules.tracing import CONSTANT
@@ -31,7 +32,7 @@ U = "utilitarian"
 
 
 def conditions_of(function, state):
-    return traced(Rules(state.instance, as_heuristic(function)), Position.start(state.instance)).conditions()
+    return traced(as_heuristic(function), Position.start(state.instance)).conditions()
 
 
 def state_on(rows):
@@ -221,7 +222,7 @@ def test_an_untraceable_function_is_hunted_on_two_cores_and_the_user_is_told():
     ],
 )
 def test_a_lifted_genome_has_the_price_that_its_score_promises(opening, cycles, lazy, measure, among):
-    problem = Problem(Heuristic(opening, regret, cycles, lazy=lazy), measure, 3, 5, utility_class=among)
+    problem = Problem(Heuristic(opening, regret, cycles, lazy=lazy), measure, 3, 5, domain=Domain(among))
     rng, gains = np.random.default_rng(0), []
     for _ in range(3):
         genome = genomes.fresh(3, 5, 1000, 1.0, rng)

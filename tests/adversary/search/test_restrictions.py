@@ -11,7 +11,7 @@ from adversary import InputError, Instance, hunt, prove, verify
 from adversary.proofs import task
 from adversary.search.annealing.restricting import CODES, restrict
 from adversary.search.entries import genomes
-from instances.restrictions import RESTRICTIONS
+from instances.domain import RESTRICTIONS
 from tests.heuristics import max_pair
 from tests.z3_encoding import Encoding
 

@@ -1,0 +1,110 @@
+"""The domain of a problem: which instances count."""
+
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from instances.errors import require_choice
+from instances.instance import Instance
+from instances.valuations import TABLE_CLASSES, UTILITY_CLASSES
+
+Ranking = tuple[tuple[int, ...], ...]  # the goods in groups of equal value, the least first
+Comparison = tuple[
+    int, int, bool
+]  # two utilities, by their places i * m + g. The first is at least, or strictly, more
+
+
+def ranking_of(row: Sequence[int]) -> Ranking:
+    groups: dict[int, list[int]] = {}
+    for good, value in enumerate(row):
+        groups.setdefault(value, []).append(good)
+    return tuple(tuple(groups[value]) for value in sorted(groups))
+
+
+# Classes within the additive utilities. Rows are in lowest terms. Ordered agents have one ranking, ties included.
+RESTRICTIONS: dict[str, Callable[[Instance], bool]] = {
+    "identical": lambda instance: len(set(instance.rows)) == 1,
+    "ordered": lambda instance: len(set(map(ranking_of, instance.rows))) == 1,
+    "binary": lambda instance: max(map(max, instance.rows)) == 1,
+}
+CLASSES = (*UTILITY_CLASSES, *RESTRICTIONS)
+
+
+@dataclass(frozen=True)
+class Domain:
+    """Searches and provers ask this object what an instance may be. Today that is a class of utilities."""
+
+    utility_class: str = "additive"
+
+    def __post_init__(self) -> None:
+        require_choice("utility class", self.utility_class, CLASSES)
+
+    @property
+    def additive(self) -> bool:
+        return self.utility_class not in TABLE_CLASSES
+
+    @property
+    def restriction(self) -> str | None:
+        """The class, if it lies within the additive utilities."""
+        return self.utility_class if self.utility_class in RESTRICTIONS else None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has all additive instances, and no others."""
+        return self.utility_class == "additive"
+
+    @property
+    def linear(self) -> bool:
+        """Whether linear ``comparisons`` can keep an instance in it."""
+        return self.additive and self.utility_class != "binary"
+
+    @property
+    def allows_padding(self) -> bool:
+        """Whether an instance stays in it when it gets a good that nobody values."""
+        return self.utility_class != "ordered"
+
+    def suffix(self, separator: str) -> str:
+        """For titles and file names."""
+        return "" if self.is_plain else separator + self.utility_class
+
+    def admits(self, instance: Instance) -> bool:
+        if not instance.additive:
+            return self.utility_class in (instance.utility_class, "monotone")
+        return not self.restriction or RESTRICTIONS[self.restriction](instance)
+
+    def instance(self, rows: Iterable[Iterable[Any]]) -> Instance:
+        """From additive rows or from tables, whichever it has. It need not admit the result."""
+        return Instance(rows, utility_class="additive" if self.additive else self.utility_class)
+
+    def instance_like(self, rows: list[list[int]]) -> Instance:
+        """One that it admits, from any additive rows with one sum."""
+        first, n, m = rows[0], len(rows), len(rows[0])
+        if self.utility_class == "identical":
+            rows = [first] * n
+        elif self.utility_class == "binary":
+            rows = [[int(x > 0) for x in row] for row in rows]
+        elif (
+            self.utility_class == "ordered"
+        ):  # mixtures of the first row and a flat one, which all have one sum
+            rows = [[(n - flat) * m * x + flat * sum(first) for x in first] for flat in range(n)]
+        elif not self.additive:
+            rows = [[Instance(rows).weight(agent, bundle) for bundle in range(1 << m)] for agent in range(n)]
+        return self.instance(rows)
+
+    def ranking(self, row: Sequence[int]) -> Ranking:
+        """What ``comparisons`` need to know of an instance, from its first row."""
+        return ranking_of(row) if self.utility_class == "ordered" else ()
+
+    def comparisons(self, n: int, m: int, ranking: Ranking = ()) -> list[Comparison]:
+        """They keep the utilities identical, or keep their common ranking with its ties."""
+        equal, found = list[tuple[int, int]](), list[Comparison]()
+        for start in range(0, n * m, m):
+            if start and self.utility_class == "identical":
+                equal += [(good, start + good) for good in range(m)]
+            equal += [(start + g, start + h) for goods in ranking for g, h in itertools.pairwise(goods)]
+            found += [(start + high[0], start + low[0], True) for low, high in itertools.pairwise(ranking)]
+        return found + [(*pair, False) for one, other in equal for pair in ((one, other), (other, one))]
+
+
+PLAIN = Domain()
