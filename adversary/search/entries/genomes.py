@@ -37,6 +37,12 @@ def fresh(n: int, m: int, grid: int, density: float, rng: np.random.Generator) -
     return _with_tie_breaks(on_grid(rng.gamma(density, size=(n, m)) + 1e-12, grid), rng)
 
 
+def of_approvals(n: int, m: int, grid: int, rng: np.random.Generator) -> Ints:
+    """Random binary rows, in which each number of liked goods is as likely as any other."""
+    liked = rng.random((n, m)).argsort(axis=1) <= rng.integers(0, m, (n, 1))
+    return _with_tie_breaks(grid * liked, rng)
+
+
 def of_kinds(n: int, m: int, kinds: int, grid: int, rng: np.random.Generator) -> Ints:
     """Some single goods, and one kind with many copies or two. Values are drawn on a log scale."""
     crowds = min(kinds, int(rng.integers(1, 3)))

@@ -76,6 +76,8 @@ class Trial:
         if not problem.additive:
             tables = parent.instance.rows if parent else random_tables(problem, grid, self.rng)
             return genomes.of_tables(tables, grid)
+        if not parent and problem.utility_class == "binary":
+            return genomes.of_approvals(problem.n, problem.m, grid, self.rng)
         if not parent:
             return genomes.fresh(problem.n, problem.m, grid, self.settings["density"], self.rng)
         genome = genomes.genome_of(parent, grid, exact, problem.subject.ignores_good_order)
