@@ -76,7 +76,7 @@ class Trial:
         if not problem.additive:
             tables = parent.instance.rows if parent else random_tables(problem, grid, self.rng)
             return genomes.of_tables(tables, grid)
-        if not parent and problem.utility_class == "binary":
+        if problem.utility_class == "binary" and not (parent and parent.limit > 1):
             return genomes.of_approvals(problem.n, problem.m, grid, self.rng)
         if not parent:
             return genomes.fresh(problem.n, problem.m, grid, self.settings["density"], self.rng)

@@ -253,7 +253,7 @@ def test_binary_utilities_get_dense_rows():
         liked.update(len(row) - row.count(0) for row in rows)
         return round_robin(rows)
 
-    hunt(algorithm=counting, welfare="ef1", n=2, m=9, utility_class="binary", trials=12, **ONE)
+    hunt(algorithm=counting, welfare="ef1", n=2, m=9, utility_class="binary", trials=6, **ONE)
     assert liked == set(range(1, 10))
 
 
