@@ -25,7 +25,7 @@ from solvers.runtime.budget import Stopped
 
 _MOST_COPIES = 6  # of a column, where an instance is tried as it is
 _MENDED = 3  # plans that a short burst adapts to the rule, of those that suit it best
-_FROM_NOTHING = tuning.TAUGHT["plans"] | {"steps": 300}
+_FROM_NOTHING = tuning.DEFAULTS["plans"] | {"steps": 300}
 
 
 class _Member(NamedTuple):

@@ -16,7 +16,7 @@ class Layers:
     """Which layers of the search are on. A hunt turns off only ``regions``, for code that does not trace."""
 
     steering: bool = True  # Optuna learns the settings; without it they are random
-    taught: bool = True  # it starts from what other problems taught
+    defaults: bool = True  # most trials over plans and sketches take default settings
     polish: bool = True  # of what a trial over entries finds
     parents: bool = True  # a trial over entries may start from an earlier find
     widening: bool = True  # or from a find at a smaller size
@@ -45,9 +45,7 @@ RESTART_PATIENCE, PATIENCE_GROWTH = 10, 1.5  # trials without a gain; more after
 # Steering
 
 STEERING_WINDOW, STEERING_REFRESH = 80, 40  # trials. TPE slows with its history, so it sees only the latest
-EXPLORING = 3  # where a consensus is used, TPE proposes one trial in this many
-CONSENSUS_SHARE = 1 / 4  # of the trials, the best, make the consensus
-MIDDLE_WEIGHT, TAUGHT_WEIGHT = 4, 20  # the middle of a range counts as so many of them; or a taught setting
+EXPLORING = 3  # where a search has default settings, TPE proposes one trial in this many
 
 # Trials over entries
 
@@ -143,12 +141,13 @@ PLANS_SPACE: dict[str, BaseDistribution] = {
     "turns": FloatDistribution(0.03, 1, log=True),  # the share of bursts that may let steps take turns
     "finer": FloatDistribution(0, 1),  # the share of new crowds that are of the finer scale
 }
-# Where the steering starts: about the best of some 950 short runs at random settings, on seven problems with three
-# agents. For sketches it was 40 runs, all of `max-pair` with four agents.
-TAUGHT: dict[str, dict[str, float]] = {
+# About the best of some 950 short runs at random settings, on seven problems with three agents.
+# For sketches it was 40 runs, all of `max-pair` with four agents.
+DEFAULTS: dict[str, dict[str, float]] = {
     "plans": {"fresh": 0.03, "rivals": 10, "kinds": 0.75, "heat": 0.014}
     | {"steps": 250, "thrift": 0.006, "turns": 0.15, "finer": 0.2},
-    "sketches": {"fresh": 0.1, "rivals": 25, "kinds": 0.9, "heat": 0.028, "steps": 20_000},
+    "sketches": {"fresh": 0.1, "rivals": 25, "kinds": 0.9, "heat": 0.028}
+    | {"steps": 20_000, "stays": 0.5, "reshaping": 0.425},
 }
 PLAN_CELLS = 1009  # behaviours are hashed into so many
 SIMPLEX_WORK = 6000  # multiplications that take about as long as one evaluation

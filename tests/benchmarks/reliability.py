@@ -76,22 +76,18 @@ def hard_targets():
         yield label, row[4], allowed, sum(x < inf for x in times), median(times), max(times)
 
 
-STEERINGS = {
-    "taught, and then learnt": Layers(),
-    "learnt from nothing": Layers(taught=False),
-    "random": Layers(steering=False),
-}
+STEERINGS = {"defaults and Optuna": Layers(), "random": Layers(steering=False)}
 _STEERED_SECONDS = 6
 
 
-def _processor_seconds(row, layers, seed):
+def _processor_seconds(row, layers, seed, allowed=_STEERED_SECONDS):
     budget.clock.source = time.process_time
     name, *rest, price = row
     warm_up(problem := Problem(as_heuristic(name), *rest))
     (searches := Searches(problem, layers)).warm_up(needed=True)
     with quiet_optuna():
         engine = Engine(searches, seed, suffices=lambda found: "target" * (found.limit >= Fraction(price)))
-        with command(_STEERED_SECONDS):
+        with command(allowed):
             engine.run(inf, 1)
     return engine.history[-1][0] if engine.reason == "target" else inf
 
@@ -104,3 +100,13 @@ def steering():
             cases = [(row, layers, seed) for row in SETTLED["held out"] for seed in SEEDS]
             times = list(pool.map(_processor_seconds, *zip(*cases)))
             yield label, *_summary(times)[:3], fmean(min(x, _STEERED_SECONDS) for x in times)
+
+
+def default_settings():
+    """Hard problems on one job, for 20 s of processor time each, with seeds 0 to 4."""
+    yield "problem", "target", "settings", "seeds that reach it", "median s"
+    for m, target in ((120, "3.2"), ("any", "45/13")):
+        row = "max-pair", "utilitarian", 3, m, target
+        for label, layers in (("defaults and Optuna", Layers()), ("Optuna alone", Layers(defaults=False))):
+            times = [_processor_seconds(row, layers, seed, 20) for seed in SEEDS]
+            yield f"`max-pair` 3x{m}", target, label, sum(x < inf for x in times), median(times)

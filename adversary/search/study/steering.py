@@ -1,14 +1,11 @@
 """Optuna chooses how each trial perturbs, from the rewards of recent trials."""
 
-import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from statistics import fmean
 from typing import Any
 
 import optuna
-from optuna.distributions import CategoricalDistribution, IntDistribution
 from optuna.trial import FrozenTrial
 
 from adversary.search import tuning
@@ -26,23 +23,15 @@ def quiet_optuna() -> Iterator[None]:
         optuna.logging.set_verbosity(level)
 
 
-def _centre(values: Sequence[float], within: Any, taught: float | None) -> float:
-    """Their mean on the range's own scale, drawn towards what was taught, or else towards its middle."""
-    middle = [within.low, within.high] * (tuning.MIDDLE_WEIGHT // 2)
-    values = [*values, *(middle if taught is None else [taught] * tuning.TAUGHT_WEIGHT)]
-    mean = math.exp(fmean(map(math.log, values))) if within.log else fmean(values)
-    return round(mean) if isinstance(within, IntDistribution) else mean
-
-
 class Steering:
-    """One reward is mostly noise, so TPE alone wanders. Where all settings are numbers, most trials therefore
-    take the *consensus*: the mean of the best settings so far, and of those that other problems taught.
+    """The settings of one search. Optuna's sampler TPE proposes them, and learns from the latest trials.
+
+    One reward is mostly noise, so TPE alone wanders. A search that has default settings takes those in most trials.
     """
 
     def __init__(self, search: Search, seed: int, layers: Layers) -> None:
-        self.space, self._taught = search.space, tuning.TAUGHT.get(search.name, {}) if layers.taught else {}
-        numbers = not any(isinstance(x, CategoricalDistribution) for x in self.space.values())
-        self._averages = layers.steering and numbers
+        self.space = search.space
+        self._defaults = tuning.DEFAULTS.get(search.name) if layers.steering and layers.defaults else None
         sampler = optuna.samplers.TPESampler if layers.steering else optuna.samplers.RandomSampler
         self._sampler = sampler(seed=seed % 2**32)
         self._recent: deque[FrozenTrial] = deque(maxlen=tuning.STEERING_WINDOW)
@@ -53,21 +42,13 @@ class Steering:
         self._study.add_trials(self._recent)
         self._asked = 0
 
-    def _consensus(self) -> dict[str, float]:
-        ranked = sorted(self._recent, key=lambda trial: trial.value or 0, reverse=True)
-        best = ranked[: int(len(ranked) * tuning.CONSENSUS_SHARE)]
-        return {
-            name: _centre([x.params[name] for x in best], within, self._taught.get(name))
-            for name, within in self.space.items()
-        }
-
     def ask(self) -> tuple[dict[str, Any], tuple[optuna.Study, optuna.Trial]]:
         """Settings for a trial, and a ticket for ``tell``."""
         if self._asked == tuning.STEERING_REFRESH:
             self._refresh()
         self._asked += 1
-        if self._averages and self._asked % tuning.EXPLORING:
-            self._study.enqueue_trial(self._consensus())
+        if self._defaults and self._asked % tuning.EXPLORING:
+            self._study.enqueue_trial(self._defaults)
         trial = self._study.ask(self.space)
         return trial.params, (self._study, trial)
 
