@@ -91,14 +91,14 @@ def tracing_facts(result: "HuntResult") -> Facts:
 
 
 def _function_facts(result: "HuntResult") -> Facts:
-    if not ((seen := result.function) and seen.relatives):
+    if not ((seen := result.function) and seen.nearest):
         return []
-    names = "; ".join(relative.name for relative in seen.relatives)
+    name = seen.nearest.name
     if seen.same:
-        like = f"it gave the moves of {names} in all {seen.states} states tried, and that rule can be proved"
+        like = f"it gave the moves of {name} in all {seen.states} states tried, and that rule can be proved"
     else:
-        like = f"it is no rule of keys that was tried, so this hunt is weaker than theirs. Nearest: {names}"
-    thorough = f"{result.compiled_trials} trials ran compiled, on {'that rule' if seen.same else 'those rules'}"
+        like = f"it is no rule of keys that was tried, so this hunt is weaker than theirs. Nearest: {name}"
+    thorough = f"{result.compiled_trials} trials ran compiled, on that rule"
     return [("Function", like), *[("Compiled", thorough)] * bool(result.compiled_trials)]
 
 

@@ -41,6 +41,7 @@ from instances.errors import InputError, InputWarning
 from instances.exact import Price, exact_text
 from solvers.kernels.board import MAX_AGENTS, MAX_GOODS, MAX_HEAVIEST
 from solvers.rules.functions import FunctionFault, Killed, apart, isolated
+from solvers.rules.heuristics import Heuristic
 from solvers.runtime import budget
 from solvers.runtime.budget import GRACE_SECONDS, Stopped
 from solvers.runtime.commands import bounded, command, interrupted, longest_wait, stoppable
@@ -95,6 +96,13 @@ def _saved(result: HuntResult, out: PathLike, fewer_goods: bool) -> HuntResult:
 def _checking_seconds(problem: Problem) -> float:
     columns = problem.m if problem.most_goods <= MAX_PLAIN_GOODS else MAX_GOODS
     return _CHECKING_SECONDS * problem.n * int(columns if problem.additive else 2**columns) + longest_wait()
+
+
+def _compiled_nearest(problem: Problem, seen: Resemblance | None) -> Heuristic | None:
+    """The rule of keys nearest to the function, if hunting it is quicker and its finds can carry over."""
+    if not (seen and seen.nearest and problem.kind == "strong"):
+        return None
+    return seen.nearest if target_of(replace(problem, subject=seen.nearest)).compiled else None
 
 
 class _Hunt(ExitStack):
@@ -156,11 +164,9 @@ class _Hunt(ExitStack):
 
     def engine(self, study: Study | None, first: Certificate | None, alike: Resemblance | None) -> Engine:
         problem, settings = self.problem, self.settings
-        related = [replace(problem, subject=rule) for rule in alike.relatives] if alike else []
-        related = [other for other in related if other.kind == "strong" and target_of(other).compiled]
-        rules = [other.heuristic for other in related]
+        nearest = _compiled_nearest(problem, alike)
         layers, same = Layers(regions=not (alike and alike.untraceable)), bool(alike and alike.same)
-        searches = Searches(problem, layers, rules, same, settings.fewer_goods, settings.enough)
+        searches = Searches(problem, layers, nearest, same, settings.fewer_goods, settings.enough)
         engine = Engine(searches, settings.seed, study, settings.bound, settings.suffices)
         with self._step(), budget.overtime(GRACE_SECONDS / 2):
             engine.resume()
@@ -168,8 +174,8 @@ class _Hunt(ExitStack):
             if first:
                 engine.start_from(first)
         with stoppable():
-            for one in related:
-                warm_up(one)
+            if nearest:
+                warm_up(replace(problem, subject=nearest))
             searches.warm_up()
             searches.admit(Plans.name, settings.plans)
         return engine

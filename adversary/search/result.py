@@ -22,8 +22,8 @@ class HuntResult(Displayed):
     function failed. ``seconds`` is all the time that it took. ``history``
     holds (seconds, trials, price) at each improvement. ``kept`` is a better certificate that ``out`` already held.
     For a heuristic written in Python, ``function`` says what was learnt of it, and ``compiled_trials`` counts
-    the trials that ran on rules like it. Of the independent ``restarts`` from nothing, ``restarts_at_best`` reached
-    the result's limit.
+    the trials that ran on the nearest rule of keys. Of the independent ``restarts`` from nothing,
+    ``restarts_at_best`` reached the result's limit.
     """
 
     problem: Problem

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -46,13 +46,13 @@ def _scouting_genomes(problem: Problem, layers: Layers) -> Iterator[Columns]:
 class Searches:
     problem: Problem
     layers: Layers
-    relatives: Sequence[Heuristic] = ()  # compiled rules that choose much as the target does
-    alike: bool = False  # whether the first was never seen to differ
+    nearest: Heuristic | None = None  # a compiled rule that chooses much as the user's function does
+    alike: bool = False  # whether that rule was never seen to differ from the function
     fewer_goods: bool = True  # whether the result may have fewer than the problem
     enough: float = math.inf  # the score that refutes the claim
 
     def __post_init__(self) -> None:
-        problem, layers, relatives = self.problem, self.layers, self.relatives
+        problem, layers = self.problem, self.layers
         self.entries = size_for_entries(problem)
         self.finds, self.trials_of = Finds(problem, self.entries, self.fewer_goods), Counter[str]()
         self._planner = planner = PlanSearch(problem, layers) if searchable(problem) else None
@@ -63,7 +63,8 @@ class Searches:
         searches: list[Search] = [EntrySearch(self.entries, self.finds.archive, layers, self.enough), *breeders]
         if layers.kinds and KindsSearch.suits(problem):
             searches.append(KindsSearch(problem, self.finds.archive, layers))
-        searches += [RelativeSearch(problem, relatives, layers)] if relatives else []
+        if self.nearest:
+            searches.append(RelativeSearch(problem, self.nearest, layers))
         self.by_name = {search.name: search for search in searches}
         self._owed, self._plans_are_on = Counter[str](), False
 
@@ -83,7 +84,7 @@ class Searches:
 
     def _shares(self) -> dict[str, int]:
         shares = {name: tuning.SHARES[name] if uses_copies(self.problem) else 1 for name in self.by_name}
-        if self.relatives and self.alike:
+        if self.nearest and self.alike:
             shares[RelativeSearch.name] = tuning.SHARE_OF_THE_ALIKE
         if not (self._plans_are_on and self.layers.plans):
             shares.pop(PlanSearch.name, None)

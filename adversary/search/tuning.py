@@ -180,7 +180,7 @@ WATCHED_INSTANCES, WATCHED_GOODS, TRACED_STATES = 90, 12, 25
 TRACED_INSTANCES = 10  # of an algorithm
 WATCHED_PAIRS = 100_000  # of an agent and a good, over all states: each key is tried on each
 WATCHING_SHARE, FITTING_SHARE = 1 / 4, 1 / 2  # of the time, at most
-MOST_FITTED_KEYS, RELATIVES = 5, 3
+MOST_FITTED_KEYS = 5  # of the rule that is nearest to it
 SHARE_OF_THE_ALIKE = 33  # trials on a rule that was never seen to differ, for each on the function itself
 
 # Finishing

@@ -57,7 +57,7 @@ def _refuting(least, seeds=SEEDS, **options):
 
 
 def limits():
-    """Hunts of 30 s on two jobs, with seeds 0 to 4. For the function, the test of resemblance is off."""
+    """Hunts of 30 s on two jobs, with seeds 0 to 4. For the function, no rule of keys is hunted in its place."""
     yield "problem", "target", "seeds that reach it", "median s", "slowest s"
     _load_kernels()
     for name, welfare, m, among, price in (
@@ -67,7 +67,7 @@ def limits():
     ):
         options = {"algorithm": getattr(algorithms, name), "welfare": welfare, "utility_class": among}
         yield f"`{name}`, {welfare}, {among}, 3x{m}", *_reaching(price, n=3, m=m, **options)[:-1]
-    with mock.patch("adversary.search.targets.resemblance._relatives", lambda *watched: ((), False)):
+    with mock.patch("adversary.search.hunting._compiled_nearest", lambda problem, seen: None):
         yield "`max-pair` as a function, 3x7", *_reaching("7/3", heuristic=max_pair, n=3, m=7)[:-1]
 
 

@@ -1,8 +1,8 @@
-"""Trials for a function that run compiled, on rules of keys like it. Only what holds under the function counts."""
+"""Compiled trials on the rule of keys nearest to a function. Only what holds under the function counts."""
 
 import random
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -36,17 +36,15 @@ def _under_the_function(problem: Problem, found: Certificate, seed: int) -> Cert
 class RelativeSearch:
     name, space = "relatives", tuning.ENTRIES_SPACE
 
-    def __init__(self, problem: Problem, relatives: Sequence[Heuristic], layers: Layers) -> None:
+    def __init__(self, problem: Problem, nearest: Heuristic, layers: Layers) -> None:
         self.problem, self._lock = problem, threading.Lock()
-        self._searches = [EntrySearch(replace(problem, subject=rule), Archive(), layers) for rule in relatives]
+        self._search = EntrySearch(replace(problem, subject=nearest), Archive(), layers)
 
     def trial(self, settings: Mapping[str, Any], number: int, bar: float, rng: np.random.Generator) -> Outcome:
-        turns, place = divmod(number, len(self._searches))
-        search = self._searches[place]
-        outcome, finds = search.trial(settings, turns, bar, rng), []
+        outcome, finds = self._search.trial(settings, number, bar, rng), []
         with self._lock:
             for found in outcome.finds:
-                shelved(search.archive, search.problem, found)
+                shelved(self._search.archive, self._search.problem, found)
         for found in (found for found in outcome.finds if approximate(found.limit) >= bar):
             finds.append(apart(bounded, _under_the_function, self.problem, found, int(rng.integers(2**62))))
         return outcome._replace(finds=list(filter(None, finds)))

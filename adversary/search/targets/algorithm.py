@@ -37,7 +37,7 @@ def _watched(problem: Problem) -> Resemblance:
         seen, fault = seen + 1, why_untraceable(problem.subject, Position.start(instance))
         if fault or allowance.spent:
             break
-    return Resemblance((), False, seen, fault)
+    return Resemblance(None, False, seen, fault)
 
 
 class AlgorithmTarget(Target):

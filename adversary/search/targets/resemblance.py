@@ -1,4 +1,4 @@
-"""What can be learnt about a heuristic written in Python by watching it: rules of keys like it, and if it traces."""
+"""What watching a heuristic written in Python shows: the rule of keys that is nearest to it, and if it traces."""
 
 import itertools
 from collections.abc import Iterator
@@ -31,33 +31,35 @@ _GRIDS = (4, 8, 12, 1000, 10**6)  # the sums of rows: the small ones give ties
 _COEFFICIENTS = [Fraction(x) for x in ("0", "1", "-1", "1/2", "-1/2", "2", "-2", "1/3", "-1/3", "3", "-3")]
 _FINER = sorted({Fraction(p, q) for p in range(-10, 11) for q in range(1, 11)}, key=lambda x: x.denominator)
 _MIXED = ("gain", "own", "others")  # the terms whose sums are tried
-# A key that loses none of the moves may be narrowed by later ones. But only legal moves make finds that count.
-_TO_IDENTIFY, _TO_HUNT = 0.25, 0.75
 _ON_ONE_SCALE = parse_rule("best[own]")  # a rule that makes a view show utilities, and not their ranks
 _LOWEST = np.iinfo(np.int64).min
 
 
 @dataclass(frozen=True)
 class Resemblance:
-    """``relatives`` are the rules of keys that chose most like the function in ``states`` random states.
+    """``nearest`` is the rule of keys that chose most like the function in ``states`` random states.
 
-    If it is the ``same``, the first gave exactly its moves in all of them. That is evidence, not a proof.
+    If it is the ``same``, it gave exactly the function's moves in all of them. That is evidence, not a proof.
     ``untraceable`` says what the function does that keeps the polish from working, if anything.
     Even if nothing does, only some problems allow the ``walk`` between regions.
-    An algorithm has no relatives, and ``states`` counts the instances on which it was traced.
+    An algorithm has no nearest rule, and ``states`` counts the instances on which it was traced.
     """
 
-    relatives: tuple[Heuristic, ...]
+    nearest: Heuristic | None
     same: bool
     states: int
     untraceable: str
     walk: bool = True
 
+    @property
+    def relatives(self) -> tuple[Heuristic, ...]:
+        return (self.nearest,) if self.nearest else ()
+
     def to_json(self) -> dict[str, Any]:
         return {
             "traced": not self.untraceable,
             "untraceable": self.untraceable or None,
-            "behaves_like": self.relatives[0].name if self.same else None,
+            "behaves_like": self.nearest.name if self.nearest and self.same else None,
             "relatives": [relative.name for relative in self.relatives],
             "states": self.states,
         }
@@ -71,21 +73,21 @@ class _Choices(NamedTuple):
     """A row for each possible pair of each state, with the states one after the other."""
 
     terms: Ints
-    chosen: Any
-    starts: Ints
+    chosen: Any  # whether the function allows the pair
+    starts: Ints  # the first row of each state
 
     def best(self, text: str, among: Any) -> Any:
+        """Which of the pairs in ``among`` have the greatest key in their state."""
         budget.checkpoint()
         values = np.where(among, self.terms @ np.array(_weights(text)), _LOWEST)
         tops = np.maximum.reduceat(values, self.starts)
         return values == np.repeat(tops, np.diff(self.starts, append=len(values)))
 
-    def agreement(self, allowed: Any, legality: float = _TO_IDENTIFY) -> float:
-        """1 if the moves are the function's. ``legality`` weighs allowing no others against losing none of its."""
-        both, ours, theirs = (
-            np.add.reduceat(x * 1, self.starts) for x in (allowed & self.chosen, allowed, self.chosen)
-        )
-        return float(np.mean(legality * both / ours + (1 - legality) * both / theirs))
+    def agreement(self, allowed: Any) -> float:
+        """Of the pairs that are allowed or chosen, the share that are both, in the mean over the states."""
+        both = np.add.reduceat(allowed & self.chosen, self.starts, dtype=int)
+        either = np.add.reduceat(allowed | self.chosen, self.starts, dtype=int)
+        return float(np.mean(both / either))
 
 
 def _sum_of(*weights: Fraction | int) -> str:
@@ -171,22 +173,27 @@ def _tuned(choices: _Choices, key: str, among: Any) -> str:
     return _sum_of(*weights)
 
 
-def _extended(choices: _Choices, first: str, legality: float) -> tuple[float, list[str]]:
-    """Add the key that helps most, again and again."""
-    keys, allowed = [first], choices.best(first, np.ones(len(choices.chosen), bool))
-    while len(keys) < tuning.MOST_FITTED_KEYS and (now := choices.agreement(allowed, legality)) < 1:
-        key = max(_keys(), key=lambda key: choices.agreement(choices.best(key, allowed), legality))
-        if legality == _TO_IDENTIFY and allowed[choices.chosen].all():
-            key = _tuned(choices, key, allowed)
-        if choices.agreement(fewer := choices.best(key, allowed), legality) <= now:
+def _next_key(choices: _Choices, allowed: Any) -> str:
+    """The key that brings the allowed pairs nearest to the function's.
+
+    A key that rules out some pairs, but none of the function's, comes first: later keys can rule out the rest.
+    """
+    left = {key: choices.best(key, allowed) for key in _keys()}
+    safe = [key for key in left if left[key][choices.chosen].all() and left[key].sum() < allowed.sum()]
+    key = max(safe or left, key=lambda key: choices.agreement(left[key]))
+    return key if safe else _tuned(choices, key, allowed)
+
+
+def _nearest_rule(choices: _Choices) -> tuple[str, bool]:
+    """Add keys while they help. It returns the rule, and whether that gives exactly the function's moves."""
+    keys: list[str] = []
+    allowed = np.ones(len(choices.chosen), bool)
+    while len(keys) < tuning.MOST_FITTED_KEYS and (now := choices.agreement(allowed)) < 1:
+        key = _next_key(choices, allowed)
+        if choices.agreement(fewer := choices.best(key, allowed)) <= now:
             break
         keys, allowed = [*keys, key], fewer
-    return choices.agreement(allowed, _TO_HUNT), keys
-
-
-def _weight(keys: list[str]) -> int:
-    """A heavy coefficient can pass for a key of its own, so of two rules that fit, the lighter is likelier."""
-    return parse_rule(f"best[{', '.join(keys)}]").heaviest
+    return f"best[{', '.join(keys)}]", choices.agreement(allowed) == 1
 
 
 def why_untraceable(subject: Subject, position: Position) -> str:
@@ -199,36 +206,12 @@ def why_untraceable(subject: Subject, position: Position) -> str:
     return ""
 
 
-def _relatives(
-    heuristic: Heuristic, watched: list[tuple[Position, list[Move]]]
-) -> tuple[tuple[Heuristic, ...], bool]:
-    """The nearest rules, and whether the first gave all the same moves."""
-    choices = _choices(watched)
-    anything = np.ones(len(choices.chosen), bool)
-    allowed = {key: choices.best(key, anything) for key in _keys()}
-    agreements = {key: choices.agreement(moves) for key, moves in allowed.items()}
-    tuned = _tuned(choices, max(agreements, key=agreements.__getitem__), anything)
-    allowed[tuned] = choices.best(tuned, anything)
-    agreements[tuned] = choices.agreement(allowed[tuned])
-    closest = sorted(allowed, key=lambda key: -agreements[key])
-    lossless = [
-        key for key in closest if allowed[key][choices.chosen].all()
-    ]  # later keys may narrow these down
-    firsts = dict.fromkeys(lossless[: tuning.RELATIVES] + closest[: tuning.RELATIVES])
-    rules = [_extended(choices, key, legality) for key in firsts for legality in (_TO_IDENTIFY, _TO_HUNT)]
-    rules.append((choices.agreement(anything, _TO_HUNT), []))
-    rules.sort(key=lambda rule: (-rule[0], _weight(rule[1]), len(rule[1])))
-    same = rules[0][0] == 1
-    relatives = [replace(heuristic, rule=f"best[{', '.join(keys)}]") for _, keys in rules]
-    return tuple(dict.fromkeys(relatives))[: 1 if same else tuning.RELATIVES], same
-
-
 def resemblance(problem: Problem) -> Resemblance | None:
     """``None`` unless a function has something to choose here, on additive utilities."""
     heuristic = problem.heuristic
     if not (problem.additive and (watched := _watched(problem))):
         return None
     with budget.share(tuning.FITTING_SHARE):
-        relatives, same = _relatives(heuristic, watched)
+        rule, same = _nearest_rule(_choices(watched))
     faults = (why_untraceable(heuristic, x) for x, _ in watched[:: 1 + len(watched) // tuning.TRACED_STATES])
-    return Resemblance(relatives, same, len(watched), next(filter(None, faults), ""))
+    return Resemblance(replace(heuristic, rule=rule), same, len(watched), next(filter(None, faults), ""))

@@ -1,4 +1,4 @@
-"""Heuristics written in Python: tracing, the rules that they resemble, and their hunts."""
+"""Heuristics written in Python: tracing, the rule that each resembles, and their hunts."""
 
 import copy
 import math
