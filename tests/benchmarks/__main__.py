@@ -14,12 +14,14 @@ from tests.benchmarks import (
     reliability,
     search,
     solving,
+    special_searches,
 )
 
 BENCHMARKS = {
     "reliability": reliability.reliability,
     "hard": reliability.hard_targets,
     "steering": reliability.steering,
+    "defaults": reliability.default_settings,
     "targets": search.targets,
     "many": search.many_goods,
     "functions": search.functions,
@@ -36,6 +38,7 @@ BENCHMARKS = {
     "sampler": designs.sampler,
     "tpe": search.against_tpe,
     "layers": layers.ablation,
+    "special": special_searches.ablation,
     "jobs": search.jobs,
     "level": search.level,
     "enumerator": solving.enumerator,

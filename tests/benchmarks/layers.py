@@ -9,7 +9,6 @@ from statistics import fmean, stdev
 from adversary.evidence.problem import Problem
 from adversary.search.copies.genomes import sketchable, uses_copies
 from adversary.search.engine import Engine
-from adversary.search.entries.trials import KindsSearch
 from adversary.search.hunting import warm_up
 from adversary.search.plans.genomes import searchable
 from adversary.search.searches import Searches
@@ -51,7 +50,6 @@ APPLIES = {
     "polish": with_entries,
     "parents": with_entries,
     "widening": with_entries,
-    "kinds": KindsSearch.suits,
     "plans": searchable,
     "values": uses_copies,
     "sketches": lambda problem: uses_copies(problem) and sketchable(problem),
@@ -59,19 +57,22 @@ APPLIES = {
 }
 
 
-def prices(problem, without, seed):
+def prices_at_looks(searches, seconds, seed):
     """The best price at each look. Time is that of the processor, so other work on the machine hardly matters."""
     budget.clock.source = time.process_time
-    seconds = SECONDS[problem]
-    warm_up(problem)
+    warm_up(searches.problem)
     with quiet_optuna():
-        searches = Searches(problem, Layers(**{without: False} if without else {}))
         searches.warm_up()
         engine = Engine(searches, seed)
         with command(seconds):
             engine.run(inf, 1)
     times, found = [x[0] for x in engine.history], [1, *(float(x[2]) for x in engine.history)]
     return [found[bisect_right(times, seconds * look)] for look in LOOKS]
+
+
+def prices(problem, without, seed):
+    layers = Layers(**{without: False} if without else {})
+    return prices_at_looks(Searches(problem, layers), SECONDS[problem], seed)
 
 
 def scores(runs, best):
