@@ -14,6 +14,7 @@ from adversary.search.plans.genomes import searchable
 from adversary.search.searches import Searches
 from adversary.search.study.steering import quiet_optuna
 from adversary.search.tuning import Layers
+from instances.domain import Domain
 from solvers.rules.heuristics import as_heuristic
 from solvers.runtime import budget
 from solvers.runtime.commands import command
@@ -26,8 +27,8 @@ SECONDS = {  # problems that a hunt does not solve at once, and the time for eac
         (2, "max-pair-first", U, 4, 19),
         (2, "best[gain - others/2]", U, 4, 10),
         (2, "best[-own, gain]", "mms", 4, 11),
-        (2, "max-agent", U, 4, 9, "strong", "ordered"),
-        (2, "max-pair", U, 3, 5, "strong", "subadditive"),
+        (2, "max-agent", U, 4, 9, "strong", Domain("ordered")),
+        (2, "max-pair", U, 3, 5, "strong", Domain("subadditive")),
         (2, "none", U, 4, 9, "weak"),
         (4, "none", E, 4, 8, "weak"),
         (4, "best[gain - others/3]", U, 3, "any"),

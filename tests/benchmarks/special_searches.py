@@ -13,8 +13,8 @@ from adversary.search.tuning import Layers
 from solvers.rules.heuristics import as_heuristic
 from solvers.runtime import budget
 from solvers.runtime.commands import command
-from tests.adversary.test_functions import by_key, max_pair, others, product
 from tests.benchmarks.layers import E, U, prices_at_looks, scores
+from tests.heuristics import by_key, max_pair, others, product
 
 SEEDS = range(6)
 WEAK_SECONDS, FUNCTION_SECONDS = 3, 4
@@ -51,7 +51,7 @@ def _with_and_without_the_nearest_rule(function, n, m):
     problem = Problem(as_heuristic(function), U, n, m)
     with command(30):
         seen = resemblance(problem)
-    warm_up(replace(problem, heuristic=seen.nearest))
+    warm_up(replace(problem, subject=seen.nearest))
     layers = Layers(regions=not seen.untraceable)
     return Searches(problem, layers, seen.nearest, seen.same), Searches(problem, layers)
 
