@@ -174,20 +174,48 @@ class Naive:
         return found
 
 
-def naive_prices(naive, name):
-    agents, goods = range(naive.n), range(naive.m)
-    partitions = [[[g for g in goods if x[g] == k] for k in agents] for x in product(agents, repeat=naive.m)]
-    shares = [max(min(naive.value(i, part) for part in parts) for parts in partitions) for i in agents]
+def over(top, bottom):
+    return top / bottom if bottom else inf if top else 1
 
-    def price(outcome, owed):
-        pairs = [(top, naive.value(i, outcome[i])) for i in agents for top in owed(i)]
-        return max([1, *(top / own if own else inf for top, own in pairs if top)])
 
-    found = {"efx": [], "ef1": [], "mms": []}
-    for x in naive.outcomes(name):
-        rests = [set(bundle) - {g} for bundle in x for g in bundle]
-        found["efx"].append(price(x, lambda i, rests=rests: [naive.value(i, rest) for rest in rests]))
-        least = [[min(naive.value(i, set(b) - {g}) for g in b) for b in x if b] for i in agents]
-        found["ef1"].append(price(x, least.__getitem__))
-        found["mms"].append(price(x, lambda i: [shares[i]]))
-    return found
+def naive_pricer(naive):
+    """A function from a measure's name and an allocation, which may leave goods out, to the price."""
+    u, n, agents, goods = naive.value, naive.n, range(naive.n), frozenset(range(naive.m))
+    pairs = list(permutations(agents, 2))
+
+    @cache
+    def share(i, among, parts):
+        splits = (list(zip(among, owners)) for owners in product(range(parts), repeat=len(among)))
+        return max(min(u(i, [g for g, k in split if k == part]) for part in range(parts)) for split in splits)
+
+    @cache
+    def reachable():
+        return {tuple(u(i, B[i]) for i in agents) for B in naive.allocations()}
+
+    def price(measure, allocation):
+        A = list(map(frozenset, allocation))
+        own = [u(i, A[i]) for i in agents]
+        ratios = {
+            "utilitarian": lambda: [over(sum(B), sum(own)) for B in reachable()],
+            "egalitarian": lambda: [over(min(B), min(own)) for B in reachable()],
+            "ef": lambda: [over(u(i, A[j]), own[i]) for i, j in pairs],
+            "ef1": lambda: [over(min(u(i, A[j] - {g}) for g in A[j]), own[i]) for i, j in pairs if A[j]],
+            "efx": lambda: [over(u(i, A[j] - {g}), own[i]) for i, j in pairs for g in A[j]],
+            "eq1": lambda: [over(min(u(j, A[j] - {g}) for g in A[j]), own[i]) for i, j in pairs if A[j]],
+            "prop": lambda: [over(Fraction(1, n), own[i]) for i in agents],
+            "prop1": lambda: [over(Fraction(1, n), max(u(i, A[i] | {g}) for g in goods)) for i in agents],
+            "mms": lambda: [over(share(i, goods, n), own[i]) for i in agents],
+            "pmms": lambda: [over(share(i, A[i] | A[j], 2), own[i]) for i, j in pairs],
+            "pareto": lambda: [
+                over(sum(B), sum(own)) for B in reachable() if all(B[i] >= own[i] for i in agents)
+            ],
+        }
+        return max([1, *ratios[measure]()])
+
+    return price
+
+
+def naive_prices(naive, name, measures):
+    """For each measure, the prices of all outcomes of a heuristic."""
+    price, outcomes = naive_pricer(naive), naive.outcomes(name)
+    return {measure: [price(measure, outcome) for outcome in outcomes] for measure in measures}

@@ -18,8 +18,9 @@ class Encoding:
         for g, h in permutations(goods, 2) if among == "ordered" else ():
             solver.add(*((row[g] > row[h]) == (u[0][g] > u[0][h]) for row in u))
         solver.add(*(x == y for row in u for x, y in zip(row, u[0]) if among == "identical"))
-        # For EFX, one more row for each good says which bundle holds it.
-        rows = u + [[z3.RealVal(int(g == h)) for h in goods] for g in goods if welfare == "efx"]
+        # Where a measure needs it, one more row for each good says which bundle holds it.
+        sees_goods = welfare in ("ef1", "efx", "eq1", "prop1", "pmms")
+        rows = u + [[z3.RealVal(int(g == h)) for h in goods] for g in goods if sees_goods]
         cycles = [c for k in range(2, n + 1) for c in permutations(agents, k) if c[0] == min(c)]
 
         def is_cycle(worth, cycle):
@@ -70,28 +71,55 @@ class Encoding:
             solver.add(z3.Or([z3.And([u[i][rival[i]] <= u[k][k] for k in agents]) for i in agents]))
         owns = [[z3.FreshBool() for _ in goods] for _ in agents]
         solver.add(*(z3.PbEq([(owns[i][g], 1) for i in agents], 1) for g in goods))
-        self.best = [z3.Sum([z3.If(owns[i][g], u[i][g], 0) for g in goods]) for i in agents]
-        self.own, self.welfare, self.n = [worth[i][i] for i in agents], welfare, n
-        self.parts = [[z3.Sum(list(map(z3.If, part, row, [0] * m))) for part in owns] for row in u]
-        self.rests = [
-            [
-                z3.If(holds[j] == 1, worth[i][j] - u[i][g], 0)
-                for g, holds in enumerate(worth[n:])
-                for j in agents
-            ]
-            for i in agents
-        ]
+        self.u, self.worth, self.owns, self.welfare, self.n = u, worth, owns, welfare, n
+
+    def goal(self, price):
+        """The outcome's price is above this one. ``owns`` is any allocation, or any partition."""
+        u, worth, owns, agents, goods = self.u, self.worth, self.owns, range(self.n), range(len(self.u[0]))
+        own, pairs, nth = [worth[i][i] for i in agents], list(permutations(agents, 2)), z3.Q(1, self.n)
+
+        def holds(j, g):
+            return worth[self.n + g][j] == 1
+
+        def value(i, chosen):
+            return z3.Sum([z3.If(chosen[g], u[i][g], 0) for g in goods])
+
+        def without_any(judge, i, j):
+            each = [z3.Implies(holds(j, g), worth[judge][j] - u[judge][g] > price * own[i]) for g in goods]
+            return z3.And(z3.Or([holds(j, g) for g in goods]), *each)
+
+        def with_any(i):
+            each = [z3.Or(holds(i, g), nth > price * (own[i] + u[i][g])) for g in goods]
+            return z3.And(nth > price * own[i], *each)
+
+        def halves(i, j):
+            for side in (True, False):
+                yield [z3.And(z3.Or(holds(i, g), holds(j, g)), owns[0][g] == side) for g in goods]
+
+        def all_above(tops, i):
+            return z3.And([top > price * own[i] for top in tops])
+
+        best = [value(i, owns[i]) for i in agents]
+        greater_sum = z3.Sum(best) > price * z3.Sum(own)
+        cases = {
+            "utilitarian": lambda: [greater_sum],
+            "egalitarian": lambda: [all_above(best, i) for i in agents],
+            "ef": lambda: [worth[i][j] > price * own[i] for i, j in pairs],
+            "ef1": lambda: [without_any(i, i, j) for i, j in pairs],
+            "efx": lambda: [
+                z3.And(holds(j, g), worth[i][j] - u[i][g] > price * own[i]) for i, j in pairs for g in goods
+            ],
+            "eq1": lambda: [without_any(j, i, j) for i, j in pairs],
+            "prop": lambda: [nth > price * own[i] for i in agents],
+            "prop1": lambda: [with_any(i) for i in agents],
+            "mms": lambda: [all_above([value(i, part) for part in owns], i) for i in agents],
+            "pmms": lambda: [all_above([value(i, half) for half in halves(i, j)], i) for i, j in pairs],
+            "pareto": lambda: [z3.And(greater_sum, *(best[i] >= own[i] for i in agents))],
+        }
+        return z3.Or(cases[self.welfare]())
 
     def exceeds(self, price):
-        price = z3.RealVal(str(price))
-        if self.welfare == "utilitarian":
-            goal = z3.Sum(self.best) > price * z3.Sum(self.own)
-        elif self.welfare == "efx":
-            goal = z3.Or([rest > price * own for own, hers in zip(self.own, self.rests) for rest in hers])
-        elif self.welfare == "mms":
-            goal = z3.Or([z3.And([x > price * own for x in hers]) for own, hers in zip(self.own, self.parts)])
-        else:
-            goal = z3.Or([z3.And([best > price * own for best in self.best]) for own in self.own])
+        goal = self.goal(z3.RealVal(str(price)))
         self.solver.push()
         self.solver.add(goal)
         answer = self.solver.check()

@@ -4,7 +4,6 @@ import json
 import random
 import shutil
 from fractions import Fraction
-from math import inf
 from pathlib import Path
 
 import jsonschema
@@ -17,13 +16,13 @@ from adversary.cli.main import main
 from adversary.evidence.files import NotSaved
 from adversary.reports.summaries import hunt_facts
 from instances.valuations import repaired
+from solvers.measures.known import MEASURES
 from tests import algorithms
 from tests.algorithms import longest_processing_time, round_robin, round_robin_in_floats
-from tests.brute_force import Naive, naive_prices, tie_heavy
+from tests.brute_force import Naive, naive_pricer, tie_heavy
 from tests.certificates import SCHEMA
 
 U, E = "utilitarian", "egalitarian"
-MEASURES = (U, E, "efx", "ef1", "mms")
 ONE = {"seed": 0, "jobs": 1}
 pytestmark = pytest.mark.usefixtures("without_cbc")
 
@@ -56,13 +55,9 @@ def test_prices_agree_with_the_brute_force():
             Naive(rows, tables),
         )
         outcome = at_random(list(map(list, instance.utilities)))
-        naive.outcomes = lambda name, outcome=outcome: [outcome]
-        expected = {name: prices[0] for name, prices in naive_prices(naive, "").items()}
-        for welfare in (U, E):
-            top, own = naive.optimum(welfare), naive.welfare(outcome, welfare)
-            expected[welfare] = top / own if own else inf if top else 1
-        for result in adversary.prices(instance, welfares=MEASURES, algorithm=at_random):
-            assert result.strong_price == result.weak_price == expected[result.welfare]
+        price = naive_pricer(naive)
+        for result in adversary.prices(instance, welfares=list(MEASURES), algorithm=at_random):
+            assert result.strong_price == result.weak_price == price(result.welfare, outcome)
             document = (found := result.certify()).to_json()
             assert found.price == result.strong_price and document["allocation"] == outcome
             assert verify(document, algorithm=at_random) and adversary.read_certificate(document) == found
