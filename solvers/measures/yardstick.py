@@ -59,13 +59,8 @@ class Yardstick:
     def __init__(
         self, instance: Instance, measure: Measure, solve: Solver, states: int, known: Benchmark | None
     ) -> None:
-        self.instance, self.measure, self._solve, self._states, self._known = (
-            instance,
-            measure,
-            solve,
-            states,
-            known,
-        )
+        self.instance, self.measure, self._solve, self._states = instance, measure, solve, states
+        self._known = known.bundles if known else ()
         self.optimum = Optimum((), Fraction(1), Fraction(1))
         self.doubt: Price = Fraction(1)
         self._partitions: dict[tuple[Sequence[int], Bundle, int], Optimum] = {}
@@ -84,7 +79,7 @@ class Yardstick:
     def _partition(self, row: Sequence[int], goods: Bundle, count: int) -> Optimum:
         """Of the goods, by their places among them: the egalitarian optimum of so many agents with this row."""
         instance, egalitarian = self.instance, as_welfare("egalitarian")
-        known = self._known.bundles if self._known and len(goods) == instance.m else None
+        known = self._known if len(goods) == sum(map(len, self._known)) == instance.m else None
         if not instance.additive:  # with at most 10 agents and goods, this is quick
             with budget.unlimited():
                 alike = Instance([row] * count, utility_class=instance.utility_class)
