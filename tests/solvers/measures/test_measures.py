@@ -21,6 +21,7 @@ from adversary.proofs.fixed_size.tree import Counterexample
 from adversary.proofs.jobs.dispatch import build_tree
 from adversary.proofs.jobs.executors import local
 from instances.allocation import WELFARES
+from instances.domain import Domain
 from instances.valuations import repaired
 from solvers.measures.known import MEASURES
 from solvers.rules.heuristics import as_heuristic
@@ -149,7 +150,7 @@ SLOW_CLIMBS = [
 )
 @pytest.mark.parametrize("measure", NO_WELFARES)
 def test_z3_agrees_with_the_tree_alone(measure, heuristic, n, m, among):
-    problem = Problem(as_heuristic(heuristic), measure, n, m, utility_class=among)
+    problem = Problem(as_heuristic(heuristic), measure, n, m, domain=Domain(among))
     if Encoding(heuristic, measure, n, m, among).exceeds(10**6):
         with pytest.raises(Counterexample):
             build_tree(problem, Fraction(10**6), local(1), lambda *state: None)
