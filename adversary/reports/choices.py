@@ -46,7 +46,10 @@ class Outlook:
         return in_family(self.certificate, value)[0] if self.linear else value
 
     def text(self, value: Fraction) -> str:
-        return (amount if self.linear else at_the_member)(self.certificate, value)
+        if self.linear:
+            return amount(self.certificate, value)
+        notion = f"-{self.measure.title}" if self.measure.grievance else ""
+        return at_the_member(self.certificate, value, notion)
 
     def __call__(self, position: Position) -> tuple[Fraction, Fraction] | None:
         key = position.bundles, position.order if self.rules.heuristic.round_robin else ()

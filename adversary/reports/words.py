@@ -186,10 +186,10 @@ def in_family(certificate: Certificate, value: Fraction) -> tuple[Fraction, Frac
     return value, Fraction(0)
 
 
-def at_the_member(certificate: Certificate, value: Fraction) -> str:
+def at_the_member(certificate: Certificate, value: Fraction, unit: str = "") -> str:
     """A number that holds for this very instance, and need not for the rest of its family."""
-    family = certificate.family
-    return f"{brief(value)} (at {epsilon_text(family.epsilon)})" if family else brief(value)
+    family, text = certificate.family, brief(value) + unit
+    return f"{text} (at {epsilon_text(family.epsilon)})" if family else text
 
 
 def amount(certificate: Certificate, value: Fraction) -> str:

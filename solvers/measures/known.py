@@ -89,7 +89,7 @@ def efx(A: Allocation, goods: Bundle, i: int, j: int, g: int) -> Complaint:
     PAIRS,
     Depends.OTHERWISE,
     "the better-off agent's bundle, less her best good",
-    "has {own}, while {envied} has {top} from {least}, which is her bundle less her best good",
+    "has {own}, while {envied}, even without her own best good, has {top} from {least}",
 )
 def eq1(A: Allocation, goods: Bundle, i: int, j: int) -> Complaint:
     """One agent's utility for her bundle less its best good, divided by another's utility for her own."""

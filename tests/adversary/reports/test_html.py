@@ -84,7 +84,7 @@ def test_a_number_that_holds_at_one_epsilon_says_so():
         },
     }
     page, latex = report(document), export(document, format="tex").decode()
-    assert "to 1/2 (at ε = 1/12)" in page and "agent 1 has 1/4 (at ε = 1/12)" in page
+    assert "to 1/2-EFX (at ε = 1/12)" in page and "agent 1 has 1/4 (at ε = 1/12)" in page
     assert "that is 1-EFX" in latex and "1/2-EFX" not in latex
 
 
