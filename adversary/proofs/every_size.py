@@ -7,7 +7,7 @@ from itertools import count
 
 from adversary.evidence.certificate import Certificate
 from adversary.proofs.any_size.finding import Invariant, Prover
-from adversary.proofs.any_size.learning.schedule import School
+from adversary.proofs.any_size.learning.schedule import Scheduler
 from adversary.proofs.any_size.reaching import approached
 from adversary.proofs.result import ProofResult, amended
 from adversary.proofs.task import Task, better, checked, hunted_witness, result_of
@@ -69,20 +69,20 @@ class _Narrowing:
         if self.result and self.result.invariant:
             self._keep(self.result.invariant)
 
-    def _turns(self, school: School, enough: Price, hunts: bool) -> None:
+    def _turns(self, scheduler: Scheduler, enough: Price, hunts: bool) -> None:
         """Until the ends meet, or neither has moved for long."""
         prover, gained_at, patience = self.prover, 0, _PATIENCE * self.orders
         for turn in count():
-            ends, work = (self.witness.limit, school.upper), min(_FIRST_WORK << turn, patience // 4)
-            for found in prover.learn(school, self.witness.limit, work, for_users=not turn):
+            ends, work = (self.witness.limit, scheduler.upper), min(_FIRST_WORK << turn, patience // 4)
+            for found in prover.learn(scheduler, self.witness.limit, work, for_users=not turn):
                 self._keep(found)
-            if school.upper <= max(enough, self.witness.limit):
+            if scheduler.upper <= max(enough, self.witness.limit):
                 return
-            last = not school.has_work(self.witness.limit, ()) or school.work > gained_at + patience
+            last = not scheduler.has_work(self.witness.limit, ()) or scheduler.work > gained_at + patience
             if hunts:
                 self._hunt(turn, _LAST_TRIALS if last else _TRIALS_PER_TURN * work // _FIRST_WORK)
-            if ends != (self.witness.limit, school.upper):
-                gained_at = school.work
+            if ends != (self.witness.limit, scheduler.upper):
+                gained_at = scheduler.work
             elif last:
                 return
 
@@ -95,13 +95,13 @@ class _Narrowing:
             for found in prover.supply(self.witness.limit) if task.supplied else ():
                 self._keep(found)
         if not prover.is_done(max(enough, self.witness.limit)):
-            school = prover.school(task.workers, task.seed)
+            scheduler = prover.scheduler(task.workers, task.seed)
             left = budget.seconds_left()
             seconds = max(left - _FINISHING_SECONDS * self.orders, left * (1 - _FINISHING_SHARE))
-            with stoppable(), suppress(WorkerLost), budget.limit(seconds), school:
-                self._turns(school, enough, hunts)
+            with stoppable(), suppress(WorkerLost), budget.limit(seconds), scheduler:
+                self._turns(scheduler, enough, hunts)
                 complete = True
-            prover.take(school, self.witness.limit)
+            prover.take(scheduler, self.witness.limit)
         complete |= prover.upper <= max(enough, self.witness.limit)
         self._keep(replace(prover.invariant(), complete=complete))
         self._keep(replace(prover.invariant(simplest=True), complete=complete))

@@ -12,7 +12,8 @@ from adversary.checker.any_size.steps import MAX_INSTANCES, Model, obligations
 from adversary.evidence.problem import Problem
 from adversary.proofs.any_size.examples import Breach, Obstacle
 from adversary.proofs.any_size.induction import Claim, Example, Induction, unknown_count
-from adversary.proofs.any_size.learning.schedule import LESSON_WORK, School
+from adversary.proofs.any_size.learning.schedule import Scheduler
+from adversary.proofs.any_size.learning.worker import ASSIGNMENT_WORK
 from adversary.proofs.any_size.lemmas import stored_lemmas
 from adversary.proofs.any_size.pruning import needed, simpler
 from adversary.proofs.any_size.refuting import Refuter
@@ -167,19 +168,21 @@ class Prover:
     def is_done(self, enough: Price) -> bool:
         return self.upper <= enough and all(text in self.proved for text in self._users)
 
-    def school(self, jobs: int, seed: int) -> School:
-        return School(self._problem.heuristic, self.model, jobs, seed, self.proved, self.upper)
+    def scheduler(self, jobs: int, seed: int) -> Scheduler:
+        return Scheduler(self._problem.heuristic, self.model, jobs, seed, self.proved, self.upper)
 
-    def take(self, school: School, lower: Price) -> None:
+    def take(self, scheduler: Scheduler, lower: Price) -> None:
         """What has been learned there."""
-        self._know(list(school.proved), lower)
+        self._know(list(scheduler.proved), lower)
 
-    def learn(self, school: School, lower: Price, work: int, for_users: bool) -> Iterator[Invariant]:
+    def learn(self, scheduler: Scheduler, lower: Price, work: int, for_users: bool) -> Iterator[Invariant]:
         """Each better invariant in so much work, as long as writing them out takes the smaller part of it."""
-        end, wanted = school.work + work, self._users if for_users else ()
-        while school.work < end and school.has_work(lower, wanted):
-            self._say(f"learning lemmas: {len(school.proved)} so far, which give {exact_text(school.upper)}")
-            school.learn(lower, wanted, max(LESSON_WORK, _LEARNING_PER_WRITING * self._writing_work))
-            if lower < school.upper < self.upper:
-                self.take(school, lower)
+        end, wanted = scheduler.work + work, self._users if for_users else ()
+        while scheduler.work < end and scheduler.has_work(lower, wanted):
+            self._say(
+                f"learning lemmas: {len(scheduler.proved)} so far, which give {exact_text(scheduler.upper)}"
+            )
+            scheduler.learn(lower, wanted, max(ASSIGNMENT_WORK, _LEARNING_PER_WRITING * self._writing_work))
+            if lower < scheduler.upper < self.upper:
+                self.take(scheduler, lower)
                 yield self.invariant()

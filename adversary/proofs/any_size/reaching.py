@@ -6,8 +6,8 @@ from adversary.checker.any_size.steps import Model
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.proofs.any_size.induction import Example, matrix_of
+from adversary.proofs.any_size.learning.compiled import COPIES, OWNER
 from adversary.proofs.any_size.learning.samples import Batch, Sampler, coordinates, renamings
-from adversary.proofs.any_size.learning.visiting import COPIES, OWNER
 from adversary.search.plans.polishing import polished
 from adversary.search.plans.script import Run, Script, gathered
 from solvers.kernels.board import decode
@@ -40,13 +40,13 @@ def _nearest(sampler: Sampler, goals: Floats, n: int) -> Ints | None:
 
 
 def _script(problem: Problem, sampler: Sampler, genome: Ints) -> Script:
-    n, stage = problem.n, sampler.stage
-    stage.runs.copies[:] = genome[n + COPIES]
-    count = play_runs(genome, genome, stage.spec, stage.runs)
-    actions, runs = stage.runs.actions[:count], []
-    for step, copies in zip(decode(actions), stage.runs.counts[:count][actions >= 0].tolist()):
+    n, memory = problem.n, sampler.memory
+    memory.runs.copies[:] = genome[n + COPIES]
+    count = play_runs(genome, genome, memory.spec, memory.runs)
+    actions, runs = memory.runs.actions[:count], []
+    for step, copies in zip(decode(actions), memory.runs.counts[:count][actions >= 0].tolist()):
         values = tuple(genome[:n, step.good].tolist())
-        owner = int(genome[n + OWNER, step.good]) if stage.by_agent else values.index(max(values))
+        owner = int(genome[n + OWNER, step.good]) if memory.by_agent else values.index(max(values))
         runs.append(Run(step.agent, copies, step.cycles, owner, tuple(copies * x for x in values), values))
     return gathered(problem, runs, exactly=True)
 

@@ -51,9 +51,9 @@ def begun(name, welfare, n, lower, supplied):
 def learned(name, welfare, n, price):
     """From nothing, with a seed and a limit on the work."""
     prover = begun(name, welfare, n, price, supplied=False)
-    with prover.school(1, 0) as school:
-        school.learn(price, (), 600_000)
-    prover.take(school, price)
+    with prover.scheduler(1, 0) as scheduler:
+        scheduler.learn(price, (), 600_000)
+    prover.take(scheduler, price)
     return prover.invariant(simplest=True)
 
 

@@ -228,7 +228,9 @@ def restored(data, path, *statements):
 
 def test_a_version_1_study_opens_whole_with_its_lemmas(tmp_path, data, monkeypatch):
     """Nothing is learned, so the proof rests on the stored lemmas."""
-    monkeypatch.setattr("adversary.proofs.any_size.learning.schedule.School.has_work", lambda *arguments: False)
+    monkeypatch.setattr(
+        "adversary.proofs.any_size.learning.schedule.Scheduler.has_work", lambda *arguments: False
+    )
     result = design(2, **restored(data, tmp_path / "old.db"))
     (entry,) = (x for x in result.entries if x.problem.heuristic.name == "best[gain + others/2]")
     assert result.rules_tried > 10 and entry.lower >= Fraction(38, 17)

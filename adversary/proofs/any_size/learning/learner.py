@@ -6,7 +6,7 @@ from adversary.checker.any_size.lemmas import MAX_LEMMA_LENGTH
 from adversary.proofs.any_size.induction import Claim, Example, Induction, matrix_of
 from adversary.proofs.any_size.learning.languages import Language
 from adversary.proofs.any_size.learning.samples import coordinates
-from adversary.proofs.any_size.learning.separating import Evidence, Separator
+from adversary.proofs.any_size.learning.separating import SamplePool, Separator
 from solvers.kernels.jit import Ints
 
 _TRIES = 4  # clauses, in search of one that is inductive at once
@@ -19,10 +19,10 @@ class Learner:
     """``candidates`` hold at every sample, and are not yet proved. ``proved`` is shared with other learners."""
 
     def __init__(
-        self, induction: Induction, language: Language, evidence: Evidence, proved: dict[str, None]
+        self, induction: Induction, language: Language, pool: SamplePool, proved: dict[str, None]
     ) -> None:
         self._induction, self._language, self._proved = induction, language, proved
-        self._separator = Separator(language, evidence)
+        self._separator = Separator(language, pool)
         self.candidates: dict[str, int] = {}  # with the last turn in which each was of use
         self._patience: dict[str, int] = {}
         self._turn = 0

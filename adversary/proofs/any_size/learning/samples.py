@@ -10,7 +10,7 @@ from adversary.checker.any_size.states import State, total
 from adversary.checker.any_size.steps import Model
 from adversary.checker.measures import groups
 from adversary.checker.proofs import Form
-from adversary.proofs.any_size.learning import visiting
+from adversary.proofs.any_size.learning import compiled
 from solvers.kernels.board import compiles, spec_of
 from solvers.kernels.jit import Ints
 from solvers.kernels.runs import new_runs
@@ -59,7 +59,7 @@ class Sampler:
         self._columns, self._size = 3 * n + 2, n * n + 3 * n
         actions, self._compiles = _ACTIONS_PER_COLUMN * self._columns, compiles(heuristic, n, self._columns)
         shapes = (n, self._columns), (n + 2, n), (2, n), (actions, self._size)
-        self.stage = visiting.Stage(
+        self.memory = compiled.SamplingMemory(
             spec_of(heuristic),
             new_runs(n, self._columns, actions),
             heuristic.opening_rounds(n),
@@ -67,16 +67,16 @@ class Sampler:
             np.array(offers[0] if offers else (0, 0)),
             *(np.zeros(shape, np.int64) for shape in shapes),
         )
-        self._rng, self._dice = np.random.default_rng(seed), np.array([seed])
+        self._rng, self._kernel_rng = np.random.default_rng(seed), np.array([seed])
 
     def batch(self, count: int, parents: Sequence[Ints] = (), share: float = 0.5) -> Batch:
         """From so many genomes, of which that ``share`` descends from the parents."""
         genomes = np.zeros(
-            (count * self._compiles, len(self.stage.losses) + visiting.ROWS, self._columns), np.int64
+            (count * self._compiles, len(self.memory.losses) + compiled.ROWS, self._columns), np.int64
         )
         if inherited := int(len(genomes) * share) * bool(len(parents)):
             genomes[:inherited] = np.array(parents)[self._rng.integers(len(parents), size=inherited)]
         room = len(genomes) * self._columns
         samples, origins = np.empty((self._size, room), np.int64), np.empty(room, np.int64)
-        found = visiting.breed(genomes, inherited, self.stage, samples, origins, self._dice)
+        found = compiled.breed(genomes, inherited, self.memory, samples, origins, self._kernel_rng)
         return Batch(samples[:, :found], origins[:found], genomes)

@@ -15,7 +15,7 @@ _MOST_WORK = 300_000_000  # on one state, after which it counts as reachable
 _WORK_PER_NODE = 5000  # of covering, that takes as long as a node of the oracle
 
 
-class Evidence:
+class SamplePool:
     """A batch of samples that all the languages of one worker share."""
 
     def __init__(self, sampler: Sampler, n: int, genomes: int = _GENOMES) -> None:
@@ -65,8 +65,8 @@ class Evidence:
 class Separator:
     """It covers only the few samples that have refuted a clause so far, and the states that it was told to accept."""
 
-    def __init__(self, language: Language, evidence: Evidence) -> None:
-        self._language, self._evidence, grammar = language, evidence, language.grammar
+    def __init__(self, language: Language, pool: SamplePool) -> None:
+        self._language, self._pool, grammar = language, pool, language.grammar
         self._states, self._count = np.full((64, language.words), -1), 1
         self._scratch = covering.new_scratch(grammar.width, language.words)
         self._within = np.searchsorted(language.costs, np.arange(grammar.cost + 1), "right")
@@ -84,7 +84,7 @@ class Separator:
 
     def accept(self, sample: Ints) -> range:
         """From now on it counts as reachable. The result is for ``retract``."""
-        return self._add(sample[self._evidence.renamings])
+        return self._add(sample[self._pool.renamings])
 
     def retract(self, accepted: list[range]) -> None:
         for rows in reversed(accepted):
@@ -103,7 +103,7 @@ class Separator:
                 cost += 1
                 continue
             clause = sorted(scratch.chosen[:found].tolist())
-            if (miss := self._evidence.miss(language.vectors[clause], language.strict[clause])) is None:
+            if (miss := self._pool.miss(language.vectors[clause], language.strict[clause])) is None:
                 return tuple(clause)
             self._add(miss[None])
             order = self._order(false)

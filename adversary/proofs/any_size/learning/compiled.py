@@ -24,7 +24,7 @@ UNBOUNDED = 1 << 38  # a cap that no round has lowered
 _SCALE = 200  # the factor between two scales
 
 
-class Stage(NamedTuple):
+class SamplingMemory(NamedTuple):
     """What an execution needs, and where it leaves its samples."""
 
     spec: Spec
@@ -39,92 +39,92 @@ class Stage(NamedTuple):
 
 
 @pasted
-def _set_losses(genome: Ints, stage: Stage, n: int) -> None:
+def _set_losses(genome: Ints, memory: SamplingMemory, n: int) -> None:
     for column in range(genome.shape[1]):
         owner = genome[n + OWNER, column]
-        for i in range(0 if stage.by_agent else n):
+        for i in range(0 if memory.by_agent else n):
             owner = i if genome[i, column] > genome[owner, column] else owner
         for i in range(n):
-            stage.losses[i, column] = genome[i, column] * (i != owner)
+            memory.losses[i, column] = genome[i, column] * (i != owner)
 
 
 @pasted
-def _set_bounds(genome: Ints, stage: Stage, n: int) -> None:
+def _set_bounds(genome: Ints, memory: SamplingMemory, n: int) -> None:
     """As the opening leaves them."""
     caps = 0
     for i in range(n):
-        cap = 0 if stage.opening else UNBOUNDED
+        cap = 0 if memory.opening else UNBOUNDED
         for column in range(genome.shape[1]):
-            cap = max(cap, genome[i, column] * (stage.runs.copies[column] > 0))
-        stage.bounds[0, i], caps = cap, caps + cap
+            cap = max(cap, genome[i, column] * (memory.runs.copies[column] > 0))
+        memory.bounds[0, i], caps = cap, caps + cap
     for i in range(n):
-        cap = stage.bounds[0, i]
-        stage.bounds[1, i] = max(stage.offer[0], 0) * cap + max(stage.offer[1], 0) * (caps - cap)
+        cap = memory.bounds[0, i]
+        memory.bounds[1, i] = max(memory.offer[0], 0) * cap + max(memory.offer[1], 0) * (caps - cap)
 
 
 @inner
-def _lower_bids(genome: Ints, stage: Stage, action: int) -> None:
+def _lower_bids(genome: Ints, memory: SamplingMemory, action: int) -> None:
     """Whoever could have had a good, and ties with the receiver on the earlier keys, bids no more than she does."""
-    board, keys = stage.runs.board, stage.spec.keys
-    n, receiver, envied = board.shape[1], action >> 6, find_envy(board, stage.runs.scratch)
+    board, keys = memory.runs.board, memory.spec.keys
+    n, receiver, envied = board.shape[1], action >> 6, find_envy(board, memory.runs.scratch)
     for i in range(n):
         for k in range(1, 1 if envied >> i & 1 else len(keys)):
             lead = agent_value(board, keys, k, receiver) - agent_value(board, keys, k, i)
             if keys[k, GAIN] or keys[k, OTHERS]:
                 most = lead + good_value(genome, n, keys, k, receiver, action & 63)
-                stage.bounds[1, i] = min(stage.bounds[1, i], most // math.gcd(keys[k, GAIN], keys[k, OTHERS]))
+                memory.bounds[1, i] = min(memory.bounds[1, i], most // math.gcd(keys[k, GAIN], keys[k, OTHERS]))
                 break
             if lead or keys[k, GOOD] or (i != receiver and (keys[k, SIZE] or keys[k, AGENT])):
                 break
 
 
 @pasted
-def _record(stage: Stage, sample: Ints, n: int) -> None:
+def _record(memory: SamplingMemory, sample: Ints, n: int) -> None:
     for i in range(n):
         loss = 0
         for j in range(n):
-            sample[i * n + j] = stage.runs.board[j, i]
-            loss += stage.lost[j, i] if stage.by_agent else stage.lost[i, j]
+            sample[i * n + j] = memory.runs.board[j, i]
+            loss += memory.lost[j, i] if memory.by_agent else memory.lost[i, j]
         sample[n * n + i] = loss
-        sample[n * n + n + i], sample[n * n + 2 * n + i] = stage.bounds[0, i], stage.bounds[1, i]
+        sample[n * n + n + i], sample[n * n + 2 * n + i] = memory.bounds[0, i], memory.bounds[1, i]
 
 
 @inner
-def _apply(genome: Ints, stage: Stage, action: int, copies: int) -> None:
-    apply(genome, stage.runs.board, action, copies, as_int(0), stage.spec)
-    apply(stage.losses, stage.lost, action, copies, as_int(0), stage.spec)
+def _apply(genome: Ints, memory: SamplingMemory, action: int, copies: int) -> None:
+    apply(genome, memory.runs.board, action, copies, as_int(0), memory.spec)
+    apply(memory.losses, memory.lost, action, copies, as_int(0), memory.spec)
 
 
 @inner
-def _visit(genome: Ints, stage: Stage) -> int:
+def _execute(genome: Ints, memory: SamplingMemory) -> int:
     """Execute, leave a sample for each run of copies from the end of the opening on, and return their number."""
-    runs, n = stage.runs, stage.runs.board.shape[1]
+    runs, n = memory.runs, memory.runs.board.shape[1]
     for column in range(genome.shape[1]):
         runs.copies[column] = genome[n + COPIES, column]
-    actions = play_runs(genome, genome, stage.spec, runs)
-    _set_losses(genome, stage, n)
+    actions = play_runs(genome, genome, memory.spec, runs)
+    _set_losses(genome, memory, n)
     for column in range(genome.shape[1]):
         runs.copies[column] = genome[n + COPIES, column]
     for j in range(n):
         for i in range(n):
-            runs.board[j, i] = stage.lost[j, i] = 0
-    _set_bounds(genome, stage, n)
+            runs.board[j, i] = memory.lost[j, i] = 0
+    _set_bounds(genome, memory, n)
     done, found = 0, 0
     for k in range(actions):
         action, copies = runs.actions[k], runs.counts[k]
-        if action >= 0 and done >= stage.opening:
-            _lower_bids(genome, stage, action)
+        if action >= 0 and done >= memory.opening:
+            _lower_bids(genome, memory, action)
             if copies > 1:
-                _apply(genome, stage, action, copies - 1)
-                _lower_bids(genome, stage, action)
-        _apply(genome, stage, action, as_int(1))
+                _apply(genome, memory, action, copies - 1)
+                _lower_bids(genome, memory, action)
+        _apply(genome, memory, action, as_int(1))
         if action >= 0:
             done += copies
             runs.copies[action & 63] -= copies
-            if done == stage.opening:
-                _set_bounds(genome, stage, n)
-        if done >= stage.opening and (k + 1 == actions or runs.actions[k + 1] >= 0):
-            _record(stage, stage.samples[found], n)
+            if done == memory.opening:
+                _set_bounds(genome, memory, n)
+        if done >= memory.opening and (k + 1 == actions or runs.actions[k + 1] >= 0):
+            _record(memory, memory.samples[found], n)
             found += 1
     return found
 
@@ -202,20 +202,22 @@ def _fresh(genome: Ints, n: int, rng: Ints) -> None:
 
 
 @kernel
-def breed(genomes: Ints, inherited: int, stage: Stage, samples: Ints, origins: Ints, rng: Ints) -> int:
+def breed(
+    genomes: Ints, inherited: int, memory: SamplingMemory, samples: Ints, origins: Ints, rng: Ints
+) -> int:
     """Change the first ``inherited`` genomes a little, and draw the others afresh.
 
     Fill the columns of ``samples`` from their executions, note which genome gave each, and return their number.
     """
-    n, count = stage.runs.board.shape[1], 0
+    n, count = memory.runs.board.shape[1], 0
     for number in range(len(genomes)):
         genome = genomes[number]
         if number >= inherited:
             _fresh(genome, n, rng)
         for _ in range(1 + draw(rng, as_int(4)) if number < inherited else draw(rng, 2 * genome.shape[1])):
             _mutate(genome, n, rng)
-        for k in range(min(_visit(genome, stage), len(origins) - count)):
+        for k in range(min(_execute(genome, memory), len(origins) - count)):
             for place in range(len(samples)):
-                samples[place, count] = stage.samples[k, place]
+                samples[place, count] = memory.samples[k, place]
             origins[count], count = number, count + 1
     return count
