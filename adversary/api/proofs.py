@@ -79,14 +79,14 @@ def prove(
         raise InputError(f"{out} cannot be both the proof and its record")
     first, workers = None if start is None else certificate_or_instance(start), core_count(jobs)
     with command(seconds_of(time)), executors.cluster(cluster) if cluster else nullcontext() as remote:
-        workforce = executors.given(executor, workers) if executor else remote
+        backend = executors.given(executor, workers) if executor else remote
         task = Task(
             problem,
             workers,
             paper_bounds(problem),
             say,
             users,
-            workforce,
+            backend,
             record,
             resume,
             supplied=bool(supplied),

@@ -13,7 +13,7 @@ from adversary.evidence.problem import MAX_PLAIN_GOODS, Problem
 from adversary.evidence.saving import holds_evidence, rescued
 from adversary.proofs.every_size import at_every_size
 from adversary.proofs.fixed_size.tree import Counterexample, index_order
-from adversary.proofs.jobs.dispatch import Standing, WorkersFailed, build_tree
+from adversary.proofs.jobs.dispatch import TreeProgress, WorkersFailed, build_tree
 from adversary.proofs.jobs.executors import local
 from adversary.proofs.jobs.journal import Journal
 from adversary.proofs.result import ProofResult, amended
@@ -91,17 +91,17 @@ def _in_reach(problem: Problem) -> bool:
 def _tree(task: Task, journal: Journal, witness: Certificate) -> tuple[Certificate, Tree]:
     """Prove the witness's price, which each counterexample raises. There is no tree if the budget ends."""
 
-    def report(standing: Standing) -> None:
-        left = "" if standing.seconds_left is None else f", about {_duration(standing.seconds_left)} left"
-        closed = f"{standing.share:.1%} of the tree closed{left}"
-        task.say(f"proving at most {exact_text(witness.limit)}: {closed}, {standing.nodes:,} nodes")
+    def report(progress: TreeProgress) -> None:
+        left = "" if progress.seconds_left is None else f", about {_duration(progress.seconds_left)} left"
+        closed = f"{progress.share:.1%} of the tree closed{left}"
+        task.say(f"proving at most {exact_text(witness.limit)}: {closed}, {progress.nodes:,} nodes")
 
     with stoppable():
         while isinstance(bound := witness.limit, Fraction):
             journal.keep_witness(witness)
             try:
                 return witness, build_tree(
-                    task.problem, bound, task.workforce or local(task.workers), report, journal
+                    task.problem, bound, task.backend or local(task.workers), report, journal
                 )
             except Counterexample as error:
                 witness = _from_counterexample(task.problem, error)

@@ -10,7 +10,7 @@ from adversary.evidence.files import PathLike
 from adversary.evidence.problem import Problem
 from adversary.evidence.verification import require_own
 from adversary.proofs.any_size.finding import Invariant
-from adversary.proofs.jobs.executors import Workforce
+from adversary.proofs.jobs.executors import Backend
 from adversary.proofs.jobs.journal import Journal
 from adversary.proofs.result import ProofResult
 from adversary.proofs.tree_storage import Tree
@@ -33,7 +33,7 @@ class Task:
     paper: PaperBounds
     say: Callable[[str], None] = lambda text: None
     lemmas: tuple[str, ...] = ()
-    workforce: Workforce | None = None  # by default, local processes
+    backend: Backend | None = None  # by default, local processes
     record: PathLike | None = None
     resume: bool = False
     seed: int = 0  # of its hunts and samples

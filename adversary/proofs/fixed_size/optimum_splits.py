@@ -18,13 +18,13 @@ from solvers.kernels.codes import SUM
 from solvers.kernels.jit import Ints, as_int, inner, kernel, lowest
 
 CLOSED, ABOVE, TOO_LARGE, TOO_WIDE = range(4)  # TOO_LARGE: for the text. TOO_WIDE: for 64 bits
-GOOD, PLACE, COUNT = range(3)  # columns of Desk.frames
-LENGTH, LEVEL = range(2)  # entries of Desk.out
+GOOD, PLACE, COUNT = range(3)  # columns of ClosingMemory.frames
+LENGTH, LEVEL = range(2)  # entries of ClosingMemory.out
 _TEXT_BYTES, _LONGEST_NODE = 1 << 22, 2000
 _END, _SPACE, _COLON, _MARK, _ZERO, _LEAF, _SPLIT = (ord(c) for c in f"; :{GOAL_MARK}0xb")
 
 
-class Desk(NamedTuple):
+class ClosingMemory(NamedTuple):
     text: NDArray[np.uint8]
     out: Ints
     frames: Ints  # per split: its good, its next case, and the number of constraints before it
@@ -36,10 +36,12 @@ class Desk(NamedTuple):
     q: int
 
 
-def new_desk(n: int, m: int, measure: int, p: int, q: int) -> Desk:
+def new_memory(n: int, m: int, measure: int, p: int, q: int) -> ClosingMemory:
     arrays = (np.zeros(shape, np.int64) for shape in (2, (m + 1, 3), (m + 2, n), m, (m, n)))
     out, frames, open_to, receivers, outbid = arrays
-    return Desk(np.empty(_TEXT_BYTES, np.uint8), out, frames, open_to, receivers, outbid, measure, p, q)
+    return ClosingMemory(
+        np.empty(_TEXT_BYTES, np.uint8), out, frames, open_to, receivers, outbid, measure, p, q
+    )
 
 
 @inner
@@ -54,13 +56,13 @@ def _write(text: NDArray[np.uint8], end: int, before: int, number: int) -> int:
 
 
 @inner
-def _write_leaf(tableau: Tableau, level: int, link: int, desk: Desk, end: int) -> int:
-    d, text, common = len(tableau.columns), desk.text, 0
+def _write_leaf(tableau: Tableau, level: int, link: int, memory: ClosingMemory, end: int) -> int:
+    d, text, common = len(tableau.columns), memory.text, 0
     basis, multipliers = tableau.states[level, d + 1], tableau.rates
     multipliers[d], basis[d] = -basis[d], tableau.entering[0]  # this state is not used again
     for j in range(d + 1):
         k = basis[j]
-        multipliers[j] *= 0 if k < 0 or k == link else -1 if tableau.packed[k, 0] == GOAL else -desk.q
+        multipliers[j] *= 0 if k < 0 or k == link else -1 if tableau.packed[k, 0] == GOAL else -memory.q
         common = common if common == 1 else math.gcd(common, multipliers[j])
     text[end], text[end + 1], end = _END, _LEAF, end + 2
     for j in range(d + 1):
@@ -86,25 +88,25 @@ def _add(packed: Ints, k: int, strictness: int, weight: int, more: int, other: i
 
 
 @inner
-def _find_outbids(packed: Ints, count: int, desk: Desk) -> None:
-    m, n = desk.outbid.shape
+def _find_outbids(packed: Ints, count: int, memory: ClosingMemory) -> None:
+    m, n = memory.outbid.shape
     for good in range(m):
         for i in range(n):
-            desk.outbid[good, i] = -1
+            memory.outbid[good, i] = -1
     for k in range(count):
         more, less = packed[k, 2], packed[k, 4]
         plain = packed[k, 1] == 1 and packed[k, 3] == -1 and (packed.shape[1] == 5 or not packed[k, 5])
         if plain and less and not less & (less - 1):
             agent, good = divmod(lowest(less), m)
-            if more == 1 << desk.receivers[good] * m + good:
-                desk.outbid[good, agent] = k
+            if more == 1 << memory.receivers[good] * m + good:
+                memory.outbid[good, agent] = k
 
 
 @inner
-def _contested(state: Ints, desk: Desk, depth: int, loss: int) -> int:
+def _contested(state: Ints, memory: ClosingMemory, depth: int, loss: int) -> int:
     """As ``Goals.good_to_place``, with -1 for none."""
-    m, n = desk.outbid.shape
-    d, good, most, held = n * m + 1, -1, 0, desk.open_to[depth + 1]  # a row that is not yet in use
+    m, n = memory.outbid.shape
+    d, good, most, held = n * m + 1, -1, 0, memory.open_to[depth + 1]  # a row that is not yet in use
     for i in range(n):
         held[i] = 0
     for g in range(m):
@@ -116,88 +118,88 @@ def _contested(state: Ints, desk: Desk, depth: int, loss: int) -> int:
         overcount = total - state[owner * m + g, d]
         if (
             overcount * (good + 2) > most * (g + 2)
-            and desk.open_to[depth, 0] >> g & desk.open_to[depth, 1] >> g & 1
+            and memory.open_to[depth, 0] >> g & memory.open_to[depth, 1] >> g & 1
         ):
             good, most = g, overcount
     top, bottom = held[0], 0
     for i in range(1, n):
-        top = top + held[i] if desk.measure == SUM else min(top, held[i])
+        top = top + held[i] if memory.measure == SUM else min(top, held[i])
     for cell in range(n * m):
         bottom += state[cell, d] * (loss >> cell & 1)
-    return -1 if top * desk.q > desk.p * bottom else good
+    return -1 if top * memory.q > memory.p * bottom else good
 
 
 @inner
-def _add_goals(packed: Ints, count: int, desk: Desk, depth: int) -> int:
-    m, n = desk.outbid.shape
+def _add_goals(packed: Ints, count: int, memory: ClosingMemory, depth: int) -> int:
+    m, n = memory.outbid.shape
     gain, one = 0, as_int(1)
     for i in range(n):
-        gain |= desk.open_to[depth, i] << i * m
-        if desk.measure != SUM or i == n - 1:
+        gain |= memory.open_to[depth, i] << i * m
+        if memory.measure != SUM or i == n - 1:
             count, gain = _add(packed, count, as_int(GOAL), one, gain, one, 1 << n * m), 0
     return count
 
 
 @inner
-def _add_owner(packed: Ints, count: int, desk: Desk, good: int, place: int) -> int:
+def _add_owner(packed: Ints, count: int, memory: ClosingMemory, good: int, place: int) -> int:
     """Under SUM, that the agent in this place is the first to value the good most."""
-    m, n = desk.outbid.shape
-    owner, one = (desk.receivers[good] + place) % n, as_int(1)
-    for k in range(n if desk.measure == SUM else 0):
+    m, n = memory.outbid.shape
+    owner, one = (memory.receivers[good] + place) % n, as_int(1)
+    for k in range(n if memory.measure == SUM else 0):
         if k != place:
-            other = (desk.receivers[good] + k) % n
+            other = (memory.receivers[good] + k) % n
             strictness = STRICT if k < place else WEAK
             count = _add(packed, count, strictness, one, 1 << owner * m + good, one, 1 << other * m + good)
     return count
 
 
 @kernel
-def close(tableau: Tableau, desk: Desk, count: int, level: int, loss: int, safe: int) -> int:
+def close(tableau: Tableau, memory: ClosingMemory, count: int, level: int, loss: int, safe: int) -> int:
     """Refute one loss, after the ``count`` constraints that were solved at ``level``. Each node follows a ";"."""
-    packed, text, frames = tableau.packed, desk.text, desk.frames
-    m, n = desk.outbid.shape
-    _find_outbids(packed, count, desk)
+    packed, text, frames = tableau.packed, memory.text, memory.frames
+    m, n = memory.outbid.shape
+    _find_outbids(packed, count, memory)
     for i in range(n):
-        desk.open_to[0, i] = (1 << m) - 1
+        memory.open_to[0, i] = (1 << m) - 1
     depth, end, first, good, place = as_int(0), as_int(0), count, as_int(0), as_int(0)
-    link, count = count, _add(packed, count, as_int(WEAK), desk.q, 1 << n * m, desk.p, loss)
+    link, count = count, _add(packed, count, as_int(WEAK), memory.q, 1 << n * m, memory.p, loss)
     while end + n * _LONGEST_NODE < len(text):
         # The case at this depth has its own facts. It gets its goals, and becomes a leaf or a split.
-        count = _add_goals(packed, count, desk, depth)
+        count = _add_goals(packed, count, memory, depth)
         status = solve(tableau, first, count, level + depth + 1, level + depth, safe)
         if status == INFEASIBLE:
-            end, depth = _write_leaf(tableau, level + depth + 1, link, desk, end), depth - 1
+            end, depth = _write_leaf(tableau, level + depth + 1, link, memory, end), depth - 1
         elif status != FEASIBLE:
             return TOO_WIDE
         else:
-            good = _contested(tableau.states[level + depth + 1], desk, depth, loss)
+            good = _contested(tableau.states[level + depth + 1], memory, depth, loss)
             if good < 0:
-                desk.out[LEVEL] = level + depth + 1
+                memory.out[LEVEL] = level + depth + 1
                 return ABOVE
             text[end], text[end + 1] = _END, _SPLIT
             end = _write(
-                text, _write(text, end + 2, as_int(_SPACE), good), as_int(_SPACE), desk.receivers[good]
+                text, _write(text, end + 2, as_int(_SPACE), good), as_int(_SPACE), memory.receivers[good]
             )
             frames[depth, GOOD], frames[depth, PLACE], frames[depth, COUNT] = good, 0, count
         # On to the next case. One whose owner is known not to pass the receiver needs no solving.
         while depth >= 0:
             good, place, first = frames[depth, GOOD], frames[depth, PLACE], frames[depth, COUNT]
-            owner = (desk.receivers[good] + place) % n
+            owner = (memory.receivers[good] + place) % n
             frames[depth, PLACE] += 1
             if place == n:
                 depth -= 1
-            elif place and desk.measure == SUM and desk.outbid[good, owner] >= 0:
+            elif place and memory.measure == SUM and memory.outbid[good, owner] >= 0:
                 text[end], text[end + 1], one = _END, _LEAF, as_int(1)
                 end = _write(text, _write(text, end + 2, as_int(_SPACE), first - 1), as_int(_COLON), one)
                 end = _write(
-                    text, _write(text, end, as_int(_SPACE), desk.outbid[good, owner]), as_int(_COLON), one
+                    text, _write(text, end, as_int(_SPACE), memory.outbid[good, owner]), as_int(_COLON), one
                 )
             else:
                 break
         if depth < 0:
-            desk.out[LENGTH] = end
+            memory.out[LENGTH] = end
             return CLOSED
-        count, depth = _add_owner(packed, first, desk, good, place), depth + 1
+        count, depth = _add_owner(packed, first, memory, good, place), depth + 1
         for i in range(n):
-            desk.open_to[depth, i] = desk.open_to[depth - 1, i] ^ (i != owner) << good
+            memory.open_to[depth, i] = memory.open_to[depth - 1, i] ^ (i != owner) << good
     return TOO_LARGE

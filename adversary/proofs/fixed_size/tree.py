@@ -92,8 +92,8 @@ class Prover:
         self.opens_with_matching = problem.heuristic.matches
         self.matching = self.opens_with_matching and self.m >= self.n
         compiles = isinstance(self.measure, Welfare) and self.simplex.small and not self.opens_with_matching
-        self._desk = (
-            optimum_splits.new_desk(self.n, self.m, self.measure.code, self.p, self.q) if compiles else None
+        self._memory = (
+            optimum_splits.new_memory(self.n, self.m, self.measure.code, self.p, self.q) if compiles else None
         )
 
     def root(self) -> Case:
@@ -325,16 +325,18 @@ class Prover:
         self, case: Case, goal: Goal, level: int, nodes: list[str]
     ) -> tuple[int, list[int] | None]:
         """A status of ``closing``, and what ``_close`` returns."""
-        if not (desk := self._desk):
+        if not (memory := self._memory):
             return optimum_splits.TOO_WIDE, None
         simplex, count = self.simplex, len(case.constraints)
         simplex.make_room(count + 1 + self.n * (self.m + 1), level + self.m + 1)
         receivers = [action.agent for action in case.actions if isinstance(action, Move)]
-        desk.receivers[:] = receivers + [0] * (self.m - len(receivers))
-        status = optimum_splits.close(simplex.tableau, desk, count, level, goal.rows[0].loss, simplex.safe)
+        memory.receivers[:] = receivers + [0] * (self.m - len(receivers))
+        status = optimum_splits.close(simplex.tableau, memory, count, level, goal.rows[0].loss, simplex.safe)
         if status == optimum_splits.CLOSED:
-            nodes.append(desk.text[1 : desk.out[optimum_splits.LENGTH]].tobytes().decode())
-        return status, simplex.point(desk.out[optimum_splits.LEVEL]) if status == optimum_splits.ABOVE else None
+            nodes.append(memory.text[1 : memory.out[optimum_splits.LENGTH]].tobytes().decode())
+        return status, simplex.point(
+            memory.out[optimum_splits.LEVEL]
+        ) if status == optimum_splits.ABOVE else None
 
     def _close(
         self,

@@ -26,31 +26,31 @@ _DASK_LOGGERS = "distributed", "distributed.client", "tornado.application"  # ea
 
 
 @dataclass(frozen=True)
-class Workforce:
-    """``width`` says how many jobs to keep in flight. After one of the ``failures``, it may be hired again."""
+class Backend:
+    """Where jobs run. ``capacity`` says how many to keep in flight. After one of the ``failures`` it starts anew."""
 
-    hire: Callable[[], AbstractContextManager[Executor]]
-    width: Callable[[], int]
+    start: Callable[[], AbstractContextManager[Executor]]
+    capacity: Callable[[], int]
     failures: type[Exception] = Exception
     attempts: int = 1
 
 
-def local(workers: int) -> Workforce:
+def local(workers: int) -> Backend:
     if workers == 1 or not may_have_children():
-        return Workforce(Inline, lambda: 1, BrokenExecutor)
-    return Workforce(lambda: pool(workers), lambda: _QUEUED * workers, BrokenExecutor, _LOCAL_ATTEMPTS)
+        return Backend(Inline, lambda: 1, BrokenExecutor)
+    return Backend(lambda: pool(workers), lambda: _QUEUED * workers, BrokenExecutor, _LOCAL_ATTEMPTS)
 
 
-def given(executor: Executor, workers: int) -> Workforce:
+def given(executor: Executor, workers: int) -> Backend:
     """It stays the caller's, and is not shut down."""
     if not callable(getattr(executor, "submit", None)):
         raise InputError(f"{quoted(executor)} is no executor of concurrent.futures")
     if hasattr(executor, "get_executor"):  # a Dask client, whose own futures are of another class
         return _on_dask(executor)
-    return Workforce(lambda: nullcontext(executor), lambda: _QUEUED * workers)
+    return Backend(lambda: nullcontext(executor), lambda: _QUEUED * workers)
 
 
-class _Census:
+class _ThreadCounter:
     """Counts a cluster's threads now and then, as workers come and go. It says when no work is being done."""
 
     def __init__(self, client: Any) -> None:
@@ -66,7 +66,7 @@ class _Census:
             return "is gone"
         return "" if self._threads else "has no workers yet"
 
-    def width(self) -> int:
+    def capacity(self) -> int:
         if clock() > self._counted + _RECOUNT_SECONDS:
             before, self._trouble, self._counted = self._trouble, self._count(), clock()
             if self._trouble not in ("", before):
@@ -75,9 +75,9 @@ class _Census:
         return _QUEUED * max(1, self._threads)
 
 
-def _on_dask(client: Any) -> Workforce:
-    (census := _Census(client)).width()
-    return Workforce(lambda: nullcontext(client.get_executor(pure=False)), census.width)
+def _on_dask(client: Any) -> Backend:
+    (counter := _ThreadCounter(client)).capacity()
+    return Backend(lambda: nullcontext(client.get_executor(pure=False)), counter.capacity)
 
 
 @contextlib.contextmanager
@@ -125,7 +125,7 @@ def _connected(address: str, loop: Any) -> Any:
 
 
 @contextlib.contextmanager
-def cluster(address: str) -> Iterator[Workforce]:
+def cluster(address: str) -> Iterator[Backend]:
     try:
         import_module("distributed")  # it sets the levels of its logs
     except ImportError:

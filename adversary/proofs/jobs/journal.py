@@ -19,7 +19,7 @@ from typing import Any
 from adversary.evidence.certificate import Certificate, read_certificate
 from adversary.evidence.files import PathLike, cannot_be_sqlite, require_writable
 from adversary.evidence.problem import Problem
-from adversary.proofs.jobs.parts import Opening, Part, case_at, under
+from adversary.proofs.jobs.parts import OpenCase, Part, case_at, rescaled
 from instances.errors import InputError, InputWarning, quoted
 from solvers.runtime import budget
 
@@ -109,7 +109,7 @@ class Journal:
                     return True
                 database.executescript(_SCHEMA)
                 self._note("problem", self.problem.to_json())
-                self._add(0, Opening("", 1.0, case_at(self.problem, "")))
+                self._add(0, OpenCase("", 1.0, case_at(self.problem, "")))
                 return False
         except BaseException:
             database.close()
@@ -172,12 +172,12 @@ class Journal:
         with self._explained():
             self._note("witness", found.to_json())
 
-    def _add(self, parent: int, opening: Opening) -> int:
-        values = parent, opening.route, opening.weight, _checksum(opening.route)
+    def _add(self, parent: int, open_case: OpenCase) -> int:
+        values = parent, open_case.route, open_case.weight, _checksum(open_case.route)
         query = "INSERT INTO parts (parent, route, weight, checksum) VALUES (?, ?, ?, ?)"
         return self._database.execute(query, values).lastrowid or 0
 
-    def file(self, key: int, start: Opening, part: Part) -> list[tuple[int, Opening]]:
+    def keep_part(self, key: int, start: OpenCase, part: Part) -> list[tuple[int, OpenCase]]:
         """Keep a finished part. Return its open cases with their keys."""
         if not part.nodes:
             return [(key, start)]
@@ -187,7 +187,7 @@ class Journal:
                 "UPDATE parts SET bound = ?, children = ?, text = ?, nodes = ?, checksum = ? WHERE id = ?",
                 (*done, part.nodes, _checksum(start.route, *done), key),
             )
-            return [(self._add(key, opening), opening) for opening in part.opened]
+            return [(self._add(key, open_case), open_case) for open_case in part.opened]
 
     @property
     def planned(self) -> bool:
@@ -199,7 +199,7 @@ class Journal:
             self._database.execute("UPDATE parts SET weight = ? WHERE text IS NULL", (weight,))
             self._note("planned", True)
 
-    def survey(self, bound: Fraction) -> tuple[list[tuple[int, Opening]], int]:
+    def progress(self, bound: Fraction) -> tuple[list[tuple[int, OpenCase]], int]:
         """The open cases, and the number of nodes so far. Every part is held against its checksum."""
         opened, nodes, expected, seen = [], 0, 1, 0
         query = "SELECT id, route, weight, bound, nodes, text, children, checksum FROM parts"
@@ -212,7 +212,7 @@ class Journal:
                 opened += (
                     []
                     if done
-                    else [(key, Opening(route, min(1.0, max(0.0, weight)), case_at(self.problem, route)))]
+                    else [(key, OpenCase(route, min(1.0, max(0.0, weight)), case_at(self.problem, route)))]
                 )
                 nodes, expected, seen = nodes + (count or 0), expected + (children or 0), seen + 1
         if seen != expected:
@@ -229,6 +229,6 @@ class Journal:
                 old, text = self._database.execute(
                     "SELECT bound, text FROM parts WHERE id = ?", (key,)
                 ).fetchone()
-                yield under(bound, Fraction(old), text)
+                yield rescaled(bound, Fraction(old), text)
                 later = self._database.execute("SELECT id FROM parts WHERE parent = ? ORDER BY id DESC", (key,))
                 stack += [child for (child,) in later if child > key]

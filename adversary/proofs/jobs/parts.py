@@ -18,7 +18,7 @@ _LEAF = re.compile(r"x[^;\n]*")
 _local = threading.local()
 
 
-class Opening(NamedTuple):
+class OpenCase(NamedTuple):
     """An open case. Its ``route`` from the root names each node with the case taken, as in ``s#0;e 1 0#1;``."""
 
     route: str
@@ -32,7 +32,7 @@ class Part(NamedTuple):
     bound: Fraction
     text: bytes
     nodes: int
-    opened: list[Opening]
+    opened: list[OpenCase]
     counterexample: tuple[Any, ...] | None = None
 
 
@@ -55,7 +55,7 @@ def case_at(problem: Problem, route: str) -> Case:
     return case
 
 
-def work(problem: Problem, bound: Fraction, start: Opening, seconds: float, at_most: float) -> Part:
+def work(problem: Problem, bound: Fraction, start: OpenCase, seconds: float, at_most: float) -> Part:
     """Go on for about ``seconds``, but at least one step. ``at_most`` stands for the budget on another machine."""
     prover, lines, size, found = _prover(problem, bound), list[str](), 0, None
     pause, allowance = clock() + seconds, budget.Budget(at_most, budget.current())
@@ -75,11 +75,11 @@ def work(problem: Problem, bound: Fraction, start: Opening, seconds: float, at_m
         ]
         lines.append(text + "\n")
         size += len(text)
-    text, opened = "".join(lines), [Opening(*entry[:3]) for entry in reversed(stack)]
+    text, opened = "".join(lines), [OpenCase(*entry[:3]) for entry in reversed(stack)]
     return Part(bound, zlib.compress(text.encode(), 1), len(lines) + text.count(";"), opened, found)
 
 
-def under(bound: Fraction, old: Fraction, deflated: bytes) -> bytes:
+def rescaled(bound: Fraction, old: Fraction, deflated: bytes) -> bytes:
     """The text of a part that was closed under an old bound, as it holds under one that is at least as high.
 
     A goal says q * gain > p * loss. Its q-fold for the new bound implies its q'-fold for the old one.

@@ -118,9 +118,9 @@ def test_parts_closed_under_a_lower_bound_are_kept(name, measure, low):
     )
     with closing(Journal(problem)) as record:
         with pytest.raises(Counterexample):
-            dispatch.build_tree(problem, Fraction(low), local(1), lambda standing: None, record)
-        assert record.survey(Fraction(low))[1] > 10
-        tree = dispatch.build_tree(problem, witness.limit, local(1), lambda standing: None, record)
+            dispatch.build_tree(problem, Fraction(low), local(1), lambda progress: None, record)
+        assert record.progress(Fraction(low))[1] > 10
+        tree = dispatch.build_tree(problem, witness.limit, local(1), lambda progress: None, record)
     assert verify(ProofResult(problem, witness, witness.limit, "proof", 0, tree))
 
 
