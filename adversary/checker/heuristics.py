@@ -14,7 +14,7 @@ MAX_KEYS = 8
 # The terms of a key, for agent i and good g. Utilities are numbers in a certificate, and forms in a proof.
 
 
-class View(Protocol):
+class TermView(Protocol):
     @property
     def n(self) -> int: ...
     def gain(self, agent: int, good: int) -> Any: ...
@@ -23,7 +23,7 @@ class View(Protocol):
     def number(self, good: int) -> int: ...
 
 
-TERMS: dict[str, Callable[[View, int, int], Any]] = {
+TERMS: dict[str, Callable[[TermView, int, int], Any]] = {
     "gain": lambda view, i, g: view.gain(i, g),
     "own": lambda view, i, g: view.own(i),
     "others": lambda view, i, g: sum(view.gain(k, g) for k in range(view.n) if k != i),
@@ -36,7 +36,7 @@ Key = tuple[tuple[str, int], ...]  # terms with whole weights
 Keys = tuple[Key, ...]
 
 
-def score(keys: Keys, view: View, agent: int, good: int) -> list[Any]:
+def score(keys: Keys, view: TermView, agent: int, good: int) -> list[Any]:
     """A round may choose the pairs whose score is lexicographically greatest."""
     return [sum(weight * TERMS[term](view, agent, good) for term, weight in key) for key in keys]
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 from adversary.evidence.certificate import Certificate
-from adversary.proofs.any_size.finding import Invariant, Prover
+from adversary.proofs.any_size.finding import Invariant, InvariantProver
 from adversary.proofs.any_size.learning.schedule import Scheduler
 from adversary.proofs.any_size.reaching import approached
 from adversary.proofs.result import ProofResult, amended
@@ -33,7 +33,7 @@ class _Narrowing:
     def __init__(self, task: Task, witness: Certificate) -> None:
         self.task, self.witness, self.orders = task, witness, math.factorial(task.problem.n)
         self.result: ProofResult | None = None
-        self.prover = Prover(task.problem, witness.limit, task.lemmas, task.say)
+        self.prover = InvariantProver(task.problem, witness.limit, task.lemmas, task.say)
 
     def _keep(self, found: Invariant) -> None:
         lower, old = self.witness.limit, self.result

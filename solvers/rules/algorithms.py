@@ -40,7 +40,7 @@ class Algorithm:
     algorithm = rule = property(lambda self: self)
 
 
-class Row(list[Any]):
+class UtilityRow(list[Any]):
     """One agent's utilities for the single goods. ``value`` gives that for a bundle, also where they do not add up."""
 
     def __init__(self, entries: Iterable[Any], instance: Any, agent: int) -> None:
@@ -66,7 +66,7 @@ class AlgorithmCaller(Caller):
 
     def _answer(self, seen: Any) -> Any:
         """Bundles become lists. Iterators are cut off where they have said too much to be legal."""
-        returned = self._function([Row(row, seen, agent) for agent, row in enumerate(seen.utilities)])
+        returned = self._function([UtilityRow(row, seen, agent) for agent, row in enumerate(seen.utilities)])
         n, m = self._instance.n, self._instance.m
         if isinstance(returned, Mapping) and set(returned) <= set(range(n)):
             returned = [returned.get(agent, ()) for agent in range(n)]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 
-class View(Protocol):
+class TermView(Protocol):
     """What a term may look at. A utility is a number in a run, and a bit mask of unknowns in a linear form."""
 
     def gain(self, agent: int, good: int) -> int: ...
@@ -14,26 +14,26 @@ class View(Protocol):
     def number(self, good: int) -> int: ...
 
 
-class Term(NamedTuple):
+class KeyTerm(NamedTuple):
     """Its ``value`` for an agent and a good is a count, or a sum of distinct utilities.
 
     With additive utilities it may depend on the good or on her bundle, but not on both. So an agent's order of the
     goods never changes.
     """
 
-    value: Callable[[View, int, int], int]
+    value: Callable[[TermView, int, int], int]
     counts: bool = False  # it is no utility, and stands alone in its key
     sees_bundle: bool = False
     adds_up: bool = False  # several utilities, so that the order of the single ones does not settle it
 
 
 TERMS = {
-    "gain": Term(lambda view, i, g: view.gain(i, g)),
-    "own": Term(lambda view, i, g: view.own(i), sees_bundle=True, adds_up=True),
-    "others": Term(lambda view, i, g: view.all_gains(g) - view.gain(i, g), adds_up=True),
-    "size": Term(lambda view, i, g: view.size(i), counts=True, sees_bundle=True),
-    "agent": Term(lambda view, i, g: i, counts=True),
-    "good": Term(lambda view, i, g: view.number(g), counts=True),
+    "gain": KeyTerm(lambda view, i, g: view.gain(i, g)),
+    "own": KeyTerm(lambda view, i, g: view.own(i), sees_bundle=True, adds_up=True),
+    "others": KeyTerm(lambda view, i, g: view.all_gains(g) - view.gain(i, g), adds_up=True),
+    "size": KeyTerm(lambda view, i, g: view.size(i), counts=True, sees_bundle=True),
+    "agent": KeyTerm(lambda view, i, g: i, counts=True),
+    "good": KeyTerm(lambda view, i, g: view.number(g), counts=True),
 }
 UTILITY_TERMS = tuple(name for name, term in TERMS.items() if not term.counts)
 COUNTING_TERMS = tuple(name for name, term in TERMS.items() if term.counts)

@@ -9,7 +9,7 @@ from adversary.checker.any_size.states import (
     Fact,
     Forms,
     Good,
-    State,
+    SymbolicState,
     at_least,
     each,
     either,
@@ -23,7 +23,7 @@ from adversary.checker.proofs import Form
 SAME, DEAREST, FAVOURITE = range(3)
 
 
-def leads(keys: Keys, state: State, value: Forms, rival: int, which: int) -> Iterator[Form]:
+def leads(keys: Keys, state: SymbolicState, value: Forms, rival: int, which: int) -> Iterator[Form]:
     """Key by key, at least the lead of agent 0 with the good over a rival with one of hers.
 
     It ends at the first key that the state does not decide, and after one that it only bounds.
@@ -56,7 +56,7 @@ def not_behind(margins: Iterable[Form], excuses: Sequence[Fact] = ()) -> Iterato
         excuses = [*excuses, at_least(margin, ZERO, strict=True)]
 
 
-def chosen(keys: Keys, state: State, value: Forms, goods: Sequence[int]) -> Iterator[Clause]:
+def chosen(keys: Keys, state: SymbolicState, value: Forms, goods: Sequence[int]) -> Iterator[Clause]:
     """A rival is envied, or the receiver leads on the first key where they differ."""
     agents = range(len(state.cap))
     for rival, which in product(agents, goods):
@@ -64,13 +64,13 @@ def chosen(keys: Keys, state: State, value: Forms, goods: Sequence[int]) -> Iter
         yield from not_behind(leads(keys, state, value, rival, which), envied)
 
 
-def within_caps(state: State) -> list[Clause]:
+def within_caps(state: SymbolicState) -> list[Clause]:
     """A favourite is a remaining good."""
     pairs = (zip(seen_by(i, state.cap), good) for i, good in enumerate(state.favourite))
     return each(at_least(most, value) for pair in pairs for most, value in pair)
 
 
-def bidding(keys: Keys, state: State, value: Forms, next_favourite: Sequence[Good]) -> Iterator[Clause]:
+def bidding(keys: Keys, state: SymbolicState, value: Forms, next_favourite: Sequence[Good]) -> Iterator[Clause]:
     """Neither the good nor an agent's next favourite has greater offers of hers than her favourite."""
     for i, good in enumerate(state.favourite):
         for other in (seen_by(i, value), next_favourite[i]):

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import permutations, product
 from typing import Any, NamedTuple
 
-from adversary.checker.any_size.states import Clause, Option, State, at_least, either, equal, total
+from adversary.checker.any_size.states import Clause, Option, SymbolicState, at_least, either, equal, total
 from adversary.checker.proofs import Form
 from adversary.checker.reading import Unreadable, denominator, heartbeat, require
 
@@ -30,35 +30,37 @@ WHOLE = "([1-9][0-9]{0,5})"
 TERM = re.compile(rf"([-+]?) *(?:{WHOLE} *\* *)?([a-z]+)((?:\[[{LETTERS}*?]\]){{1,2}})(?: */ *{WHOLE})? *")
 
 
-class Term(NamedTuple):
+class LemmaTerm(NamedTuple):
     coefficient: Fraction
     name: str
     agents: str
 
 
-class Comparison(NamedTuple):
-    left: tuple[Term, ...]
+class LemmaComparison(NamedTuple):
+    left: tuple[LemmaTerm, ...]
     relation: str
-    right: tuple[Term, ...]
+    right: tuple[LemmaTerm, ...]
 
 
-Lemma = tuple[tuple[Comparison, ...], ...]  # options joined by "or", of comparisons joined by "and"
+Lemma = tuple[tuple[LemmaComparison, ...], ...]  # options joined by "or", of comparisons joined by "and"
 
 
-def parse_sum(source: str) -> tuple[Term, ...]:
+def parse_sum(source: str) -> tuple[LemmaTerm, ...]:
     terms = []
     for part in re.split(r"(?<=.)(?=[-+])", source) if source != "0" else ():
         match = TERM.fullmatch(part)
         if not match or (match[3], len(agents := match[4][1::3])) not in QUANTITIES:
             raise Unreadable(f"{part.strip()!r:.40} is no term such as own[i] or 2*worth[i][j]")
-        terms.append(Term(Fraction(int(match[1] + (match[2] or "1")), int(match[5] or 1)), match[3], agents))
+        terms.append(
+            LemmaTerm(Fraction(int(match[1] + (match[2] or "1")), int(match[5] or 1)), match[3], agents)
+        )
     return tuple(terms)
 
 
-def parse_comparison(source: str) -> Comparison:
+def parse_comparison(source: str) -> LemmaComparison:
     parts = [part.strip() for part in re.split("(<=|>=|<|>|=)", source)]
     require(len(parts) == 3, f"{source.strip()!r:.40} needs one of <=, <, =, >, >=", Unreadable)
-    return Comparison(parse_sum(parts[0]), parts[1], parse_sum(parts[2]))
+    return LemmaComparison(parse_sum(parts[0]), parts[1], parse_sum(parts[2]))
 
 
 def parse_lemma(source: Any) -> Lemma:
@@ -67,7 +69,7 @@ def parse_lemma(source: Any) -> Lemma:
     return tuple(tuple(map(parse_comparison, option.split(" and "))) for option in source.split(" or "))
 
 
-def symbols(comparisons: Iterable[Comparison]) -> set[str]:
+def symbols(comparisons: Iterable[LemmaComparison]) -> set[str]:
     return {symbol for left, _, right in comparisons for term in left + right for symbol in term.agents}
 
 
@@ -75,11 +77,11 @@ def names(lemma: Lemma) -> set[str]:
     return {term.name for option in lemma for left, _, right in option for term in left + right}
 
 
-def facts_of(comparison: Comparison, state: State, meaning: dict[str, Sequence[int]]) -> Option:
+def facts_of(comparison: LemmaComparison, state: SymbolicState, meaning: dict[str, Sequence[int]]) -> Option:
     left, relation, right = comparison
     unit = denominator((term.coefficient for term in left + right), "a lemma")
 
-    def value(terms: Iterable[Term]) -> Form:
+    def value(terms: Iterable[LemmaTerm]) -> Form:
         return total(
             int(coefficient * unit) * QUANTITIES[name, len(agents)](state, *chosen)
             for coefficient, name, agents in terms
@@ -90,7 +92,7 @@ def facts_of(comparison: Comparison, state: State, meaning: dict[str, Sequence[i
     return equal(more, less) if relation == "=" else (at_least(more, less, strict="=" not in relation),)
 
 
-def instances(lemma: Lemma, state: State) -> Iterator[Clause]:
+def instances(lemma: Lemma, state: SymbolicState) -> Iterator[Clause]:
     everyone = range(len(state.cap))
     letters = [letter for letter in LETTERS if any(letter in symbols(option) for option in lemma)]
     for chosen in permutations(everyone, len(letters)):

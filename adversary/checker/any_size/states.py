@@ -77,7 +77,7 @@ def offers_of(keys: Keys) -> tuple[Offer, ...]:
     return tuple(found[:2])
 
 
-class State(NamedTuple):
+class SymbolicState(NamedTuple):
     """Between rounds. A benchmark, optimal for the whole instance, is fixed throughout.
 
     After the round that hands out the last good, ``cap`` and ``favourite`` keep their values.
@@ -121,6 +121,8 @@ def any_favourites(n: int, after_a_round: bool = False) -> list[Good]:
     return list(map(Good, unknowns(n, row), unknowns(n, row + 1)))
 
 
-def any_state(n: int, offers: tuple[Offer, ...] = ()) -> State:
+def any_state(n: int, offers: tuple[Offer, ...] = ()) -> SymbolicState:
     rows = [unknowns(n, row) for row in range(2 * n + 1)]
-    return State(rows[:n], rows[n:-1], rows[-1], offers, () if offers in ((), BY_GAIN) else any_favourites(n))
+    return SymbolicState(
+        rows[:n], rows[n:-1], rows[-1], offers, () if offers in ((), BY_GAIN) else any_favourites(n)
+    )

@@ -15,7 +15,7 @@ from adversary.checker.any_size.states import (
     Clause,
     Forms,
     Option,
-    State,
+    SymbolicState,
     any_favourites,
     any_round,
     any_state,
@@ -43,20 +43,20 @@ class Model(NamedTuple):
     version: int = 3
 
     @property
-    def state(self) -> State:
+    def state(self) -> SymbolicState:
         return any_state(self.n, offers_of(self.heuristic.keys) if self.version > 2 else ())
 
 
-class Step(NamedTuple):
+class SymbolicStep(NamedTuple):
     """What is known of a way to reach the state ``after``. It ``continues`` from the model's state, or starts."""
 
     name: str
     continues: bool
     known: list[Clause]
-    after: State
+    after: SymbolicState
     ring: int = 1  # agents 0 to ring - 1 rotate
 
-    def adding(self, known: list[Clause]) -> "Step":
+    def adding(self, known: list[Clause]) -> "SymbolicStep":
         return self._replace(known=self.known + known)
 
 
@@ -73,7 +73,7 @@ def one_good(welfare: str, value: Forms, loss: Forms) -> Clause:
     )
 
 
-def hand_out(name: str, keys: Keys, welfare: str, state: State, continues: bool) -> Step:
+def hand_out(name: str, keys: Keys, welfare: str, state: SymbolicState, continues: bool) -> SymbolicStep:
     """Agent 0, whom nobody envies, receives a good."""
     agents = range(len(state.cap))
     value, loss, cap = any_round(len(agents))
@@ -87,10 +87,10 @@ def hand_out(name: str, keys: Keys, welfare: str, state: State, continues: bool)
     if state.favourite:
         after = after._replace(favourite=any_favourites(len(agents), after_a_round=True))
         known += [*bidding(keys, state, value, after.favourite), *within_caps(after)]
-    return Step(name, continues, known, after)
+    return SymbolicStep(name, continues, known, after)
 
 
-def no_better_matching(state: State, heavy: bool) -> Iterator[Clause]:
+def no_better_matching(state: SymbolicState, heavy: bool) -> Iterator[Clause]:
     """Along a chain, each takes the next one's good, and the last takes the first's or her dearest remaining one.
 
     Rotations keep a matching max-min, and a heaviest one has no cycle to rotate.
@@ -112,14 +112,14 @@ def no_better_matching(state: State, heavy: bool) -> Iterator[Clause]:
                 yield (at_least(total(own), total(rival)),), *(lowest(x, strict=True) for x in taken.values())
 
 
-def opening(model: Model) -> Step:
+def opening(model: Model) -> SymbolicStep:
     """Up to the last good of the opening, or the first round. With fewer goods than agents, worthless ones fill it."""
     heuristic, welfare, n, version = model
     state, agents = model.state, range(n)
     empty = state._replace(worth=[[ZERO] * n] * n, lost=[[ZERO] * n] * n)
     turn, keys = heuristic.round(0, n)
     if heuristic.opening == "none" and version == 2:
-        return Step("the start", False, [], empty)
+        return SymbolicStep("the start", False, [], empty)
     if turn == "unenvied":
         return hand_out(
             "the first round" if heuristic.opening == "none" else "the opening", keys, welfare, empty, False
@@ -131,10 +131,10 @@ def opening(model: Model) -> Step:
     else:
         require(turn == "matched", "proofs do not cover this opening", Unreadable)
         known += no_better_matching(state, heuristic.opening == "heavy-matching")
-    return Step("the opening", False, known + within_caps(state), state)
+    return SymbolicStep("the opening", False, known + within_caps(state), state)
 
 
-def rotated(step: Step, ring: int) -> Step:
+def rotated(step: SymbolicStep, ring: int) -> SymbolicStep:
     """All new envy is of the receiver. So the rotations of a round amount to one cycle through her, or none."""
     before, cycle = step.after, list(range(ring))
     edges = zip(cycle, cycle[1:] + cycle) if ring > 1 else ()
@@ -144,19 +144,19 @@ def rotated(step: Step, ring: int) -> Step:
     return step._replace(name=name, after=before._replace(worth=worth, lost=lost), ring=ring)
 
 
-def steps(model: Model) -> list[Step]:
+def steps(model: Model) -> list[SymbolicStep]:
     later = hand_out("a round", model.heuristic.keys, model.welfare, model.state, True)
     found = [opening(model), *(rotated(later, ring) for ring in range(1, model.n + 1))]
     return [step.adding(step.after.settled()) for step in found]
 
 
-def endings(model: Model) -> list[Step]:
+def endings(model: Model) -> list[SymbolicStep]:
     """The final states. Every row then has the same sum."""
     state, heuristic = model.state, model.heuristic
     within = each(at_least(*pair) for rows in zip(state.worth, state.lost) for pair in zip(*rows))
     own = [row[i] for i, row in enumerate(state.worth)]
     poorest_first = each(at_least(later, earlier) for earlier, later in pairwise(own) if model.version > 2)
-    found = [Step("the end", True, state.settled() + within + poorest_first, state)]
+    found = [SymbolicStep("the end", True, state.settled() + within + poorest_first, state)]
     if heuristic.original:  # no rotation follows the last good
         found = [opening(model), hand_out("the end", heuristic.keys, model.welfare, state, True)]
     return [
@@ -165,14 +165,14 @@ def endings(model: Model) -> list[Step]:
     ]
 
 
-def welfares(welfare: str, state: State) -> tuple[Forms, Forms]:
+def welfares(welfare: str, state: SymbolicState) -> tuple[Forms, Forms]:
     """The sums of the groups in the benchmark, and in the allocation. Each welfare is the least of them."""
     kept = [total(worth) + -1 * total(lost) for worth, lost in zip(state.worth, state.lost)]
     own = [row[i] for i, row in enumerate(state.worth)]
     return group_sums(welfare, kept), group_sums(welfare, own)
 
 
-def worse(welfare: str, state: State, upper: Fraction) -> Clause:
+def worse(welfare: str, state: SymbolicState, upper: Fraction) -> Clause:
     best, held = welfares(welfare, state)
     p, q = upper.as_integer_ratio()
     return tuple(tuple(at_least(q * top, p * bottom, strict=True) for top in best) for bottom in held)

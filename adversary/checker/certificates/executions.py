@@ -55,7 +55,7 @@ class Game:
         self.in_family = False
         self.may_bisect = True  # see `require_between`
         self.wishes: dict[tuple[Keys, int], list[int]] = {}
-        self.start = State(self, (Bundle(0, 0, (0,) * self.n),) * self.n, (1 << self.m) - 1, ())
+        self.start = GameState(self, (Bundle(0, 0, (0,) * self.n),) * self.n, (1 << self.m) - 1, ())
         matching = heuristic.opening in MATCHINGS and self.goods >= self.n
         self.matches = self.max_min_options() if matching else []
 
@@ -90,7 +90,7 @@ class Game:
         return at_least(levels[too_high - 1])
 
 
-class State:
+class GameState:
     """The bundles and the goods left. ``first`` lists the first n moves, as (agent, good)."""
 
     def __init__(self, game: Game, bundles: tuple[Bundle, ...], left: int, first: Moves) -> None:
@@ -117,7 +117,7 @@ class State:
     def welfare(self, welfare: str) -> Fraction:
         return self.game.welfare(welfare, (bundle.worth[i] for i, bundle in enumerate(self.bundles)))
 
-    def give(self, agent: int, good: int, count: int = 1, last: bool = True) -> "State":
+    def give(self, agent: int, good: int, count: int = 1, last: bool = True) -> "GameState":
         """Hand out copies of a good, which are its ``last`` ones or not."""
         game, old = self.game, self.bundles[agent]
         goods = old.goods | 1 << good
@@ -127,10 +127,10 @@ class State:
             worth = tuple(x + count * row[good] for row, x in zip(game.rows, old.worth))
         bundles = (*self.bundles[:agent], Bundle(goods, old.size + count, worth), *self.bundles[agent + 1 :])
         first = self.first + ((agent, good),) * min(count, self.n - len(self.first))
-        return State(game, bundles, self.left ^ last << good, first)
+        return GameState(game, bundles, self.left ^ last << good, first)
 
-    def rotated(self, cycle: Sequence[int]) -> "State":
-        return State(self.game, rotate(self.bundles, cycle), self.left, self.first)
+    def rotated(self, cycle: Sequence[int]) -> "GameState":
+        return GameState(self.game, rotate(self.bundles, cycle), self.left, self.first)
 
     def envy(self) -> Graph:
         filled = [(j, bundle.worth) for j, bundle in enumerate(self.bundles) if bundle.size]

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import chain, product
 from typing import Any
 
-from adversary.checker.certificates.executions import Game, State
+from adversary.checker.certificates.executions import Game, GameState
 from adversary.checker.certificates.prices import complaints_of, highest, price_of
 from adversary.checker.certificates.traces import allocation, replay, require_class
 from adversary.checker.heuristics import heaviest
@@ -35,7 +35,7 @@ MAX_POWER = 12
 # "family": the same holds on base + epsilon * slope for all small epsilon, and the price tends to "limit".
 
 
-def family_of(document: Any, game: Game) -> tuple[Price, State]:
+def family_of(document: Any, game: Game) -> tuple[Price, GameState]:
     """The limit, and the end of the execution on a member that stands for all small epsilon."""
     family, heuristic = document["family"], game.heuristic
     base, slope = matrix(family, "base"), matrix(family, "slope")

@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import accumulate
 from typing import Any
 
-from adversary.checker.certificates.executions import Game, State
+from adversary.checker.certificates.executions import Game, GameState
 from adversary.checker.classes import CLASSES, class_of
 from adversary.checker.graphs import rotate, shortest_cycle, unenvied
 from adversary.checker.reading import Invalid, Undecided, field, heartbeat, indices, positive, require
@@ -12,7 +12,7 @@ from adversary.checker.reading import Invalid, Undecided, field, heartbeat, indi
 # "trace" and "allocation": a legal execution of the heuristic ends there.
 
 
-def require_move(state: State, agent: int, good: int) -> None:
+def require_move(state: GameState, agent: int, good: int) -> None:
     if state.moves(1 << good).get(agent, 0) >> good & 1:
         return
     turn, _ = state.game.heuristic.round(len(state.order), state.n)
@@ -26,7 +26,7 @@ def require_move(state: State, agent: int, good: int) -> None:
     raise Invalid(f"good {good} to agent {agent} is a move the heuristic forbids")
 
 
-def require_cycle(state: State, cycle: Any) -> None:
+def require_cycle(state: GameState, cycle: Any) -> None:
     graph = state.cycle_graph()
     listed = indices(cycle, state.n) and cycle
     real = listed and all(j in graph[i] for i, j in zip(cycle, cycle[1:] + cycle))
@@ -35,12 +35,12 @@ def require_cycle(state: State, cycle: Any) -> None:
     require(cycle in allowed, f"{cycle} is not a shortest envy cycle")
 
 
-def outbids(state: State, agent: int, good: int, rivals: list[int]) -> bool:
+def outbids(state: GameState, agent: int, good: int, rivals: list[int]) -> bool:
     """After the opening: whether the move would be allowed if just these agents were unenvied."""
     return bool(state.best_pairs(state.game.heuristic.keys, rivals).get(agent, 0) >> good & 1)
 
 
-def require_run(state: State, agent: int, good: int, count: int) -> None:
+def require_run(state: GameState, agent: int, good: int, count: int) -> None:
     """A step's "count": the copies go to the agent in consecutive rounds, and no cycle rotates between them.
 
     While she takes them, envy of her only rises, and her own envy only falls. So if she is unenvied in the
@@ -48,7 +48,7 @@ def require_run(state: State, agent: int, good: int, count: int) -> None:
     The first n rounds may belong to an opening, and are checked one by one.
     """
 
-    def after(copies: int) -> State:
+    def after(copies: int) -> GameState:
         return state.give(agent, good, copies, last=False) if copies else state
 
     def require_between(low: int, high: int) -> None:
@@ -66,7 +66,7 @@ def require_run(state: State, agent: int, good: int, count: int) -> None:
         require_between(early, count - 1)
 
 
-def after_turns(state: State, moves: list[tuple[int, int]], count: int) -> State:
+def after_turns(state: GameState, moves: list[tuple[int, int]], count: int) -> GameState:
     """The moves are made in turn, ``count`` times over, which uses their goods up. No cycle forms between them.
 
     The first times may belong to an opening, or fix the order of a round-robin, and in the last the goods run out.
@@ -76,7 +76,7 @@ def after_turns(state: State, moves: list[tuple[int, int]], count: int) -> State
     Under /lazy one may form, but it does not rotate, as the receiver is unenvied.
     """
 
-    def once(state: State, last: bool = False) -> list[State]:
+    def once(state: GameState, last: bool = False) -> list[GameState]:
         """The states before each move, and after the last."""
         heartbeat()
         states = list(accumulate(moves, lambda now, move: now.give(*move, last=last), initial=state))
@@ -100,7 +100,7 @@ def after_turns(state: State, moves: list[tuple[int, int]], count: int) -> State
     return once(state, last=True)[-1]
 
 
-def play(state: State, steps: list[Any], stock: list[int], held: list[Counter[int]]) -> State:
+def play(state: GameState, steps: list[Any], stock: list[int], held: list[Counter[int]]) -> GameState:
     """One step, or several that take turns. ``stock`` has the copies left, and ``held`` those in each bundle."""
     moves, step = [(field(step, "agent", int), field(step, "good", int)) for step in steps], steps[-1]
     count = positive(step.get("count", 1), '"count"')
@@ -134,7 +134,7 @@ def require_returned(document: Any, game: Game) -> None:
         )
 
 
-def replay(document: Any, game: Game, groups: list[list[Any]] | None = None) -> State:
+def replay(document: Any, game: Game, groups: list[list[Any]] | None = None) -> GameState:
     """``groups`` stand in for the trace: the steps of each take turns, with the count and the cycles of its last."""
     if game.heuristic.turn == "algorithm":
         require_returned(document, game)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cache, partial
 from itertools import accumulate, product
 
-from adversary.checker.certificates.executions import Game, State
+from adversary.checker.certificates.executions import Game, GameState
 from adversary.checker.graphs import cycles
 from adversary.checker.measures import (
     MEASURES,
@@ -35,12 +35,12 @@ Stock = list[int]  # the copies of each column that are left
 # "kind": "weak": no outcome is better.
 
 
-def ceiling_of(game: Game, welfare: str, unit: int) -> Callable[[State, Stock], int]:
+def ceiling_of(game: Game, welfare: str, unit: int) -> Callable[[GameState, Stock], int]:
     """A bound on the welfare that an additive state can end with, in multiples of 1/unit."""
     scales, group_count = [unit // total for total in game.totals], len(groups(welfare, game.n))
     tops = [max(map(operator.mul, column, scales)) for column in zip(*game.rows)]
 
-    def ceiling(state: State, stock: Stock) -> int:
+    def ceiling(state: GameState, stock: Stock) -> int:
         # Bundles stay whole. At best each bundle and each good goes to whoever values it most.
         total: int = sum(max(map(operator.mul, bundle.worth, scales)) for bundle in state.bundles)
         total += sum(map(operator.mul, tops, stock))
@@ -84,7 +84,7 @@ class Complaints:
             require(self.allocations_left >= 0, "there are too many allocations to try", Undecided)
             yield [Counter(g for g, owner in enumerate(owners) if owner == i) for i in range(self.game.n)]
 
-    def prices(self, state: State) -> Iterator[Price]:
+    def prices(self, state: GameState) -> Iterator[Price]:
         game, measure = self.game, self.measure
         held = [Counter(bits(bundle.goods)) for bundle in state.bundles]
         for x in occasions(measure, held, Counter(range(game.m))):
@@ -98,7 +98,7 @@ class Complaints:
                     yield ratio(*top_and_bottom(complaint, game.utility))
 
 
-def require_best(final: State, measure: str, price: Price, states: int) -> None:
+def require_best(final: GameState, measure: str, price: Price, states: int) -> None:
     """Walk every execution that could end above the final state, or at a lower price."""
     game, heuristic, unit = final.game, final.game.heuristic, math.lcm(*final.game.totals)
     require(game.goods <= states, f"the walk takes up to {states:,} goods", Undecided)
@@ -106,7 +106,7 @@ def require_best(final: State, measure: str, price: Price, states: int) -> None:
     welfare = final.welfare(measure) if is_welfare else Fraction(0)
     ceiling = ceiling_of(game, measure, unit) if is_welfare and not game.tables else None
 
-    def is_better(outcome: State) -> bool:
+    def is_better(outcome: GameState) -> bool:
         if is_welfare:
             return outcome.welfare(measure) > welfare
         return price > 1 and all(one < price for one in complaints.prices(outcome))

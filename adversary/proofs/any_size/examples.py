@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from adversary.checker.any_size.states import ZERO, State, any_round, total
+from adversary.checker.any_size.states import ZERO, SymbolicState, any_round, total
 from adversary.checker.any_size.steps import Model, welfares
 from adversary.checker.proofs import Form
 from adversary.proofs.any_size.induction import Example
@@ -33,7 +33,7 @@ class Snapshot:
     bid: Row = ()
 
     @classmethod
-    def of(cls, state: State, point: Point, unit: int = 1) -> "Snapshot":
+    def of(cls, state: SymbolicState, point: Point, unit: int = 1) -> "Snapshot":
         worth, lost = (tuple(_row(forms, point, unit) for forms in rows) for rows in (state.worth, state.lost))
         bids = map(state.bid, range(len(state.favourite)))
         return cls(worth, lost, _row(state.cap, point, unit), _row(bids, point, unit))

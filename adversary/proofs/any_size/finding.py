@@ -76,7 +76,7 @@ def _is_within_limits(model: Model, lemmas: Sequence[str]) -> bool:
     return len(lemmas) <= MAX_LEMMAS and sum(1 for _ in clauses) <= MAX_INSTANCES
 
 
-class Prover:
+class InvariantProver:
     """``proved`` are inductive together, and imply ``upper``. ``best`` is the last invariant that was written out."""
 
     def __init__(

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from adversary.checker.any_size.lemmas import instances, parse_lemma
-from adversary.checker.any_size.states import State, any_favourites, any_round
-from adversary.checker.any_size.steps import Model, Step, endings, steps, welfares, worse
+from adversary.checker.any_size.states import SymbolicState, any_favourites, any_round
+from adversary.checker.any_size.steps import Model, SymbolicStep, endings, steps, welfares, worse
 from adversary.checker.proofs import Form
-from adversary.proofs.any_size.oracle import Oracle, Table
+from adversary.proofs.any_size.oracle import ClauseArrays, Oracle
 from adversary.proofs.any_size.smt import Point, greatest_ratio, is_true
 from instances.exact import Price
 from solvers.kernels.jit import Ints
@@ -24,7 +24,7 @@ Lemmas = Collection[str]
 class Example(NamedTuple):
     """Values of the unknowns, with which a step breaks a lemma or ends at a high price."""
 
-    step: Step
+    step: SymbolicStep
     point: Point
 
 
@@ -37,22 +37,22 @@ def matrix_of(forms: Iterable[Form], unknowns: int) -> Ints:
     return np.array([[form.get(k, 0) for k in range(unknowns)] for form in forms], np.int64)
 
 
-def _parts(state: State, order: Sequence[int]) -> list[Form]:
+def _parts(state: SymbolicState, order: Sequence[int]) -> list[Form]:
     """All that a lemma can speak of, with the agents in this order."""
     tables = [table[i][j] for table in (state.worth, state.lost) for i in order for j in order]
     favourites = [form for i in order if state.favourite for form in state.favourite[i]]
     return [*tables, *(state.cap[i] for i in order), *favourites]
 
 
-def _places(state: State, order: Sequence[int]) -> list[int]:
+def _places(state: SymbolicState, order: Sequence[int]) -> list[int]:
     """Of a state that is made of unknowns."""
     return [max(form) for form in _parts(state, order)]
 
 
-class _Stage:
+class _EncodedStep:
     """One step of the checker's, as formulas of the oracle."""
 
-    def __init__(self, step: Step, state: State, oracle: Oracle) -> None:
+    def __init__(self, step: SymbolicStep, state: SymbolicState, oracle: Oracle) -> None:
         self.step, self.known, agents = step, oracle.define(step.known), range(len(state.cap))
         self.after = np.zeros((oracle.unknowns,) * 2, np.int64)  # row k: what becomes of the unknown k
         self.after[_places(state, agents)] = matrix_of(_parts(step.after, agents), oracle.unknowns)
@@ -65,51 +65,56 @@ class Induction:
 
     def __init__(self, model: Model) -> None:
         self.model, self.oracle, self._state = model, Oracle(unknown_count(model)), model.state
-        self._steps = [_Stage(step, self._state, self.oracle) for step in steps(model)]
-        self._endings = [_Stage(step, self._state, self.oracle) for step in endings(model)]
+        self._steps = [_EncodedStep(step, self._state, self.oracle) for step in steps(model)]
+        self._endings = [_EncodedStep(step, self._state, self.oracle) for step in endings(model)]
         orders = list(permutations(range(model.n)))
         self._renamings = np.tile(np.arange(self.oracle.unknowns), (len(orders), 1))
         self._renamings[:, _places(self._state, orders[0])] = [_places(self._state, order) for order in orders]
-        self._table, self._formula = cache(self._instances), cache(lambda x: self.oracle.add(self._table(x))[0])
+        self._arrays, self._formula = (
+            cache(self._instances),
+            cache(lambda x: self.oracle.add(self._arrays(x))[0]),
+        )
 
-    def _instances(self, text: str) -> Table:
+    def _instances(self, text: str) -> ClauseArrays:
         """A lemma's distinct clauses. To rename the first is far quicker than to ask the checker for each."""
         first = list(islice(instances(parse_lemma(text), self._state), 1))
-        facts, strict, options, clauses = Table.of(first, self.oracle.unknowns)
+        facts, strict, options, clauses = ClauseArrays.of(first, self.oracle.unknowns)
         renamed, spans = facts[:, self._renamings].swapaxes(0, 1), list(pairwise([0, *accumulate(options)]))
         distinct = {}
         for place, rows in enumerate(renamed.tolist() if first else ()):
             marked = list(zip(map(tuple, rows), strict.tolist()))
             distinct[frozenset(frozenset(marked[start:end]) for start, end in spans)] = place
         facts = renamed[list(distinct.values())].reshape(-1, self.oracle.unknowns)
-        return Table(facts, *(np.tile(part, len(distinct)) for part in (strict, options, clauses)))
+        return ClauseArrays(facts, *(np.tile(part, len(distinct)) for part in (strict, options, clauses)))
 
-    def _stages(self, claim: Claim) -> list[_Stage]:
+    def _steps_for(self, claim: Claim) -> list[_EncodedStep]:
         return self._steps if isinstance(claim, str) else self._endings
 
-    def _goals(self, claim: Claim, stage: _Stage) -> Sequence[int]:
+    def _goals(self, claim: Claim, encoded: _EncodedStep) -> Sequence[int]:
         if not isinstance(claim, str):
-            return [self.oracle.define([worse(self.model.welfare, stage.step.after, claim)])]
-        facts, strict, options, clauses = self._table(claim)
+            return [self.oracle.define([worse(self.model.welfare, encoded.step.after, claim)])]
+        facts, strict, options, clauses = self._arrays(claim)
         return self.oracle.add(
-            Table(-facts @ stage.after, 1 - strict, np.ones_like(strict), options), len(clauses)
+            ClauseArrays(-facts @ encoded.after, 1 - strict, np.ones_like(strict), options), len(clauses)
         )
 
-    def _example(self, claim: Claim, stage: _Stage, lemmas: Lemmas) -> Example | None:
-        if claim in stage.rests_on and all(text in lemmas for text in stage.rests_on[claim]):
+    def _example(self, claim: Claim, encoded: _EncodedStep, lemmas: Lemmas) -> Example | None:
+        if claim in encoded.rests_on and all(text in lemmas for text in encoded.rests_on[claim]):
             return None
-        if claim not in stage.goals:
-            stage.goals[claim] = self._goals(claim, stage)
-        assumed = list(lemmas) if stage.step.continues else []
-        point = self.oracle.example([stage.known, *map(self._formula, assumed)], stage.goals[claim])
+        if claim not in encoded.goals:
+            encoded.goals[claim] = self._goals(claim, encoded)
+        assumed = list(lemmas) if encoded.step.continues else []
+        point = self.oracle.example([encoded.known, *map(self._formula, assumed)], encoded.goals[claim])
         if point is not None:
-            return Example(stage.step, point)
-        stage.rests_on[claim] = {assumed[place - 1] for place in self.oracle.used if place}
+            return Example(encoded.step, point)
+        encoded.rests_on[claim] = {assumed[place - 1] for place in self.oracle.used if place}
         return None
 
     def counterexample(self, claim: Claim, lemmas: Lemmas) -> Example | None:
         """A step from a state that the lemmas allow, after which the claim fails."""
-        return next(filter(None, (self._example(claim, stage, lemmas) for stage in self._stages(claim))), None)
+        return next(
+            filter(None, (self._example(claim, encoded, lemmas) for encoded in self._steps_for(claim))), None
+        )
 
     def support(self, claims: Iterable[Claim], lemmas: Lemmas, proved: Lemmas = ()) -> dict[Claim, bool]:
         """The claims, and the lemmas on which they rest so far, unless those are ``proved``. It asks nothing new.
@@ -119,7 +124,7 @@ class Induction:
         found, waiting, alive = dict[Claim, bool](), list(claims), set(lemmas)
         for claim in waiting:
             if claim not in found and claim not in proved:
-                known = [stage.rests_on.get(claim) for stage in self._stages(claim)]
+                known = [encoded.rests_on.get(claim) for encoded in self._steps_for(claim)]
                 valid = [used for used in known if used is not None and used <= alive]
                 found[claim] = len(valid) == len(known)
                 waiting += sorted(set().union(*valid))
@@ -127,8 +132,8 @@ class Induction:
 
     def surviving(self, lemmas: Collection[str], example: Example) -> list[str]:
         """Those that hold after the example's step."""
-        stage = next(stage for stage in (*self._steps, *self._endings) if stage.step is example.step)
-        after = (stage.after @ np.array(example.point, object)).tolist()
+        encoded = next(encoded for encoded in (*self._steps, *self._endings) if encoded.step is example.step)
+        after = (encoded.after @ np.array(example.point, object)).tolist()
         broken = self.oracle.broken(list(map(self._formula, lemmas)), after)
         return [text for text, fails in zip(lemmas, broken) if not fails]
 
@@ -149,7 +154,7 @@ class Induction:
         It comes with a state that attains it, which may just miss a strict inequality.
         """
         (step, point), welfare = example, self.model.welfare
-        clauses = step.known + [x for text in lemmas if step.continues for x in self._table(text).listed()]
+        clauses = step.known + [x for text in lemmas if step.continues for x in self._arrays(text).listed()]
         facts = {fact: None for clause in clauses for fact in next(x for x in clause if is_true(x, point))}
         best, held = welfares(welfare, step.after)
         goal = worse(welfare, step.after, bound)

@@ -21,16 +21,14 @@ _LARGEST_WEIGHT, _LARGEST_VALUE = 1 << 20, 1 << 30  # below which no fact leaves
 _NODES_FOR_Z3 = 1000  # that take about as long as one question to it
 
 
-class Table(NamedTuple):
-    """Clauses as arrays."""
-
+class ClauseArrays(NamedTuple):
     facts: Ints  # a row of weights for each
     strict: Ints
     options: Ints  # how many facts each has
     clauses: Ints  # how many options each has
 
     @classmethod
-    def of(cls, clauses: Sequence[Clause], unknowns: int) -> "Table":
+    def of(cls, clauses: Sequence[Clause], unknowns: int) -> "ClauseArrays":
         facts = [fact for clause in clauses for option in clause for fact in option]
         small = all(abs(weight) < _LARGEST_WEIGHT for fact in facts for _, weight in fact.terms)
         rows: Ints = np.zeros((len(facts), unknowns), np.int64 if small else object)
@@ -76,24 +74,24 @@ class Oracle:
         self._tableau = new_tableau(unknowns, 0, _MOST_ROWS, MAX_DEPTH + 1, np.int64)
         self._path, self._asked = np.zeros((MAX_DEPTH, 3), np.int64), np.zeros((0, 3), np.int64)
 
-    def add(self, table: Table, count: int = 1) -> range:
+    def add(self, arrays: ClauseArrays, count: int = 1) -> range:
         """The clauses become so many formulas of equal length."""
         numbers = range(self._starts[0].length - 1, self._starts[0].length - 1 + count)
-        size = len(table.clauses) // max(count, 1)
-        if table.facts.dtype == object:
-            clauses = table.listed()
+        size = len(arrays.clauses) // max(count, 1)
+        if arrays.facts.dtype == object:
+            clauses = arrays.listed()
             self._too_large |= {x: clauses[k * size : (k + 1) * size] for k, x in enumerate(numbers)}
-            table, size = Table.of([], self.unknowns), 0
-        facts, unknowns = np.nonzero(table.facts)
-        sizes = np.full(count, size), table.clauses, table.options
-        for starts, part in zip(self._starts, (*sizes, np.bincount(facts, minlength=len(table.facts)))):
+            arrays, size = ClauseArrays.of([], self.unknowns), 0
+        facts, unknowns = np.nonzero(arrays.facts)
+        sizes = np.full(count, size), arrays.clauses, arrays.options
+        for starts, part in zip(self._starts, (*sizes, np.bincount(facts, minlength=len(arrays.facts)))):
             starts.extend_by_sizes(part)
-        for entries, part in zip(self._entries, (unknowns, table.facts[facts, unknowns], table.strict)):
+        for entries, part in zip(self._entries, (unknowns, arrays.facts[facts, unknowns], arrays.strict)):
             entries.extend(part)
         return numbers
 
     def define(self, clauses: Sequence[Clause]) -> int:
-        return self.add(Table.of(clauses, self.unknowns))[0]
+        return self.add(ClauseArrays.of(clauses, self.unknowns))[0]
 
     @property
     def _given(self) -> splitting.Formulas:
@@ -126,12 +124,12 @@ class Oracle:
         splitting.mark_broken(self._given, np.array(formulas, np.int64), np.array(point), broken)
         return list(map(bool, broken.tolist()))
 
-    def _search(self, formulas: int) -> splitting.Search:
+    def _search(self, formulas: int) -> splitting.SplitMemory:
         if len(self._asked) < (clauses := self._starts[1].length):
             self._asked = np.zeros((2 * clauses, 3), np.int64)
         conflicts = np.empty((MAX_DEPTH + 1, (MAX_DEPTH + formulas) // 64 + 1), np.int64)
         blame, counts = np.empty(_MOST_ROWS, np.int64), np.zeros(2, np.int64)
-        return splitting.Search(self._tableau, blame, conflicts, self._path, self._asked, counts)
+        return splitting.SplitMemory(self._tableau, blame, conflicts, self._path, self._asked, counts)
 
     def example(self, formulas: Sequence[int], goals: Sequence[int]) -> Point | None:
         """A point at which the formulas hold, and one of the goals.

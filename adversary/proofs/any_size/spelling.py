@@ -4,16 +4,16 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 
-from adversary.checker.any_size.lemmas import LETTERS, Comparison, Term
+from adversary.checker.any_size.lemmas import LETTERS, LemmaComparison, LemmaTerm
 
 _TURNED = {">=": "<=", ">": "<"}
 
 
-def scaled(terms: Iterable[Term], factor: Fraction | int) -> tuple[Term, ...]:
+def scaled(terms: Iterable[LemmaTerm], factor: Fraction | int) -> tuple[LemmaTerm, ...]:
     return tuple(term._replace(coefficient=factor * term.coefficient) for term in terms)
 
 
-def _comparison_text(comparison: Comparison, letters: dict[str, str]) -> str:
+def _comparison_text(comparison: LemmaComparison, letters: dict[str, str]) -> str:
     """With the least whole coefficients, each on the side where it is positive. New letters join ``letters``."""
     left, relation, right = comparison
     small, large = (right, left) if relation in _TURNED else (left, right)
@@ -36,7 +36,7 @@ def _comparison_text(comparison: Comparison, letters: dict[str, str]) -> str:
     return f" {_TURNED.get(relation, relation)} ".join(side or "0" for side in sides)
 
 
-def lemma_text(options: Iterable[Iterable[Comparison]]) -> str:
+def lemma_text(options: Iterable[Iterable[LemmaComparison]]) -> str:
     """The letters come in the order of the alphabet."""
     letters: dict[str, str] = {}
     return " or ".join(" and ".join(_comparison_text(part, letters) for part in option) for option in options)

@@ -11,7 +11,7 @@ from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
 
 SOLVED, REFUTED, TOO_LARGE, UNDECIDED = range(4)
 MAX_DEPTH = 128
-DEPTH, NODES = range(2)  # the entries of ``Search.counts``
+DEPTH, NODES = range(2)  # the entries of ``SplitMemory.counts``
 _FIRST_NODES = (
     200  # before the search starts afresh, with the clauses first that have helped; then twice as many
 )
@@ -29,7 +29,7 @@ class Formulas(NamedTuple):
     strict: Ints  # of each fact
 
 
-class Search(NamedTuple):
+class SplitMemory(NamedTuple):
     """The working memory. A *conflict* has a bit for each depth and each formula that a refutation rests on."""
 
     tableau: Tableau
@@ -66,7 +66,7 @@ def mark_broken(given: Formulas, formulas: Ints, point: Ints, broken: Ints) -> N
 
 
 @inner
-def _add_option(given: Formulas, search: Search, option: int, sign: int, row: int, blame: int) -> int:
+def _add_option(given: Formulas, search: SplitMemory, option: int, sign: int, row: int, blame: int) -> int:
     """Make its facts the simplex's rows from ``row`` on, each negated if the sign is -1. Return the next row."""
     columns = search.tableau.columns
     for fact in range(given.options[option], given.options[option + 1]):
@@ -86,7 +86,7 @@ def _mark(conflict: Ints, bit: int) -> None:
 
 
 @pasted
-def _blame_rows(search: Search, depth: int) -> None:
+def _blame_rows(search: SplitMemory, depth: int) -> None:
     """Those that the simplex has just added up to a contradiction."""
     tableau, d = search.tableau, len(search.tableau.columns)
     for j in range(d + 1):
@@ -96,7 +96,7 @@ def _blame_rows(search: Search, depth: int) -> None:
 
 
 @pasted
-def _next_split(given: Formulas, search: Search, clauses: int, depth: int) -> int:
+def _next_split(given: Formulas, search: SplitMemory, clauses: int, depth: int) -> int:
     """The place of a broken clause with few options that has often helped; or -1."""
     d, best, helped, effort = len(search.tableau.columns), -1, 0, 1
     point = search.tableau.states[depth, :, d]
@@ -109,7 +109,7 @@ def _next_split(given: Formulas, search: Search, clauses: int, depth: int) -> in
 
 
 @pasted
-def _back_up(given: Formulas, search: Search, depth: int) -> int:
+def _back_up(given: Formulas, search: SplitMemory, depth: int) -> int:
     """From a refuted case to the depth that has another; or 0. A split that the conflict does not need is skipped."""
     conflicts, path = search.conflicts, search.path
     for above in range(depth - 1, 0, -1):
@@ -128,7 +128,7 @@ def _back_up(given: Formulas, search: Search, depth: int) -> int:
 
 
 @inner
-def _explore(given: Formulas, search: Search, clauses: int, rows: int, nodes: int, stop: Ints) -> int:
+def _explore(given: Formulas, search: SplitMemory, clauses: int, rows: int, nodes: int, stop: Ints) -> int:
     depth, path = 1, search.path
     for _ in range(nodes):
         if rows > len(search.blame) or depth == MAX_DEPTH:
@@ -159,7 +159,7 @@ def _explore(given: Formulas, search: Search, clauses: int, rows: int, nodes: in
 
 
 @kernel
-def decide(given: Formulas, search: Search, formulas: Ints, goals: Ints, used: Ints, stop: Ints) -> int:
+def decide(given: Formulas, search: SplitMemory, formulas: Ints, goals: Ints, used: Ints, stop: Ints) -> int:
     """Whether the formulas hold together with one of the goals. If not, mark those that were ``used`` to show it."""
     for goal in goals:
         clauses, rows = as_int(0), as_int(0)

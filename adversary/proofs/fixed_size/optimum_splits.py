@@ -1,6 +1,6 @@
 """The prover's inner loop, compiled: all the splits of a welfare's optimum, with the execution held where it is.
 
-These are nine nodes in ten. It does the work of ``Prover._close``, and writes the nodes as text.
+These are nine nodes in ten. It does the work of ``TreeProver._close``, and writes the nodes as text.
 
 Each goal says q * gain > p * loss. With several of those in a basis, its numbers would grow as powers of q.
 So the goals here say gain > z, and one further row, the *link*, says q * z >= p * loss. A leaf drops the

@@ -78,7 +78,7 @@ def _ahead(constraints: list[Constraint], ties: list[Tie], forms: tuple[Form, ..
     constraints.append((int(len(forms) == 1 and not wins_ties), *forms[0]))
 
 
-class Prover:
+class TreeProver:
     def __init__(self, problem: Problem, upper: Fraction) -> None:
         self.problem, self.n, self.m = problem, problem.n, problem.m
         self.measure = problem.measure

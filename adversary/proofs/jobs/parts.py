@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from adversary.evidence.problem import Problem
-from adversary.proofs.fixed_size.tree import Case, Counterexample, Prover
+from adversary.proofs.fixed_size.tree import Case, Counterexample, TreeProver
 from adversary.proofs.simplex import GOAL_MARK
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped, clock
@@ -36,10 +36,10 @@ class Part(NamedTuple):
     counterexample: tuple[Any, ...] | None = None
 
 
-def _prover(problem: Problem, bound: Fraction) -> Prover:
+def _prover(problem: Problem, bound: Fraction) -> TreeProver:
     """Each thread keeps its last one, whose caches are warm."""
     if getattr(_local, "key", None) != (problem, bound):
-        _local.key, _local.prover = (problem, bound), Prover(problem, bound)
+        _local.key, _local.prover = (problem, bound), TreeProver(problem, bound)
     return _local.prover  # type: ignore[no-any-return]
 
 

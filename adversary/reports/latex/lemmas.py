@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from adversary import checker
-from adversary.checker.any_size.lemmas import Comparison, Lemma, Term, names, parse_lemma, symbols
+from adversary.checker.any_size.lemmas import Lemma, LemmaComparison, LemmaTerm, names, parse_lemma, symbols
 from adversary.reports.invariants import AT_THE_END, offer_texts, when_lemmas_hold
 from adversary.reports.latex.fitting import PAGE_WIDTH, width
 from adversary.reports.latex.markup import escaped
@@ -35,11 +35,11 @@ _RELATIONS = {"<=": r"\le", ">=": r"\ge"}
 _SUMMED, _SOMEONE = "pq", "s"
 
 
-def _is_whole_loss(term: Term) -> bool:
+def _is_whole_loss(term: LemmaTerm) -> bool:
     return (term.name, term.agents) == ("lost", "**")
 
 
-def _term(term: Term) -> str:
+def _term(term: LemmaTerm) -> str:
     summed = [_SUMMED[place] for place, symbol in enumerate(term.agents) if symbol == "*"]
     agents = [{"*": _SUMMED[place], "?": _SOMEONE}.get(x, x) for place, x in enumerate(term.agents)]
     top, bottom = abs(term.coefficient).as_integer_ratio()
@@ -49,7 +49,7 @@ def _term(term: Term) -> str:
     return f" {'+-'[term.coefficient < 0]} {factor}{quantity}"
 
 
-def _comparison(comparison: Comparison) -> str:
+def _comparison(comparison: LemmaComparison) -> str:
     left, right = ("".join(map(_term, x)).removeprefix(" + ") or "0" for x in comparison[::2])
     return f"${left} {_RELATIONS.get(comparison.relation, comparison.relation)} {right}$"
 

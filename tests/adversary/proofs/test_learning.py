@@ -18,7 +18,7 @@ from adversary.evidence.problem import Problem
 from adversary.paper.bounds import NO_BOUNDS
 from adversary.proofs import every_size
 from adversary.proofs.any_size import smt
-from adversary.proofs.any_size.finding import Prover
+from adversary.proofs.any_size.finding import InvariantProver
 from adversary.proofs.any_size.induction import Induction, matrix_of
 from adversary.proofs.any_size.learning import covering
 from adversary.proofs.any_size.learning.languages import Grammar, Kind, Language
@@ -41,7 +41,7 @@ def model_of(name, welfare, n):
 
 
 def begun(name, welfare, n, lower, supplied):
-    prover = Prover(Problem(as_heuristic(name), welfare, n, "any"), lower, (), lambda text: None)
+    prover = InvariantProver(Problem(as_heuristic(name), welfare, n, "any"), lower, (), lambda text: None)
     if supplied:
         list(prover.supply(lower))
     return prover
@@ -224,13 +224,13 @@ def test_reaching_for_the_obstacle_raises_the_lower_end(monkeypatch):
 @pytest.mark.slow
 @pytest.mark.parametrize("mishap", [budget.Stopped(), WorkerLost(-9, None, False)])
 def test_a_search_that_is_cut_short_keeps_a_checked_bound(monkeypatch, mishap):
-    learn = Prover.learn
+    learn = InvariantProver.learn
 
     def cut_short(prover, *given, **options):
         yield next(learn(prover, *given, **options))
         raise mishap
 
-    monkeypatch.setattr(Prover, "learn", cut_short)
+    monkeypatch.setattr(InvariantProver, "learn", cut_short)
     monkeypatch.setattr(every_size, "_PATIENCE", 10**6)
     weak = adversary.price([[1, 0], [0, 1]], "max-pair", U).certify()
     result = every_size.above(

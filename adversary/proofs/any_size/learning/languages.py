@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adversary.checker.any_size.lemmas import Comparison
+from adversary.checker.any_size.lemmas import LemmaComparison
 from adversary.checker.any_size.steps import Model
 from adversary.proofs.any_size.learning.quantities import Choice, Quantities
 from adversary.proofs.any_size.spelling import lemma_text
@@ -80,9 +80,9 @@ class Language:
         bits[:, : len(self.costs)] = values >= self.strict
         return np.packbits(bits, axis=1, bitorder="little").view(np.int64)
 
-    def _comparison(self, literal: _Literal) -> Comparison:
+    def _comparison(self, literal: _Literal) -> LemmaComparison:
         terms = tuple(term for place in literal.quantities for term in self._quantities.all[place])
-        return Comparison((), "<" if literal.strict else "<=", terms)
+        return LemmaComparison((), "<" if literal.strict else "<=", terms)
 
     def text(self, clause: Iterable[int]) -> str:
         return lemma_text([self._comparison(self._literals[place])] for place in clause)

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adversary.checker.any_size.lemmas import LETTERS, Comparison, Term, facts_of
-from adversary.checker.any_size.states import BY_GAIN, ZERO, Good, State, unknowns
+from adversary.checker.any_size.lemmas import LETTERS, LemmaComparison, LemmaTerm, facts_of
+from adversary.checker.any_size.states import BY_GAIN, ZERO, Good, SymbolicState, unknowns
 from adversary.checker.any_size.steps import Model
 from adversary.proofs.any_size.learning.samples import by_agent
 from adversary.proofs.any_size.spelling import scaled
 from solvers.kernels.jit import Ints
 from solvers.runtime import budget
 
-Quantity = tuple[Term, ...]  # a sum that counts as one
+Quantity = tuple[LemmaTerm, ...]  # a sum that counts as one
 Choice = tuple[int, ...]  # some quantities, by their numbers
 # A lemma's coefficients have at most six digits. So a key with weights past the first of these gives only its bid,
 # and one past the second gives nothing.
@@ -26,7 +26,7 @@ _LIGHT, _HEAVY = 20, 100_000
 def _quantity(name: str, agents: str, weight: Fraction | int = 1) -> Quantity:
     if name == "worth" and agents[0] == agents[1]:
         name, agents = "own", agents[0]
-    return (Term(Fraction(weight), name, agents),) if weight else ()
+    return (LemmaTerm(Fraction(weight), name, agents),) if weight else ()
 
 
 class _FromTheKey(NamedTuple):
@@ -66,12 +66,12 @@ def _vectors(model: Model, quantities: Sequence[Quantity]) -> Ints:
     *worth, losses, caps, bids = (unknowns(n, row) for row in range(n + 3))
     lost = [[losses[i] if i == j else ZERO for j in agents] for i in agents]  # so that either sum is one loss
     cap = bids if model.state.offers == BY_GAIN else caps
-    sample = State(worth, lost, cap, BY_GAIN, [Good(bid, ZERO) for bid in bids])
+    sample = SymbolicState(worth, lost, cap, BY_GAIN, [Good(bid, ZERO) for bid in bids])
     meaning: dict[str, Sequence[int]] = {"*": agents, **{letter: [i] for i, letter in enumerate(LETTERS)}}
     factor = math.lcm(*(term.coefficient.denominator for quantity in quantities for term in quantity))
     vectors = np.zeros((len(quantities), n * (n + 3)), np.int64)
     for vector, quantity in zip(vectors, quantities):
-        (fact,) = facts_of(Comparison((), "<=", scaled(quantity, factor)), sample, meaning)
+        (fact,) = facts_of(LemmaComparison((), "<=", scaled(quantity, factor)), sample, meaning)
         for place, weight in fact.terms:
             vector[place] = weight
     return vectors

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adversary.checker.any_size.states import State, total
+from adversary.checker.any_size.states import SymbolicState, total
 from adversary.checker.any_size.steps import Model
 from adversary.checker.measures import groups
 from adversary.checker.proofs import Form
@@ -24,7 +24,7 @@ def by_agent(model: Model) -> bool:
     return len(groups(model.welfare, model.n)) > 1
 
 
-def coordinates(model: Model, state: State) -> list[Form]:
+def coordinates(model: Model, state: SymbolicState) -> list[Form]:
     """The entries of a sample."""
     losses = map(total, state.lost if by_agent(model) else zip(*state.lost))
     return [
