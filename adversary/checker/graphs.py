@@ -81,7 +81,8 @@ def greatest_weight(weights: Sequence[dict[Any, int]]) -> int:
                 gain = chains[taken][0] - hers[taken] + x
                 if item not in chains or gain > chains[item][0]:
                     chains[item] = gain, taken
-                    waiting += [item] * (item in holder)
+                    if item in holder:
+                        waiting.append(item)
         item = max(chains.keys() - holder.keys(), key=lambda free: chains[free][0])
         total += chains[item][0]
         while (previous := chains[item][1]) is not None:

@@ -91,9 +91,10 @@ class _Narrowing:
         if task.earlier:
             prover.recall(task.earlier, self.witness.limit)
         self._keep(prover.invariant())
-        with stoppable(), budget.share(_SUPPLYING_SHARE):
-            for found in prover.supply(self.witness.limit) if task.supplied else ():
-                self._keep(found)
+        if task.supplied:
+            with stoppable(), budget.share(_SUPPLYING_SHARE):
+                for found in prover.supply(self.witness.limit):
+                    self._keep(found)
         if not prover.is_done(max(enough, self.witness.limit)):
             scheduler = prover.scheduler(task.workers, task.seed)
             left = budget.seconds_left()

@@ -65,8 +65,9 @@ def solve(tableau: Tableau, first: int, count: int, level: int, start: int, safe
             slacks[k] = -det if packed[k, 0] else 0
         for c in range(d - 1, -1, -1):
             x = state[c, d]
-            for k in range(count if x else 0):
-                slacks[k] += x * columns[c, k]
+            if x:
+                for k in range(count):
+                    slacks[k] += x * columns[c, k]
             if x < deepest and (pivots < _GREEDY_PIVOTS or entering == count):
                 entering, deepest = -1 - c, x
         for k in range(count):
@@ -78,8 +79,9 @@ def solve(tableau: Tableau, first: int, count: int, level: int, start: int, safe
             rates[j] = 0
         for c in range(d):
             weight = columns[c, entering] if entering >= 0 else int(c == -1 - entering)
-            for j in range(width if weight else 0):
-                rates[j] += weight * state[c, j]
+            if weight:
+                for j in range(width):
+                    rates[j] += weight * state[c, j]
         rates[d], leaving, largest = deepest, -1, 0
         for j in range(width):
             largest |= abs(rates[j])
@@ -98,17 +100,20 @@ def solve(tableau: Tableau, first: int, count: int, level: int, start: int, safe
         while not det >> shift & 1:
             shift += 1
         inverse = odd = det >> shift
-        for _ in range(_NEWTON_STEPS if safe else 0):
-            inverse *= 2 - odd * inverse
+        if safe:
+            for _ in range(_NEWTON_STEPS):
+                inverse *= 2 - odd * inverse
         for c in range(d + 1):
             kept = state[c, leaving]
             if kept == 0 and pivot == det:
                 continue
-            for j in range(width if safe else 0):
-                state[c, j] = ((pivot * state[c, j] - kept * rates[j]) >> shift) * inverse
-                largest |= abs(state[c, j])
-            for j in range(0 if safe else width):
-                state[c, j] = (pivot * state[c, j] - kept * rates[j]) // det
+            if safe:
+                for j in range(width):
+                    state[c, j] = ((pivot * state[c, j] - kept * rates[j]) >> shift) * inverse
+                    largest |= abs(state[c, j])
+            else:
+                for j in range(width):
+                    state[c, j] = (pivot * state[c, j] - kept * rates[j]) // det
             state[c, leaving] = kept
         if safe and largest >= safe:
             return OVERFLOW

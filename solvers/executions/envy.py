@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from instances.allocation import Bundles, Cycle, mask_of, members, rotated
+from instances.allocation import Bundles, Cycle, from_lowest, mask_of, members, rotated
 from instances.instance import Instance
 
 
@@ -77,11 +77,12 @@ def _envied_by(agent: int, worth: Sequence[Sequence[int]]) -> int:
     return sum([1 << other for other, column in enumerate(worth) if column[agent] > own])
 
 
-def envy_graph(envies: Sequence[int]) -> nx.DiGraph:
+def simple_cycles(envies: Sequence[int], longest: int | None = None) -> Iterator[Cycle]:
+    """Each is written from its lowest agent."""
     graph = nx.DiGraph()
     graph.add_nodes_from(range(len(envies)))
     graph.add_edges_from((agent, other) for agent, targets in enumerate(envies) for other in members(targets))
-    return graph
+    return map(from_lowest, nx.simple_cycles(graph, longest))
 
 
 def cyclic_core(envies: Sequence[int]) -> int:
@@ -126,7 +127,5 @@ def allowed_cycles(position: Position, rule: str) -> Iterator[Cycle]:
         envies, core = favourites, top_core
     yield (first := _shortest_cycle(envies, core))
     if core.bit_count() > 2:
-        for found in nx.simple_cycles(envy_graph(envies), len(first) if rule == "shortest" else None):
-            low = found.index(min(found))
-            if (cycle := tuple(found[low:] + found[:low])) != first:
-                yield cycle
+        longest = len(first) if rule == "shortest" else None
+        yield from (cycle for cycle in simple_cycles(envies, longest) if cycle != first)

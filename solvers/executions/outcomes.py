@@ -69,7 +69,9 @@ def extreme(rules: Rules, stick: Yardstick, kind: str, states: int, known: Trace
     bound = _least_value(rules, stick) if kind == "strong" else ceiling
     walker = walk(rules, states, kind, stick)
     walker.best = stick.value(allocation_after(trace, instance.n))
-    for bundles in walker if walker.best != bound else ():
+    if walker.best == bound:
+        return Extreme(trace, allocation_after(trace, instance.n), bound, bound)
+    for bundles in walker:
         value = stick.value(allocation_of(bundles))
         if value < walker.best if kind == "strong" else value > walker.best:
             walker.best, trace = value, walker.trace()

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import tempfile
+from itertools import permutations
 from typing import Any
 
 import pulp
@@ -62,7 +63,8 @@ def propose(instance: Instance, measure: MeasureLike, seconds: float, ef1: bool 
     problem += welfare
     for group in as_welfare(measure).groups(instance.n):
         problem += pulp.lpSum(own[i] for i in group) >= welfare
-    for i, j in ((i, j) for i in agents for j in agents if ef1 and i != j):
+    envy_pairs = permutations(agents, 2) if ef1 else ()
+    for i, j in envy_pairs:
         if budget.spent():
             return None
         # At most one unit of j's bundle is removed; it is best spent on one good, so it need not be binary.

@@ -171,8 +171,8 @@ class Heuristic:
     @property
     def modifiers(self) -> str:
         """Such as ``/shortest/lazy``."""
-        words = [self.cycles] * (self.cycles != "any") + [flag for flag in FLAGS if getattr(self, flag)]
-        return "".join(f"/{word}" for word in words)
+        cycles = "" if self.cycles == "any" else f"/{self.cycles}"
+        return cycles + "".join(f"/{flag}" for flag in FLAGS if getattr(self, flag))
 
     @cached_property
     def name(self) -> str:

@@ -46,8 +46,10 @@ Lemma = tuple[tuple[LemmaComparison, ...], ...]  # options joined by "or", of co
 
 
 def parse_sum(source: str) -> tuple[LemmaTerm, ...]:
+    if source == "0":
+        return ()
     terms = []
-    for part in re.split(r"(?<=.)(?=[-+])", source) if source != "0" else ():
+    for part in re.split(r"(?<=.)(?=[-+])", source):
         match = TERM.fullmatch(part)
         if not match or (match[3], len(agents := match[4][1::3])) not in QUANTITIES:
             raise Unreadable(f"{part.strip()!r:.40} is no term such as own[i] or 2*worth[i][j]")
@@ -95,13 +97,15 @@ def facts_of(comparison: LemmaComparison, state: SymbolicState, meaning: dict[st
 def instances(lemma: Lemma, state: SymbolicState) -> Iterator[Clause]:
     everyone = range(len(state.cap))
     letters = [letter for letter in LETTERS if any(letter in symbols(option) for option in lemma)]
+    # An option with "?" stands for one option per agent. Any other is listed once.
+    options = [(option, everyone if "?" in symbols(option) else [0]) for option in lemma]
     for chosen in permutations(everyone, len(letters)):
         heartbeat()
         meaning: dict[str, Sequence[int]] = {"*": everyone, **{x: [i] for x, i in zip(letters, chosen)}}
         yield tuple(
             tuple(fact for part in option for fact in facts_of(part, state, meaning | {"?": [someone]}))
-            for option in lemma
-            for someone in (everyone if "?" in symbols(option) else [0])
+            for option, candidates in options
+            for someone in candidates
         )
 
 

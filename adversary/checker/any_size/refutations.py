@@ -25,7 +25,8 @@ def cases(clause: Clause) -> Iterator[Option]:
     failed: Option = ()
     for option in clause:
         yield failed + option
-        failed += (option[0].negated(),) if len(option) == 1 else ()
+        if len(option) == 1:
+            failed += (option[0].negated(),)
 
 
 def require_contradiction(facts: Option, numbers: list[int]) -> None:

@@ -103,7 +103,7 @@ def no_better_matching(state: SymbolicState, heavy: bool) -> Iterator[Clause]:
 
     for chain in (chain for length in agents for chain in permutations(agents, length + 1)):
         heartbeat()
-        closed = [state.worth[chain[-1]][chain[0]]] * (chain[0] == min(chain) and len(chain) > 1)
+        closed = [state.worth[chain[-1]][chain[0]]] if chain[0] == min(chain) and len(chain) > 1 else []
         for last in (state.cap[chain[-1]], *closed):
             taken = {i: state.worth[i][j] for i, j in pairwise(chain)} | {chain[-1]: last}
             rival = [taken.get(i, own[i]) for i in agents]
@@ -184,14 +184,14 @@ def obligations(model: Model, lemmas: Sequence[Lemma], upper: Price) -> Iterator
     for lemma in lemmas:
         invariant += instances(lemma, model.state)
         require(len(invariant) <= MAX_INSTANCES, "the lemmas are past the limit of 2,000 instances")
-    for step in steps(model) if lemmas else ():
-        known = step.known + invariant * step.continues
-        for number, lemma in enumerate(lemmas, 1):
+
+    def known(step: SymbolicStep) -> list[Clause]:
+        return step.known + invariant if step.continues else step.known
+
+    if lemmas:
+        for step, (number, lemma) in product(steps(model), enumerate(lemmas, 1)):
             for clause in instances(lemma, step.after):
-                yield f"lemma {number} after {step.name}", denial(clause) + known
+                yield f"lemma {number} after {step.name}", denial(clause) + known(step)
     if isinstance(upper, Fraction):
         for step in endings(model):
-            yield (
-                "the bound",
-                [worse(model.welfare, step.after, upper), *step.known, *invariant * step.continues],
-            )
+            yield "the bound", [worse(model.welfare, step.after, upper), *known(step)]

@@ -127,7 +127,7 @@ class GameState:
             worth = tuple(x + count * row[good] for row, x in zip(game.rows, old.worth))
         bundles = (*self.bundles[:agent], Bundle(goods, old.size + count, worth), *self.bundles[agent + 1 :])
         first = self.first + ((agent, good),) * min(count, self.n - len(self.first))
-        return GameState(game, bundles, self.left ^ last << good, first)
+        return GameState(game, bundles, self.left ^ 1 << good if last else self.left, first)
 
     def rotated(self, cycle: Sequence[int]) -> "GameState":
         return GameState(self.game, rotate(self.bundles, cycle), self.left, self.first)

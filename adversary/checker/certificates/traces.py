@@ -93,10 +93,11 @@ def after_turns(state: GameState, moves: list[tuple[int, int]], count: int) -> G
         for move in moves:
             state = state.give(*move, count - early - 2, last=False)
         *highs, state = once(state)
-        for low, high, move in zip(lows, highs, moves) if state.game.heuristic.turn != "picking" else ():
-            rivals = unenvied([one & other for one, other in zip(low.envy(), high.envy())])
-            sure = outbids(low, *move, rivals) and outbids(high, *move, rivals)
-            require(sure, "a rival may outbid her in the middle of the turns", Undecided)
+        if state.game.heuristic.turn != "picking":
+            for low, high, move in zip(lows, highs, moves):
+                rivals = unenvied([one & other for one, other in zip(low.envy(), high.envy())])
+                sure = outbids(low, *move, rivals) and outbids(high, *move, rivals)
+                require(sure, "a rival may outbid her in the middle of the turns", Undecided)
     return once(state, last=True)[-1]
 
 

@@ -40,7 +40,7 @@ def matrix_of(forms: Iterable[Form], unknowns: int) -> Ints:
 def _parts(state: SymbolicState, order: Sequence[int]) -> list[Form]:
     """All that a lemma can speak of, with the agents in this order."""
     tables = [table[i][j] for table in (state.worth, state.lost) for i in order for j in order]
-    favourites = [form for i in order if state.favourite for form in state.favourite[i]]
+    favourites = [form for i in order for form in state.favourite[i]] if state.favourite else []
     return [*tables, *(state.cap[i] for i in order), *favourites]
 
 
@@ -78,10 +78,12 @@ class Induction:
     def _instances(self, text: str) -> ClauseArrays:
         """A lemma's distinct clauses. To rename the first is far quicker than to ask the checker for each."""
         first = list(islice(instances(parse_lemma(text), self._state), 1))
-        facts, strict, options, clauses = ClauseArrays.of(first, self.oracle.unknowns)
+        facts, strict, options, clauses = arrays = ClauseArrays.of(first, self.oracle.unknowns)
+        if not first:  # the lemma has more letters than there are agents
+            return arrays
         renamed, spans = facts[:, self._renamings].swapaxes(0, 1), list(pairwise([0, *accumulate(options)]))
         distinct = {}
-        for place, rows in enumerate(renamed.tolist() if first else ()):
+        for place, rows in enumerate(renamed.tolist()):
             marked = list(zip(map(tuple, rows), strict.tolist()))
             distinct[frozenset(frozenset(marked[start:end]) for start, end in spans)] = place
         facts = renamed[list(distinct.values())].reshape(-1, self.oracle.unknowns)
@@ -154,7 +156,8 @@ class Induction:
         It comes with a state that attains it, which may just miss a strict inequality.
         """
         (step, point), welfare = example, self.model.welfare
-        clauses = step.known + [x for text in lemmas if step.continues for x in self._arrays(text).listed()]
+        assumed = lemmas if step.continues else ()
+        clauses = step.known + [clause for text in assumed for clause in self._arrays(text).listed()]
         facts = {fact: None for clause in clauses for fact in next(x for x in clause if is_true(x, point))}
         best, held = welfares(welfare, step.after)
         goal = worse(welfare, step.after, bound)

@@ -24,9 +24,9 @@ def needed(induction: Induction, candidates: Sequence[str], claims: Sequence[Cla
 
 
 def _with_one_option_less(text: str) -> Iterator[str]:
-    lemma = parse_lemma(text)
-    for place in range(len(lemma) if len(lemma) > 1 else 0):
-        yield lemma_text(lemma[:place] + lemma[place + 1 :])
+    if len(lemma := parse_lemma(text)) > 1:
+        for place in range(len(lemma)):
+            yield lemma_text(lemma[:place] + lemma[place + 1 :])
 
 
 def simpler(induction: Induction, lemmas: list[str], claims: Sequence[Claim]) -> Iterator[list[str]]:

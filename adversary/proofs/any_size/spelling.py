@@ -27,7 +27,7 @@ def _comparison_text(comparison: LemmaComparison, letters: dict[str, str]) -> st
 
     def term(name: str, agents: str, weight: Fraction) -> str:
         places = (x if x in "*?" else letters.setdefault(x, LETTERS[min(len(letters), 3)]) for x in agents)
-        return f"{weight}*" * (weight != 1) + name + "".join(f"[{x}]" for x in places)
+        return (name if weight == 1 else f"{weight}*{name}") + "".join(f"[{x}]" for x in places)
 
     sides = (
         " + ".join(term(*key, sign * x * unit) for key, x in weights.items() if sign * x > 0)

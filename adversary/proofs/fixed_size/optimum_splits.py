@@ -143,9 +143,11 @@ def _add_goals(packed: Ints, count: int, memory: ClosingMemory, depth: int) -> i
 @inner
 def _add_owner(packed: Ints, count: int, memory: ClosingMemory, good: int, place: int) -> int:
     """Under SUM, that the agent in this place is the first to value the good most."""
+    if memory.measure != SUM:
+        return count
     m, n = memory.outbid.shape
     owner, one = (memory.receivers[good] + place) % n, as_int(1)
-    for k in range(n if memory.measure == SUM else 0):
+    for k in range(n):
         if k != place:
             other = (memory.receivers[good] + k) % n
             strictness = STRICT if k < place else WEAK

@@ -6,14 +6,12 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-import networkx as nx
-
 from adversary.evidence.problem import Problem
 from adversary.proofs.fixed_size import optimum_splits
 from adversary.proofs.fixed_size.goals import Goal, Goals
 from adversary.proofs.simplex import Constraint, Simplex
 from instances.allocation import Action, Bundles, Cycle, Move, members, rotated
-from solvers.executions.envy import envy_graph
+from solvers.executions.envy import simple_cycles
 from solvers.measures.welfare import Welfare
 from solvers.rules.forms import Form, Lead, bid_of, cached_lead, negated, value_at
 from solvers.rules.heuristics import Turn
@@ -48,11 +46,7 @@ class Counterexample(Exception):
 
 @lru_cache(maxsize=1 << 16)
 def _cycles(envies: tuple[int, ...]) -> list[Cycle]:
-    found = (
-        cycle[cycle.index(min(cycle)) :] + cycle[: cycle.index(min(cycle))]
-        for cycle in nx.simple_cycles(envy_graph(envies))
-    )
-    return sorted(map(tuple, found), key=lambda cycle: (len(cycle), cycle))
+    return sorted(simple_cycles(envies), key=lambda cycle: (len(cycle), cycle))
 
 
 def _union(masks: Sequence[int]) -> int:
@@ -122,11 +116,11 @@ class TreeProver:
 
     def _undecided(self, case: Case, done: int) -> tuple[int, int] | None:
         """An envy edge that the next step depends on, and that is not yet known."""
-        waits = self._waits(case, done)
-        for cycle in () if waits else _cycles(case.maybe):
-            for i, j in zip(cycle, cycle[1:] + cycle[:1]):
-                if not case.sure[i] >> j & 1:
-                    return i, j
+        if not self._waits(case, done):
+            for cycle in _cycles(case.maybe):
+                for i, j in zip(cycle, cycle[1:] + cycle[:1]):
+                    if not case.sure[i] >> j & 1:
+                        return i, j
         if self._rotations(case):
             doubtful = (i for i in range(self.n) if self.trades_top and case.maybe[i] and not case.sure[i])
             return next(((i, next(iter(members(case.maybe[i])))) for i in doubtful), None)
@@ -150,8 +144,10 @@ class TreeProver:
 
     def _top_trade(self, case: Case, cycle: Cycle) -> Iterator[Constraint]:
         """Where some agent envies nobody, the other two have only one cycle, which may rotate."""
+        if not (self.trades_top and all(case.sure)):
+            return
         bundles, m = case.bundles, self.m
-        for i, j in zip(cycle, cycle[1:] + cycle[:1]) if self.trades_top and all(case.sure) else ():
+        for i, j in zip(cycle, cycle[1:] + cycle[:1]):
             thirds = (bundle for k, bundle in enumerate(bundles) if bundle and k not in (i, j))
             yield from ((0, 1, bundles[j] << i * m, -1, third << i * m) for third in thirds)
 
@@ -217,9 +213,8 @@ class TreeProver:
         return [ahead, case._replace(constraints=tuple(constraints), ties=tuple(ties))]
 
     def _disorder(self, point: list[int]) -> tuple[int, int] | None:
-        """Two goods that the point's agents rank differently, if they may not."""
-        pairs = itertools.combinations(range(self.m), 2) if self.problem.restriction == "ordered" else ()
-        for g, h in pairs:
+        """Two goods that the point's agents rank differently."""
+        for g, h in itertools.combinations(range(self.m), 2):
             if len({(x > y) - (x < y) for x, y in zip(point[g :: self.m], point[h :: self.m])}) > 1:
                 return g, h
         return None
@@ -279,7 +274,7 @@ class TreeProver:
             return f"t {tie.number}"
         if done < self.m:
             return "s"
-        if goods := self._disorder(above):
+        if self.problem.restriction == "ordered" and (goods := self._disorder(above)):
             return "o {} {}".format(*goods)
         raise Counterexample(above, case.actions)
 

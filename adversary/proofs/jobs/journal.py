@@ -209,11 +209,9 @@ class Journal:
                 done = () if text is None else (old, children, text)
                 if checksum != _checksum(route, *done) or (done and Fraction(old) > bound):
                     raise self.refusal(f"this record is damaged in its part {key}")
-                opened += (
-                    []
-                    if done
-                    else [(key, OpenCase(route, min(1.0, max(0.0, weight)), case_at(self.problem, route)))]
-                )
+                if not done:
+                    share = min(1.0, max(0.0, weight))
+                    opened.append((key, OpenCase(route, share, case_at(self.problem, route))))
                 nodes, expected, seen = nodes + (count or 0), expected + (children or 0), seen + 1
         if seen != expected:
             raise self.refusal("this record is damaged: parts are missing")

@@ -42,8 +42,9 @@ class SamplingMemory(NamedTuple):
 def _set_losses(genome: Ints, memory: SamplingMemory, n: int) -> None:
     for column in range(genome.shape[1]):
         owner = genome[n + OWNER, column]
-        for i in range(0 if memory.by_agent else n):
-            owner = i if genome[i, column] > genome[owner, column] else owner
+        if not memory.by_agent:  # a utilitarian benchmark gives a good to whoever values it most
+            for i in range(n):
+                owner = i if genome[i, column] > genome[owner, column] else owner
         for i in range(n):
             memory.losses[i, column] = genome[i, column] * (i != owner)
 
@@ -68,7 +69,9 @@ def _lower_bids(genome: Ints, memory: SamplingMemory, action: int) -> None:
     board, keys = memory.runs.board, memory.spec.keys
     n, receiver, envied = board.shape[1], action >> 6, find_envy(board, memory.runs.scratch)
     for i in range(n):
-        for k in range(1, 1 if envied >> i & 1 else len(keys)):
+        if envied >> i & 1:
+            continue
+        for k in range(1, len(keys)):
             lead = agent_value(board, keys, k, receiver) - agent_value(board, keys, k, i)
             if keys[k, GAIN] or keys[k, OTHERS]:
                 most = lead + good_value(genome, n, keys, k, receiver, action & 63)
@@ -164,14 +167,16 @@ def _mutate(genome: Ints, n: int, rng: Ints) -> None:
     if style < 9:
         old, new = genome[i, column], min(MOST_VALUE, max(0, _some_value(genome, n, i, column, rng)))
         genome[i, column] = new
-        for k in range(n * columns if style < 2 and old else 0):  # keep its ties and near ties
-            entry = genome[k // columns, k % columns]
-            if abs(entry - old) <= old >> 10 and k != i * columns + column:
-                genome[k // columns, k % columns] = min(MOST_VALUE, max(0, entry + new - old))
+        if style < 2 and old:  # keep its ties and near ties
+            for k in range(n * columns):
+                entry = genome[k // columns, k % columns]
+                if abs(entry - old) <= old >> 10 and k != i * columns + column:
+                    genome[k // columns, k % columns] = min(MOST_VALUE, max(0, entry + new - old))
     elif style < 11:
         genome[n + COPIES, column] = copies = _some_copies(n, rng)
-        for k in range(n if style == 9 else 0):  # the same total
-            genome[k, column] = min(MOST_VALUE, genome[k, column] * max(before, 1) // copies)
+        if style == 9:  # keep the total of the copies
+            for k in range(n):
+                genome[k, column] = min(MOST_VALUE, genome[k, column] * max(before, 1) // copies)
     elif style == 11:
         genome[n + COPIES, column] = 0
     elif style < 14:
@@ -214,7 +219,8 @@ def breed(
         genome = genomes[number]
         if number >= inherited:
             _fresh(genome, n, rng)
-        for _ in range(1 + draw(rng, as_int(4)) if number < inherited else draw(rng, 2 * genome.shape[1])):
+        mutations = 1 + draw(rng, as_int(4)) if number < inherited else draw(rng, 2 * genome.shape[1])
+        for _ in range(mutations):
             _mutate(genome, n, rng)
         for k in range(min(_execute(genome, memory), len(origins) - count)):
             for place in range(len(samples)):

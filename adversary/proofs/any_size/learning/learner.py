@@ -45,7 +45,7 @@ class Learner:
         return {**self._proved, **self.candidates}
 
     def _sample(self, example: Example, after: bool) -> Ints:
-        model, key = self._induction.model, id(example.step) * after
+        model, key = self._induction.model, id(example.step) if after else 0
         if key not in self._matrices:
             forms = coordinates(model, example.step.after if after else model.state)
             self._matrices[key] = matrix_of(forms, len(example.point))

@@ -51,12 +51,12 @@ def _from_the_key(model: Model, letters: str) -> _FromTheKey:
         found.bids.append(bid := _quantity(name, i, unit))
         if own:
             found.keys.append(bid + _quantity("own", i, own * unit))
-        # With more than two agents, the others are everyone less herself.
-        rest, hers = ("*", gain - others) if model.n > 2 else (letters.replace(i, ""), gain)
-        for j in letters if others else ():
-            found.bundles.append(
-                _quantity("worth", i + j, hers * unit) + _quantity("worth", rest + j, others * unit)
-            )
+        if others:
+            # With more than two agents, the others are everyone less herself.
+            rest, hers = ("*", gain - others) if model.n > 2 else (letters.replace(i, ""), gain)
+            for j in letters:
+                offer = _quantity("worth", i + j, hers * unit) + _quantity("worth", rest + j, others * unit)
+                found.bundles.append(offer)
     return found
 
 
@@ -86,14 +86,16 @@ class Quantities:
     def __init__(self, model: Model, keyed: bool) -> None:
         letters = LETTERS[: model.n]
         bids, keys, bundles = _from_the_key(model, letters)
+        if not keyed:
+            keys, bundles = [], []
         if model.heuristic.opening != "none" and model.state.offers != BY_GAIN:
             bids += [_quantity("cap", i) for i in letters]
         envies = [_quantity("envy", i + j) for i, j in permutations(letters, 2)]
-        values = [_quantity("worth", i + j) for i, j in product(letters, letters)] + envies + bundles * keyed
-        lowering = [scaled(quantity, -1) for quantity in values + bids + keys * keyed]
+        values = [_quantity("worth", i + j) for i, j in product(letters, letters)] + envies + bundles
+        lowering = [scaled(quantity, -1) for quantity in values + bids + keys]
         each_loss = [_quantity("lost", i + "*" if by_agent(model) else "*" + i) for i in letters]
         losses = each_loss if by_agent(model) else [_quantity("lost", "**")]  # that the welfare asks for
-        self.all = list(dict.fromkeys(lowering + values + losses + each_loss * keyed))
+        self.all = list(dict.fromkeys(lowering + values + losses + (each_loss if keyed else [])))
         self.vectors = _vectors(model, self.all)
         self.envies = list(map(self.all.index, envies))
         self._lowering, self._losses = list(map(self.all.index, lowering)), list(map(self.all.index, losses))

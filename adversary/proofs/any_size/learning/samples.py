@@ -71,12 +71,12 @@ class Sampler:
 
     def batch(self, count: int, parents: Sequence[Ints] = (), share: float = 0.5) -> Batch:
         """From so many genomes, of which that ``share`` descends from the parents."""
-        genomes = np.zeros(
-            (count * self._compiles, len(self.memory.losses) + compiled.ROWS, self._columns), np.int64
-        )
-        if inherited := int(len(genomes) * share) * bool(len(parents)):
+        count = count if self._compiles else 0
+        genomes = np.zeros((count, len(self.memory.losses) + compiled.ROWS, self._columns), np.int64)
+        inherited = int(count * share) if len(parents) else 0
+        if inherited:
             genomes[:inherited] = np.array(parents)[self._rng.integers(len(parents), size=inherited)]
-        room = len(genomes) * self._columns
-        samples, origins = np.empty((self._size, room), np.int64), np.empty(room, np.int64)
+        most = count * self._columns
+        samples, origins = np.empty((self._size, most), np.int64), np.empty(most, np.int64)
         found = compiled.breed(genomes, inherited, self.memory, samples, origins, self._kernel_rng)
         return Batch(samples[:, :found], origins[:found], genomes)
