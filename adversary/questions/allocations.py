@@ -66,10 +66,10 @@ def is_ef1(instance: Any, allocation: Iterable[Iterable[int | str]]) -> bool:
     False
     """
     instance = plain_instance(instance)
-    return not fairness.unfair_pairs(instance, as_allocation(instance, allocation))
+    return fairness.is_fair(instance, as_allocation(instance, allocation))
 
 
 def is_efx(instance: Any, allocation: Iterable[Iterable[int | str]]) -> bool:
     """Whether every envy ends when any good leaves the envied bundle, even one worth 0 to the envier."""
     instance = plain_instance(instance)
-    return not fairness.unfair_pairs(instance, as_allocation(instance, allocation), any_good=True)
+    return fairness.is_fair(instance, as_allocation(instance, allocation), any_good=True)

@@ -162,7 +162,7 @@ def reach(
     rules = Rules(plain_instance(instance), as_heuristic(heuristic))
     target, states = as_allocation(rules.instance, allocation), states_of(states)
     with command(seconds_of(time)):
-        if not rules.heuristic.round_robin and fairness.unfair_pairs(rules.instance, target):
+        if not rules.heuristic.round_robin and not fairness.is_fair(rules.instance, target):
             return Reach(False, None)
         trace, settled = path_to(rules, target, states)
         if settled and trace is None:

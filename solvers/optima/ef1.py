@@ -23,36 +23,28 @@ from solvers.runtime import budget
 from solvers.runtime.budget import DEFAULT_STATES
 
 
-def unfair_pairs(instance: Instance, allocation: Allocation, any_good: bool = False) -> list[tuple[int, int]]:
-    """The (agent, envied) pairs that break EF1; or EFX with ``any_good``, which counts worthless goods too."""
+def is_fair(instance: Instance, allocation: Allocation, any_good: bool = False) -> bool:
+    """Whether it is EF1, or EFX with ``any_good``. The measures say the same in fractions, many times slower."""
     bundles = [mask_of(bundle) for bundle in allocation]
-    pairs = []
-    for i in range(instance.n):
+    for i, row in enumerate(instance.rows):
         own = instance.weight(i, bundles[i])
-        for j, bundle in enumerate(bundles):
-            if bundle and (whole := instance.weight(i, bundle)) > own:
-                row = instance.rows[i]
-                reduced = [
-                    whole - row[g] if instance.additive else row[bundle ^ 1 << g] for g in members(bundle)
-                ]
-                if (max if any_good else min)(reduced) > own:
-                    pairs.append((i, j))
-    return pairs
+        for bundle in filter(None, bundles):
+            if (whole := instance.weight(i, bundle)) > own:
+                rest = [whole - row[g] if instance.additive else row[bundle ^ 1 << g] for g in members(bundle)]
+                if (max(rest) if any_good else min(rest)) > own:
+                    return False
+    return True
 
 
 def _ceiling(instance: Instance, bundles: Bundles, left: int, measure: Welfare, spare: Fraction) -> Fraction:
     """No EF1 completion is better; -1 if there is none. ``spare`` is the most that ``left`` can add."""
-    reach = [instance.weight(i, bundle | left) for i, bundle in enumerate(bundles)]
-    for i in range(instance.n):
+    most_for = [instance.weight(i, bundle | left) for i, bundle in enumerate(bundles)]
+    for i, most in enumerate(most_for):
         for bundle in filter(None, bundles):
-            if (
-                instance.weight(i, bundle)
-                > reach[i]
-                < min(instance.weight(i, bundle ^ 1 << g) for g in members(bundle))
-            ):
+            less_one_good = (instance.weight(i, bundle ^ 1 << g) for g in members(bundle))
+            if instance.weight(i, bundle) > most and min(less_one_good) > most:
                 return Fraction(-1)
-    shares = list(map(Fraction, reach, instance.totals))
-    ceiling = measure.combined(shares)
+    ceiling = measure.combined(list(map(Fraction, most_for, instance.totals)))
     if not instance.additive:
         return ceiling
     return min(ceiling, instance.welfare(allocation_of(bundles), measure) + spare)
@@ -62,11 +54,11 @@ def _any_ef1(instance: Instance) -> Allocation:
     """An EF1 allocation at little cost: the agents pick in turn."""
     if not instance.additive:  # tables are small, and picking in turn is not EF1 for them
         return allocation_after(deterministic_run(Rules(instance, Heuristic())), instance.n)
-    wishes = [iter(sorted(range(instance.m), key=row.__getitem__, reverse=True)) for row in instance.rows]
+    rankings = [iter(sorted(range(instance.m), key=row.__getitem__, reverse=True)) for row in instance.rows]
     owners: dict[int, int] = {}
     for turn in range(instance.m):
         agent = turn % instance.n
-        owners[next(good for good in wishes[agent] if good not in owners)] = agent
+        owners[next(good for good in rankings[agent] if good not in owners)] = agent
     return allocation_by_owner([owners[good] for good in range(instance.m)], instance.n)
 
 
@@ -75,8 +67,9 @@ def best_ef1(instance: Instance, measure: Welfare) -> Optimum:
     with budget.share(1 / 2):
         trace, whole = run_within(Rules(instance, Heuristic(rule="max-pair")))
     candidates = [allocation_after(trace, instance.n) if whole else _any_ef1(instance)]
-    if instance.additive and (proposal := milp.propose(instance, measure, budget.seconds_left() / 3, ef1=True)):
-        candidates += [] if unfair_pairs(instance, proposal) else [proposal]
+    proposal = instance.additive and milp.propose(instance, measure, budget.seconds_left() / 3, ef1=True)
+    if proposal and is_fair(instance, proposal):
+        candidates.append(proposal)
     best = max(candidates, key=lambda allocation: instance.welfare(allocation, measure))
     with budget.share(1 / 3):
         value, bound = instance.welfare(best, measure), exact_optimum(instance, measure).bound
