@@ -45,7 +45,7 @@ class TreeFile:
             raise InputError(f"the temporary folder cannot hold the proof: {error.strerror}") from None
 
     def __iter__(self) -> Iterator[Piece]:
-        return (packed([line]) for line in checker.Lines(self.path))
+        yield from (packed([line]) for line in checker.Lines(self.path))  # holds self, and so its file
 
     def __reduce__(self) -> tuple[Any, ...]:
         return list, (list(self),)
