@@ -5,9 +5,7 @@ from typing import Any
 
 from adversary.checker.reading import MAX_STATES, Undecided, bits, require
 
-# Envy graphs: for each agent, the set of those whom she envies.
-
-Graph = Sequence[set[int]]
+Graph = Sequence[set[int]]  # for each agent, those whom she envies
 
 
 def unenvied(graph: Graph) -> list[int]:
@@ -71,9 +69,8 @@ def greatest_weight(weights: Sequence[dict[Any, int]]) -> int:
     holder: dict[Any, int] = {}
     total = 0
     for agent in range(len(weights)):
-        chains: dict[Any, tuple[int, Any]] = {
-            item: (x, None) for item, x in weights[agent].items()
-        }  # by last item
+        # For each item, the best chain that ends in it: its gain, and the item before.
+        chains: dict[Any, tuple[int, Any]] = {item: (x, None) for item, x in weights[agent].items()}
         waiting = [item for item in chains if item in holder]
         for taken in waiting:
             hers = weights[holder[taken]]

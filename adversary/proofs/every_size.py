@@ -38,12 +38,8 @@ class _Narrowing:
     def _keep(self, found: Invariant) -> None:
         lower, old = self.witness.limit, self.result
         found = replace(found, obstacle=found.obstacle if lower < found.upper else None)
-        if (
-            old
-            and old.invariant
-            and found.tree is old.invariant.tree
-            and old.certificate.merit == self.witness.merit
-        ):
+        has_same_tree = old and old.invariant and found.tree is old.invariant.tree
+        if old and has_same_tree and old.certificate.merit == self.witness.merit:
             self.result = amended(old, invariant=found)
         else:
             self.result = checked(self.task, result_of(self.task, self.witness, found.tree, found))

@@ -96,13 +96,12 @@ def _tree(task: Task, journal: Journal, witness: Certificate) -> tuple[Certifica
         closed = f"{progress.share:.1%} of the tree closed{left}"
         task.say(f"proving at most {exact_text(witness.limit)}: {closed}, {progress.nodes:,} nodes")
 
+    backend = task.backend or local(task.workers)
     with stoppable():
         while isinstance(bound := witness.limit, Fraction):
             journal.keep_witness(witness)
             try:
-                return witness, build_tree(
-                    task.problem, bound, task.backend or local(task.workers), report, journal
-                )
+                return witness, build_tree(task.problem, bound, backend, report, journal)
             except Counterexample as error:
                 witness = _from_counterexample(task.problem, error)
                 assert witness.limit > bound

@@ -76,14 +76,22 @@ class ProofResult(Displayed):
     def nodes(self) -> int:
         return self._tree.nodes if isinstance(self._tree, TreeFile) else sum(count for _, count in self._tree)
 
+    def _version(self) -> int:
+        """The oldest version of the format that can hold this proof."""
+        problem, heuristic = self.problem, self.problem.heuristic
+        if problem.measure.version > 2:
+            return 4
+        if heuristic.lazy or (heuristic.cycles == "top-trading" and not problem.any_goods):
+            return 3
+        if self.invariant:
+            return self.invariant.version
+        return 1 if problem.takes_copies else 2
+
     def _head(self) -> dict[str, Any]:
         problem = self.problem
-        version = self.invariant.version if self.invariant else 1 if problem.takes_copies else 2
-        trades_top = problem.heuristic.cycles == "top-trading" and not problem.any_goods
-        version = 3 if problem.heuristic.lazy or trades_top else version
         return {
             "format": "ece-proof",
-            "version": 4 if problem.measure.version > 2 else version,
+            "version": self._version(),
             "heuristic": problem.subject.name,
             "welfare": problem.welfare,
             "agents": problem.n,
@@ -106,10 +114,9 @@ class ProofResult(Displayed):
 
     def streamed(self) -> dict[str, Any]:
         """The same for the checker, with a large tree left on the disk."""
-        tree = self._tree
-        return (
-            self._head() | {"tree": checker.Lines(tree.path)} if isinstance(tree, TreeFile) else self.document()
-        )
+        if isinstance(self._tree, TreeFile):
+            return self._head() | {"tree": checker.Lines(self._tree.path)}
+        return self.document()
 
     @cached_property
     def verdict(self) -> Verdict:

@@ -153,9 +153,7 @@ class Simplex:
         old = self.tableau
         if rows > len(old.slacks) or level >= len(old.states):
             sizes = max(2 * rows, len(old.slacks)), max(2 * level, len(old.states))
-            self.tableau = new = new_tableau(
-                self.cells + 1, self.terms, *sizes, np.int64 if self.small else object
-            )
+            self.tableau = new = new_tableau(self.cells + 1, self.terms, *sizes, old.states.dtype.type)
             new.packed[: len(old.packed)], new.states[: len(old.states)] = old.packed, old.states
             new.columns[:, : len(old.packed)] = old.columns
 

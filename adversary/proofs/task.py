@@ -62,9 +62,8 @@ def hunted_witness(
     """The hunt before a proof. At a fixed size it keeps all the goods, as the proof's file needs."""
     task.say("hunting for a lower bound")
     problem = task.problem
-    seconds = min(
-        budget.seconds_left() * _HUNT_SHARE, _LONGEST_HUNT_FOR_ANY if problem.any_goods else _LONGEST_HUNT
-    )
+    longest = _LONGEST_HUNT_FOR_ANY if problem.any_goods else _LONGEST_HUNT
+    seconds = min(budget.seconds_left() * _HUNT_SHARE, longest)
     trials = max(_LEAST_TRIALS, (problem.n * problem.most_goods) ** 2 / _SQUARED_ENTRIES_PER_TRIAL)
     return hunted(task, start, seconds, int(min(trials, most_trials)), upper, shrink=problem.any_goods)
 

@@ -54,10 +54,10 @@ class Bids:
 
     @cached_property
     def entries(self) -> Sequence[Sequence[int]]:
-        """Ranks do where nothing is added up, and spare us a common denominator."""
-        return (
-            self.instance.ranks if self.additive and not self.rule.needs_scale else self.instance.on_one_scale()
-        )
+        """The utilities. Where the rule adds none up, their ranks suffice, and need no common denominator."""
+        if self.additive and not self.rule.needs_scale:
+            return self.instance.ranks
+        return self.instance.on_one_scale()
 
     @cached_property
     def scales(self) -> list[int]:

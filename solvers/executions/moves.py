@@ -76,11 +76,11 @@ class Rules:
 
     def actions(self, position: Position) -> Iterator[Action]:
         """The allowed cycles if there are any, else the allowed moves. The deterministic run takes the first."""
-        cyclic = False
-        for cycle in self.cycles(position):
-            cyclic = True
-            yield cycle
-        if position.left and not cyclic:
+        cycles = self.cycles(position)
+        if first := next(cycles, None):
+            yield first
+            yield from cycles
+        elif position.left:
             yield from self.moves(position)
 
     def moves(self, position: Position) -> Iterator[Move]:
@@ -95,15 +95,10 @@ class Rules:
         if turn is Turn.MATCHED:
             return self._matching_choices(position)
         if turn is Turn.CUSTOM:
-            return (
-                self._traced(position, self.tape)
-                if self.tape
-                else self._custom_choices(position, self.instance)
-            )
+            return self._traced(position, self.tape) if self.tape else self._ask(position, self.instance)
         if turn is Turn.PICKING:
-            agents = (
-                [position.order[done % n]] if done >= n else [i for i in range(n) if not position.bundles[i]]
-            )
+            empty_handed = (i for i in range(n) if not position.bundles[i])
+            agents = empty_handed if done < n else [position.order[done % n]]
             return ((agent, self.bids(rule).favourites(position, agent)) for agent in agents)
         return self.bids(rule).winners(position, [done] if turn is Turn.SERIAL else position.unenvied())
 
@@ -119,12 +114,11 @@ class Rules:
 
     def _traced(self, position: Position, tape: Tape) -> list[tuple[int, int]]:
         if position.bundles not in self._traced_choices:
-            self._traced_choices[position.bundles] = tape.following(
-                lambda: self._custom_choices(position, tape)
-            )
+            self._traced_choices[position.bundles] = tape.following(lambda: self._ask(position, tape))
         return self._traced_choices[position.bundles]
 
-    def _custom_choices(self, position: Position, seen: Any) -> list[tuple[int, int]]:
+    def _ask(self, position: Position, seen: Any) -> list[tuple[int, int]]:
+        """The moves that the user's function allows. It is shown ``seen`` as the instance."""
         bundles, remaining = allocation_of(position.bundles), tuple(members(position.left))
         moves = self.caller(state := State(seen, bundles, tuple(position.unenvied()), remaining))
         try:
@@ -136,15 +130,14 @@ class Rules:
         if not pairs:
             raise self.caller.fault(state, "returned no move")
         for agent, good in pairs:
-            if agent not in state.unenvied:
-                cause = f"agent {agent} " + ("is envied" if 0 <= agent < self.instance.n else "does not exist")
-            elif good not in state.remaining:
-                cause = f"good {good} " + (
-                    "is already given" if 0 <= good < self.instance.m else "does not exist"
-                )
-            else:
-                continue
-            raise self.caller.fault(
-                state, f"returned the illegal move ({agent}, {good}): {cause} (indices from 0)"
-            )
+            if cause := self._why_illegal(state, agent, good):
+                fault = f"returned the illegal move ({agent}, {good}): {cause} (indices from 0)"
+                raise self.caller.fault(state, fault)
         return [(agent, 1 << good) for agent, good in pairs]
+
+    def _why_illegal(self, state: State, agent: int, good: int) -> str | None:
+        if agent not in state.unenvied:
+            return f"agent {agent} " + ("is envied" if 0 <= agent < self.instance.n else "does not exist")
+        if good not in state.remaining:
+            return f"good {good} " + ("is already given" if 0 <= good < self.instance.m else "does not exist")
+        return None

@@ -32,17 +32,17 @@ def twins(rules: Rules) -> list[int]:
     return result
 
 
-def state_key(rules: Rules, position: Position, stand_ins: Sequence[int]) -> object:
+def state_key(rules: Rules, position: Position, earlier_twins: Sequence[int]) -> object:
     """Equal for positions that differ only in which of some twins each agent holds."""
 
     def by_counts(bundle: int) -> int:
         counted = 0
         for good in members(bundle):
-            free = (stand_ins[good] | 1 << good) & ~counted
+            free = (earlier_twins[good] | 1 << good) & ~counted
             counted |= free & -free
         return counted
 
-    bundles = tuple(map(by_counts, position.bundles)) if any(stand_ins) else position.bundles
+    bundles = tuple(map(by_counts, position.bundles)) if any(earlier_twins) else position.bundles
     return (bundles, position.order) if rules.heuristic.round_robin else bundles
 
 
@@ -57,6 +57,8 @@ class Walk:
     ) -> None:
         self.rules, self.states, self.kind, self.stick = rules, states, kind, stick
         self.best = Fraction(0)
+        # One of some identical goods stands for all, unless every outcome is wanted.
+        self._twins = twins(rules) if kind else [0] * rules.instance.m
         self.complete = False
         self._path: list[Action] = []
 
@@ -82,9 +84,8 @@ class Walk:
 
     def _depth_first(self) -> Iterator[Bundles]:
         rules, instance = self.rules, self.rules.instance
-        stand_ins = twins(rules) if self.kind else [0] * instance.m
-        # A state takes far more room here than in the kernel, and the count stands for memory.
-        room = min(self.states, max(10_000, self.states // (8 + instance.n + instance.m // 16)))
+        # ``states`` is a limit on memory, and a state takes far more of that here than in the kernel.
+        most_states = min(self.states, max(10_000, self.states // (8 + instance.n + instance.m // 16)))
         start = Position.start(instance)
         stack = [(start, rules.actions(start))]
         seen: set[object] = set()
@@ -93,12 +94,12 @@ class Walk:
             if (action := next(actions, None)) is None:
                 stack.pop()
                 continue
-            if isinstance(action, Move) and stand_ins[action.good] & position.left:
+            if isinstance(action, Move) and self._twins[action.good] & position.left:
                 continue
-            if budget.spent() or len(seen) >= room:
+            if budget.spent() or len(seen) >= most_states:
                 return
             child = after(position, action)
-            key = state_key(rules, child, stand_ins)
+            key = state_key(rules, child, self._twins)
             if key in seen:
                 continue
             seen.add(key)
@@ -150,14 +151,14 @@ class CompiledWalk(Walk):
             code,
             slack,
             np.array(scale),
-            np.array(twins(self.rules) if self.kind else [0] * instance.m, np.int64),
+            np.array(self._twins, np.int64),
         )
         memory = kernel.new_memory(instance.n, instance.m, spec)
         words, counters = len(memory.key), memory.counters
         seen = np.zeros((1 << 10, words), np.int64)
         kernel.begin(weights, rank, spec, goal, memory)
-        while not budget.spent() and (room := self.states // words - counters[kernel.STORED]) > 0:
-            steps = counters[kernel.STEPS] + min(room + 100, _STEPS_PER_CALL)
+        while not budget.spent() and (free := self.states // words - counters[kernel.STORED]) > 0:
+            steps = counters[kernel.STEPS] + min(free + 100, _STEPS_PER_CALL)
             status = kernel.advance(weights, rank, spec, goal, memory, seen, float(self.best * unit), steps)
             if status == kernel.FOUND:
                 depth = counters[kernel.DEPTH]
@@ -166,7 +167,7 @@ class CompiledWalk(Walk):
             elif status == kernel.FULL:
                 old, seen = seen, np.zeros((len(seen) * (4 if len(seen) < 1 << 22 else 2), words), np.int64)
                 kernel.rehash(old, seen)
-                del old
+                del old  # to free its memory now
             elif status == kernel.TOO_MANY_CYCLES:
                 self._actions = None
                 yield from super().__iter__()

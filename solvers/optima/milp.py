@@ -75,6 +75,5 @@ def propose(instance: Instance, measure: MeasureLike, seconds: float, ef1: bool 
         problem += own[i] >= pulp.lpDot(u[i], x[j]) - pulp.lpDot(u[i], removed)
     if budget.spent() or not (values := _solve(problem, min(seconds, 60))):
         return None
-    return allocation_by_owner(
-        [max(agents, key=lambda i: values.get(f"x_{i}_{g}", 0)) for g in goods], instance.n
-    )
+    owners = [max(agents, key=lambda i: values.get(f"x_{i}_{g}", 0)) for g in goods]
+    return allocation_by_owner(owners, instance.n)

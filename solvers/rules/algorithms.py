@@ -80,9 +80,8 @@ class AlgorithmCaller(Caller):
             if isinstance(item, bool) or not hasattr(item, "__index__"):
                 raise self.fault(None, f"gave out {quoted(item)}, which is no index of a good", kind="index")
             if not 0 <= (good := operator.index(item)) < self._instance.m:
-                raise self.fault(
-                    None, f"gave out good {good}, which does not exist (indices from 0)", kind="range"
-                )
+                cause = f"gave out good {good}, which does not exist (indices from 0)"
+                raise self.fault(None, cause, kind="range")
             if good in given:
                 raise self.fault(None, f"gave out good {good} twice (indices from 0)", kind="twice")
             given.add(good)
@@ -93,9 +92,8 @@ class AlgorithmCaller(Caller):
         """From one call. That proposes; ``replayed`` decides."""
         bundles, n, given = self(seen or self._instance), self._instance.n, set[int]()
         if not (isinstance(bundles, list) and all(isinstance(bundle, list) for bundle in bundles)):
-            raise self.fault(
-                None, f"returned {quoted(bundles)}, not a list of goods for each agent", kind="shape"
-            )
+            cause = f"returned {quoted(bundles)}, not a list of goods for each agent"
+            raise self.fault(None, cause, kind="shape")
         if len(bundles) != n:
             count = len(bundles) if len(bundles) < n else f"more than {n}"
             raise self.fault(None, f"returned {count} bundles for {n} agents", kind="bundles")
@@ -106,8 +104,6 @@ class AlgorithmCaller(Caller):
         first, second = self.allocation(), self.allocation()
         if first != second:
             both = " and then ".join(quoted(list(map(list, x)), 60) for x in (first, second))
-            cause = (
-                f"is not deterministic: on one instance it returned {both}. Give it a fixed seed in each call"
-            )
-            raise self.fault(None, cause, Unsteady)
+            cause = f"is not deterministic: on one instance it returned {both}"
+            raise self.fault(None, f"{cause}. Give it a fixed seed in each call", Unsteady)
         return first

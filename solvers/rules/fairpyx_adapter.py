@@ -47,10 +47,9 @@ def _whole(rows: list[list[Any]]) -> list[list[int]]:
 
 
 def _takes_a_builder(value: object) -> bool:
-    return inspect.isfunction(value) and list(inspect.signature(value).parameters)[:1] in (
-        ["alloc"],
-        ["builder"],
-    )
+    """The algorithms of fairpyx take an ``AllocationBuilder`` first, under one of two names."""
+    parameters = list(inspect.signature(value).parameters) if inspect.isfunction(value) else []
+    return parameters[:1] in (["alloc"], ["builder"])
 
 
 def _found(algorithms: ModuleType, name: str) -> Callable[..., Any]:

@@ -86,10 +86,10 @@ class Loaded:
 
 def _origin(error: BaseException) -> str:
     """The last line on the error's way that is neither ours nor in the usual modules for numbers and heaps."""
-    foreign = [
-        x for x in traceback.extract_tb(error.__traceback__) if not x.filename.startswith(_NOT_THE_USERS)
-    ]
-    return f" at {os.path.basename(foreign[-1].filename)}, line {foreign[-1].lineno}" if foreign else ""
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if not frame.filename.startswith(_NOT_THE_USERS):
+            return f" at {os.path.basename(frame.filename)}, line {frame.lineno}"
+    return ""
 
 
 class Caller(ABC):
@@ -128,9 +128,8 @@ class Caller(ABC):
             raise self.fault(seen, cause, kind="exit") from None
         except BaseException as error:
             name, origin = type(error).__name__, _origin(error)
-            raise self.fault(
-                seen, f"raised {name}: {quoted(error, 200)}{origin}", kind=name + origin
-            ) from error
+            cause = f"raised {name}: {quoted(error, 200)}{origin}"
+            raise self.fault(seen, cause, kind=name + origin) from error
         finally:
             if logbook:
                 logbook.foreign_since = math.inf

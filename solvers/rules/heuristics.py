@@ -214,6 +214,5 @@ def as_heuristic(source: HeuristicLike) -> Heuristic:
     if len(cycles) > 1:
         raise InputError(f"{quoted(source)} names more than one cycle rule")
     opening = "max-pair" if opening == "max-pair-first" else opening
-    return Heuristic(
-        opening, rule, cycles[0] if cycles else "any", "original" in modifiers, "lazy" in modifiers
-    )
+    original, lazy = "original" in modifiers, "lazy" in modifiers
+    return Heuristic(opening, rule, cycles[0] if cycles else "any", original, lazy)

@@ -32,19 +32,16 @@ def leads(keys: Keys, state: SymbolicState, value: Forms, rival: int, which: int
     for key in map(dict, keys):
         if (rival and key.keys() & {"size", "agent"}) or (which != SAME and "good" in key):
             return
-        hers = (
-            state.favourite[rival]
-            if which == FAVOURITE
-            else seen_by(rival, value if which == SAME else state.cap)
-        )
+        if which == FAVOURITE:
+            hers = state.favourite[rival]
+        else:
+            hers = seen_by(rival, value if which == SAME else state.cap)
         if which == DEAREST and key.get("others", 0) > 0:
             # What others see in it lies between 0 and their caps. Take the end that lowers her score.
             hers = Good(hers.gain, ZERO)
-        weights, richer = (
-            (key.get("gain", 0), key.get("others", 0)),
-            state.worth[0][0] + -1 * state.worth[rival][rival],
-        )
-        yield total([seen_by(0, value).offer(weights), -1 * hers.offer(weights), key.get("own", 0) * richer])
+        weights = key.get("gain", 0), key.get("others", 0)
+        own_lead = key.get("own", 0) * (state.worth[0][0] + -1 * state.worth[rival][rival])
+        yield total([seen_by(0, value).offer(weights), -1 * hers.offer(weights), own_lead])
         if which == DEAREST and "others" in key:
             return
 

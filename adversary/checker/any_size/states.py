@@ -87,9 +87,7 @@ class SymbolicState(NamedTuple):
     lost: Sequence[Forms]  # [i][j]: her value for the goods in it that the benchmark gives to others
     cap: Forms  # [i]: her greatest value for a remaining good
     offers: tuple[Offer, ...] = ()
-    favourite: Sequence[
-        Good
-    ] = ()  # [i]: a remaining good with her greatest offers, unless those go by gain alone
+    favourite: Sequence[Good] = ()  # [i]: a remaining good with her greatest offers; empty if gain decides
 
     def bid(self, i: int, place: int = 0) -> Form:
         """One of her offers for her favourite."""

@@ -121,9 +121,8 @@ def opening(model: Model) -> SymbolicStep:
     if heuristic.opening == "none" and version == 2:
         return SymbolicStep("the start", False, [], empty)
     if turn == "unenvied":
-        return hand_out(
-            "the first round" if heuristic.opening == "none" else "the opening", keys, welfare, empty, False
-        )
+        name = "the first round" if heuristic.opening == "none" else "the opening"
+        return hand_out(name, keys, welfare, empty, continues=False)
     known = [one_good(welfare, *columns) for columns in zip(zip(*state.worth), zip(*state.lost))]
     if turn == "serial":
         known += each(at_least(state.worth[i][i], state.cap[i]) for i in agents)

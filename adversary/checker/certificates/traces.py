@@ -19,9 +19,8 @@ def require_move(state: GameState, agent: int, good: int) -> None:
     enviers = [i for i, envied in enumerate(state.envy()) if agent in envied]
     if enviers and turn != "picking":
         raise Invalid(f"the receiver, agent {agent}, is envied by agent {enviers[0]}")
-    matching = (
-        "a heaviest max-min matching" if "heavy" in state.game.heuristic.opening else "a max-min matching"
-    )
+    heavy = state.game.heuristic.opening == "heavy-matching"
+    matching = "a heaviest max-min matching" if heavy else "a max-min matching"
     require(turn != "matched", f"good {good} to agent {agent} is not the next pair of {matching}")
     raise Invalid(f"good {good} to agent {agent} is a move the heuristic forbids")
 

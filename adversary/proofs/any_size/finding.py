@@ -122,17 +122,16 @@ class InvariantProver:
     def _write(self, lemmas: Sequence[str], model: Model) -> None:
         self._say(f"writing out the proof of {len(lemmas)} lemmas")
         refuter = Refuter(unknown_count(model))
-        duties = obligations(model, list(map(parse_lemma, lemmas)), self.upper)
-        tree = [packed(refuter.refutation(clauses)) for _, clauses in duties]
+        to_refute = obligations(model, list(map(parse_lemma, lemmas)), self.upper)
+        tree = [packed(refuter.refutation(clauses)) for _, clauses in to_refute]
         self.best = replace(self.best, upper=self.upper, lemmas=tuple(lemmas), tree=tree, version=model.version)
         self._writing_work = _WORK_PER_NODE * sum(nodes for _, nodes in tree)
 
     def invariant(self, simplest: bool = False) -> Invariant:
         """With a new tree if that says more, or if the ``simplest`` is wanted."""
         claims = self._claims
-        says_more = self.upper < self.best.upper or any(
-            isinstance(x, str) and x not in self.best.lemmas for x in claims
-        )
+        has_new_lemma = any(isinstance(claim, str) and claim not in self.best.lemmas for claim in claims)
+        says_more = has_new_lemma or self.upper < self.best.upper
         if claims and (says_more or simplest):
             lemmas = needed(self._induction, self.proved, claims) if says_more else list(self.best.lemmas)
             assert lemmas is not None

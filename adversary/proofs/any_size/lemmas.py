@@ -39,8 +39,8 @@ def _lines(path: PathLike) -> list[str]:
         raise InputError("this is no text in UTF-8") from None
 
 
-def _require_lemma(text: str, n: int) -> bool:
-    """Whether it says anything about n agents."""
+def _applies(text: str, n: int) -> bool:
+    """Whether it says anything about n agents. Raises ``InputError`` if it is no lemma."""
     try:
         lemma = parse_lemma(text)
     except checker.Invalid as error:
@@ -49,14 +49,13 @@ def _require_lemma(text: str, n: int) -> bool:
 
 
 def read_lemmas(source: PathLike | Iterable[str], n: int) -> tuple[str, ...]:
-    in_file = isinstance(source, str | os.PathLike)
     name, found = os.fspath(source) if isinstance(source, str | os.PathLike) else "the lemmas", []
     with located(name):
-        lines = _lines(name) if in_file else list(source)  # type: ignore[arg-type]
+        lines = _lines(name) if isinstance(source, str | os.PathLike) else list(source)
         for number, line in enumerate(lines, 1):
             text = " ".join(str(line).partition("#")[0].translate(_SIGNS).split())
             with located(f"line {number}"):
-                if text and _require_lemma(text, n):
+                if text and _applies(text, n):
                     found.append(text)
                 elif text:
                     note = f"{name}: line {number} has more letters than there are agents, and says nothing"

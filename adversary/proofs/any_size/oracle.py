@@ -35,10 +35,8 @@ class ClauseArrays(NamedTuple):
         for row, fact in zip(rows, facts):
             for unknown, weight in fact.terms:
                 row[unknown] = weight
-        strict, options = (
-            [fact.strict for fact in facts],
-            [len(option) for clause in clauses for option in clause],
-        )
+        strict = [fact.strict for fact in facts]
+        options = [len(option) for clause in clauses for option in clause]
         return cls(rows, *(np.array(part, np.int64) for part in (strict, options, list(map(len, clauses)))))
 
     def listed(self) -> list[Clause]:
@@ -136,11 +134,8 @@ class Oracle:
 
         If there is none, ``used`` has the places of formulas that are enough to rule one out.
         """
-        search, used, status = (
-            self._search(len(formulas)),
-            np.zeros(len(formulas), np.int64),
-            splitting.TOO_LARGE,
-        )
+        search, used = self._search(len(formulas)), np.zeros(len(formulas), np.int64)
+        status = splitting.TOO_LARGE
         if self._is_small(formulas) and self._is_small(goals):
             numbers = np.array(formulas, np.int64), np.array(goals, np.int64)
             status = with_stop_flag(partial(splitting.decide, self._given, search, *numbers, used))
@@ -150,9 +145,8 @@ class Oracle:
             self.used = np.flatnonzero(used).tolist()
             return None
         if status == splitting.SOLVED:
-            point = self._tableau.states[
-                search.counts[splitting.DEPTH], : self.unknowns, self.unknowns
-            ].tolist()
+            state = self._tableau.states[search.counts[splitting.DEPTH]]
+            point = state[: self.unknowns, self.unknowns].tolist()
             common = math.gcd(*point) or 1
             return [x // common for x in point]
         self.work, self.used = self.work + _NODES_FOR_Z3, list(range(len(formulas)))

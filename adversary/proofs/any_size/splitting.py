@@ -12,9 +12,7 @@ from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
 SOLVED, REFUTED, TOO_LARGE, UNDECIDED = range(4)
 MAX_DEPTH = 128
 DEPTH, NODES = range(2)  # the entries of ``SplitMemory.counts``
-_FIRST_NODES = (
-    200  # before the search starts afresh, with the clauses first that have helped; then twice as many
-)
+_FIRST_NODES = 200  # before a restart, which prefers the clauses that have helped, and doubles this
 
 
 class Formulas(NamedTuple):
@@ -169,11 +167,8 @@ def decide(given: Formulas, search: SplitMemory, formulas: Ints, goals: Ints, us
                 if given.clauses[clause + 1] == given.clauses[clause] + 1:
                     rows = _add_option(given, search, given.clauses[clause], as_int(1), rows, bit)
                 else:
-                    search.asked[clauses, 0], search.asked[clauses, 1], search.asked[clauses, 2] = (
-                        clause,
-                        bit,
-                        1,
-                    )
+                    search.asked[clauses, 0], search.asked[clauses, 1] = clause, bit
+                    search.asked[clauses, 2] = 1
                     clauses += 1
         status, nodes = UNDECIDED, as_int(_FIRST_NODES)
         while status == UNDECIDED:

@@ -75,15 +75,11 @@ def _write_leaf(tableau: Tableau, level: int, link: int, memory: ClosingMemory, 
 
 @inner
 def _add(packed: Ints, k: int, strictness: int, weight: int, more: int, other: int, less: int) -> int:
+    """Row k says: ``weight`` times the cells ``more`` is at least ``other`` times the cells ``less``."""
     for place in range(packed.shape[1]):
         packed[k, place] = 0
-    packed[k, 0], packed[k, 1], packed[k, 2], packed[k, 3], packed[k, 4] = (
-        strictness,
-        weight,
-        more,
-        -other,
-        less,
-    )
+    packed[k, 0], packed[k, 1], packed[k, 2] = strictness, weight, more
+    packed[k, 3], packed[k, 4] = -other, less
     return k + 1
 
 
@@ -116,10 +112,8 @@ def _contested(state: Ints, memory: ClosingMemory, depth: int, loss: int) -> int
             owner = i if state[i * m + g, d] > state[owner * m + g, d] else owner
         held[owner] += state[owner * m + g, d]
         overcount = total - state[owner * m + g, d]
-        if (
-            overcount * (good + 2) > most * (g + 2)
-            and memory.open_to[depth, 0] >> g & memory.open_to[depth, 1] >> g & 1
-        ):
+        is_open = memory.open_to[depth, 0] >> g & memory.open_to[depth, 1] >> g & 1
+        if is_open and overcount * (good + 2) > most * (g + 2):
             good, most = g, overcount
     top, bottom = held[0], 0
     for i in range(1, n):
@@ -179,9 +173,8 @@ def close(tableau: Tableau, memory: ClosingMemory, count: int, level: int, loss:
                 memory.out[LEVEL] = level + depth + 1
                 return ABOVE
             text[end], text[end + 1] = _END, _SPLIT
-            end = _write(
-                text, _write(text, end + 2, as_int(_SPACE), good), as_int(_SPACE), memory.receivers[good]
-            )
+            end = _write(text, end + 2, as_int(_SPACE), good)
+            end = _write(text, end, as_int(_SPACE), memory.receivers[good])
             frames[depth, GOOD], frames[depth, PLACE], frames[depth, COUNT] = good, 0, count
         # On to the next case. One whose owner is known not to pass the receiver needs no solving.
         while depth >= 0:
@@ -193,9 +186,8 @@ def close(tableau: Tableau, memory: ClosingMemory, count: int, level: int, loss:
             elif place and memory.measure == SUM and memory.outbid[good, owner] >= 0:
                 text[end], text[end + 1], one = _END, _LEAF, as_int(1)
                 end = _write(text, _write(text, end + 2, as_int(_SPACE), first - 1), as_int(_COLON), one)
-                end = _write(
-                    text, _write(text, end, as_int(_SPACE), memory.outbid[good, owner]), as_int(_COLON), one
-                )
+                end = _write(text, end, as_int(_SPACE), memory.outbid[good, owner])
+                end = _write(text, end, as_int(_COLON), one)
             else:
                 break
         if depth < 0:

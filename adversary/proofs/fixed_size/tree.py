@@ -1,9 +1,10 @@
 """The search for a proof tree. ``docs/internals/one-size.md`` defines the nodes, and the checker derives them anew."""
 
 import itertools
+import operator
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 from adversary.evidence.problem import Problem
@@ -50,10 +51,7 @@ def _cycles(envies: tuple[int, ...]) -> list[Cycle]:
 
 
 def _union(masks: Sequence[int]) -> int:
-    result = 0
-    for mask in masks:
-        result |= mask
-    return result
+    return reduce(operator.or_, masks)
 
 
 def _replaced(values: tuple[int, ...], index: int, value: int) -> tuple[int, ...]:
@@ -94,9 +92,8 @@ class TreeProver:
         rows, nobody = [(1 << self.m) - 1 << i * self.m for i in range(self.n)], (0,) * self.n
         pairs = [(rows[0], row) for row in rows[1:]]
         equalities = [form for a, b in pairs for form in ((0, 1, a, -1, b), (0, 1, b, -1, a))]
-        equalities += [
-            (0, 1, 1 << a, -1, 1 << b) for a, b, _ in self.problem.domain.comparisons(self.n, self.m)
-        ]
+        for a, b, _ in self.problem.domain.comparisons(self.n, self.m):
+            equalities.append((0, 1, 1 << a, -1, 1 << b))
         return Case(tuple(equalities), nobody, nobody, nobody, ())
 
     def _beats(self, agent: int, good: int, other: int, rival: int, strict: int = 0) -> Constraint:
@@ -284,9 +281,8 @@ class TreeProver:
         n, m = self.n, self.m
         least = min(point[k * m + k] for k in range(n))
         # An agent needs only her n best goods.
-        ranked = (
-            sorted(range(m), key=point[i * m : i * m + m].__getitem__, reverse=True)[:n] for i in range(n)
-        )
+        rows = (point[i * m : i * m + m] for i in range(n))
+        ranked = (sorted(range(m), key=row.__getitem__, reverse=True)[:n] for row in rows)
         options = [[g for g in goods if point[i * m + g] > least] for i, goods in enumerate(ranked)]
         return next((goods for goods in itertools.product(*options) if len(set(goods)) == n), None)
 
@@ -319,7 +315,7 @@ class TreeProver:
     def _close_compiled(
         self, case: Case, goal: Goal, level: int, nodes: list[str]
     ) -> tuple[int, list[int] | None]:
-        """A status of ``closing``, and what ``_close`` returns."""
+        """A status of ``optimum_splits``, and what ``_close`` returns."""
         if not (memory := self._memory):
             return optimum_splits.TOO_WIDE, None
         simplex, count = self.simplex, len(case.constraints)

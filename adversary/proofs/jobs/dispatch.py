@@ -87,18 +87,14 @@ class _Dispatcher:
             if (seconds := clock() - begun) >= reported + _POLL_SECONDS:
                 share, reported = self._share(), seconds
                 sample = share - first_share
-                self.report(
-                    TreeProgress(
-                        share, self.nodes, seconds * (1 - share) / sample if sample > _LEAST_SAMPLE else None
-                    )
-                )
+                seconds_left = seconds * (1 - share) / sample if sample > _LEAST_SAMPLE else None
+                self.report(TreeProgress(share, self.nodes, seconds_left))
             budget.checkpoint()
             left = budget.seconds_left()
             most_jobs = capacity()
             while self.waiting and len(self.running) < most_jobs:
-                future = executor.submit(
-                    work, self.problem, self.bound, self.waiting[-1][1], _JOB_SECONDS, left
-                )
+                _, open_case = self.waiting[-1]
+                future = executor.submit(work, self.problem, self.bound, open_case, _JOB_SECONDS, left)
                 self.running[future] = self.waiting.pop()
             for future in wait(self.running, _POLL_SECONDS, FIRST_COMPLETED).done:
                 self.waiting += reversed(self._keep(self.running[future], future.result()))

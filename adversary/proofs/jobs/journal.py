@@ -62,9 +62,8 @@ class Journal:
             self._move_aside()
             self.resumed = self._open()
         elif resume and not self.resumed:
-            warnings.warn(
-                f"there is nothing to resume in {path}, so this proof starts afresh", InputWarning, stacklevel=2
-            )
+            message = f"there is nothing to resume in {path}, so this proof starts afresh"
+            warnings.warn(message, InputWarning, stacklevel=2)
 
     def refusal(self, fault: str) -> InputError:
         return InputError(f"{self.path}: {fault}; delete it, or name another record with --record")
@@ -157,14 +156,9 @@ class Journal:
                 found = read_certificate(dict(document))
             except InputError:
                 raise self.refusal("this record is damaged: its witness does not hold") from None
-        subject = found.heuristic, found.welfare, found.utility_class, found.instance.n, found.instance.size
-        if found.growth or subject != (
-            problem.subject.name,
-            problem.welfare,
-            problem.utility_class,
-            problem.n,
-            problem.m,
-        ):
+        stored = found.heuristic, found.welfare, found.utility_class, found.instance.n, found.instance.size
+        wanted = problem.subject.name, problem.welfare, problem.utility_class, problem.n, problem.m
+        if found.growth or stored != wanted:
             raise self.refusal("this record is damaged: its witness is for another problem")
         return found
 

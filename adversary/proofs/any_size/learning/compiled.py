@@ -200,9 +200,8 @@ def _fresh(genome: Ints, n: int, rng: Ints) -> None:
         genome[n + TAKER, column], genome[n + OWNER, column] = draw(rng, n), draw(rng, n)
         genome[n + TURN, column] = draw(rng, as_int(TURNS))
         for i in range(n):
-            value = (
-                UNIT * (1 + draw(rng, top)) // (copies if copies > 2 * n else 1) // _SCALE ** draw(rng, scales)
-            )
+            value = UNIT * (1 + draw(rng, top)) // (copies if copies > 2 * n else 1)
+            value //= _SCALE ** draw(rng, scales)
             genome[i, column] = value * (draw(rng, as_int(8)) >= zeros) + draw(rng, noise)
 
 

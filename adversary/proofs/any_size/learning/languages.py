@@ -54,9 +54,8 @@ class Language:
     def _distinct(self) -> Iterator[_Literal]:
         """Each direction once, and none that is true of every state."""
         quantities, seen, free = self._quantities, set[bytes](), self.grammar.kind is not Kind.LEVELS
-        yield from (
-            _Literal(_LEAST_COST, (envy,), quantities.vectors[envy], True) for envy in quantities.envies
-        )
+        for envy in quantities.envies:
+            yield _Literal(_LEAST_COST, (envy,), quantities.vectors[envy], True)
         for chosen in (quantities.sums if free else quantities.levels)(self.grammar.terms):
             vector = quantities.vectors[list(chosen)].sum(0)
             vector //= max(1, np.gcd.reduce(vector))
@@ -71,9 +70,7 @@ class Language:
     def truth(self, samples: Ints) -> Ints:
         """For each row, a bit for each literal that is true there. Floats are used only where they are exact."""
         if int(np.abs(samples).max()) * self._heaviest < 2**53:
-            values = np.einsum(
-                "sc,lc->sl", samples.astype(float), self._floats
-            )  # a product would start threads
+            values = np.einsum("sc,lc->sl", samples.astype(float), self._floats)  # "@" would start threads
         else:
             values = samples.astype(object) @ self.vectors.T
         bits = np.zeros((len(samples), self.words * 64), bool)

@@ -26,19 +26,13 @@ class Learner:
         self.candidates: dict[str, int] = {}  # with the last turn in which each was of use
         self._patience: dict[str, int] = {}
         self._turn = 0
-        self._matrices: dict[
-            int, Ints
-        ] = {}  # from a point to a sample: by the id of a step, or 0 for before it
+        self._matrices: dict[int, Ints] = {}  # from a point to a sample, by the step's id; 0 is before it
 
     @property
     def work(self) -> int:
         """In nodes of the oracle. To build the language takes about one for each literal."""
-        return (
-            self._induction.oracle.work
-            + self._separator.work
-            + len(self._language.costs)
-            + _WORK_PER_TURN * self._turn
-        )
+        in_python = len(self._language.costs) + _WORK_PER_TURN * self._turn
+        return self._induction.oracle.work + self._separator.work + in_python
 
     @property
     def _lemmas(self) -> dict[str, object]:

@@ -1,7 +1,7 @@
 """States that executions reach."""
 
 from collections.abc import Sequence
-from itertools import permutations
+from itertools import chain, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -27,12 +27,7 @@ def by_agent(model: Model) -> bool:
 def coordinates(model: Model, state: SymbolicState) -> list[Form]:
     """The entries of a sample."""
     losses = map(total, state.lost if by_agent(model) else zip(*state.lost))
-    return [
-        *(form for row in state.worth for form in row),
-        *losses,
-        *state.cap,
-        *map(state.bid, range(model.n)),
-    ]
+    return [*chain(*state.worth), *losses, *state.cap, *map(state.bid, range(model.n))]
 
 
 def renamings(n: int) -> Ints:

@@ -19,8 +19,7 @@ class SamplePool:
     """A batch of samples that all the languages of one worker share."""
 
     def __init__(self, sampler: Sampler, n: int, genomes: int = _GENOMES) -> None:
-        self._genomes = genomes
-        self._sampler, self.renamings = sampler, renamings(n)
+        self._sampler, self._genomes, self.renamings = sampler, genomes, renamings(n)
         self._parents: list[Ints] = []
         self.renew()
 
@@ -49,9 +48,8 @@ class SamplePool:
         """A sample, with its agents renamed, at which all these literals are false."""
         if len(self._false) * len(self._batch.origins) > 8 * _MOST_BYTES:
             self._false, self._renamed = {}, {}
-        for renaming, false, *more in zip(
-            self.renamings, *map(self._under_each_renaming, vectors, strict.tolist())
-        ):
+        by_literal = map(self._under_each_renaming, vectors, strict.tolist())
+        for renaming, false, *more in zip(self.renamings, *by_literal):
             for bits in more:
                 false = false & bits
             if len(words := np.flatnonzero(false)):
