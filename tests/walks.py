@@ -19,7 +19,7 @@ def extreme_of(walker):
     walker.best = Fraction(99 if walker.kind == "strong" else -1)
     for bundles in walker:
         assert allocation_after(walker.trace(), len(bundles)) == allocation_of(bundles)
-        values.append(walker.stick.value(allocation_of(bundles)))
+        values.append(walker.yardstick.value(allocation_of(bundles)))
         walker.best = (min if walker.kind == "strong" else max)(values)
     assert walker.complete
     return walker.best

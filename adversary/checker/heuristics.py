@@ -138,10 +138,10 @@ def parse_heuristic(name: str) -> Heuristic:
 
 
 def heuristic_of(document: Any) -> Heuristic:
-    """It also holds the version against the heuristic."""
+    """The document's version must be one that has this heuristic."""
     heuristic = parse_heuristic(field(document, "heuristic", str))
-    later = heuristic.lazy or heuristic.turn == "algorithm"
-    require(field(document, "version", int) > 2 or not later, "this heuristic needs version 3", Unreadable)
+    is_new = heuristic.lazy or heuristic.turn == "algorithm"
+    require(field(document, "version", int) > 2 or not is_new, "this heuristic needs version 3", Unreadable)
     return heuristic
 
 

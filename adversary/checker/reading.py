@@ -51,16 +51,13 @@ listeners: list[Callable[[], None]] = []
 
 
 def heartbeat() -> None:
-    """Long loops call this. A program that embeds the checker may add a listener that raises to stop it.
-
-    That never gives a verdict.
-    """
+    """Long loops call this. A caller can stop the checker, with no verdict, by raising in a listener."""
     for listener in listeners:
         listener()
 
 
 def unpacked(data: bytes) -> bytes:
-    """The content of a file, gzipped or not. It is measured first, keeping nothing."""
+    """The content of a file, gzipped or not. A first pass checks the limits without keeping it in memory."""
     require(len(data) <= MAX_BYTES, "the file is past the limit of 64 MB", Unreadable)
     packed, size, values = data.startswith(b"\x1f\x8b"), 0, 0
     with gzip.open(io.BytesIO(data)) if packed else io.BytesIO(data) as stream:

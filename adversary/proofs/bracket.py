@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from adversary.evidence.certificate import Certificate
-from adversary.proofs.every_size import above
+from adversary.proofs.every_size import prove_above
 from adversary.proofs.proving import provable, run_proof
 from adversary.proofs.result import ProofResult
 from adversary.proofs.task import Task, hunted
@@ -73,4 +73,4 @@ class Bracket:
         """Look for an invariant, with no further hunt, until its bound is ``enough`` or meets the witness."""
         problem, earlier = self.task.problem, self.proof.invariant if self.proof else None
         task = replace(self.task, problem=problem.resized(problem.n, ANY), earlier=earlier or self.task.earlier)
-        self.keep(self.witness, above(task, self.witness, enough))
+        self.keep(self.witness, prove_above(task, self.witness, enough))

@@ -17,18 +17,18 @@ from solvers.runtime import budget
 from solvers.runtime.commands import stoppable
 from solvers.runtime.workers import WorkerLost
 
-# Work is counted in nodes of the oracle, of which one core does about 50,000 in a second.
+# Work is counted in nodes of the oracle, of which one core searches about 50,000 in a second.
 _FIRST_WORK = 300_000  # of learning in the first turn. Each later turn has twice as much
-_PATIENCE = 5_000_000  # work without a gain after which the search ends, for each order of the agents
+_PATIENCE = 5_000_000  # work without a gain after which the search ends; times n!
 _FIRST_TRIALS, _TRIALS_PER_TURN, _LAST_TRIALS = 12, 8, 250  # of the hunts; those of the turns double too
 _MOST_APPROACHES, _APPROACHING_SHARE = 8, 0.1  # to the obstacle in one turn; and their share of the time left
 _SUPPLYING_SHARE = 0.6  # of the time, at most, for the lemmas of the atlas
-# Kept back for simplifying, writing and checking the last proof: seconds for each order of the agents, or this share.
+# Kept back for simplifying, writing and checking the last proof: seconds times n!, or this share if less.
 _FINISHING_SECONDS, _FINISHING_SHARE = 2.5, 0.15
 
 
 class _Narrowing:
-    """``result`` has passed the checker, whenever the budget ends."""
+    """Moves the two bounds together. The budget may end at any time, so ``result`` is always a checked one."""
 
     def __init__(self, task: Task, witness: Certificate) -> None:
         self.task, self.witness, self.orders = task, witness, math.factorial(task.problem.n)
@@ -56,7 +56,7 @@ class _Narrowing:
         return max(filter(None, found), key=lambda near: near.merit, default=None)
 
     def _hunt(self, turn: int, trials: int) -> None:
-        """From near the obstacle in every other turn, and whenever that beats the witness."""
+        """It starts near the obstacle in every other turn, and whenever that beats the witness; else at the witness."""
         near = self._approach(turn)
         start = near if near and (turn % 2 or near.merit > self.witness.merit) else self.witness
         task = replace(self.task, seed=self.task.seed + turn + 1)
@@ -70,7 +70,7 @@ class _Narrowing:
         prover, gained_at, patience = self.prover, 0, _PATIENCE * self.orders
         for turn in count():
             ends, work = (self.witness.limit, scheduler.upper), min(_FIRST_WORK << turn, patience // 4)
-            for found in prover.learn(scheduler, self.witness.limit, work, for_users=not turn):
+            for found in prover.learn(scheduler, self.witness.limit, work, try_user_lemmas=not turn):
                 self._keep(found)
             if scheduler.upper <= max(enough, self.witness.limit):
                 return
@@ -98,13 +98,13 @@ class _Narrowing:
             with stoppable(), suppress(WorkerLost), budget.limit(seconds), scheduler:
                 self._turns(scheduler, enough, hunts)
                 complete = True
-            prover.take(scheduler, self.witness.limit)
+            prover.take_lemmas(scheduler, self.witness.limit)
         complete |= prover.upper <= max(enough, self.witness.limit)
         self._keep(replace(prover.invariant(), complete=complete))
         self._keep(replace(prover.invariant(simplest=True), complete=complete))
 
 
-def above(task: Task, witness: Certificate, enough: Price = 1, hunts: bool = False) -> ProofResult | None:
+def prove_above(task: Task, witness: Certificate, enough: Price = 1, hunts: bool = False) -> ProofResult | None:
     """The least bound that is proved and checked in time, down to ``enough`` or to the witness."""
     narrowing = None
     with stoppable():
@@ -115,4 +115,4 @@ def above(task: Task, witness: Certificate, enough: Price = 1, hunts: bool = Fal
 
 def at_every_size(task: Task, start: Certificate | Instance | None) -> ProofResult:
     witness = hunted_witness(task, start, _FIRST_TRIALS)
-    return above(task, witness, hunts=True) or checked(task, result_of(task, witness, [], Invariant()))
+    return prove_above(task, witness, hunts=True) or checked(task, result_of(task, witness, [], Invariant()))

@@ -13,10 +13,10 @@ import numpy as np
 
 from solvers.kernels.jit import Ints, kernel, uncompiled
 
-Constraint = tuple[int, ...]  # WEAK, STRICT or GOAL; then a form, which is at least 0 or positive
-WEAK, STRICT, GOAL = range(3)  # a goal is strict too, and depends on the bound
+Constraint = tuple[int, ...]  # WEAK, STRICT or GOAL; then a form, as in ``solvers.rules.forms``
+WEAK, STRICT, GOAL = range(3)  # the form is at least 0; above 0; above 0 and depends on the bound
 GOAL_MARK = "!"  # in a leaf, in place of the colon
-MAX_CELLS = 62
+MAX_CELLS = 62  # a cell is one unknown, and a set of them is a mask of 64 bits
 FEASIBLE, INFEASIBLE, OVERFLOW = range(3)
 SAFE = 2**30  # products of two entries below this fit 64 bits
 _GREEDY_PIVOTS = 60  # after these, Bland's rule, which cannot cycle
@@ -32,7 +32,7 @@ class Tableau(NamedTuple):
     (-1 - c for u[c] >= 0), followed by the determinant.
     """
 
-    states: Ints  # one per level
+    states: Ints  # one per level, which is a depth in the tree
     packed: Ints  # a row per constraint, as it is given
     columns: Ints  # a row per unknown, with its coefficient in each constraint
     slacks: Ints

@@ -1,1 +1,4 @@
-"""What a heuristic does. It goes in with an instance; the allowed moves, one run or all outcomes come out."""
+"""What a heuristic does on one instance: its allowed moves, one run, or all its outcomes.
+
+Sets of goods or agents are bit masks. This is *plain* Python on exact numbers, and only ``walks`` calls a kernel.
+"""

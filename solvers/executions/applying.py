@@ -1,4 +1,4 @@
-"""A subject, applied to one instance. This is the one place in ``solvers`` that asks which sort it is."""
+"""A heuristic or an algorithm, applied to one instance. This is the one place that asks which of the two it is."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -29,7 +29,7 @@ class Application(Protocol):
     def run(self) -> tuple[Trace, bool]:
         """The deterministic outcome, as far as the budget allows; and whether it is whole."""
 
-    def extreme(self, stick: Yardstick, kind: str, states: int, known: Trace | None = None) -> Extreme:
+    def extreme(self, yardstick: Yardstick, kind: str, states: int, known: Trace | None = None) -> Extreme:
         """The worst (``"strong"``) or the best (``"weak"``) outcome. A search may begin from a ``known`` one."""
 
     def answer(self, position: Position) -> Sequence[Move]:
@@ -40,8 +40,8 @@ class _Executions(Rules):
     def run(self) -> tuple[Trace, bool]:
         return run_within(self)
 
-    def extreme(self, stick: Yardstick, kind: str, states: int, known: Trace | None = None) -> Extreme:
-        return extreme(self, stick, kind, states, known)
+    def extreme(self, yardstick: Yardstick, kind: str, states: int, known: Trace | None = None) -> Extreme:
+        return extreme(self, yardstick, kind, states, known)
 
     def answer(self, position: Position) -> Sequence[Move]:
         return list(self.moves(position))
@@ -65,11 +65,11 @@ class Call:
         except Stopped:
             return (), False
 
-    def extreme(self, stick: Yardstick, kind: str, states: int, known: Trace | None = None) -> Extreme:
+    def extreme(self, yardstick: Yardstick, kind: str, states: int, known: Trace | None = None) -> Extreme:
         trace, is_whole = self.run()
         if not is_whole:
-            return Extreme.unknown(kind, Fraction(0), stick.optimum.bound)
-        return Extreme(trace, self.allocation, value := stick.value(self.allocation), value)
+            return Extreme.unknown(kind, Fraction(0), yardstick.optimum.bound)
+        return Extreme(trace, self.allocation, value := yardstick.value(self.allocation), value)
 
     def answer(self, position: Position) -> Sequence[Move]:
         return [Move(step.agent, step.good) for step in handing_out(self.allocation)]

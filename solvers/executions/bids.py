@@ -1,4 +1,4 @@
-"""Keys on the plain path: the exact score of each (agent, good) pair, and an agent's best goods."""
+"""What a rule's keys say: the exact score of each (agent, good) pair, and an agent's best goods."""
 
 import math
 import operator
@@ -50,7 +50,7 @@ class Bids:
     def __init__(self, instance: Instance, rule: Rule) -> None:
         self.instance, self.rule, self.additive = instance, rule, instance.additive
         self._first = rule.keys[0] if rule.keys else {}
-        self._wishes: dict[int, list[int]] = {}
+        self._best_goods: dict[int, list[int]] = {}  # [agent][k]: those in her first k + 1 tiers
 
     @cached_property
     def entries(self) -> Sequence[Sequence[int]]:
@@ -69,7 +69,7 @@ class Bids:
         return list(map(sum, zip(*self.entries)))
 
     def scores(self, position: Position, agents: Sequence[int], goods: Sequence[int]) -> list[Score]:
-        """That of each agent for the good in the same place."""
+        """The score of ``agents[k]`` with ``goods[k]``, for each k."""
         view, by_key = Numbers(self, position), []
         for key in self.rule.keys:
             sums = [0] * len(goods)
@@ -99,11 +99,11 @@ class Bids:
             return left & -left if self._first["good"] < 0 else 1 << left.bit_length() >> 1
         if not self.additive:
             return self._tiers(position, agent, list(members(left)))[0]
-        if agent not in self._wishes:
+        if agent not in self._best_goods:
             tiers = self._tiers(position, agent, range(self.instance.m))
-            self._wishes[agent] = list(accumulate(tiers, operator.or_))
-        wishes = self._wishes[agent]
-        return wishes[bisect_left(wishes, 1, key=left.__and__)] & left
+            self._best_goods[agent] = list(accumulate(tiers, operator.or_))
+        best = self._best_goods[agent]
+        return best[bisect_left(best, 1, key=left.__and__)] & left
 
     def offer(self, position: Position, agent: int) -> Score:
         """An agent's highest score."""
@@ -113,9 +113,9 @@ class Bids:
         """The agents who make the highest offer, each with her goods."""
         if "agent" in self._first:  # then nobody else's offer need be worked out
             agents = agents[:1] if self._first["agent"] < 0 else agents[-1:]
-        wishes = [(agent, self.favourites(position, agent)) for agent in agents]
+        choices = [(agent, self.favourites(position, agent)) for agent in agents]
         if not self.rule.keys or len(agents) == 1:
-            return wishes
-        offers = self.scores(position, agents, [goods.bit_length() - 1 for _, goods in wishes])
+            return choices
+        offers = self.scores(position, agents, [goods.bit_length() - 1 for _, goods in choices])
         top = max(offers)
-        return [wish for wish, offer in zip(wishes, offers) if offer == top]
+        return [choice for choice, offer in zip(choices, offers) if offer == top]

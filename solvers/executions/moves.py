@@ -1,4 +1,4 @@
-"""What a heuristic allows next. Everything on the plain path asks this module."""
+"""What a heuristic allows next. All code but the kernels asks this module."""
 
 import operator
 from collections.abc import Iterable, Iterator
@@ -23,7 +23,7 @@ def after(position: Position, action: Action) -> Position:
 
 
 class Rules:
-    """A heuristic applied to one instance.
+    """The rules of play for one heuristic on one instance: the moves and cycles that each position allows.
 
     With a ``tape``, a user's function is traced on it, and whatever goes wrong raises ``Untraceable``.
     """
@@ -40,6 +40,7 @@ class Rules:
 
     @cached_property
     def threshold(self) -> int:
+        """The rank of the least utility in a max-min matching."""
         return bottleneck(self.rank)
 
     @cached_property

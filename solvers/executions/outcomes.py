@@ -14,7 +14,7 @@ from solvers.runtime import budget
 from solvers.runtime.budget import DEFAULT_STATES
 
 MAX_LISTED = 12_000_000  # goods and bundles over all listed outcomes
-_SECONDS_EACH = 1e-6  # that is kept for each of those, to sort them and write them out
+_SECONDS_EACH = 1e-6  # kept back for each of those, to sort them and write them out
 
 
 @dataclass(frozen=True)
@@ -50,29 +50,29 @@ def all_outcomes(rules: Rules, states: int = DEFAULT_STATES) -> tuple[list[Alloc
     return sorted(tuple(map(goods, bundles)) for bundles in found), walker.complete
 
 
-def _least_value(rules: Rules, stick: Yardstick) -> Fraction:
-    """A value that every outcome has."""
+def _least_value(rules: Rules, yardstick: Yardstick) -> Fraction:
+    """No outcome has a lower value."""
     instance, heuristic = rules.instance, rules.heuristic
     if not instance.additive:
         return Fraction(0)
     # In an acyclic envy graph someone envies nobody.
     someone = Fraction(0 if heuristic.original or heuristic.round_robin else 1, instance.n)
-    return stick.floor(instance.ef1_shares, someone)
+    return yardstick.floor(instance.ef1_shares, someone)
 
 
-def extreme(rules: Rules, stick: Yardstick, kind: str, states: int, known: Trace | None = None) -> Extreme:
+def extreme(rules: Rules, yardstick: Yardstick, kind: str, states: int, known: Trace | None = None) -> Extreme:
     """The worst (``"strong"``) or best (``"weak"``) outcome."""
-    instance, ceiling = rules.instance, stick.optimum.bound
+    instance, ceiling = rules.instance, yardstick.optimum.bound
     trace, whole = (known, True) if known else run_within(rules)
     if not whole:
-        return Extreme.unknown(kind, _least_value(rules, stick), ceiling)
-    bound = _least_value(rules, stick) if kind == "strong" else ceiling
-    walker = walk(rules, states, kind, stick)
-    walker.best = stick.value(allocation_after(trace, instance.n))
+        return Extreme.unknown(kind, _least_value(rules, yardstick), ceiling)
+    bound = _least_value(rules, yardstick) if kind == "strong" else ceiling
+    walker = walk(rules, states, kind, yardstick)
+    walker.best = yardstick.value(allocation_after(trace, instance.n))
     if walker.best == bound:
         return Extreme(trace, allocation_after(trace, instance.n), bound, bound)
     for bundles in walker:
-        value = stick.value(allocation_of(bundles))
+        value = yardstick.value(allocation_of(bundles))
         if value < walker.best if kind == "strong" else value > walker.best:
             walker.best, trace = value, walker.trace()
             if value == bound:

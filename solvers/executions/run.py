@@ -13,7 +13,7 @@ Choice = Callable[[Position], Action | None]
 
 
 def play(instance: Instance, choose: Choice) -> Iterator[tuple[Position, Action | None]]:
-    """Each position with the action that is chosen there, until that is ``None``. Every single execution is this."""
+    """Each position with the action that is chosen there, until that is ``None``."""
     position = Position.start(instance)
     while action := choose(position):
         yield position, action

@@ -53,9 +53,9 @@ class Walk:
     """
 
     def __init__(
-        self, rules: Rules, states: int, kind: str | None = None, stick: Yardstick | None = None
+        self, rules: Rules, states: int, kind: str | None = None, yardstick: Yardstick | None = None
     ) -> None:
-        self.rules, self.states, self.kind, self.stick = rules, states, kind, stick
+        self.rules, self.states, self.kind, self.yardstick = rules, states, kind, yardstick
         self.best = Fraction(0)
         # One of some identical goods stands for all, unless every outcome is wanted.
         self._twins = twins(rules) if kind else [0] * rules.instance.m
@@ -68,14 +68,14 @@ class Walk:
 
     def _hopeless(self, position: Position) -> bool:
         instance = position.instance
-        if not (self.kind and self.stick):
+        if not (self.kind and self.yardstick):
             return False
         if self.kind == "strong":
             values = [position.worth[i][i] for i in range(instance.n)]
         else:
             held = {bundle | position.left for bundle in position.bundles}
             values = [max(instance.weight(i, bundle) for bundle in held) for i in range(instance.n)]
-        bound = self.stick.outlook(list(map(Fraction, values, instance.totals)), self.kind)
+        bound = self.yardstick.outlook(list(map(Fraction, values, instance.totals)), self.kind)
         return bound >= self.best if self.kind == "strong" else bound <= self.best
 
     def __iter__(self) -> Iterator[Bundles]:
@@ -144,7 +144,7 @@ class CompiledWalk(Walk):
         rank = weights if self.rules.heuristic.needs_scale else np.array(self.rules.rank, np.int64)
         totals = weights.sum(axis=1).tolist()
         code, scale, unit, slack = (
-            self.stick.gauge(totals) if self.stick else Gauge(0, [0.0] * instance.n, 1, 0.0)
+            self.yardstick.gauge(totals) if self.yardstick else Gauge(0, [0.0] * instance.n, 1, 0.0)
         )
         goal = kernel.Goal(
             {None: kernel.ALL, "strong": kernel.WORST, "weak": kernel.BEST}[self.kind],
@@ -177,5 +177,5 @@ class CompiledWalk(Walk):
                 return
 
 
-def walk(rules: Rules, states: int, kind: str | None = None, stick: Yardstick | None = None) -> Walk:
-    return (CompiledWalk if fits_kernel(rules) else Walk)(rules, states, kind, stick)
+def walk(rules: Rules, states: int, kind: str | None = None, yardstick: Yardstick | None = None) -> Walk:
+    return (CompiledWalk if fits_kernel(rules) else Walk)(rules, states, kind, yardstick)

@@ -1,1 +1,1 @@
-"""The best allocations. An instance and a measure go in; CBC's proposal comes out, confirmed or corrected exactly."""
+"""Allocations of greatest welfare. The MILP solver CBC proposes one, and an exact search confirms or corrects it."""

@@ -1,1 +1,4 @@
-"""What a heuristic is. A name, keys or a user's function goes in; a ``Heuristic`` comes out, and its linear forms."""
+"""What a heuristic or an algorithm is, apart from any instance, and how a user's own code is called.
+
+A *rule* chooses the (agent, good) pair of a round by comparing *keys*, each a weighted sum of *terms* such as ``gain``.
+"""

@@ -89,7 +89,7 @@ class AlgorithmCaller(Caller):
         return tuple(sorted(bundle))
 
     def allocation(self, seen: Any = None) -> Allocation:
-        """From one call. That proposes; ``replayed`` decides."""
+        """From one call, which is enough for a search. A result comes from ``replayed``."""
         bundles, n, given = self(seen or self._instance), self._instance.n, set[int]()
         if not (isinstance(bundles, list) and all(isinstance(bundle, list) for bundle in bundles)):
             cause = f"returned {quoted(bundles)}, not a list of goods for each agent"

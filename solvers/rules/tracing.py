@@ -1,7 +1,7 @@
 """Numbers that remember which utilities they are made of, for a user's function or algorithm.
 
-It sees its usual values. Each comparison that it makes is recorded as a linear condition, and on any instance that
-meets them all it takes the same path to the same answer.
+The function sees the usual values. A *tape* records each comparison that it makes as a linear condition. On any
+instance that meets them all, the function takes the same path to the same answer.
 
 A linear form is packed into one integer, so that adding such integers adds forms. Its digits have 32 bits, or more
 if long constants are wanted. Digit 0 is the constant, and digit 1 + i * m + g is the coefficient of agent i's
@@ -23,7 +23,7 @@ from solvers.rules.functions import FunctionFault, NeverReturned, Untraceable
 CONSTANT = -1  # stands for the number 1 among the cells; agent i and good g have cell i * m + g
 MAX_CELLS = 3000  # the packed forms of the single utilities take room by the square of this
 NARROW, WIDE = 32, 256  # bits in a digit
-_SPARE_BITS = 3  # above a form's mass, so that the difference of two forms keeps within its digits
+_SPARE_BITS = 3  # above a form's norm, so that the difference of two forms keeps within its digits
 LONG_CONSTANT = "uses a constant with too many digits"
 _SIZES_AND_NAMES = ("n", "m", "size", "agents", "goods", "additive", "utility_class", "copies", "has_copies")
 _Result = TypeVar("_Result")
@@ -42,7 +42,7 @@ def _plain(number: Any) -> Any:
 
 def _opaque(operation: Callable[..., Any], fault: str) -> Callable[..., Any]:
     def method(self: "Traced", *others: Any) -> Any:
-        self._tape.spoil(fault)
+        self._tape.mark_untraceable(fault)
         return operation(_plain(self), *map(_plain, others))
 
     return method
@@ -54,7 +54,7 @@ def _comparison(holds: Callable[[Any, Any], bool]) -> Callable[["Traced", Any], 
 
     def method(self: "Traced", other: Any) -> Any:
         if type(other) is not Traced or other._unit != self._unit:
-            if isinstance(other, int | float) and not abs(other) <= self._mass // self._unit + 1:
+            if isinstance(other, int | float) and not abs(other) <= self._norm // self._unit + 1:
                 return holds(0, other)  # it is out of reach, as no utility is above 1
             if not (pair := self._alike(Fraction(other) if isinstance(other, float) else other)):
                 return NotImplemented
@@ -82,26 +82,26 @@ def _is_exact(number: Any) -> bool:
 class Traced(Fraction):
     """A utility, or a linear form in utilities, times ``_unit``. ``_value`` is on the scale of the tape's total.
 
-    ``_mass`` is at least the sum of the sizes of the form's coefficients. Whatever it inherits reads the numerator or
-    the denominator, and that spoils the tape.
+    ``_norm`` is at least the sum of the sizes of the form's coefficients. Every method that it inherits reads the
+    numerator or the denominator, which makes the function untraceable.
     """
 
-    __slots__ = ("_form", "_mass", "_tape", "_unit", "_value")
+    __slots__ = ("_form", "_norm", "_tape", "_unit", "_value")
     _value: int
     _form: int
-    _mass: int
+    _norm: int
     _unit: int
     _tape: "Tape"
 
-    def __new__(cls, value: int, form: int, mass: int, unit: int, tape: "Tape") -> "Traced":
+    def __new__(cls, value: int, form: int, norm: int, unit: int, tape: "Tape") -> "Traced":
         self = object.__new__(cls)
-        self._value, self._form, self._mass, self._unit, self._tape = value, form, mass, unit, tape
-        if mass > tape.most_mass:
-            tape.spoil(LONG_CONSTANT)
+        self._value, self._form, self._norm, self._unit, self._tape = value, form, norm, unit, tape
+        if norm > tape.most_norm:
+            tape.mark_untraceable(LONG_CONSTANT)
         return self
 
     def _times(self, factor: int, unit: int) -> "Traced":
-        return Traced(self._value * factor, self._form * factor, self._mass * abs(factor), unit, self._tape)
+        return Traced(self._value * factor, self._form * factor, self._norm * abs(factor), unit, self._tape)
 
     def _alike(self, other: Any) -> "tuple[Traced, Traced] | None":
         """Both with one unit; ``None`` if the other is no exact number."""
@@ -119,7 +119,7 @@ class Traced(Fraction):
         """An operation that is not linear. An array is left to do it entry by entry."""
         if isinstance(other, np.ndarray):
             return NotImplemented
-        self._tape.spoil(fault if type(other) is Traced else "mixes a utility with a float")
+        self._tape.mark_untraceable(fault if type(other) is Traced else "mixes a utility with a float")
         return operation(_plain(self), _plain(other))
 
     def __add__(self, other: Any) -> Any:
@@ -129,8 +129,8 @@ class Traced(Fraction):
             if not (pair := self._alike(other)):
                 return self._mixed(operator.add, other, "")
             self, other = pair
-        value, form, mass = self._value + other._value, self._form + other._form, self._mass + other._mass
-        return Traced(value, form, mass, self._unit, self._tape)
+        value, form, norm = self._value + other._value, self._form + other._form, self._norm + other._norm
+        return Traced(value, form, norm, self._unit, self._tape)
 
     def __sub__(self, other: Any) -> Any:
         return self + (-int(other) if isinstance(other, np.integer) else -other)
@@ -164,7 +164,7 @@ class Traced(Fraction):
 
     def __rtruediv__(self, other: Any) -> Any:
         if type(divisor := _fixed(self)) is Traced:
-            self._tape.spoil("divides by a utility")
+            self._tape.mark_untraceable("divides by a utility")
         return other / _plain(divisor)
 
     def __copy__(self, memo: object = None) -> "Traced":
@@ -200,7 +200,7 @@ class Tape:
         if (cells := instance.n * instance.m) > MAX_CELLS:
             raise Untraceable(f"gets more than {MAX_CELLS:,} utilities")
         self._instance, self._cells, self._fault = instance, cells, ""
-        self._bits, self.most_mass = digit_bits, 1 << digit_bits - _SPARE_BITS
+        self._bits, self.most_norm = digit_bits, 1 << digit_bits - _SPARE_BITS
         self.total = math.lcm(*instance.totals)
         self.strictness: dict[int, bool] = {}  # of each form that is at least 0
         self.utilities = tuple(
@@ -215,7 +215,7 @@ class Tape:
         if name.startswith("_"):
             raise AttributeError(name)
         if name not in _SIZES_AND_NAMES:
-            self.spoil(f"reads instance.{name}")
+            self.mark_untraceable(f"reads instance.{name}")
         return getattr(self._instance, name)
 
     @property  # type: ignore[misc]
@@ -228,15 +228,15 @@ class Tape:
     __deepcopy__ = __copy__
 
     def __reduce_ex__(self, protocol: Any) -> Any:
-        self.spoil("pickles the utilities")
+        self.mark_untraceable("pickles the utilities")
         return self._instance.__reduce_ex__(protocol)
 
     def is_a_total(self, form: int) -> bool:
         row_sums = (sum(x._form for x in row) for row in self.utilities)
-        return any(form % one == 0 and abs(form // one) <= self.most_mass for one in row_sums)
+        return any(form % one == 0 and abs(form // one) <= self.most_norm for one in row_sums)
 
-    def spoil(self, fault: str) -> None:
-        """Raising would not do, as the function may catch it."""
+    def mark_untraceable(self, fault: str) -> None:
+        """The fault is raised later, as the function might catch it now."""
         self._fault = self._fault or fault
 
     def following(self, call: Callable[[], _Result]) -> _Result:

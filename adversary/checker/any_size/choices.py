@@ -20,11 +20,11 @@ from adversary.checker.heuristics import Keys, require_terms
 from adversary.checker.proofs import Form
 
 # The goods with which a rival is compared: the one handed out, the one she values most, and her favourite.
-SAME, DEAREST, FAVOURITE = range(3)
+SAME, MOST_VALUED, FAVOURITE = range(3)
 
 
 def leads(keys: Keys, state: SymbolicState, value: Forms, rival: int, which: int) -> Iterator[Form]:
-    """Key by key, at least the lead of agent 0 with the good over a rival with one of hers.
+    """For each key, an upper bound on how far agent 0 with the good is ahead of a rival with ``which`` good.
 
     It ends at the first key that the state does not decide, and after one that it only bounds.
     """
@@ -36,21 +36,21 @@ def leads(keys: Keys, state: SymbolicState, value: Forms, rival: int, which: int
             hers = state.favourite[rival]
         else:
             hers = seen_by(rival, value if which == SAME else state.cap)
-        if which == DEAREST and key.get("others", 0) > 0:
+        if which == MOST_VALUED and key.get("others", 0) > 0:
             # What others see in it lies between 0 and their caps. Take the end that lowers her score.
             hers = Good(hers.gain, ZERO)
         weights = key.get("gain", 0), key.get("others", 0)
         own_lead = key.get("own", 0) * (state.worth[0][0] + -1 * state.worth[rival][rival])
         yield total([seen_by(0, value).offer(weights), -1 * hers.offer(weights), own_lead])
-        if which == DEAREST and "others" in key:
+        if which == MOST_VALUED and "others" in key:
             return
 
 
-def not_behind(margins: Iterable[Form], excuses: Sequence[Fact] = ()) -> Iterator[Clause]:
-    """An excuse holds, or the first margin that is not 0 is positive."""
+def not_behind(margins: Iterable[Form], unless: Sequence[Fact] = ()) -> Iterator[Clause]:
+    """One of the facts ``unless`` holds, or the first margin that is not 0 is positive."""
     for margin in margins:
-        yield either([at_least(margin, ZERO), *excuses])
-        excuses = [*excuses, at_least(margin, ZERO, strict=True)]
+        yield either([at_least(margin, ZERO), *unless])
+        unless = [*unless, at_least(margin, ZERO, strict=True)]
 
 
 def chosen(keys: Keys, state: SymbolicState, value: Forms, goods: Sequence[int]) -> Iterator[Clause]:

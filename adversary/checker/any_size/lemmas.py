@@ -95,6 +95,7 @@ def facts_of(comparison: LemmaComparison, state: SymbolicState, meaning: dict[st
 
 
 def instances(lemma: Lemma, state: SymbolicState) -> Iterator[Clause]:
+    """One clause for each way to put distinct agents for the letters."""
     everyone = range(len(state.cap))
     letters = [letter for letter in LETTERS if any(letter in symbols(option) for option in lemma)]
     # An option with "?" stands for one option per agent. Any other is listed once.

@@ -59,9 +59,9 @@ def refute(clauses: list[Clause], nodes: Iterator[str]) -> int:
     return count
 
 
-def check_tree(tree: Iterable[Any], duties: Iterable[tuple[str, list[Clause]]]) -> int:
+def check_tree(tree: Iterable[Any], to_refute: Iterable[tuple[str, list[Clause]]]) -> int:
     nodes, count = nodes_of(tree), 0
-    for name, clauses in duties:
+    for name, clauses in to_refute:
         try:
             count += refute(clauses, nodes)
         except Invalid as error:
@@ -85,6 +85,6 @@ def check_proof(document: Any) -> Finding:
     lemmas = list(map(parse_lemma, texts))
     require(version > 2 or not any(BIDS & names(x) for x in lemmas), "a bid needs version 3", Unreadable)
     upper, unchecked = check_witness(document, heuristic, None, {"lemmas"})
-    duties = obligations(Model(heuristic, welfare, n, version), lemmas, upper)
-    count = check_tree(field(document, "tree", list | Lines), duties)
+    to_refute = obligations(Model(heuristic, welfare, n, version), lemmas, upper)
+    count = check_tree(field(document, "tree", list | Lines), to_refute)
     return proof_finding(document, "any number of", count, unchecked)

@@ -90,7 +90,7 @@ class SymbolicState(NamedTuple):
     favourite: Sequence[Good] = ()  # [i]: a remaining good with her greatest offers; empty if gain decides
 
     def bid(self, i: int, place: int = 0) -> Form:
-        """One of her offers for her favourite."""
+        """Agent i's first offer for her favourite; with ``place`` 1, the one that breaks ties."""
         if place >= len(self.offers):
             return ZERO
         return self.favourite[i].offer(self.offers[place]) if self.favourite else self.cap[i]
@@ -98,14 +98,14 @@ class SymbolicState(NamedTuple):
     def envies(self, i: int, j: int) -> Fact:
         return at_least(self.worth[i][j], self.worth[i][i], strict=True)
 
-    def settled(self) -> list[Clause]:
-        """No envy cycle."""
+    def acyclic(self) -> list[Clause]:
         everyone = set(range(len(self.cap)))
-        rings = cycles([everyone - {i} for i in sorted(everyone)])
-        return [either(self.envies(i, j).negated() for i, j in zip(ring, ring[1:] + ring)) for ring in rings]
+        possible = cycles([everyone - {i} for i in sorted(everyone)])
+        return [either(self.envies(i, j).negated() for i, j in zip(x, x[1:] + x)) for x in possible]
 
 
 def unknowns(n: int, row: int) -> Forms:
+    """They are numbered in rows of n: worth and lost, the caps, a round, and the favourites before and after it."""
     return [Form({row * n + i: 1}) for i in range(n)]
 
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import pairwise, permutations, product
 from typing import NamedTuple
 
-from adversary.checker.any_size.choices import DEAREST, SAME, bidding, chosen, within_caps
+from adversary.checker.any_size.choices import MOST_VALUED, SAME, bidding, chosen, within_caps
 from adversary.checker.any_size.lemmas import Lemma, denial, instances
 from adversary.checker.any_size.states import (
     ZERO,
@@ -48,13 +48,13 @@ class Model(NamedTuple):
 
 
 class SymbolicStep(NamedTuple):
-    """What is known of a way to reach the state ``after``. It ``continues`` from the model's state, or starts."""
+    """A way to reach the state ``after``. If it ``continues``, it begins at the model's state, where lemmas hold."""
 
     name: str
     continues: bool
     known: list[Clause]
     after: SymbolicState
-    ring: int = 1  # agents 0 to ring - 1 rotate
+    cycle_length: int = 1  # agents 0 to cycle_length - 1 rotate
 
     def adding(self, known: list[Clause]) -> "SymbolicStep":
         return self._replace(known=self.known + known)
@@ -79,7 +79,11 @@ def hand_out(name: str, keys: Keys, welfare: str, state: SymbolicState, continue
     value, loss, cap = any_round(len(agents))
     known = each(at_least(state.cap[i], part[i]) for part in (value, cap) for i in agents)
     known += each(state.envies(i, 0).negated() for i in agents[1:])
-    known += [one_good(welfare, value, loss), *chosen(keys, state, value, [SAME, DEAREST]), *state.settled()]
+    known += [
+        one_good(welfare, value, loss),
+        *chosen(keys, state, value, [SAME, MOST_VALUED]),
+        *state.acyclic(),
+    ]
     known += each(at_least(state.worth[i][j], state.lost[i][j]) for i, j in product(agents, agents))
     worth = [[row[0] + x, *row[1:]] for row, x in zip(state.worth, value)]
     lost = [[row[0] + x, *row[1:]] for row, x in zip(state.lost, loss)]
@@ -91,7 +95,7 @@ def hand_out(name: str, keys: Keys, welfare: str, state: SymbolicState, continue
 
 
 def no_better_matching(state: SymbolicState, heavy: bool) -> Iterator[Clause]:
-    """Along a chain, each takes the next one's good, and the last takes the first's or her dearest remaining one.
+    """Along a chain, each takes the next one's good, and the last takes the first's or her best remaining one.
 
     Rotations keep a matching max-min, and a heaviest one has no cycle to rotate.
     """
@@ -133,20 +137,20 @@ def opening(model: Model) -> SymbolicStep:
     return SymbolicStep("the opening", False, known + within_caps(state), state)
 
 
-def rotated(step: SymbolicStep, ring: int) -> SymbolicStep:
+def rotated(step: SymbolicStep, cycle_length: int) -> SymbolicStep:
     """All new envy is of the receiver. So the rotations of a round amount to one cycle through her, or none."""
-    before, cycle = step.after, list(range(ring))
-    edges = zip(cycle, cycle[1:] + cycle) if ring > 1 else ()
+    before, cycle = step.after, list(range(cycle_length))
+    edges = zip(cycle, cycle[1:] + cycle) if cycle_length > 1 else ()
     worth, lost = ([rotate(row, cycle) for row in rows] for rows in (before.worth, before.lost))
-    name = f"a round in which {ring} agents rotate" if ring > 1 else "a round without rotation"
+    name = f"a round in which {cycle_length} agents rotate" if cycle_length > 1 else "a round without rotation"
     step = step.adding(each(before.envies(i, j) for i, j in edges))
-    return step._replace(name=name, after=before._replace(worth=worth, lost=lost), ring=ring)
+    return step._replace(name=name, after=before._replace(worth=worth, lost=lost), cycle_length=cycle_length)
 
 
 def steps(model: Model) -> list[SymbolicStep]:
     later = hand_out("a round", model.heuristic.keys, model.welfare, model.state, True)
-    found = [opening(model), *(rotated(later, ring) for ring in range(1, model.n + 1))]
-    return [step.adding(step.after.settled()) for step in found]
+    found = [opening(model), *(rotated(later, cycle_length) for cycle_length in range(1, model.n + 1))]
+    return [step.adding(step.after.acyclic()) for step in found]
 
 
 def endings(model: Model) -> list[SymbolicStep]:
@@ -155,7 +159,7 @@ def endings(model: Model) -> list[SymbolicStep]:
     within = each(at_least(*pair) for rows in zip(state.worth, state.lost) for pair in zip(*rows))
     own = [row[i] for i, row in enumerate(state.worth)]
     poorest_first = each(at_least(later, earlier) for earlier, later in pairwise(own) if model.version > 2)
-    found = [SymbolicStep("the end", True, state.settled() + within + poorest_first, state)]
+    found = [SymbolicStep("the end", True, state.acyclic() + within + poorest_first, state)]
     if heuristic.original:  # no rotation follows the last good
         found = [opening(model), hand_out("the end", heuristic.keys, model.welfare, state, True)]
     return [
@@ -172,6 +176,7 @@ def welfares(welfare: str, state: SymbolicState) -> tuple[Forms, Forms]:
 
 
 def worse(welfare: str, state: SymbolicState, upper: Fraction) -> Clause:
+    """The price is above ``upper``."""
     best, held = welfares(welfare, state)
     p, q = upper.as_integer_ratio()
     return tuple(tuple(at_least(q * top, p * bottom, strict=True) for top in best) for bottom in held)

@@ -29,7 +29,8 @@ class Bundle(NamedTuple):
 class Game:
     """A heuristic on one instance. Rows are scaled to integers, and ``totals`` normalizes them.
 
-    A column stands for ``copies`` identical goods, which are numbered one after the other.
+    A column stands for ``copies`` identical goods, which are numbered one after the other. A set of goods is a bit
+    mask. With ``tables``, a row has a value for each such set.
     """
 
     def __init__(
@@ -52,9 +53,9 @@ class Game:
         self.copies = list(copies) or [1] * self.m
         self.goods = sum(self.copies)
         self.totals = [row[-1] if tables else sum(map(operator.mul, row, self.copies)) for row in self.rows]
-        self.in_family = False
+        self.in_family = False  # the flag that `custom` gets
         self.may_bisect = True  # see `require_between`
-        self.wishes: dict[tuple[Keys, int], list[int]] = {}
+        self.best_goods: dict[tuple[Keys, int], list[int]] = {}  # [k]: those in her first k + 1 tiers
         self.start = GameState(self, (Bundle(0, 0, (0,) * self.n),) * self.n, (1 << self.m) - 1, ())
         matching = heuristic.opening in MATCHINGS and self.goods >= self.n
         self.matches = self.max_min_options() if matching else []
@@ -161,11 +162,11 @@ class GameState:
         game = self.game
         if game.tables:
             return self.tiers(keys, agent, self.left)[0]
-        if (keys, agent) not in game.wishes:  # her bundle shifts all her scores alike, so we sort once
+        if (keys, agent) not in game.best_goods:  # her bundle shifts all her scores alike, so we sort once
             tiers = self.tiers(keys, agent, game.start.left)
-            game.wishes[keys, agent] = list(accumulate(tiers, operator.or_))
-        wishes = game.wishes[keys, agent]
-        return wishes[bisect_left(wishes, True, key=lambda goods: bool(goods & self.left))] & self.left
+            game.best_goods[keys, agent] = list(accumulate(tiers, operator.or_))
+        best_goods = game.best_goods[keys, agent]
+        return best_goods[bisect_left(best_goods, True, key=lambda goods: bool(goods & self.left))] & self.left
 
     def best_pairs(self, keys: Keys, agents: Iterable[int]) -> dict[int, int]:
         if not keys:

@@ -66,10 +66,10 @@ def require_run(state: GameState, agent: int, good: int, count: int) -> None:
 
 
 def after_turns(state: GameState, moves: list[tuple[int, int]], count: int) -> GameState:
-    """The moves are made in turn, ``count`` times over, which uses their goods up. No cycle forms between them.
+    """The moves are made in turn, in ``count`` passes, which uses their goods up. No cycle forms between them.
 
-    The first times may belong to an opening, or fix the order of a round-robin, and in the last the goods run out.
-    Those are checked one by one. Over the rest, each comparison before a move is linear in the times. So envy that
+    The first passes may belong to an opening, or fix the order of a round-robin, and in the last the goods run out.
+    Those are checked one by one. Over the rest, each comparison is linear in the number of passes. So envy that
     is present or absent at both ends stays so between them, and a key that wins at both ends wins. Nor can a cycle
     form there: the next of its agents to receive would be envied, and one with no such agent would never change.
     Under /lazy one may form, but it does not rotate, as the receiver is unenvied.

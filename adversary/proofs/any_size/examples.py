@@ -68,7 +68,7 @@ class Breach:
         if not step.continues:
             before = before._replace(worth=[[ZERO] * n] * n, lost=[[ZERO] * n] * n)
         values, losses, _ = (_row(forms, point) for forms in any_round(n))
-        cycle = tuple(range(step.ring)) if step.ring > 1 else ()
+        cycle = tuple(range(step.cycle_length)) if step.cycle_length > 1 else ()
         return cls(lemma, step.name, after, Snapshot.of(before, point), values, losses, cycle)
 
     def to_json(self) -> dict[str, Any]:

@@ -23,8 +23,8 @@ from solvers.rules.heuristics import Heuristic
 from solvers.runtime import budget
 from solvers.runtime.commands import stoppable
 
-_LEARNING_PER_WRITING = 4  # the least ratio of their work
-_WORK_PER_NODE = 30  # to write and check one, as nodes of the oracle
+_LEARNING_PER_WRITING = 4  # learning gets at least this many times the work of writing out trees
+_WORK_PER_NODE = 30  # to write and check a node of a tree
 # Version 2 does not sort the agents at the end, so with more than these its tree is many times as large.
 _UNSORTED_AGENTS = 3
 _SIMPLIFYING_SHARE = 0.4  # of the time that is left
@@ -80,32 +80,34 @@ class InvariantProver:
     """``proved`` are inductive together, and imply ``upper``. ``best`` is the last invariant that was written out."""
 
     def __init__(
-        self, problem: Problem, lower: Price, users: Sequence[str], say: Callable[[str], None]
+        self, problem: Problem, lower: Price, user_lemmas: Sequence[str], say: Callable[[str], None]
     ) -> None:
         self.model = Model(checker.parse_heuristic(problem.subject.name), problem.welfare, problem.n)
-        self._problem, self._users, self._say = problem, users, say
+        self._problem, self._user_lemmas, self._say = problem, user_lemmas, say
         self._induction = Induction(self.model)
         self.proved: list[str] = []
         self.upper: Price = INF
         self.obstacle: Example | None = None
         self.best, self._writing_work = Invariant(), 0
-        self._know([], lower)
+        self._set_proved([], lower)
 
     def recall(self, earlier: Invariant, lower: Price) -> None:
         """Go on from the lemmas of an earlier search, as far as they hold."""
         self.best = replace(self.best, supplied=earlier.supplied)
-        self._know(self._induction.inductive([*self._users, *earlier.lemmas]), lower)
+        self._set_proved(self._induction.inductive([*self._user_lemmas, *earlier.lemmas]), lower)
 
-    def _know(self, proved: Sequence[str], lower: Price) -> None:
+    def _set_proved(self, proved: Sequence[str], lower: Price) -> None:
         """Short lemmas come first, so that proofs tend to rest on those."""
-        proved = sorted([*proved, *self._induction.inductive(self._users, dict.fromkeys(proved))], key=len)
+        proved = sorted(
+            [*proved, *self._induction.inductive(self._user_lemmas, dict.fromkeys(proved))], key=len
+        )
         self.upper, self.obstacle = self._induction.least_bound(dict.fromkeys(proved), lower)
         self.proved = proved
 
     @property
     def _claims(self) -> list[Claim]:
         bound = [self.upper] if isinstance(self.upper, Fraction) else []
-        return [*bound, *(text for text in self._users if text in self.proved)]
+        return [*bound, *(text for text in self._user_lemmas if text in self.proved)]
 
     def _breach(self, text: str) -> Breach:
         example = self._induction.counterexample(text, dict.fromkeys([*self.proved, text]))
@@ -113,6 +115,7 @@ class InvariantProver:
         return Breach.of(text, example, self.model)
 
     def _oldest_model(self, lemmas: Sequence[str]) -> Model:
+        """That of version 2 of the format if it suffices, so that older checkers can read the proof."""
         older = self.model._replace(version=2)
         too_large = lemmas and self.model.n > _UNSORTED_AGENTS
         if too_large or any(BIDS & names(parse_lemma(text)) for text in lemmas):
@@ -128,7 +131,7 @@ class InvariantProver:
         self._writing_work = _WORK_PER_NODE * sum(nodes for _, nodes in tree)
 
     def invariant(self, simplest: bool = False) -> Invariant:
-        """With a new tree if that says more, or if the ``simplest`` is wanted."""
+        """The best so far. Its tree is written anew if more has been proved, or if the ``simplest`` is wanted."""
         claims = self._claims
         has_new_lemma = any(isinstance(claim, str) and claim not in self.best.lemmas for claim in claims)
         says_more = has_new_lemma or self.upper < self.best.upper
@@ -148,7 +151,7 @@ class InvariantProver:
         obstacle = self.obstacle if self.upper == self.best.upper else None
         return replace(
             self.best,
-            broken=tuple(self._breach(text) for text in self._users if text not in self.proved),
+            broken=tuple(self._breach(text) for text in self._user_lemmas if text not in self.proved),
             obstacle=obstacle and Obstacle.of(self.model.welfare, obstacle),
         )
 
@@ -158,30 +161,31 @@ class InvariantProver:
             if not self.is_done(lower):
                 self._say("trying the lemmas of the atlas")
                 stored = stored_lemmas(letters, with_bids=bool(self.model.state.favourite))
-                new = self._induction.inductive([*self._users, *stored], dict.fromkeys(self.proved))
-                supplied = (*self.best.supplied, *(text for text in new if text not in self._users))
+                new = self._induction.inductive([*self._user_lemmas, *stored], dict.fromkeys(self.proved))
+                supplied = (*self.best.supplied, *(text for text in new if text not in self._user_lemmas))
                 self.best = replace(self.best, supplied=tuple(dict.fromkeys(supplied)))
-                self._know(self.proved + new, lower)
+                self._set_proved(self.proved + new, lower)
                 yield self.invariant()
 
     def is_done(self, enough: Price) -> bool:
-        return self.upper <= enough and all(text in self.proved for text in self._users)
+        return self.upper <= enough and all(text in self.proved for text in self._user_lemmas)
 
     def scheduler(self, jobs: int, seed: int) -> Scheduler:
         return Scheduler(self._problem.heuristic, self.model, jobs, seed, self.proved, self.upper)
 
-    def take(self, scheduler: Scheduler, lower: Price) -> None:
-        """What has been learned there."""
-        self._know(list(scheduler.proved), lower)
+    def take_lemmas(self, scheduler: Scheduler, lower: Price) -> None:
+        self._set_proved(list(scheduler.proved), lower)
 
-    def learn(self, scheduler: Scheduler, lower: Price, work: int, for_users: bool) -> Iterator[Invariant]:
+    def learn(
+        self, scheduler: Scheduler, lower: Price, work: int, try_user_lemmas: bool
+    ) -> Iterator[Invariant]:
         """Each better invariant in so much work, as long as writing them out takes the smaller part of it."""
-        end, wanted = scheduler.work + work, self._users if for_users else ()
+        end, wanted = scheduler.work + work, self._user_lemmas if try_user_lemmas else ()
         while scheduler.work < end and scheduler.has_work(lower, wanted):
             self._say(
                 f"learning lemmas: {len(scheduler.proved)} so far, which give {exact_text(scheduler.upper)}"
             )
             scheduler.learn(lower, wanted, max(ASSIGNMENT_WORK, _LEARNING_PER_WRITING * self._writing_work))
             if lower < scheduler.upper < self.upper:
-                self.take(scheduler, lower)
+                self.take_lemmas(scheduler, lower)
                 yield self.invariant()

@@ -1,4 +1,4 @@
-"""Which lemmas are inductive together (Houdini), and the least bound that they imply."""
+"""Which lemmas are inductive together, and the least bound that they imply. The method is known as Houdini."""
 
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
@@ -45,7 +45,7 @@ def _parts(state: SymbolicState, order: Sequence[int]) -> list[Form]:
 
 
 def _places(state: SymbolicState, order: Sequence[int]) -> list[int]:
-    """Of a state that is made of unknowns."""
+    """The numbers of the unknowns in ``_parts``, for a state in which each part is one unknown."""
     return [max(form) for form in _parts(state, order)]
 
 
@@ -93,6 +93,7 @@ class Induction:
         return self._steps if isinstance(claim, str) else self._endings
 
     def _goals(self, claim: Claim, encoded: _EncodedStep) -> Sequence[int]:
+        """The formulas that say that the claim fails after the step: for a lemma, one for each of its clauses."""
         if not isinstance(claim, str):
             return [self.oracle.define([worse(self.model.welfare, encoded.step.after, claim)])]
         facts, strict, options, clauses = self._arrays(claim)

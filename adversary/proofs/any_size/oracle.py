@@ -1,4 +1,4 @@
-"""Questions about formulas in linear inequalities. No answer reaches a result before the checker has passed it."""
+"""A satisfiability solver for linear inequalities. It asks ``splitting``, or z3 where that cannot answer."""
 
 import math
 from collections.abc import Sequence
@@ -63,7 +63,7 @@ class _Growing:
 
 
 class Oracle:
-    """It keeps formulas by number. ``work`` counts the nodes of its searches."""
+    """A *formula* is some clauses that all hold, and is known by its number. ``work`` counts the nodes searched."""
 
     def __init__(self, unknowns: int) -> None:
         self.unknowns, self.work, self.used = unknowns, 0, list[int]()
@@ -73,7 +73,7 @@ class Oracle:
         self._path, self._asked = np.zeros((MAX_DEPTH, 3), np.int64), np.zeros((0, 3), np.int64)
 
     def add(self, arrays: ClauseArrays, count: int = 1) -> range:
-        """The clauses become so many formulas of equal length."""
+        """Divide the clauses equally into ``count`` new formulas, and return their numbers."""
         numbers = range(self._starts[0].length - 1, self._starts[0].length - 1 + count)
         size = len(arrays.clauses) // max(count, 1)
         if arrays.facts.dtype == object:

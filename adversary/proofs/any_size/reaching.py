@@ -52,7 +52,7 @@ def _script(problem: Problem, sampler: Sampler, genome: Ints) -> Script:
 
 
 def approached(problem: Problem, model: Model, obstacle: Example, seed: int) -> Certificate | None:
-    """The rows of the instance that comes nearest need not have one sum, so only its execution goes to the polish."""
+    """Evolve an execution that ends near the obstacle, and find the worst utilities that keep that execution."""
     n, sampler = problem.n, Sampler(problem.heuristic, model, seed)
     forms = coordinates(model, obstacle.step.after)
     state = matrix_of(forms, len(obstacle.point)) @ np.array(obstacle.point, object)

@@ -1,1 +1,4 @@
-"""Upper bounds at one size. A problem and a bound go in; a tree of closed cases comes out, or a counterexample."""
+"""Upper bounds at one size. The prover supposes a price above the bound, and splits that into cases.
+
+A case is *closed* once its linear constraints contradict each other. One that cannot be closed is a counterexample.
+"""

@@ -1,4 +1,8 @@
-"""The search for a proof tree. ``docs/internals/one-size.md`` defines the nodes, and the checker derives them anew."""
+"""The search for a proof tree. ``docs/internals/one-size.md`` defines the nodes, and the checker derives them anew.
+
+A node's letter says what it splits on: e an envy edge, s the next step, t a tie, o the order of two goods, w the
+complaint, b a good's bundle in the benchmark, and r or h a rival matching. An x is a leaf, with its multipliers.
+"""
 
 import itertools
 import operator
@@ -63,7 +67,7 @@ def index_order(rule: Rule, m: int) -> range:
     return range(m - 1, -1, -1) if rule.last_good_first else range(m)
 
 
-def _ahead(constraints: list[Constraint], ties: list[Tie], forms: tuple[Form, ...], wins_ties: bool) -> None:
+def _add_lead(constraints: list[Constraint], ties: list[Tie], forms: tuple[Form, ...], wins_ties: bool) -> None:
     """Add that a lead holds: its first form now, and the others only if that one turns out to be 0."""
     if len(forms) > 1:
         ties.append(Tie(len(constraints), forms[1:], wins_ties))
@@ -82,7 +86,7 @@ class TreeProver:
         self._known_leads: dict[tuple[Rule, int, int, int], list[Lead] | None] = {}
         self.trades_top = problem.heuristic.cycles == "top-trading"
         self.opens_with_matching = problem.heuristic.matches
-        self.matching = self.opens_with_matching and self.m >= self.n
+        self.serves_everyone = self.opens_with_matching and self.m >= self.n  # with the matching
         compiles = isinstance(self.measure, Welfare) and self.simplex.small and not self.opens_with_matching
         self._memory = (
             optimum_splits.new_memory(self.n, self.m, self.measure.code, self.p, self.q) if compiles else None
@@ -99,12 +103,12 @@ class TreeProver:
     def _beats(self, agent: int, good: int, other: int, rival: int, strict: int = 0) -> Constraint:
         return strict, 1, 1 << agent * self.m + good, -1, 1 << other * self.m + rival
 
-    def _content(self, bundles: Bundles, i: int, j: int) -> Constraint:
+    def _no_envy(self, bundles: Bundles, i: int, j: int) -> Constraint:
         return 0, 1, bundles[i] << i * self.m, -1, bundles[j] << i * self.m
 
     # The execution
 
-    def _waits(self, case: Case, done: int) -> bool:
+    def _cycles_wait(self, case: Case, done: int) -> bool:
         """Whether no cycle may rotate here, as far as is known."""
         heuristic = self.problem.heuristic
         if done == self.m:
@@ -113,7 +117,7 @@ class TreeProver:
 
     def _undecided(self, case: Case, done: int) -> tuple[int, int] | None:
         """An envy edge that the next step depends on, and that is not yet known."""
-        if not self._waits(case, done):
+        if not self._cycles_wait(case, done):
             for cycle in _cycles(case.maybe):
                 for i, j in zip(cycle, cycle[1:] + cycle[:1]):
                     if not case.sure[i] >> j & 1:
@@ -132,11 +136,11 @@ class TreeProver:
 
     def _envy_cases(self, case: Case, i: int, j: int) -> list[Case]:
         constraints, bundles, sure, maybe, actions, ties = case
-        content = self._content(bundles, i, j)
-        envious = (1, *negated(content[1:]))
+        no_envy = self._no_envy(bundles, i, j)
+        envious = (1, *negated(no_envy[1:]))
         return [
             Case((*constraints, envious), bundles, _replaced(sure, i, sure[i] | 1 << j), maybe, actions, ties),
-            Case((*constraints, content), bundles, sure, _replaced(maybe, i, maybe[i] ^ 1 << j), actions, ties),
+            Case((*constraints, no_envy), bundles, sure, _replaced(maybe, i, maybe[i] ^ 1 << j), actions, ties),
         ]
 
     def _top_trade(self, case: Case, cycle: Cycle) -> Iterator[Constraint]:
@@ -186,9 +190,9 @@ class TreeProver:
             if (leads := self._leads(rule, bundles, j, good, rivals | 1 << j)) is None:
                 continue
             constraints, ties = list(case.constraints), list(case.ties)
-            constraints += [self._content(bundles, i, j) for i in range(n) if case.maybe[i] >> j & 1]
+            constraints += [self._no_envy(bundles, i, j) for i in range(n) if case.maybe[i] >> j & 1]
             for lead in leads:
-                _ahead(constraints, ties, lead.forms, lead.wins_ties)
+                _add_lead(constraints, ties, lead.forms, lead.wins_ties)
             maybe = tuple(mask if i == j else mask | 1 << j for i, mask in enumerate(case.maybe))
             grown, actions = _replaced(bundles, j, bundles[j] | 1 << good), (*case.actions, Move(j, good))
             yield Case(tuple(constraints), grown, _replaced(case.sure, j, 0), maybe, actions, tuple(ties))
@@ -206,10 +210,10 @@ class TreeProver:
         form, ties = case.constraints[tie.number][1:], [other for other in case.ties if other != tie]
         ahead = case._replace(constraints=(*case.constraints, (1, *form)), ties=tuple(ties))
         constraints = [*case.constraints, (0, *negated(form))]
-        _ahead(constraints, ties, tie.forms, tie.wins_ties)
+        _add_lead(constraints, ties, tie.forms, tie.wins_ties)
         return [ahead, case._replace(constraints=tuple(constraints), ties=tuple(ties))]
 
-    def _disorder(self, point: list[int]) -> tuple[int, int] | None:
+    def _ranked_differently(self, point: list[int]) -> tuple[int, int] | None:
         """Two goods that the point's agents rank differently."""
         for g, h in itertools.combinations(range(self.m), 2):
             if len({(x > y) - (x < y) for x, y in zip(point[g :: self.m], point[h :: self.m])}) > 1:
@@ -225,7 +229,7 @@ class TreeProver:
 
     def _rotations(self, case: Case) -> list[Cycle]:
         heuristic, done = self.problem.heuristic, sum(case.bundles).bit_count()
-        cycles = [] if self._waits(case, done) else _cycles(case.sure)
+        cycles = [] if self._cycles_wait(case, done) else _cycles(case.sure)
         return [cycle for cycle in cycles if heuristic.cycles != "shortest" or len(cycle) == len(cycles[0])]
 
     def children(self, case: Case, node: str) -> list[Case]:
@@ -241,7 +245,10 @@ class TreeProver:
         return rotations or list(self._hand_outs(case, sum(case.bundles).bit_count()))
 
     def expand(self, case: Case, first: int, level: int) -> tuple[str, list[Case]]:
-        """The nodes that close a case, joined by ";"; or the one node that splits it, with its cases."""
+        """The nodes that close a case, joined by ";"; or the one node that splits it, with its cases.
+
+        The case is at the depth ``level``, and its constraints before ``first`` are its parent's.
+        """
         text = self._nodes(case, first, level)
         return text, [] if text[0] in "xw" else self.children(case, text)
 
@@ -262,16 +269,16 @@ class TreeProver:
             if status > optimum_splits.ABOVE:
                 above = self._close(case, case.constraints, (), goal, level + 1, nodes)
             if above:
-                return self._against(case, above, done)
+                return self._split_against(case, above, done)
         return ";".join(nodes)
 
-    def _against(self, case: Case, above: list[int], done: int) -> str:
+    def _split_against(self, case: Case, above: list[int], done: int) -> str:
         """A node that may exclude a point above the bound."""
         if tie := self._lost_tie(case, above):
             return f"t {tie.number}"
         if done < self.m:
             return "s"
-        if self.problem.restriction == "ordered" and (goods := self._disorder(above)):
+        if self.problem.restriction == "ordered" and (goods := self._ranked_differently(above)):
             return "o {} {}".format(*goods)
         raise Counterexample(above, case.actions)
 
@@ -305,11 +312,14 @@ class TreeProver:
         def below(rival: Sequence[int], strict: int) -> list[list[Constraint]]:
             return [[self._beats(k, k, *pair, strict) for k in range(self.n)] for pair in enumerate(rival)]
 
-        if self.matching and (rival := self._better_matching(point)):
+        if self.serves_everyone and (rival := self._better_matching(point)):
             return "r " + " ".join(map(str, rival)), below(rival, 0)
         if self.problem.heuristic.weighs_matchings and (rival := self._heavier_matching(point)):
             lighter: Constraint = (0, 1, self._weight(range(self.n)), -1, self._weight(rival))
-            return "h " + " ".join(map(str, rival)), [[lighter], *(below(rival, 1) if self.matching else ())]
+            return "h " + " ".join(map(str, rival)), [
+                [lighter],
+                *(below(rival, 1) if self.serves_everyone else ()),
+            ]
         return None
 
     def _close_compiled(

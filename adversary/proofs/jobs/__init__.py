@@ -1,1 +1,1 @@
-"""A long proof as many short jobs. An open case goes in; parts of the tree come out, and are kept in a journal."""
+"""A long proof as many short jobs. Each grows the tree from one open case, and a journal keeps the part it made."""

@@ -69,7 +69,8 @@ class Journal:
         return InputError(f"{self.path}: {fault}; delete it, or name another record with --record")
 
     @contextlib.contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _transaction(self) -> Iterator[None]:
+        """Whatever goes wrong in it becomes an ``InputError``."""
         try:
             with self._database:
                 yield
@@ -99,7 +100,7 @@ class Journal:
             "" if self.path is None else Path(self.path).absolute(), timeout=0
         )
         try:
-            with self._explained():
+            with self._transaction():
                 database.executescript(
                     "PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = OFF; BEGIN EXCLUSIVE; COMMIT"
                 )
@@ -133,7 +134,7 @@ class Journal:
         warnings.warn(message, InputWarning, stacklevel=2)
 
     def close(self, keep: bool = True) -> None:
-        """It is not kept either if it is new and has no witness yet."""
+        """The file is deleted unless it is to be kept, and also if it is new and has no witness yet."""
         with contextlib.suppress(sqlite3.Error):
             keep = keep and (self.resumed or bool(self._one("SELECT 1 FROM facts WHERE name = 'witness'")))
         self._database.close()
@@ -149,7 +150,7 @@ class Journal:
 
     def witness(self) -> Certificate | None:
         problem = self.problem
-        with self._explained():
+        with self._transaction():
             if (document := self._fact("witness")) is None:
                 return None
             try:
@@ -163,7 +164,7 @@ class Journal:
         return found
 
     def keep_witness(self, found: Certificate) -> None:
-        with self._explained():
+        with self._transaction():
             self._note("witness", found.to_json())
 
     def _add(self, parent: int, open_case: OpenCase) -> int:
@@ -176,7 +177,7 @@ class Journal:
         if not part.nodes:
             return [(key, start)]
         done = str(part.bound), len(part.opened), part.text
-        with self._explained():
+        with self._transaction():
             self._database.execute(
                 "UPDATE parts SET bound = ?, children = ?, text = ?, nodes = ?, checksum = ? WHERE id = ?",
                 (*done, part.nodes, _checksum(start.route, *done), key),
@@ -185,19 +186,19 @@ class Journal:
 
     @property
     def planned(self) -> bool:
-        with self._explained():
+        with self._transaction():
             return bool(self._fact("planned"))
 
     def end_planning(self, weight: float) -> None:
-        with self._explained():
+        with self._transaction():
             self._database.execute("UPDATE parts SET weight = ? WHERE text IS NULL", (weight,))
             self._note("planned", True)
 
     def progress(self, bound: Fraction) -> tuple[list[tuple[int, OpenCase]], int]:
-        """The open cases, and the number of nodes so far. Every part is held against its checksum."""
+        """The open cases, and the number of nodes so far. Every part must match its checksum."""
         opened, nodes, expected, seen = [], 0, 1, 0
         query = "SELECT id, route, weight, bound, nodes, text, children, checksum FROM parts"
-        with self._explained():
+        with self._transaction():
             for key, route, weight, old, count, text, children, checksum in self._database.execute(query):
                 budget.checkpoint()
                 done = () if text is None else (old, children, text)
@@ -214,7 +215,7 @@ class Journal:
     def texts(self, bound: Fraction) -> Iterator[bytes]:
         """The finished tree in preorder, as it holds under the bound."""
         stack = [_ROOT]
-        with self._explained():
+        with self._transaction():
             while stack:
                 budget.checkpoint()
                 key = stack.pop()

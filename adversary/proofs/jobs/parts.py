@@ -56,7 +56,7 @@ def case_at(problem: Problem, route: str) -> Case:
 
 
 def work(problem: Problem, bound: Fraction, start: OpenCase, seconds: float, at_most: float) -> Part:
-    """Go on for about ``seconds``, but at least one step. ``at_most`` stands for the budget on another machine."""
+    """Go on for about ``seconds``, but at least one step. ``at_most`` is the time limit, for other machines."""
     prover, lines, size, found = _prover(problem, bound), list[str](), 0, None
     pause, allowance = clock() + seconds, budget.Budget(at_most, budget.current())
     stack = [(start.route, start.weight, start.case, 0, 1)]

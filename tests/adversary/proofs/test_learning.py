@@ -53,7 +53,7 @@ def learned(name, welfare, n, price):
     prover = begun(name, welfare, n, price, supplied=False)
     with prover.scheduler(1, 0) as scheduler:
         scheduler.learn(price, (), 600_000)
-    prover.take(scheduler, price)
+    prover.take_lemmas(scheduler, price)
     return prover.invariant(simplest=True)
 
 
@@ -208,7 +208,7 @@ def test_a_true_lemma_that_is_not_inductive_gets_the_helpers_that_it_needs():
 def test_a_rule_whose_weights_outgrow_the_kernels_is_still_proved():
     witness = adversary.price([[1, 0], [0, 1]], name := "best[1000000*gain - others]", U).certify()
     task = Task(Problem(as_heuristic(name), U, 2, "any"), 1, NO_BOUNDS)
-    assert every_size.above(task, witness, enough=Fraction(4)).upper <= 4
+    assert every_size.prove_above(task, witness, enough=Fraction(4)).upper <= 4
 
 
 @pytest.mark.slow
@@ -217,7 +217,7 @@ def test_reaching_for_the_obstacle_raises_the_lower_end(monkeypatch):
     weak = adversary.price([[1, 0], [0, 1]], "best[-others]", U).certify()
     task = Task(Problem(as_heuristic("best[-others]"), U, 2, "any"), 1, NO_BOUNDS, supplied=False)
     monkeypatch.setattr(every_size, "count", lambda: range(2))
-    result = every_size.above(task, weak, hunts=True)
+    result = every_size.prove_above(task, weak, hunts=True)
     assert weak.price == 1 and 3 < result.lower <= result.upper == 4
 
 
@@ -233,7 +233,7 @@ def test_a_search_that_is_cut_short_keeps_a_checked_bound(monkeypatch, mishap):
     monkeypatch.setattr(InvariantProver, "learn", cut_short)
     monkeypatch.setattr(every_size, "_PATIENCE", 10**6)
     weak = adversary.price([[1, 0], [0, 1]], "max-pair", U).certify()
-    result = every_size.above(
+    result = every_size.prove_above(
         Task(Problem(as_heuristic("max-pair"), U, 2, "any"), 1, NO_BOUNDS, supplied=False), weak
     )
     assert 2 <= result.upper < 4 and verify(result.document()) and not result.invariant.complete

@@ -29,11 +29,11 @@ class SamplingMemory(NamedTuple):
 
     spec: Spec
     runs: Runs
-    opening: int  # rounds
+    opening: int  # its number of rounds
     by_agent: int  # whether each agent's own loss counts
     offer: Ints  # the weights of gain and others in a bid
     losses: Ints  # by agent and column
-    lost: Ints  # a board of losses
+    lost: Ints  # by bundle and agent, as the board has the utilities
     bounds: Ints  # the caps, and the bids
     samples: Ints
 
@@ -51,7 +51,7 @@ def _set_losses(genome: Ints, memory: SamplingMemory, n: int) -> None:
 
 @pasted
 def _set_bounds(genome: Ints, memory: SamplingMemory, n: int) -> None:
-    """As the opening leaves them."""
+    """The caps and bids as they are just after the opening."""
     caps = 0
     for i in range(n):
         cap = 0 if memory.opening else UNBOUNDED

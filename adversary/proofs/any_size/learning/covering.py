@@ -19,7 +19,7 @@ class Scratch(NamedTuple):
     chosen: Ints
     untried: Ints  # the literals left to branch on
     allowed: Ints  # without those that an earlier branch has dealt with
-    first_open: Ints  # the states before it are covered
+    first_open: Ints  # the first state that no chosen literal is true at
     work: Ints  # one entry, which each search adds to
 
 

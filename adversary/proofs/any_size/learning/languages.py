@@ -12,7 +12,7 @@ from adversary.proofs.any_size.learning.quantities import Choice, Quantities
 from adversary.proofs.any_size.spelling import lemma_text
 from solvers.kernels.jit import Ints
 
-_MOST_LITERALS = 40_000  # of one language. The dearer ones are left out
+_MOST_LITERALS = 40_000  # of one language. The costlier ones are left out
 _LEAST_COST = 2
 _STRICT_TERMS = 2  # a sum of so few quantities also comes as a strict literal, which costs 1 more
 
@@ -24,7 +24,7 @@ class Kind(Enum):
 
 
 class Grammar(NamedTuple):
-    """A literal costs 1 for each of its quantities, and a free sum 1 more."""
+    """The limits of a language. A literal costs 1 for each of its quantities; outside ``LEVELS``, 1 more."""
 
     kind: Kind
     terms: int  # in a literal, at most
@@ -53,16 +53,16 @@ class Language:
 
     def _distinct(self) -> Iterator[_Literal]:
         """Each direction once, and none that is true of every state."""
-        quantities, seen, free = self._quantities, set[bytes](), self.grammar.kind is not Kind.LEVELS
+        quantities, seen, any_sum = self._quantities, set[bytes](), self.grammar.kind is not Kind.LEVELS
         for envy in quantities.envies:
             yield _Literal(_LEAST_COST, (envy,), quantities.vectors[envy], True)
-        for chosen in (quantities.sums if free else quantities.levels)(self.grammar.terms):
+        for chosen in (quantities.sums if any_sum else quantities.levels)(self.grammar.terms):
             vector = quantities.vectors[list(chosen)].sum(0)
             vector //= max(1, np.gcd.reduce(vector))
             if vector.min() < 0 and vector.tobytes() not in seen:
                 seen.add(vector.tobytes())
-                yield (weak := _Literal(max(_LEAST_COST, len(chosen) + free), chosen, vector, False))
-                if free and len(chosen) <= _STRICT_TERMS and vector.max() > 0:
+                yield (weak := _Literal(max(_LEAST_COST, len(chosen) + any_sum), chosen, vector, False))
+                if any_sum and len(chosen) <= _STRICT_TERMS and vector.max() > 0:
                     yield weak._replace(cost=weak.cost + 1, strict=True)
             if len(seen) == _MOST_LITERALS:
                 return

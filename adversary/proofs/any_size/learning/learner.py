@@ -9,7 +9,7 @@ from adversary.proofs.any_size.learning.samples import coordinates
 from adversary.proofs.any_size.learning.separating import SamplePool, Separator
 from solvers.kernels.jit import Ints
 
-_TRIES = 4  # clauses, in search of one that is inductive at once
+_TRIES = 4  # how many clauses to try, in search of one that is inductive at once
 _PATIENCE = 60  # turns for which a candidate of no use is kept; twice as many each time that it returns
 _WORK_PER_TURN = 150  # in Python, as nodes of the oracle
 _SMALL = 1 << 26  # numbers that stay within 64 bits under the weights of any key
@@ -51,7 +51,7 @@ class Learner:
         self._patience[text] = 2 * self._patience.get(text, _PATIENCE // 2)
 
     def _accept(self, example: Example) -> None:
-        """No lemma of this language can exclude the state after the step."""
+        """Count the state after the step as reachable, as no lemma of this language can exclude it."""
         self._separator.accept(self._sample(example, after=True))
         self.candidates = {x: self.candidates[x] for x in self._induction.surviving(self.candidates, example)}
 
@@ -91,7 +91,7 @@ class Learner:
         return found
 
     def pursue(self, claim: Claim, most_work: int) -> Example | bool:
-        """Whether the claim is proved before the work is done; or else the step that this language cannot exclude."""
+        """True once the claim is proved, False once the work is spent, or a step that this language cannot exclude."""
         while self.work < most_work:
             if (doubtful := self._open_claim(claim)) is None:
                 return True

@@ -1,4 +1,4 @@
-"""What a learned comparison adds up. It depends on the weights of the rule's keys, and on no result."""
+"""The *quantities* that a learned comparison adds up, such as an envy or a bid. They follow from the rule's keys."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ Quantity = tuple[LemmaTerm, ...]  # a sum that counts as one
 Choice = tuple[int, ...]  # some quantities, by their numbers
 # A lemma's coefficients have at most six digits. So a key with weights past the first of these gives only its bid,
 # and one past the second gives nothing.
-_LIGHT, _HEAVY = 20, 100_000
+_SMALL_WEIGHT, _LARGE_WEIGHT = 20, 100_000
 
 
 def _quantity(name: str, agents: str, weight: Fraction | int = 1) -> Quantity:
@@ -36,15 +36,16 @@ class _FromTheKey(NamedTuple):
 
 
 def _from_the_key(model: Model, letters: str) -> _FromTheKey:
-    """Of the first key that depends on the good. Each comes in the units of each of the key's terms."""
+    """Quantities from the first key that depends on the good. Each is given once per weight, divided by that."""
     found, offers = _FromTheKey([], [], []), model.state.offers
     if not offers:
         return found
     key = next(key for key in map(dict, model.heuristic.keys) if key.keys() & {"gain", "others"})
     (gain, others), name = offers[0], "cap" if offers == BY_GAIN else "bid"
-    if max(map(abs, key.values())) > _LIGHT:
+    if max(map(abs, key.values())) > _SMALL_WEIGHT:
         weight = max(abs(gain), abs(others))
-        found.bids.extend(_quantity(name, i, Fraction(1, weight)) for i in letters if weight <= _HEAVY)
+        if weight <= _LARGE_WEIGHT:
+            found.bids.extend(_quantity(name, i, Fraction(1, weight)) for i in letters)
         return found
     own = Fraction(key.get("own", 0), math.gcd(key.get("gain", 0), key.get("others", 0)))
     for unit, i in product(sorted({1 / abs(Fraction(x)) for x in (gain, others, own) if x}), letters):

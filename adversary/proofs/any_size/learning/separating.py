@@ -44,7 +44,7 @@ class SamplePool:
             self._renamed[key] = [self._false_at(renamed, strict) for renamed in vectors]
         return self._renamed[key]
 
-    def miss(self, vectors: Ints, strict: Ints) -> Ints | None:
+    def refuting_sample(self, vectors: Ints, strict: Ints) -> Ints | None:
         """A sample, with its agents renamed, at which all these literals are false."""
         if len(self._false) * len(self._batch.origins) > 8 * _MOST_BYTES:
             self._false, self._renamed = {}, {}
@@ -101,9 +101,10 @@ class Separator:
                 cost += 1
                 continue
             clause = sorted(scratch.chosen[:found].tolist())
-            if (miss := self._pool.miss(language.vectors[clause], language.strict[clause])) is None:
+            refuting = self._pool.refuting_sample(language.vectors[clause], language.strict[clause])
+            if refuting is None:
                 return tuple(clause)
-            self._add(miss[None])
+            self._add(refuting[None])
             order = self._order(false)
         return None
 
