@@ -70,7 +70,7 @@ class _Narrowing:
         prover, gained_at, patience = self.prover, 0, _PATIENCE * self.orders
         for turn in count():
             ends, work = (self.witness.limit, scheduler.upper), min(_FIRST_WORK << turn, patience // 4)
-            for found in prover.learn(scheduler, self.witness.limit, work, try_user_lemmas=not turn):
+            for found in prover.learn(scheduler, self.witness.limit, work, for_user=not turn):
                 self._keep(found)
             if scheduler.upper <= max(enough, self.witness.limit):
                 return

@@ -108,9 +108,8 @@ class ProofResult(Displayed):
         """The proof file. Without a tree its upper bound is ``inf``: it claims only what can be checked."""
         pieces = [zlib.decompress(piece).decode() for piece, _ in self._tree]
         starts = range(0, len(pieces), _PIECES_PER_STRING)
-        return self._head() | {
-            "tree": [";".join(pieces[start : start + _PIECES_PER_STRING]) for start in starts]
-        }
+        strings = [";".join(pieces[start : start + _PIECES_PER_STRING]) for start in starts]
+        return self._head() | {"tree": strings}
 
     def streamed(self) -> dict[str, Any]:
         """The same for the checker, with a large tree left on the disk."""

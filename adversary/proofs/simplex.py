@@ -180,6 +180,5 @@ class Simplex:
         pairs = [*zip(basis, (-tableau.rates[:d]).tolist()), (int(tableau.entering[0]), det)]
         terms = [(k, y) for k, y in pairs if y and k >= 0]
         common = math.gcd(*[y for _, y in terms])
-        return "x " + " ".join(
-            [f"{k}{GOAL_MARK if constraints[k][0] == GOAL else ':'}{y // common}" for k, y in terms]
-        )
+        texts = [f"{k}{GOAL_MARK if constraints[k][0] == GOAL else ':'}{y // common}" for k, y in terms]
+        return "x " + " ".join(texts)

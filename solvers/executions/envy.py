@@ -67,9 +67,8 @@ class Position:
     def favourites(self) -> list[int]:
         """The top-trading graph: each agent points to the bundles she envies most."""
         tops = [max(column[i] for column in self.worth) if old else 0 for i, old in enumerate(self.envies)]
-        return [
-            mask_of(j for j in members(old) if self.worth[j][i] == tops[i]) for i, old in enumerate(self.envies)
-        ]
+        envied = map(members, self.envies)
+        return [mask_of(j for j in others if self.worth[j][i] == tops[i]) for i, others in enumerate(envied)]
 
 
 def _envied_by(agent: int, worth: Sequence[Sequence[int]]) -> int:

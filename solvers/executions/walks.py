@@ -143,16 +143,10 @@ class CompiledWalk(Walk):
         weights = np.array(_kernel_rows(self.rules), np.int64)
         rank = weights if self.rules.heuristic.needs_scale else np.array(self.rules.rank, np.int64)
         totals = weights.sum(axis=1).tolist()
-        code, scale, unit, slack = (
-            self.yardstick.gauge(totals) if self.yardstick else Gauge(0, [0.0] * instance.n, 1, 0.0)
-        )
-        goal = kernel.Goal(
-            {None: kernel.ALL, "strong": kernel.WORST, "weak": kernel.BEST}[self.kind],
-            code,
-            slack,
-            np.array(scale),
-            np.array(self._twins, np.int64),
-        )
+        gauge = self.yardstick.gauge(totals) if self.yardstick else Gauge(0, [0.0] * instance.n, 1, 0.0)
+        mode = {None: kernel.ALL, "strong": kernel.WORST, "weak": kernel.BEST}[self.kind]
+        code, scale, unit, slack = gauge
+        goal = kernel.Goal(mode, code, slack, np.array(scale), np.array(self._twins, np.int64))
         memory = kernel.new_memory(instance.n, instance.m, spec)
         words, counters = len(memory.key), memory.counters
         seen = np.zeros((1 << 10, words), np.int64)

@@ -32,10 +32,8 @@ def leads(keys: Keys, state: SymbolicState, value: Forms, rival: int, which: int
     for key in map(dict, keys):
         if (rival and key.keys() & {"size", "agent"}) or (which != SAME and "good" in key):
             return
-        if which == FAVOURITE:
-            hers = state.favourite[rival]
-        else:
-            hers = seen_by(rival, value if which == SAME else state.cap)
+        values = value if which == SAME else state.cap
+        hers = state.favourite[rival] if which == FAVOURITE else seen_by(rival, values)
         if which == MOST_VALUED and key.get("others", 0) > 0:
             # What others see in it lies between 0 and their caps. Take the end that lowers her score.
             hers = Good(hers.gain, ZERO)

@@ -53,9 +53,8 @@ def parse_sum(source: str) -> tuple[LemmaTerm, ...]:
         match = TERM.fullmatch(part)
         if not match or (match[3], len(agents := match[4][1::3])) not in QUANTITIES:
             raise Unreadable(f"{part.strip()!r:.40} is no term such as own[i] or 2*worth[i][j]")
-        terms.append(
-            LemmaTerm(Fraction(int(match[1] + (match[2] or "1")), int(match[5] or 1)), match[3], agents)
-        )
+        coefficient = Fraction(int(match[1] + (match[2] or "1")), int(match[5] or 1))
+        terms.append(LemmaTerm(coefficient, match[3], agents))
     return tuple(terms)
 
 

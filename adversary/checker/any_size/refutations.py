@@ -77,9 +77,8 @@ def check_proof(document: Any) -> Finding:
     covered = heuristic.turn == "unenvied" and 2 <= n <= MAX_AGENTS
     require(covered, "proofs do not cover this heuristic or size", Unreadable)
     # The steps leave no cycle. Between two agents, a cycle has both envied, so /lazy leaves none either.
-    require(
-        n == 2 or not heuristic.lazy, "proofs for any number of goods cover /lazy for 2 agents only", Unreadable
-    )
+    lazy_is_covered = n == 2 or not heuristic.lazy
+    require(lazy_is_covered, "proofs for any number of goods cover /lazy for 2 agents only", Unreadable)
     texts = field(document, "lemmas", list)
     require(len(texts) <= MAX_LEMMAS, "the proof is past the limit of 200 lemmas", Unreadable)
     lemmas = list(map(parse_lemma, texts))

@@ -79,11 +79,8 @@ def hand_out(name: str, keys: Keys, welfare: str, state: SymbolicState, continue
     value, loss, cap = any_round(len(agents))
     known = each(at_least(state.cap[i], part[i]) for part in (value, cap) for i in agents)
     known += each(state.envies(i, 0).negated() for i in agents[1:])
-    known += [
-        one_good(welfare, value, loss),
-        *chosen(keys, state, value, [SAME, MOST_VALUED]),
-        *state.acyclic(),
-    ]
+    known += [one_good(welfare, value, loss), *chosen(keys, state, value, [SAME, MOST_VALUED])]
+    known += state.acyclic()
     known += each(at_least(state.worth[i][j], state.lost[i][j]) for i, j in product(agents, agents))
     worth = [[row[0] + x, *row[1:]] for row, x in zip(state.worth, value)]
     lost = [[row[0] + x, *row[1:]] for row, x in zip(state.lost, loss)]

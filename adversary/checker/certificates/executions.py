@@ -85,9 +85,7 @@ class Game:
             return [sum(1 << g for g, x in enumerate(row) if x >= level) for row in singles]
 
         levels = sorted({x for row in singles for x in row})
-        too_high = bisect_left(
-            levels, True, key=lambda level: not matchable(at_least(level), self.copies.__getitem__)
-        )
+        too_high = bisect_left(levels, True, key=lambda x: not matchable(at_least(x), self.copies.__getitem__))
         return at_least(levels[too_high - 1])
 
 

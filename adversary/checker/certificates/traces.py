@@ -129,9 +129,8 @@ def require_returned(document: Any, game: Game) -> None:
     if game.custom:
         pairs = sorted(game.custom([], game.in_family))
         returned = [[good for holder, good in pairs if holder == agent] for agent in range(game.n)]
-        require(
-            held == list(map(Counter, returned)), f"the algorithm returns {returned!s:.200}, not the allocation"
-        )
+        is_same = held == list(map(Counter, returned))
+        require(is_same, f"the algorithm returns {returned!s:.200}, not the allocation")
 
 
 def replay(document: Any, game: Game, groups: list[list[Any]] | None = None) -> GameState:

@@ -98,9 +98,8 @@ class InvariantProver:
 
     def _set_proved(self, proved: Sequence[str], lower: Price) -> None:
         """Short lemmas come first, so that proofs tend to rest on those."""
-        proved = sorted(
-            [*proved, *self._induction.inductive(self._user_lemmas, dict.fromkeys(proved))], key=len
-        )
+        now_inductive = self._induction.inductive(self._user_lemmas, dict.fromkeys(proved))
+        proved = sorted([*proved, *now_inductive], key=len)
         self.upper, self.obstacle = self._induction.least_bound(dict.fromkeys(proved), lower)
         self.proved = proved
 
@@ -176,15 +175,12 @@ class InvariantProver:
     def take_lemmas(self, scheduler: Scheduler, lower: Price) -> None:
         self._set_proved(list(scheduler.proved), lower)
 
-    def learn(
-        self, scheduler: Scheduler, lower: Price, work: int, try_user_lemmas: bool
-    ) -> Iterator[Invariant]:
+    def learn(self, scheduler: Scheduler, lower: Price, work: int, for_user: bool) -> Iterator[Invariant]:
         """Each better invariant in so much work, as long as writing them out takes the smaller part of it."""
-        end, wanted = scheduler.work + work, self._user_lemmas if try_user_lemmas else ()
+        end, wanted = scheduler.work + work, self._user_lemmas if for_user else ()
         while scheduler.work < end and scheduler.has_work(lower, wanted):
-            self._say(
-                f"learning lemmas: {len(scheduler.proved)} so far, which give {exact_text(scheduler.upper)}"
-            )
+            count, bound = len(scheduler.proved), exact_text(scheduler.upper)
+            self._say(f"learning lemmas: {count} so far, which give {bound}")
             scheduler.learn(lower, wanted, max(ASSIGNMENT_WORK, _LEARNING_PER_WRITING * self._writing_work))
             if lower < scheduler.upper < self.upper:
                 self.take_lemmas(scheduler, lower)

@@ -70,10 +70,8 @@ class Induction:
         orders = list(permutations(range(model.n)))
         self._renamings = np.tile(np.arange(self.oracle.unknowns), (len(orders), 1))
         self._renamings[:, _places(self._state, orders[0])] = [_places(self._state, order) for order in orders]
-        self._arrays, self._formula = (
-            cache(self._instances),
-            cache(lambda x: self.oracle.add(self._arrays(x))[0]),
-        )
+        self._arrays = cache(self._instances)
+        self._formula = cache(lambda text: self.oracle.add(self._arrays(text))[0])
 
     def _instances(self, text: str) -> ClauseArrays:
         """A lemma's distinct clauses. To rename the first is far quicker than to ask the checker for each."""
@@ -97,9 +95,8 @@ class Induction:
         if not isinstance(claim, str):
             return [self.oracle.define([worse(self.model.welfare, encoded.step.after, claim)])]
         facts, strict, options, clauses = self._arrays(claim)
-        return self.oracle.add(
-            ClauseArrays(-facts @ encoded.after, 1 - strict, np.ones_like(strict), options), len(clauses)
-        )
+        denials = ClauseArrays(-facts @ encoded.after, 1 - strict, np.ones_like(strict), options)
+        return self.oracle.add(denials, len(clauses))
 
     def _example(self, claim: Claim, encoded: _EncodedStep, lemmas: Lemmas) -> Example | None:
         if claim in encoded.rests_on and all(text in lemmas for text in encoded.rests_on[claim]):
@@ -115,9 +112,8 @@ class Induction:
 
     def counterexample(self, claim: Claim, lemmas: Lemmas) -> Example | None:
         """A step from a state that the lemmas allow, after which the claim fails."""
-        return next(
-            filter(None, (self._example(claim, encoded, lemmas) for encoded in self._steps_for(claim))), None
-        )
+        examples = (self._example(claim, encoded, lemmas) for encoded in self._steps_for(claim))
+        return next(filter(None, examples), None)
 
     def support(self, claims: Iterable[Claim], lemmas: Lemmas, proved: Lemmas = ()) -> dict[Claim, bool]:
         """The claims, and the lemmas on which they rest so far, unless those are ``proved``. It asks nothing new.
@@ -135,7 +131,7 @@ class Induction:
 
     def surviving(self, lemmas: Collection[str], example: Example) -> list[str]:
         """Those that hold after the example's step."""
-        encoded = next(encoded for encoded in (*self._steps, *self._endings) if encoded.step is example.step)
+        encoded = next(x for x in (*self._steps, *self._endings) if x.step is example.step)
         after = (encoded.after @ np.array(example.point, object)).tolist()
         broken = self.oracle.broken(list(map(self._formula, lemmas)), after)
         return [text for text, fails in zip(lemmas, broken) if not fails]

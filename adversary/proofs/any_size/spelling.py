@@ -20,10 +20,8 @@ def _comparison_text(comparison: LemmaComparison, letters: dict[str, str]) -> st
     weights: dict[tuple[str, str], Fraction] = {}
     for weight, name, agents in scaled(small, -1) + large:
         weights[name, agents] = weights.get((name, agents), 0) + weight
-    unit = Fraction(
-        math.lcm(*(x.denominator for x in weights.values())),
-        math.gcd(*(x.numerator for x in weights.values())) or 1,
-    )
+    common_factor = math.gcd(*(x.numerator for x in weights.values())) or 1
+    unit = Fraction(math.lcm(*(x.denominator for x in weights.values())), common_factor)
 
     def term(name: str, agents: str, weight: Fraction) -> str:
         places = (x if x in "*?" else letters.setdefault(x, LETTERS[min(len(letters), 3)]) for x in agents)

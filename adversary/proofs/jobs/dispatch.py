@@ -109,9 +109,8 @@ class _Dispatcher:
 
     def run(self, backend: Backend) -> None:
         """Branches that are begun come first. If the backend fails, a new one takes up the jobs in flight."""
-        self.waiting = deque(
-            sorted(self.waiting, key=lambda job: (-job[1].weight, zlib.crc32(job[1].route.encode())))
-        )
+        scrambled = sorted(self.waiting, key=lambda job: (-job[1].weight, zlib.crc32(job[1].route.encode())))
+        self.waiting = deque(scrambled)
         for _ in range(backend.attempts):
             try:
                 with backend.start() as executor:

@@ -82,9 +82,8 @@ class Journal:
                 ) from None
             if name in ("SQLITE_FULL", "SQLITE_READONLY", "SQLITE_CANTOPEN") or "IOERR" in name:
                 raise InputError(f"{self.path or 'the temporary record'}: cannot be written: {error}") from None
-            raise self.refusal(
-                f"this is no record of a proof, or it is damaged ({quoted(error, 60)})"
-            ) from None
+            cause = quoted(error, 60)
+            raise self.refusal(f"this is no record of a proof, or it is damaged ({cause})") from None
         except (ValueError, TypeError, ZeroDivisionError, RecursionError, zlib.error) as error:
             if isinstance(error, InputError):
                 raise
@@ -96,9 +95,8 @@ class Journal:
 
     def _open(self) -> bool:
         """Whether it was there already."""
-        self._database = database = sqlite3.connect(
-            "" if self.path is None else Path(self.path).absolute(), timeout=0
-        )
+        place = "" if self.path is None else Path(self.path).absolute()
+        self._database = database = sqlite3.connect(place, timeout=0)
         try:
             with self._transaction():
                 database.executescript(
@@ -219,9 +217,8 @@ class Journal:
             while stack:
                 budget.checkpoint()
                 key = stack.pop()
-                old, text = self._database.execute(
-                    "SELECT bound, text FROM parts WHERE id = ?", (key,)
-                ).fetchone()
+                query = "SELECT bound, text FROM parts WHERE id = ?"
+                old, text = self._database.execute(query, (key,)).fetchone()
                 yield rescaled(bound, Fraction(old), text)
                 later = self._database.execute("SELECT id FROM parts WHERE parent = ? ORDER BY id DESC", (key,))
                 stack += [child for (child,) in later if child > key]

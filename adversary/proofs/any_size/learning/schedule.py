@@ -43,10 +43,10 @@ class Scheduler(ExitStack):
         self._running: dict[Future[WorkerReport], tuple[int, _LanguageStatus]] = {}
         self._languages: list[_LanguageStatus] = []
         for kind, series in SERIES.items():
-            for place, sizes in enumerate(series):
-                self._languages.append(
-                    _LanguageStatus(Grammar(kind, *sizes), self._languages[-1] if place else None)
-                )
+            previous = None
+            for sizes in series:
+                previous = _LanguageStatus(Grammar(kind, *sizes), previous)
+                self._languages.append(previous)
 
     def _start_workers(self) -> None:
         """Each worker stays in one process, which keeps its learners. Forked ones inherit the compiled kernels."""

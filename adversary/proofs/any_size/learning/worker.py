@@ -77,7 +77,7 @@ class LearningWorker:
         return SamplePool(Sampler(self._heuristic, self._model, self._seed), self._model.n)
 
     def warm_up(self) -> None:
-        """Compile or load the kernels, which no time limit pays for."""
+        """Compile or load the kernels. The clock of the time limit stands still meanwhile."""
         pool = SamplePool(Sampler(self._heuristic, self._model, 0), self._model.n, 16)
         language = Language(self._model, Grammar(Kind.LEVELS, 1, 1, 2))
         Separator(language, pool).cheapest(np.zeros_like(language.vectors[0]))
