@@ -154,8 +154,9 @@ def sweep(
     kind, utility_class = options.get("kind", "strong"), options.get("utility_class")
     sizes = product(sorted(n), in_order(m))
     problems = [_problem(rule, welfare, *size, kind, utility_class, first) for size in sizes]
-    for problem in problems if options.get("claim") else ():
-        claimed_price(options["claim"], problem)
+    if claim := options.get("claim"):
+        for problem in problems:
+            claimed_price(claim, problem)  # refuses a bad formula before any hunt
     outs = {problem: None if folder is None else Path(folder) / f"{problem.slug}.json" for problem in problems}
     with protecting(start):
         for out in filter(None, outs.values()):

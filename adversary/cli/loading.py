@@ -23,7 +23,9 @@ _folders: set[Path] = set()  # in which this command looks for the user's module
 
 def _users_modules() -> Iterator[tuple[str, str]]:
     """The names and files of the modules that come from those folders."""
-    for name, module in list(sys.modules.items()) if _folders else ():
+    if not _folders:
+        return
+    for name, module in list(sys.modules.items()):
         package, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__")
         if isinstance(file, str) and package not in _OURS:
             path = Path(file)
@@ -109,7 +111,9 @@ def _module(path: Path) -> ModuleType:
     sys.path += [folder for folder in dict.fromkeys(map(str, folders)) if folder not in sys.path]
     importlib.invalidate_caches()
     needed = {name for level, name in imports if not level} - {"adversary", path.stem}
-    for name in sorted(needed | {names[0]} if dots else needed):
+    if dots:
+        needed.add(names[0])
+    for name in sorted(needed):
         _require_unhidden(name, home)
     return importlib.import_module(".".join(names)) if dots else _script(path, code)
 

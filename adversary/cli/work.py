@@ -77,7 +77,9 @@ class Work(ExitStack):
 
     def tell_faults(self, options: Namespace) -> None:
         """An instance that the command made up is saved, beside its other output."""
-        for fault in [self.fault, *self.fault.others] if self.fault else ():
+        if not self.fault:
+            return
+        for fault in (self.fault, *self.fault.others):
             if fault.instance and options.command in ("hunt", "compare", "experiment"):
                 self.errors.append(fault_text(fault, self.save_fault(fault.instance, options)))
             else:

@@ -135,9 +135,10 @@ def _proved(claim: Claim, witness: Certificate) -> ProofResult | None:
     return bracket.proof if bracket.proved <= bound else None
 
 
-def check_claim(claim: Claim, effort: Effort) -> ClaimResult:
+def _trends(claim: Claim) -> tuple[list[list[Evidence]], list[str]]:
+    """The construction's trend for each number of agents, and a message for each instance that fails its check."""
     trends, faults = [], []
-    for n in claim.agents if claim.construction else ():
+    for n in claim.agents:
         trend = []
         for parameters in claim.trend(n):
             found = unchecked_certificate(str(claim.construction), claim.welfare, n=n, **parameters)
@@ -145,18 +146,23 @@ def check_claim(claim: Claim, effort: Effort) -> ClaimResult:
                 trend.append(_evidence(claim, found, {"n": n, **parameters}, n, found.instance.m))
             else:
                 faults.append(f"the construction fails for n = {n}: {verdict.message}")
-        trends += [trend] if trend else []
+        if trend:
+            trends.append(trend)
+    return trends, faults
+
+
+def check_claim(claim: Claim, effort: Effort) -> ClaimResult:
+    trends, faults = _trends(claim) if claim.construction else ([], [])
     hunted = [_evidence(claim, _attack(claim, n, m, effort), {"n": n, "m": m}, n, m) for n, m in claim.sizes]
     constructed = [x for trend in trends for x in trend]
-    for x in (x for x in (*constructed, *hunted) if x.certificate.limit > x.upper):
-        size = f"{x.certificate.instance.n}x{x.certificate.instance.m}"
-        faults.append(f"a {size} instance gives {x.certificate.headline}, above {exact_text(x.upper)}")
-    statuses = {_trend_status(trend) for trend in trends} | {
-        "gap open" for x in constructed if x.lower != x.upper
-    }
-    status = next(
-        (s for s in ("gap open", "approached", "attained") if s in statuses), "no counterexample found"
-    )
+    for x in (*constructed, *hunted):
+        if x.certificate.limit > x.upper:
+            size = f"{x.certificate.instance.n}x{x.certificate.instance.m}"
+            faults.append(f"a {size} instance gives {x.certificate.headline}, above {exact_text(x.upper)}")
+    statuses = {_trend_status(trend) for trend in trends}
+    if any(x.lower != x.upper for x in constructed):
+        statuses.add("gap open")
+    status = min(statuses, key=("gap open", "approached", "attained").index, default="no counterexample found")
     proved = (_proved(claim, trend[0].certificate) for trend in trends if not faults)
     evidence = tuple(constructed), tuple(hunted), tuple(filter(None, proved))
     note = "; ".join(faults)

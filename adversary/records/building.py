@@ -102,7 +102,7 @@ def _record(
 
 def _resting_on(general: Record, records: Iterable[Record]) -> Iterator[Record]:
     """The sizes of a row for which its stored proof for any number of goods is the best that we have."""
-    for record in records if general.problem.any_goods and general.proof_file else ():
+    for record in records:
         in_row = record.problem.resized(record.problem.n, ANY) == general.problem
         as_good = record.upper == general.upper and record.upper_source != "proof"
         if in_row and (general.upper < record.upper or as_good):
@@ -200,7 +200,8 @@ def _survey_row(
 
 def _file(folder: Path, record: Record, records: dict[Problem, Record]) -> None:
     old, records[record.problem] = records.get(record.problem), record
-    records |= {other.problem: other for other in _resting_on(record, records.values())}
+    if record.problem.any_goods and record.proof_file:
+        records |= {other.problem: other for other in _resting_on(record, records.values())}
     write_index(folder, list(records.values()))
     if old and all(other.certificate_file != old.certificate_file for other in records.values()):
         (folder / "certificates" / Path(old.certificate_file).name).unlink(missing_ok=True)

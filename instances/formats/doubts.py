@@ -111,8 +111,9 @@ def settled(
         causes = "; ".join(dict.fromkeys(map(str, errors)))
         raise InputError(f"{causes}: {advice}" if advice else causes) from None
     finally:
-        for reason in dict.fromkeys(reading.reasons) if options.explain else ():
-            warnings.warn(reason, InputWarning, stacklevel=2)
+        if options.explain:
+            for reason in dict.fromkeys(reading.reasons):
+                warnings.warn(reason, InputWarning, stacklevel=2)
     for note in reading.notes[:_MAX_ATTEMPTS]:
         advice = adviser.advice(note, options)
         if advice or not note.remedies or adviser.attempts <= 0:

@@ -336,7 +336,8 @@ def _require_rectangle(table: Table, header: list[str] | None, body: Grid) -> No
     if not body:
         raise InputError("there are no utilities below the header")
     first, width = body[0][0], len(body[0][1])
-    for line, row in body if header is None or len(header) == width - 1 else [*body, table.grid[0]]:
+    rows = body if header is None or len(header) == width - 1 else [*body, table.grid[0]]
+    for line, row in rows:
         if len(row) != width:
             with located(table.place(line)):
                 require_no_gap(row)

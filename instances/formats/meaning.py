@@ -85,8 +85,9 @@ class _Sheet:
         for side, meanings in enumerate(self.meanings):
             for k in (k for k, found in enumerate(meanings) if found.role != "names"):
                 self.account_for(side, k)
-        for side in (1, 0) if all(self.kept) and table.row_names is not False else ():
-            self.check_last(side)
+        if all(self.kept) and table.row_names is not False:
+            for side in (1, 0):
+                self.check_last(side)
 
     def _meanings(self, side: int) -> list[labels.Meaning]:
         given, options = self.labels[side], self.reading.options
@@ -113,8 +114,9 @@ class _Sheet:
 
     def _is_summary(self, side: int, k: int, role: str, rounded: bool = False) -> bool:
         """Whether row or column k follows from the others, maybe ``rounded`` to the digits that it shows."""
-        others = [other for other in self.kept[side] if other != k]
-        for across in self.kept[1 - side] if len(others) > 1 else ():
+        if len(others := [other for other in self.kept[side] if other != k]) < 2:
+            return False
+        for across in self.kept[1 - side]:
             *parts, own = [(x, across) if side == 0 else (across, x) for x in (*others, k)]
             if not is_number(written := self.cells[own[0]][own[1]]):
                 return False
@@ -124,7 +126,7 @@ class _Sheet:
             digits = len(re.sub(r"^[^.,]*|\D", "", written)) + 2 * ("%" in written)
             if abs(exact - stated) > (Fraction(1, 2 * 10**digits) if rounded else 0):
                 return False
-        return len(others) > 1
+        return True
 
     def account_for(self, side: int, k: int) -> None:
         """A row or column that is no agent and no good."""
@@ -250,7 +252,8 @@ def understood(table: Table, reading: Reading) -> Found:
     names = [sheet.names(0, ""), sheet.names(1, "g") if table.utility_class == "additive" else None]
     for side, noun in enumerate(("agents", "goods")):
         listed = fields.pop(noun, None)
-        if any(isinstance(x, Mapping) for x in (listed if isinstance(listed, list) else [listed])):
+        entries = listed if isinstance(listed, list) else [listed]
+        if any(isinstance(x, Mapping) for x in entries):
             fields[noun] = listed
         elif str(listed).isdigit() or (isinstance(listed, list) and sheet.labels[side]):
             remarks.append(Aside(0, f"{len(listed) if isinstance(listed, list) else listed} {noun}"))

@@ -124,8 +124,9 @@ def run(options: Namespace, screen: Screen, work: Work) -> int:
         )
         screen.trace(instance, result.trace)
         screen.allocation("Outcome" if result.exact else "So far", instance, result.allocation, WELFARES)
-        for line in words.left_out_lines(instance, result.allocation) if result.exact else ():
-            screen.line(f"  {line}")
+        if result.exact:
+            for line in words.left_out_lines(instance, result.allocation):
+                screen.line(f"  {line}")
         for name, price in result.prices.items():
             measure = as_measure(name)
             screen.line(f"{measure.title} price: {words.price_text(measure, price) if price else 'unknown'}")

@@ -99,11 +99,12 @@ def _cells(source: Certificate | Instance) -> list[list[str]]:
         cells = [list(map(_polynomial, row)) for row in source.growth.utilities]
     else:
         cells = [list(map(math, row)) for row in words.entries(source)]
-    for row, (held, best) in zip(cells, words.columns_held(source) if isinstance(source, Certificate) else ()):
-        for good in held:
-            row[good] = rf"\fbox{{{row[good]}}}"
-        for good in best:
-            row[good] += r"$^{\star}$"
+    if isinstance(source, Certificate):
+        for row, (held, best) in zip(cells, words.columns_held(source)):
+            for good in held:
+                row[good] = rf"\fbox{{{row[good]}}}"
+            for good in best:
+                row[good] += r"$^{\star}$"
     return cells
 
 

@@ -45,11 +45,11 @@ def _views(story: Story) -> list[_View]:
     choices = story._choices if len(replay.frames) > 1 else ()
     if not (found.growth or found.family):
         return [_View(replay, "", choices=choices)]
-    small = found.instance.n * found.instance.m * len(replay.frames) <= _MAX_FAMILY_SIZE
-    views = [
-        _View(Replay(member, found), label, words.claim_text(member), choices_in(member) if choices else ())
-        for label, member in (members(found) if small else ())
-    ]
+    views = []
+    if found.instance.n * found.instance.m * len(replay.frames) <= _MAX_FAMILY_SIZE:
+        for label, member in members(found):
+            judged = choices_in(member) if choices else ()
+            views.append(_View(Replay(member, found), label, words.claim_text(member), judged))
     label = "every small ε"
     if found.growth:
         label = "every large k" + " and small ε" * found.growth.has_epsilon

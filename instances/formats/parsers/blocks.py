@@ -95,8 +95,8 @@ def _merged(blocks: list[_Block], reading: Reading) -> list[_Block]:
         of_result = is_result(title) and title.endswith(":") and not _INPUT.search(title)
         if of_result and not reading.options.as_is:
             reading.because(f"the rows from line {line} are titled as a result, so they are left out")
-            for last in merged[-1:]:
-                last.remarks.append(Aside(line, title))
+            if merged:
+                merged[-1].remarks.append(Aside(line, title))
         elif merged and _widened(merged[-1], block):
             reading.because(f"line {line} has further columns of the same rows")
         elif not merged or (_is_next_instance(merged[-1], block) and not reading.options.as_is):

@@ -88,8 +88,8 @@ def _without_labels(lines: list[str]) -> dict[int, str]:
     widest = max((_numbers_in(rests[k]) for k in rows), default=0)
     if len(rows) < 2 or any(_numbers_in(x) > max(2, widest) for k, x in enumerate(lines) if k not in found):
         return {}
-    for k in (k for k in range(rows[0], len(lines)) if k not in found and _starts_with_number(lines[k])):
-        raise InputError(f"line {k + 1} has values and no label, unlike line {rows[0] + 1}")
+    if bare := [k for k in range(rows[0], len(lines)) if k not in found and _starts_with_number(lines[k])]:
+        raise InputError(f"line {bare[0] + 1} has values and no label, unlike line {rows[0] + 1}")
     for k, rest in rests.items():
         lines[k] = rest
     return {k + 1: match[1].strip("\"'* ") for k, match in found.items()}
@@ -98,8 +98,9 @@ def _without_labels(lines: list[str]) -> dict[int, str]:
 def _with_commented_rows(grid: Grid, comments: _Comments, delimiter: str, reading: Reading) -> Grid:
     """Take back a comment that is the header, as numpy writes it, or a row whose name starts with #."""
     data, rows = [(line, row) for line, row in grid if any(map(is_number, row))], list(grid)
-    has_names = bool(data) and is_word(data[-1][1][0])
-    for line, comment in list(comments.items()) if data else ():
+    if not data:
+        return grid
+    for line, comment in list(comments.items()):
         cells = next(delimiters.split(comment.lstrip("#%/ "), delimiter), (0, []))[1]
         if len(cells) != len(data[-1][1]) or comment[:1] not in "#%/":
             continue
@@ -108,7 +109,7 @@ def _with_commented_rows(grid: Grid, comments: _Comments, delimiter: str, readin
                 reading.because(f"line {line} is a comment with a label for each column, so it is the header")
                 rows.append((line, cells))
                 del comments[line]
-        elif cells[1:] and all(map(is_number, cells[1:])) and line > grid[0][0] and has_names:
+        elif cells[1:] and all(map(is_number, cells[1:])) and line > grid[0][0] and is_word(data[-1][1][0]):
             name = comment[: comment.find(cells[0]) + len(cells[0])].strip() or "#"
             if is_number(cells[0]) or not grid[0][1][0]:
                 reading.note(f"line {line}: {quoted(name)} is read as an agent's name, and not as a comment")

@@ -127,7 +127,9 @@ def cut(lines: list[str], delimiter: str, reading: Reading) -> Grid:
     """A delimiter that the user has not named may not cut a number such as $1,200 or 1 000."""
     strict = delimiter != " " or any(re.search(r'"\.?\d', line) for line in lines)  # a title may quote a word
     grid = bounded(split("\n".join(lines), delimiter, strict))
-    for line, row in grid if delimiter in (",", " ") and not reading.options.delimiter else ():
+    if delimiter not in (",", " ") or reading.options.delimiter:
+        return grid
+    for line, row in grid:
         for start, end in (pair for pair in pairwise(row) if len(pair[1]) == 3 and pair[1].isdigit()):
             padded = end[0] == "0" and len(start) < 3 and start.isdigit()
             is_money = currency(start) and sum(map(bool, map(currency, row[:99]))) > 1

@@ -94,7 +94,8 @@ def _tables(text: str) -> Iterator[Table]:
         yield Table(bounded(_rows(text, line)), delimiter="&")
     while begin := _BEGIN.search(text, position):
         environment, start = begin[1], begin.end()
-        for _ in range(0 if "atrix" in begin[0] else 2 if re.search(r"abular.$", environment) else 1):
+        arguments = 0 if "atrix" in begin[0] else 2 if re.search(r"abular.$", environment) else 1
+        for _ in range(arguments):
             start = _after_group(text, start)
         line += text.count("\n", position, start)
         end = rf"\end{{{environment}}}" if environment else "}"

@@ -35,8 +35,9 @@ def table(data: bytes, sheet: str | None) -> Table:
         archive = zipfile.ZipFile(io.BytesIO(data))
         if sum(part.file_size for part in archive.infolist()) > 4 * MAX_FILE_BYTES:
             raise InputError(f"the workbook unpacks past the limit of {4 * MAX_FILE_BYTES >> 20} MB")
-        for xml in map(archive.read, archive.namelist() if sheet is None else ()):
-            require_few(xml.count(b"<v>") - xml.count(b't="s"'))  # the cells with a value, but not with text
+        if sheet is None:
+            for xml in map(archive.read, archive.namelist()):
+                require_few(xml.count(b"<v>") - xml.count(b't="s"'))  # the cells with a value other than text
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
