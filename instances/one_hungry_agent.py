@@ -75,6 +75,8 @@ def one_hungry_agent(n: int, k: int) -> tuple[Instance, Allocation, Trace]:
     totals = [sum(run.values.get(agent, 0) * run.copies for run in runs) for agent in range(n)]
     runs[: n - 1] = sorted(runs[: n - 1], key=lambda run: totals[run.taker])  # the highest bid goes first
     rows = [[run.values.get(agent, 0) for run in runs] for agent in range(n)]
-    trace = tuple(Step(run.taker, g, (run.cycle,) * bool(run.cycle), run.copies) for g, run in enumerate(runs))
+    trace = tuple(
+        Step(run.taker, g, (run.cycle,) if run.cycle else (), run.copies) for g, run in enumerate(runs)
+    )
     benchmark = allocation_by_owner([run.owner for run in runs], n)
     return Instance(rows, copies=[run.copies for run in runs]), benchmark, trace

@@ -98,10 +98,8 @@ def _heuristic(
 
 
 def _algorithm(parser: Parser, many: bool = False, text: str = _ALGORITHM) -> None:
-    action = "append" if many else "store"
-    parser.add_argument(
-        "-A", "--algorithm", metavar="NAME", action=action, help=text + "; may be repeated" * many
-    )
+    action, text = ("append", f"{text}; may be repeated") if many else ("store", text)
+    parser.add_argument("-A", "--algorithm", metavar="NAME", action=action, help=text)
 
 
 def _own(parser: Parser) -> None:
@@ -126,11 +124,12 @@ def _welfare(
 
 
 def _size(parser: Parser, ranges: bool, any_goods: bool = False, **more: Any) -> None:
-    text = ", or a range such as 2-4" * ranges
+    text = ", or a range such as 2-4" if ranges else ""
     agents: Any = _sizes if ranges else int
     goods = (_goods if ranges else _one_goods) if any_goods else agents
     parser.add_argument("-n", "--agents", type=agents, metavar="N", help=f"the number of agents{text}", **more)
-    text += ", or any" * any_goods
+    if any_goods:
+        text += ", or any"
     parser.add_argument("-m", "--goods", type=goods, metavar="M", help=f"the number of goods{text}", **more)
 
 
@@ -430,7 +429,7 @@ def build_parser() -> Parser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def command(name: str, summary: str, json: bool = True) -> Parser:
-        sentence = summary[0].upper() + summary[1:] + "." * (summary[-1] != "?")
+        sentence = summary[0].upper() + summary[1:] + ("" if summary.endswith("?") else ".")
         added = commands.add_parser(name, help=summary, description=sentence, **style)
         if json:
             added.add_argument("--json", action="store_true", help="print one JSON document")

@@ -69,7 +69,7 @@ def files_used(options: Namespace) -> list[object]:
     named = [given.get(name) for name in ("file", "start", "lemmas", "record")] + given.get("files", [])
     if "storage" in given:
         named.append((options.storage or DEFAULT_STORAGE).removeprefix("sqlite:///"))
-    folders = [*given.get("files", []), *[given.get("folder")] * (not given.get("build"))]
+    folders = [*given.get("files", []), None if given.get("build") else given.get("folder")]
     inside = [path for folder in filter(None, folders) for path in Path(folder).rglob("*")]
     return [*named, *(path for path in inside if path.suffix.lower() in (*SUFFIXES, ".gz"))]
 

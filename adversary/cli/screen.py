@@ -176,7 +176,8 @@ class Screen:
         if instance.additive and instance.n <= _SMALL_AGENTS and instance.m <= _SMALL_GOODS:
             rows = [[words.brief(parse_number(x)) for x in row] for row in found.values]
             rows = [[words.printable(name), *row] for name, row in zip(instance.agents, rows)]
-            rows += [["copies", *map(str, instance.copies)]] * instance.has_copies
+            if instance.has_copies:
+                rows.append(["copies", *map(str, instance.copies)])
             self.grid(["agent", *map(words.printable, instance.goods)], rows)
         else:
             self.line(f"Agents: {words.first_few(instance.agents, _SMALL_AGENTS)}")

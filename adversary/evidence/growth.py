@@ -45,12 +45,13 @@ def sign(terms: Polynomial) -> int:
     return 0 if not terms else 1 if terms[0].coefficient > 0 else -1
 
 
+def _term_to_text(term: Term) -> str:
+    k = {0: "", 1: "*k"}.get(term.power, f"*k^{term.power}")
+    return f"{term.coefficient}*eps{k}" if term.tiny else f"{term.coefficient}{k}"
+
+
 def _to_text(terms: Polynomial) -> str:
-    parts = (
-        f"{x}{'*eps' * tiny}{'*k' * bool(power)}{f'^{power}' * (power not in (0, 1))}"
-        for x, power, tiny in terms
-    )
-    return " + ".join(parts).replace(" + -", " - ") or "0"
+    return " + ".join(map(_term_to_text, terms)).replace(" + -", " - ") or "0"
 
 
 def _from_text(text: str) -> Polynomial:

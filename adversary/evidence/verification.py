@@ -176,8 +176,9 @@ def verdict_on(
     except checker.Invalid as error:
         return Verdict(type(error).__name__.lower(), str(error))
     status = "valid" if found.decided else "undecided"
-    is_unused = function and not re.search(_FUNCTION_NAME, name)
-    message = found.message + "; the function was not run, as the file is not about one" * bool(is_unused)
+    message = found.message
+    if function and not re.search(_FUNCTION_NAME, name):
+        message += "; the function was not run, as the file is not about one"
     return Verdict(status, message, found.kind, found.heuristic, tuple(found.unchecked))
 
 

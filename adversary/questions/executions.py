@@ -141,8 +141,10 @@ def _unreached(rules: Rules, target: Allocation, states: int) -> Reach:
     for done, variant in enumerate(variants):
         with budget.share(1 / (len(variants) - done)):
             trace, settled = path_to(Rules(rules.instance, variant), target, states)
-        reached += [variant.name] * (trace is not None)
-        undecided += [variant.name] * (not settled)
+        if trace is not None:
+            reached.append(variant.name)
+        if not settled:
+            undecided.append(variant.name)
     return Reach(False, None, tuple(reached), tuple(undecided))
 
 

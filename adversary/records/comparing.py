@@ -55,7 +55,7 @@ class Comparison(Displayed):
     def _write(self, folder: Path) -> None:
         for entry in self.entries:
             path, proof_path = (folder / f"{entry.problem.slug}{end}.json" for end in ("", "-proof"))
-            with isolated([entry.problem.subject] * holds_evidence(path), 1):
+            with isolated([entry.problem.subject] if holds_evidence(path) else [], 1):
                 if worth_keeping(path, entry.certificate, entry.problem, fewer_goods=False):
                     _note_better(path)
                 else:

@@ -225,7 +225,8 @@ class Contest:
     def _sample(self, problem: Problem) -> None:
         rule = problem.subject
         if (rule, problem.welfare) not in self._averages:
-            with isolated([rule] * (problem.welfare not in WELFARES), 1):  # `experiment` sees to that itself
+            # Under a welfare `experiment` does the work, and it isolates a user's function itself.
+            with isolated([] if problem.welfare in WELFARES else [rule], 1):
                 found = averages_of(problem, self.seed, self.jobs)
             self._averages |= {(rule, welfare): average for welfare, average in found.items()}
 

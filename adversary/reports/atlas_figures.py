@@ -60,9 +60,9 @@ def _intervals_figure(records: Sequence[Record]) -> Figure:
     ends = [x for r in rows for x in (r.lower, r.upper, r.paper.upper) if x is not None and x != INF]
     axes.set(xlim=(0.95, 1 + _ROOM_FOR_LABELS * max(float(max(ends)) - 1, 1)), ylim=(len(rows) - 0.5, -0.5))
     for place, record in enumerate(rows):
-        implied = " (implied)" * record.paper.source.startswith("implied")
+        implied = " (implied)" if record.paper.source.startswith("implied") else ""
         _interval(axes, place - _APART, record.paper.lower, record.paper.upper or INF, _PAPER, implied)
-        borrowed = " (the paper's)" * (record.upper_source == "paper")
+        borrowed = " (the paper's)" if record.upper_source == "paper" else ""
         _interval(axes, place + _APART, record.lower, record.upper, _OURS, borrowed)
     common, names = _row_names(rows)
     axes.set_yticks(range(len(rows)), names, parse_math=False)

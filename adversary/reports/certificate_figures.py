@@ -27,9 +27,9 @@ _LINE_HEIGHT = 0.25  # inches, for each further line of a panel's title
 
 
 def _title(found: Certificate) -> str:
-    verdict, price = found.verdict, "≥ " * found.attained + words.short_headline(found)
-    price += found.measure.that_is(found.limit)
-    lines = textwrap.wrap(f"{verdict.heuristic}: {words.price_name(found)} {price}", _TITLE_WIDTH)
+    sign = "≥ " if found.attained else ""
+    price = sign + words.short_headline(found) + found.measure.that_is(found.limit)
+    lines = textwrap.wrap(f"{found.verdict.heuristic}: {words.price_name(found)} {price}", _TITLE_WIDTH)
     return "\n".join(lines + textwrap.wrap(words.caveat_text(found), _TITLE_WIDTH))
 
 
@@ -89,8 +89,9 @@ def matrix_figure(found: Certificate) -> Figure:
 
 def _panel_title(replay: Replay, step: int) -> str:
     frame = replay.frames[step]
-    numbers = f"{frame.first_number}-" * (len(frame.given) > 1) + f"{frame.number}. "
-    return textwrap.fill(numbers * bool(step) + replay.caption(step), 24, max_lines=3)
+    numbers = f"{frame.first_number}-{frame.number}" if len(frame.given) > 1 else frame.number
+    caption = replay.caption(step)
+    return textwrap.fill(f"{numbers}. {caption}" if step else caption, 24, max_lines=3)
 
 
 def _envy_panel(axes: Axes, replay: Replay, step: int) -> None:

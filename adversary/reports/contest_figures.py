@@ -79,7 +79,7 @@ def _aims(rows: Sequence[Row], average: bool) -> list[_Aim]:
         title = entries[0].problem.measure.title
         worst.append(_Aim.of(f"{title} price, worst case", ((x.lower, x.upper) for x in entries)))
         averages.append(_Aim.of(f"{title} price, average", ((x.average or INF,) * 2 for x in entries)))
-    return worst + averages * average
+    return worst + averages if average else worst
 
 
 def _front_panel(axes: Axes, across: _Aim, up: _Aim, on_front: Sequence[bool]) -> None:

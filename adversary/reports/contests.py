@@ -23,7 +23,8 @@ def _row(entry: Entry) -> list[str]:
     average = "" if entry.average is None else f"{entry.average:.3f}"
     lower, own_form = short_headline(entry.certificate), entry.problem.measure.that_is(entry.lower)
     lower = lower + own_form if own_form else _with_decimal(lower, entry.lower)
-    lower += f", with only {entry.bounded.m} goods" * (entry.bounded != entry.problem)
+    if entry.bounded != entry.problem:
+        lower += f", with only {entry.bounded.m} goods"
     upper = _with_decimal(exact_text(entry.upper), entry.upper) + source
     return [entry.problem.subject.name, entry.problem.welfare, lower, upper, standing, average]
 
@@ -38,9 +39,9 @@ def comparison_table(result: Comparison) -> tuple[list[str], list[list[str]]]:
 
 
 def _design_notes(result: Design) -> list[str]:
+    study = f" The study is {result.study}." if result.study else ""
     notes = [
-        f"These lead among {result.rules_tried:,} rules."
-        + f" The study is {result.study}." * bool(result.study),
+        f"These lead among {result.rules_tried:,} rules.{study}",
         "They are ranked by their upper bounds. A hunted bound is no guarantee, and the least of many is often a miss.",
     ]
     if result.request.aims > 1:
@@ -61,6 +62,6 @@ def comparison_notes(result: Comparison) -> list[str]:
         f"Averages are estimates, for the deterministic run on {result.sampled_goods} uniform goods. "
         f"It {'was interrupted after' if result.interrupted else 'took'} {result.seconds:.1f} s.",
         *(f"The measure {name} does not work with -m any, so it was hunted with few goods." for name in fixed),
-        *["Lemmas of the atlas were supplied to the search for proofs."] * helped,
+        *(["Lemmas of the atlas were supplied to the search for proofs."] if helped else []),
         *(_design_notes(result) if isinstance(result, Design) else ()),
     ]

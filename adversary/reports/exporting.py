@@ -89,7 +89,7 @@ def _text(found: Certificate | Instance, format: str, standalone: bool) -> str:
         # The empty corner tells a reader that the first column holds names, even numeric ones.
         agents, goods = guarded_names(instance.agents, instance.goods)
         lines = [["", *goods], *([name, *row] for name, row in zip(agents, rows))]
-        return csv_text(lines + [["copies", *instance.copies]] * instance.has_copies)
+        return csv_text([*lines, ["copies", *instance.copies]] if instance.has_copies else lines)
     instance = instance.expanded()  # a capacity in fairpyx lets an agent have one copy at most
     # fairpyx takes JSON numbers, so the rows are integers with one sum: exact, and comparable across agents.
     if math.lcm(*instance.totals).bit_length() > _MAX_JSON_BITS:

@@ -73,23 +73,20 @@ def _legend(lemmas: Sequence[str], heuristic: str) -> str:
         for part in (term.name, *term.agents)
     }
     meanings = "; ".join(meaning for part, meaning in _MEANINGS.items() if part in used)
-    return f"Here {meanings.format(*offer_texts(heuristic))}." + AT_THE_END * bool(used & BIDS)
+    return f"Here {meanings.format(*offer_texts(heuristic))}." + (AT_THE_END if used & BIDS else "")
 
 
 def _states(text: str, states: Mapping[str, Snapshot]) -> Section:
     some = next(iter(states.values()))
     agents = [str(i + 1) for i in range(len(some.cap))]
     header = ["", "i", *(f"{name}[i][{j}]" for name in ("worth", "lost") for j in agents), "cap[i]"]
-    header += ["bid[i]"] * bool(some.bid)
-    rows = [
-        [
-            label * (not i),
-            agent,
-            *map(exact_text, (*state.worth[i], *state.lost[i], state.cap[i], *state.bid[i : i + 1])),
-        ]
-        for label, state in states.items()
-        for i, agent in enumerate(agents)
-    ]
+    if some.bid:
+        header.append("bid[i]")
+    rows = []
+    for label, state in states.items():
+        for i, agent in enumerate(agents):
+            values = (*state.worth[i], *state.lost[i], state.cap[i], *state.bid[i : i + 1])
+            rows.append([label if i == 0 else "", agent, *map(exact_text, values)])
     return Section(text, header, rows)
 
 
@@ -111,7 +108,7 @@ def _lemmas(
 ) -> Lemmas | None:
     if not texts:
         return None
-    marked = [text + "  (supplied)" * (text in supplied) for text in texts]
+    marked = [f"{text}  (supplied)" if text in supplied else text for text in texts]
     return Lemmas(when_lemmas_hold(heuristic, n, version), marked, _legend(texts, heuristic.name))
 
 

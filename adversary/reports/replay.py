@@ -171,7 +171,8 @@ class Replay:
         if not (change := self.change(step)):
             return ""
         size = words.formula_text(self.found, (change[0]._replace(coefficient=abs(change[0].coefficient)),))
-        return f"{'loses' if sign(change) < 0 else 'wins back'} {'about ' * (len(change) > 1)}{size}"
+        verb = "loses" if sign(change) < 0 else "wins back"
+        return f"{verb} about {size}" if len(change) > 1 else f"{verb} {size}"
 
     def change_text(self, step: int) -> str:
         frame = self.frames[step]
@@ -186,5 +187,5 @@ class Replay:
             return f"the cycle {words.cycle_text(self.found.instance, frame.cycle)} rotates"
         if frame.given:
             gifts = " and ".join(words.gift_text(self.found, given) for given in frame.given)
-            return gifts + ", in turns" * (len(frame.given) > 1)
+            return f"{gifts}, in turns" if len(frame.given) > 1 else gifts
         return "the start" if len(self.frames) > 1 else "the allocation"

@@ -36,12 +36,16 @@ _STOPS = {
 _CONVINCING = 3  # restarts that agree
 _LONGER, _LEAST_ADVISED_SECONDS = 4, 30  # times as long, for the next hunt
 _MOST_PROVED_ENTRIES, _MANY_COPIES = 30, 100
-Facts = list[tuple[str, str]]
+Facts = list[tuple[str, str]]  # each is a heading and its text
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def paper_fact(paper: PaperBounds, found: Price, any_goods: bool = False) -> tuple[str, str]:
     short = not any_goods and paper.lower is not None and found < paper.lower
-    return "Paper", paper.text + "; its lower bound may take more goods" * short
+    return "Paper", paper.text + ("; its lower bound may take more goods" if short else "")
 
 
 def is_tight(found: Price, paper: PaperBounds) -> bool:
@@ -75,10 +79,8 @@ def _standing(result: "HuntResult") -> str:
 def _size_facts(result: "HuntResult") -> Facts:
     if result.bounded == (asked := result.problem):
         return []
-    advice = "; --no-shrink hunts that size alone" * (not asked.may_drop_goods)
-    return [
-        ("Size", f"the find has fewer goods than {asked.m}, and says nothing about exactly {asked.m}{advice}")
-    ]
+    text = f"the find has fewer goods than {asked.m}, and says nothing about exactly {asked.m}"
+    return [("Size", text if asked.may_drop_goods else f"{text}; --no-shrink hunts that size alone")]
 
 
 def tracing_facts(result: "HuntResult") -> Facts:
@@ -109,7 +111,7 @@ def _proving_command(problem: Problem) -> str | None:
     within_reach = problem.any_goods or problem.n * problem.m <= _MOST_PROVED_ENTRIES
     if problem.kind == "weak" or not (within_reach and provable(problem)):
         return None
-    among = f" --utilities {problem.restriction}" * bool(problem.restriction)
+    among = f" --utilities {problem.restriction}" if problem.restriction else ""
     rule = shlex.quote(problem.subject.name)
     return f"adversary prove -H {rule} -w {problem.welfare} -n {problem.n} -m {problem.m}{among}"
 
@@ -120,7 +122,7 @@ def _sureness_facts(result: "HuntResult") -> Facts:
     is_settled = is_tight(found.limit, result.paper) or proof_in_atlas(result.problem, found.limit)
     if is_settled or result.stopped not in ("time", "trials", "interrupted"):
         return []
-    restarts = f"{reached} of {result.restarts} independent restart{'s' * (result.restarts != 1)} reached this"
+    restarts = f"{reached} of {counted(result.restarts, 'independent restart')} reached this"
     gain = f"it last improved after {seconds:.1f} s, in trial {trials}" if trials else "no trial improved it"
     searched = result.history[-1][0] if result.history else 0  # without the time spent compiling
     longer = f"hunt with --time {max(_LEAST_ADVISED_SECONDS, round(_LONGER * searched, -1)):.0f}"
@@ -130,7 +132,7 @@ def _sureness_facts(result: "HuntResult") -> Facts:
         advice = f"try to prove that it is the worst: {proving}" if proving else f"{longer} to be surer"
     else:
         doubt = "no limit was found for these copies" if unfinished else "few restarts agree"
-        advice = f"{doubt}, so {longer}" + f"; or bound it from above: {proving}" * bool(proving)
+        advice = f"{doubt}, so {longer}" + (f"; or bound it from above: {proving}" if proving else "")
     return [("How sure", f"{restarts}; {gain}" if result.restarts else gain), ("Next", advice)]
 
 
@@ -162,8 +164,7 @@ def hunt_facts(result: "HuntResult") -> Facts:
             ("Claim", f"{result.claim}: " + ("REFUTED" if result.refutes_claim else "no counterexample found"))
         )
     facts += tracing_facts(result) + _function_facts(result)
-    trials = f"{result.trials} trial{'s' * (result.trials != 1)}"
-    effort = f"{trials} in {result.seconds:.1f} s, seed {found.provenance['seed']}"
+    effort = f"{counted(result.trials, 'trial')} in {result.seconds:.1f} s, seed {found.provenance['seed']}"
     return [*facts, ("Search", f"{effort}; {_stop_text(result)}"), *_sureness_facts(result)]
 
 
@@ -179,12 +180,12 @@ def proof_facts(result: "ProofResult") -> Facts:
     tending = tending_text(growth) if (growth := result.certificate.growth) else "as ε falls to 0"
     witness = "the witness attains it" if result.attained else f"the witness approaches it {tending}"
     value = f"exactly {price_text(result.problem.measure, result.upper)}" if result.exact else "not settled"
+    supplied = f"{len(result.supplied)} lemmas of the atlas held, and the search began with them"
     return [
         ("Supremum", value),
         ("Lower bound", f"{number(result.lower)}: {witness}"),
         ("Upper bound", f"{number(result.upper)}: {sources[result.upper_source]}"),
-        *[("Supplied", f"{len(result.supplied)} lemmas of the atlas held, and the search began with them")]
-        * bool(result.supplied),
+        *([("Supplied", supplied)] if result.supplied else []),
         *(("Relaxed", note) for note in result.relaxed),
         paper_fact(result.paper, result.lower, result.problem.any_goods),
         ("Time", f"{result.seconds:.1f} s"),
@@ -212,7 +213,8 @@ def hunted_lines(result: "ClaimResult") -> list[str]:
 
 def proved_lines(result: "ClaimResult") -> list[str]:
     return [
-        f"proved for n={x.problem.n}: at most {exact_text(x.upper)}" + " (lemmas supplied)" * bool(x.supplied)
+        f"proved for n={x.problem.n}: at most {exact_text(x.upper)}"
+        + (" (lemmas supplied)" if x.supplied else "")
         for x in result.proved
     ]
 

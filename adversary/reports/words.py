@@ -32,7 +32,7 @@ def shortened(name: str, width: int) -> str:
 
 
 def first_few(texts: Sequence[str], most: int) -> str:
-    return ", ".join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
 
 
 def decimal(value: Price, digits: int = 8) -> str:
@@ -86,7 +86,8 @@ def _over(top: str, bottom: str) -> str:
 def _term_text(term: Term, fraction: Callable[[str, str], str]) -> str:
     top, bottom = abs(term.coefficient).as_integer_ratio()
     k = "k" + (f"^{abs(term.power)}" if abs(term.power) > 1 else "")
-    above, below = "ε" * term.tiny + k * (term.power > 0), k * (term.power < 0)
+    above = ("ε" if term.tiny else "") + (k if term.power > 0 else "")
+    below = k if term.power < 0 else ""
     above = above if top == 1 and above else f"{top}{above}"
     below = below if bottom == 1 else f"{bottom}{below}"
     return fraction(above, below) if below else above
@@ -146,7 +147,7 @@ def gift_text(source: Certificate | Instance, step: Step) -> str:
 
 def move_text(source: Certificate | Instance, step: Step) -> str:
     others = [printable(instance_of(source).goods[good]) for good in partners(source, step)]
-    return gift_text(source, step) + f", in turns with {' and '.join(others)}" * bool(others)
+    return gift_text(source, step) + (f", in turns with {' and '.join(others)}" if others else "")
 
 
 def cycle_text(instance: Instance, cycle: Cycle, arrow: str = " → ") -> str:
@@ -164,8 +165,10 @@ def round_texts(source: Certificate | Instance, trace: Trace) -> list[str]:
 
 def _in_epsilon(base: Fraction, slope: Fraction) -> str:
     size = "ε" if abs(slope) == 1 else f"{abs(slope)}ε" if slope.denominator == 1 else f"({abs(slope)})ε"
-    if not slope or not base:
-        return ("-" * (slope < 0) + size) if slope else exact_text(base)
+    if not slope:
+        return exact_text(base)
+    if not base:
+        return size if slope > 0 else f"-{size}"
     return f"{exact_text(base)}{'+' if slope > 0 else '-'}{size}"
 
 
@@ -293,7 +296,7 @@ def epsilon_text(epsilon: Fraction) -> str:
 
 
 def member_text(growth: Growth) -> str:
-    return f"k = {growth.k}" + f" and {epsilon_text(growth.epsilon)}" * growth.has_epsilon
+    return f"k = {growth.k}" + (f" and {epsilon_text(growth.epsilon)}" if growth.has_epsilon else "")
 
 
 def tending_text(growth: Growth) -> str:
@@ -308,7 +311,8 @@ def caveat_text(certificate: Certificate) -> str:
 
 def price_name(certificate: Certificate) -> str:
     """An algorithm has one outcome, so its price is neither strong nor weak."""
-    return f"{certificate.verdict.kind} " * certificate.has_rounds + f"{certificate.welfare} price"
+    name = f"{certificate.welfare} price"
+    return f"{certificate.verdict.kind} {name}" if certificate.has_rounds else name
 
 
 def claim_text(certificate: Certificate) -> str:
@@ -325,5 +329,6 @@ def claim_text(certificate: Certificate) -> str:
         limit = f"{number(growth.limit)} {tending_text(growth)}"
         price = f"{brief(certificate.price)} at {member_text(growth)}, and approaches {limit}"
     subject = f"The {price_name(certificate)} of {verdict.heuristic}"
-    price += f". The utilities are {certificate.restriction}" * bool(certificate.restriction)
+    if certificate.restriction:
+        price += f". The utilities are {certificate.restriction}"
     return f"{subject} here is at least {price}. {caveat_text(certificate)}".rstrip()

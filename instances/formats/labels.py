@@ -208,7 +208,7 @@ class Axis:
             return Meaning("names", re.split(" ?= ?", text))
         if self._is_bundle(label) and not self._of_agents:
             return Meaning("may be a bundle of other goods", (), [LEFT_OUT])
-        costs = ("c", "d") if self._of_agents else ("c",) * isinstance(label, Typeset)
+        costs = ("c", "d") if self._of_agents else (("c",) if isinstance(label, Typeset) else ())
         if _is_chore(text) or self.series in costs:
             remedies = [AS_IS] if symbol(label) else []
             return Meaning("may stand for chores or ranks, which are not utilities", (), remedies)
@@ -221,7 +221,7 @@ class Axis:
             return Meaning(f"may stand for several {noun}s")
         if (len(listed) > 1 or (self._of_agents and re.search(r",|&| and ", text))) and not self._all_lists:
             alone = not listed or listed[0].stem in self._lone_letters
-            return Meaning(f"may stand for several {noun}s", (), [AS_IS] * alone)
+            return Meaning(f"may stand for several {noun}s", (), [AS_IS] if alone else [])
         if _is_no_utility(text):
             return Meaning(f"is no {noun}", (), [LEFT_OUT])
         if _may_be_no_utility(text) or is_copies(label) or (self._is_odd(label) and len(listed) < 2):

@@ -190,7 +190,8 @@ class _Columns:
         self.cells: list[tuple[str, ...]] = list(zip(*rows or [body[0][1]]))
         self.summed = len(rows) < len(body)
         self.short = header is not None and len(header) < len(self.cells)
-        self.titles: list[str | None] = [*[""] * self.short, *header] if header else [None] * len(self.cells)
+        corner = [""] if self.short else []
+        self.titles: list[str | None] = [*corner, *header] if header else [None] * len(self.cells)
         spacers = {k for k, title in enumerate(self.titles) if k and title == "" and not any(self.cells[k])}
         self.open = [k for k in range(len(self.cells)) if k not in spacers]  # those with no role yet
 
@@ -380,12 +381,13 @@ def laid_out(table: Table, reading: Reading) -> Matrix:
         raise InputError(f"column {quoted(corner)} is titled as a good, and holds no values")
     # Without a column of names, a row of totals has its label in place of a value.
     unnamed = ["" if is_number(row[0]) else row[0] for _, row in body] if columns.summed else None
+    corners = [Aside(table.grid[0][0], corner)] if corner and not labels.is_id(corner) else []
     return Matrix(
         [[row[k] for k in values] for _, row in body],
         unnamed if names is None else [row[names] for _, row in body],
         header and [header[k - columns.short] for k in values],
         lambda i, g: f"{table.place(body[i][0])}, column {values[g] + 1}",
-        [*table.remarks, *[Aside(table.grid[0][0], corner)] * (corner != "" and not labels.is_id(corner))],
+        table.remarks + corners,
         (beside or corner, above),
         [columns.called(k) for k in sorted(set(columns.open) - {names, *values})],
     )

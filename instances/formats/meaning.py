@@ -36,7 +36,9 @@ class Found:
 
     @property
     def size(self) -> str:
-        return f"{self.instance.n} agents and {self.instance.size} good{'s' * (self.instance.size > 1)}"
+        return (
+            f"{self.instance.n} agents and {self.instance.size} {'goods' if self.instance.size > 1 else 'good'}"
+        )
 
 
 def _goods_in_rows(table: Table, matrix: Matrix, reading: Reading) -> bool | None:
@@ -232,7 +234,7 @@ def _question_direction(table: Table, sheet: _Sheet, rows: list[list[Any]]) -> N
     equal = _have_one_sum(zip(*rows))
     if equal and is_named and (is_tall or sum_row) and not table.typed:
         cause = "the columns have equal sums, so they may be the agents (if not, head the names with 'agent')"
-        raise Doubt(cause, TRANSPOSED, *[AS_IS] * (not sheet.left_out))
+        raise Doubt(cause, TRANSPOSED, *([] if sheet.left_out else [AS_IS]))
     if equal or (sum_row and not sum_column and sheet.labels[1]):
         sign = "have equal sums" if equal else "are summed"
         sheet.reading.note(f"the columns {sign} as if they were agents, and are read as goods", TRANSPOSED)

@@ -26,6 +26,10 @@ _KEY = (
 _SOURCES = {"unstored proof": "†", "paper": "‡"}
 
 
+def _cell(record: Record) -> str:
+    return record_text(record) + (_SOURCES.get(record.upper_source, "") if record.exact else "")
+
+
 def _tables(records: list[Record]) -> Iterator[tuple[str, list[str], list[list[str]]]]:
     """A table per kind and welfare: a row per heuristic and n, a column per m."""
     for kind, welfare in dict.fromkeys((r.problem.kind, r.problem.welfare) for r in records):
@@ -35,7 +39,7 @@ def _tables(records: list[Record]) -> Iterator[tuple[str, list[str], list[list[s
         goods = in_order({m for row in rows.values() for m in row})
         body = []
         for (name, n), row in rows.items():
-            cells = {m: record_text(r) + _SOURCES.get(r.upper_source, "") * r.exact for m, r in row.items()}
+            cells = {m: _cell(record) for m, record in row.items()}
             paper = next(iter(row.values())).paper
             bound = paper.text
             if paper.upper and "5.1b" in paper.source:

@@ -67,7 +67,8 @@ def show(options: Namespace, screen: Screen, work: Work) -> int:
     if rounds := [(f"{story.unit} {number}", "\n".join(lines)) for number, lines in enumerate(story.rounds, 1)]:
         screen.table([], rounds)
         screen.line()
-    for line in (*story.conclusion, *[""] * bool(story.invariant), *story.invariant):
+    lines = (*story.conclusion, "", *story.invariant) if story.invariant else story.conclusion
+    for line in lines:
         screen.line(line)
     return 0
 

@@ -43,10 +43,8 @@ def _status(work: Work, exact: bool, consequence: str, advice: str = "") -> int:
     if not exact and work.interrupted:
         note(consequence)
     elif not exact:
-        note(
-            f"a budget ran out after {work.seconds:.1f} s, so {consequence}"
-            + f"; raise {advice}" * bool(advice)
-        )
+        remedy = f"; raise {advice}" if advice else ""
+        note(f"a budget ran out after {work.seconds:.1f} s, so {consequence}{remedy}")
     return 0 if exact else 3
 
 
@@ -142,14 +140,15 @@ def optimum(options: Namespace, screen: Screen, work: Work) -> int:
         found = {"optimum": bounds[0] if best.exact else None, "bounds": bounds, "allocation": best.allocation}
         screen.json({"welfare": options.welfare, "ef1": options.ef1, **found, "exact": best.exact})
     else:
-        title = ("Optimal" if best.exact else "Best found") + " among EF1 allocations" * options.ef1
+        among = " among EF1 allocations" if options.ef1 else ""
+        title = f"Optimal{among}" if best.exact else f"Best found{among}"
         screen.allocation(title, instance, best.allocation, [options.welfare])
     return _status(work, best.exact, f"the optimum may be as high as {words.brief(best.bound)}", "--time")
 
 
 def _variants_text(result: Reach) -> str:
-    reached = f"It is reached by {' and by '.join(result.reached_by)}." * bool(result.reached_by)
-    undecided = f"A budget ran out for {' and '.join(result.undecided)}." * bool(result.undecided)
+    reached = f"It is reached by {' and by '.join(result.reached_by)}." if result.reached_by else ""
+    undecided = f"A budget ran out for {' and '.join(result.undecided)}." if result.undecided else ""
     return f"{reached} {undecided}".strip() or "Adding /lazy or /original would not reach it either."
 
 

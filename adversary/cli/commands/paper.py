@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import adversary
 from adversary.cli.inputs import read_options, rules_of
@@ -13,6 +14,9 @@ from adversary.paper.claims import PAPER
 from adversary.reports import summaries, words
 from adversary.reports.exporting import require_picture
 from instances.errors import InputError
+
+if TYPE_CHECKING:
+    from adversary.paper.checking import ClaimResult
 
 
 def _list_constructions(options: Namespace, screen: Screen) -> None:
@@ -51,6 +55,18 @@ def construct(options: Namespace, screen: Screen, work: Work) -> int:
     return 0
 
 
+def _claim_row(result: "ClaimResult") -> list[str]:
+    source = "" if result.source == PAPER else f"({result.source})"
+    cells = (
+        [result.id],
+        [result.statement, result.bound, source],
+        [*summaries.constructed_lines(result), result.note],
+        summaries.hunted_lines(result),
+        [result.status, *summaries.proved_lines(result)],
+    )
+    return ["\n".join(filter(None, lines)) for lines in cells]
+
+
 def theorems(options: Namespace, screen: Screen, work: Work) -> int:
     with live_progress() as say:
         check = partial(
@@ -67,21 +83,8 @@ def theorems(options: Namespace, screen: Screen, work: Work) -> int:
     if options.json:
         screen.json({"claims": [result.to_json() for result in results], "interrupted": work.interrupted})
     else:
-        rows = [
-            [
-                r.id,
-                r.statement + f"\n{r.bound}" * bool(r.bound) + f"\n({r.source})" * (r.source != PAPER),
-                "\n".join([*summaries.constructed_lines(r), *[r.note] * bool(r.note)]),
-                "\n".join(summaries.hunted_lines(r)),
-                "\n".join([r.status, *summaries.proved_lines(r)]),
-            ]
-            for r in results
-        ]
-        screen.table(
-            ["id", "claim and bound", "construction, or check", "hunt from nothing", "verdict"],
-            rows,
-            ruled=True,
-        )
+        header = ["id", "claim and bound", "construction, or check", "hunt from nothing", "verdict"]
+        screen.table(header, map(_claim_row, results), ruled=True)
         screen.line()
         screen.line("Several values show the trend as epsilon shrinks, or as k, x or m grows.", "dim")
         screen.line("A proof covers every number of goods. Other upper bounds were only attacked.", "dim")

@@ -57,22 +57,25 @@ def _smallest_counterexample(results: list[HuntResult]) -> HuntResult | None:
 def _print_sweep(results: list[HuntResult], screen: Screen) -> None:
     def row(result: HuntResult) -> list[str]:
         found = result.kept or result.certificate
-        remark = (
-            "REFUTED the claim"
-            if result.refutes_claim
-            else "tight"
-            if is_tight(found.limit, result.paper) or proof_in_atlas(result.problem, found.limit)
-            else "lower bound"
-        )
-        remark = "ABOVE THE PAPER'S BOUND" if result.exceeds_bound else remark
+        if result.exceeds_bound:
+            remark = "ABOVE THE PAPER'S BOUND"
+        elif result.refutes_claim:
+            remark = "REFUTED the claim"
+        elif is_tight(found.limit, result.paper) or proof_in_atlas(result.problem, found.limit):
+            remark = "tight"
+        else:
+            remark = "lower bound"
         if (bounded := result.problem.bounded_by(found.instance)) != result.problem:
             remark += f", with only {bounded.m} goods"
         remark = f"{remark}. {caveat}" if (caveat := words.caveat_text(found)) else remark
         price = words.short_headline(found), words.decimal(found.limit, 6)
-        return [str(result.problem.n), str(result.problem.m), *price, *[result.paper.text] * has_paper, remark]
+        paper = [result.paper.text] if has_paper else []
+        return [str(result.problem.n), str(result.problem.m), *price, *paper, remark]
 
     has_paper = results[0].problem.subject.has_rounds
-    screen.table(["n", "m", "price", "decimal", *["paper"] * has_paper, "standing"], map(row, results))
+    screen.table(
+        ["n", "m", "price", "decimal", *(["paper"] if has_paper else []), "standing"], map(row, results)
+    )
     if results[0].out:
         screen.line(f"Certificates are in {os.path.dirname(str(results[0].out))}")
     if smallest := _smallest_counterexample(results):
@@ -173,7 +176,7 @@ def _report_fault(
                 ("Saved", path),
                 ("Replay", shlex.join(["adversary", "run", path, "-A", options.algorithm])),
             ]
-        screen.table([], [*facts, ("Until then", before + f", as {last.out} shows" * bool(last.out))])
+        screen.table([], [*facts, ("Until then", f"{before}, as {last.out} shows" if last.out else before)])
     note(fault_text(fault, path))
     return 1
 
@@ -234,7 +237,7 @@ def prove(options: Namespace, screen: Screen, work: Work) -> int:
             screen.line(section.text)
             screen.table(section.header, section.rows)
     if result.record:
-        hint = ". The check starts anew, so it may need a longer --time" * result.awaits_check
+        hint = ". The check starts anew, so it may need a longer --time" if result.awaits_check else ""
         note(f"note: --resume continues from {result.record}{hint}")
     if result.paper.upper is not None and result.lower > result.paper.upper:
         note(f"ALARM: the witness is above the paper's upper bound, {result.paper.text}")
@@ -251,9 +254,7 @@ def prove(options: Namespace, screen: Screen, work: Work) -> int:
         return 3
     # The paper may settle a value that the search did not, but a file cannot rest on that.
     if not result.exact or (options.out and result.upper_source == "paper"):
-        note(
-            "no proof was found in the time or at this size"
-            + ", so no upper bound is saved" * bool(options.out)
-        )
+        consequence = ", so no upper bound is saved" if options.out else ""
+        note(f"no proof was found in the time or at this size{consequence}")
         return 3
     return 0

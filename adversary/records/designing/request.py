@@ -29,7 +29,9 @@ class Request:
 
     @property
     def slug(self) -> str:
-        return "-".join(["design", *self.welfares, *["average"] * self.average, f"{self.n}x{self.m}"])
+        return "-".join(
+            ["design", *self.welfares, *(["average"] if self.average else []), f"{self.n}x{self.m}"]
+        )
 
     def to_json(self) -> dict[str, Any]:
         """With a heuristic, so that a hunt and a design refuse each other's studies."""

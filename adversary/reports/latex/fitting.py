@@ -124,5 +124,6 @@ def floats(blocks: list[Block], caption: str) -> str:
         body = "\n\\par\\bigskip\n".join(block.text for block in blocks[cut])
         title = caption if number == 1 else "The table before, continued."
         text += f"{head}{body}\n\\caption{{{title}}}\n\\end{{table}}\n"
-        text += "\\clearpage\n" * (number % _FLOATS_AT_ONCE == 0)
+        if number % _FLOATS_AT_ONCE == 0:
+            text += "\\clearpage\n"
     return text

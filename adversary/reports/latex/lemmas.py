@@ -43,8 +43,8 @@ def _term(term: LemmaTerm) -> str:
     summed = [_SUMMED[place] for place, symbol in enumerate(term.agents) if symbol == "*"]
     agents = [{"*": _SUMMED[place], "?": _SOMEONE}.get(x, x) for place, x in enumerate(term.agents)]
     top, bottom = abs(term.coefficient).as_integer_ratio()
-    factor = rf"\frac{{{top}}}{{{bottom}}}" if bottom > 1 else str(top) * (top > 1)
-    sums = rf"\sum_{{{','.join(summed)}}} " * bool(summed)
+    factor = rf"\frac{{{top}}}{{{bottom}}}" if bottom > 1 else str(top) if top > 1 else ""
+    sums = rf"\sum_{{{','.join(summed)}}} " if summed else ""
     quantity = _WHOLE_LOSS if _is_whole_loss(term) else sums + _TERMS[term.name].format(*agents)
     return f" {'+-'[term.coefficient < 0]} {factor}{quantity}"
 
@@ -56,10 +56,10 @@ def _comparison(comparison: LemmaComparison) -> str:
 
 def _lemma(lemma: Lemma) -> str:
     """Where it needs several lines, each option begins one."""
-    options = [
-        " and ".join(map(_comparison, option)) + f" for some agent ${_SOMEONE}$" * ("?" in symbols(option))
-        for option in lemma
-    ]
+    options = []
+    for option in lemma:
+        text = " and ".join(map(_comparison, option))
+        options.append(f"{text} for some agent ${_SOMEONE}$" if "?" in symbols(option) else text)
     line = "; or ".join(options)
     return line if width(line) < PAGE_WIDTH - _INDENT else "; or\\\\\n  ".join(options)
 
@@ -68,7 +68,8 @@ def _meanings(lemmas: list[Lemma], heuristic: str) -> str:
     used = set().union(*map(names, lemmas))
     bids = "".join(text for name, text in _BIDS.items() if name in used).format(*offer_texts(heuristic))
     terms = (term for lemma in lemmas for option in lemma for x in option for term in x.left + x.right)
-    return _MEANINGS + _WHOLE_LOSS_MEANING * any(map(_is_whole_loss, terms)) + bids + AT_THE_END * bool(bids)
+    loss = _WHOLE_LOSS_MEANING if any(map(_is_whole_loss, terms)) else ""
+    return _MEANINGS + loss + (bids + AT_THE_END if bids else "")
 
 
 def proof_latex(proof: Mapping[str, Any]) -> str:

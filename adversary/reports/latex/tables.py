@@ -36,7 +36,7 @@ def _copies(source: Certificate | Instance) -> list[str]:
 def _matrices(instance: Instance, cells: list[list[str]], copies: list[str]) -> list[Block]:
     header = ["Agent", *(_good(instance, good) for good in range(instance.m))]
     rows = [[escaped(name), *row] for name, row in zip(instance.agents, cells)]
-    blocks = cut_by_width(header, rows + [[r"\hline Copies", *copies]] * bool(copies))
+    blocks = cut_by_width(header, [*rows, [r"\hline Copies", *copies]] if copies else rows)
     if not instance.additive:
         rows = [[escaped(name), *map(math, values)] for name, *values in words.table_rows(instance)]
         blocks += cut_by_height("l|" + "c" * instance.n, ["Bundle", *map(escaped, instance.agents)], rows)
@@ -46,8 +46,9 @@ def _matrices(instance: Instance, cells: list[list[str]], copies: list[str]) -> 
 def _caption(found: Certificate) -> str:
     bound, price = found.price, f"is at least {math(exact_text(found.price))}"
     if family := found.growth or found.family:
-        tending = [r"$\varepsilon \to 0$"] * (not found.growth or found.growth.has_epsilon)
-        tending += [r"$k \to \infty$"] * bool(found.growth)
+        tending = [r"$\varepsilon \to 0$"] if not found.growth or found.growth.has_epsilon else []
+        if found.growth:
+            tending.append(r"$k \to \infty$")
         bound = family.limit
         price = f"is at least a value that tends to {math(exact_text(bound))} as {' and then '.join(tending)}"
     heuristic, ends = escaped(found.verdict.heuristic), "ends with" if found.has_rounds else "returns"
@@ -86,9 +87,9 @@ def _rounds(found: Certificate) -> list[Block]:
             r" $\to$ ".join(escaped(instance.agents[i]) for i in (*cycle, cycle[0])) for cycle in step.cycles
         )
         count = copies[step.good] if found.growth else math(str(step.count))
-        good = f"{count} of " * (count != "$1$") + _good(instance, step.good)
-        others = " and ".join(_good(instance, other) for other in words.partners(found, step))
-        good += f", in turns with {others}" * bool(others)
+        good = _good(instance, step.good) if count == "$1$" else f"{count} of {_good(instance, step.good)}"
+        if others := " and ".join(_good(instance, other) for other in words.partners(found, step)):
+            good += f", in turns with {others}"
         agent = escaped(instance.agents[step.agent])
         rows.append([str(number), *map(folded, (good, agent, "; ".join(turns)), _ROUND_WIDTHS)])
     return cut_by_height("rlll", ["Run" if copies else "Round", "Good", "Agent", "Cycles rotated"], rows)

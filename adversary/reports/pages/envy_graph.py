@@ -28,12 +28,8 @@ def _arrow(start: complex, end: complex, mutual: bool, turning: bool) -> Html:
     neck = tip - _ARROW * heading
     wing = 0.5j * _ARROW * heading
     line = tag("path", d=f"M{_xy(tail)} Q{_xy(middle, neck)}")
-    return tag(
-        "g",
-        line,
-        tag("polygon", points=_xy(tip, neck + wing, neck - wing)),
-        class_="edge" + " turning" * turning,
-    )
+    head = tag("polygon", points=_xy(tip, neck + wing, neck - wing))
+    return tag("g", line, head, class_="edge turning" if turning else "edge")
 
 
 def _label_spot(place: complex, inside: bool, crowded: bool) -> tuple[complex, int]:
@@ -55,7 +51,7 @@ def _node(name: str, place: complex, served: bool, spot: complex, side: int) -> 
         text_anchor=("middle", "start", "end")[side],
     )
     circle = tag("circle", cx=f"{place.real:.0f}", cy=f"{place.imag:.0f}", r=_NODE)
-    return tag("g", circle, label, class_="node" + " served" * served)
+    return tag("g", circle, label, class_="node served" if served else "node")
 
 
 def envy_graph(

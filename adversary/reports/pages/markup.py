@@ -29,7 +29,7 @@ def tag(name: str, /, *content: str, **attributes: object) -> Html:
     values = {key.rstrip("_").replace("_", "-"): key if x is True else x for key, x in attributes.items() if x}
     written = "".join(f' {key}="{html.escape(printable(str(value)))}"' for key, value in values.items())
     inside = joined(content, "tspan" if name == "text" else "span")
-    return Html(f"<{name}{written}>" + f"{inside}</{name}>" * (name not in _VOID))
+    return Html(f"<{name}{written}>" if name in _VOID else f"<{name}{written}>{inside}</{name}>")
 
 
 def paragraphs(lines: Iterable[str], **attributes: object) -> Html:
@@ -42,7 +42,7 @@ def scrolling(content: Html) -> Html:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Html:
-    head = [tag("tr", *(tag("th", cell, scope="col") for cell in header))] * bool(header)
+    head = [tag("tr", *(tag("th", cell, scope="col") for cell in header))] if header else []
     return scrolling(tag("table", *head, *(tag("tr", *(tag("td", cell) for cell in row)) for row in rows)))
 
 

@@ -40,8 +40,8 @@ def _matrix_table(replay: Replay) -> Html:
 
     def cell(agent: int, good: int, text: str, starred: bool) -> Html:
         steps = held.get((agent, good), [])
-        marks = ["held"] * (last in steps) + ["zero"] * (text == "0")
-        star = [tag("span", "★", class_="star")] * starred
+        marks = (["held"] if last in steps else []) + (["zero"] if text == "0" else [])
+        star = [tag("span", "★", class_="star")] if starred else []
         entry = tag("mark", _formula(text)) if last in steps else _formula(text)  # for where no style applies
         return tag("td", entry, *star, class_=" ".join(marks), data_held=places(steps))
 
@@ -63,7 +63,7 @@ def _matrix(replay: Replay) -> Html:
     if instance.n * len(instance.rows[0]) > MAX_ENTRIES:
         return _panel("matrix", "Utilities", tag("p", "They are too many to show."))
     key = [tag("mark", "Highlighted", class_="held"), ": she holds it. ", tag("span", "★", class_="star")]
-    key.append(f": {found.measure.starred}." + " An entry is for one copy." * bool(words.copies_texts(found)))
+    key += [f": {found.measure.starred}.", " An entry is for one copy." if words.copies_texts(found) else ""]
     parts = [_matrix_table(replay), tag("p", *key, class_="key")]
     if not instance.additive:
         parts.append(table(["bundle", *instance.agents], words.table_rows(instance)))
@@ -97,7 +97,8 @@ def _envy_in_words(replay: Replay, envy: dict[Edge, Polynomial]) -> Html:
         f"{words.agent_name(instance, i)} envies {words.agent_name(instance, j)} by {_amount(replay, gap)}"
         for (i, j), gap in list(envy.items())[:_MAX_EDGES_TOLD]
     ]
-    lines += [f"and {len(envy) - len(lines)} more"] * (len(envy) > len(lines))
+    if len(envy) > len(lines):
+        lines.append(f"and {len(envy) - len(lines)} more")
     return paragraphs(lines or ["Nobody envies."], class_="key")
 
 

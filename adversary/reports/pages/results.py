@@ -95,7 +95,7 @@ def _claim(result: ClaimResult) -> View:
     facts += [("Construction", line) for line in summaries.constructed_lines(result)]
     facts += [("Upper bound", line) for line in summaries.proved_lines(result)]
     facts += [("Hunt", line) for line in summaries.hunted_lines(result)]
-    return View(f"Claim {result.id}", table([], facts + [("Note", result.note)] * bool(result.note)))
+    return View(f"Claim {result.id}", table([], [*facts, ("Note", result.note)] if result.note else facts))
 
 
 @view_of.register

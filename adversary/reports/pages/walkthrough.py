@@ -34,10 +34,9 @@ class _View:
         return sign(self.replay.change(step)) < 0
 
     def marks(self, step: int) -> Html:
-        loss = [tag("span", _LOSS, class_="loss", title="loses welfare")] * self.loses(step)
-        return joined(
-            loss + [tag("span", _POOR, class_="poor", title="a poor choice")] * self.choices[step].poor
-        )
+        loss = tag("span", _LOSS, class_="loss", title="loses welfare") if self.loses(step) else ""
+        poor = tag("span", _POOR, class_="poor", title="a poor choice") if self.choices[step].poor else ""
+        return joined([loss, poor])
 
 
 def _views(story: Story) -> list[_View]:
@@ -52,7 +51,7 @@ def _views(story: Story) -> list[_View]:
             views.append(_View(Replay(member, found), label, words.claim_text(member), judged))
     label = "every small ε"
     if found.growth:
-        label = "every large k" + " and small ε" * found.growth.has_epsilon
+        label = "every large k and small ε" if found.growth.has_epsilon else "every large k"
     offer = "The slider offers members that the checker has passed." if views else ""
     return [*views, _View(replay, label, f"These formulas give a family of instances. {offer}", choices)]
 
@@ -80,7 +79,7 @@ def _step_control(story: Story, views: list[_View]) -> Html:
     for step, frame in enumerate(replay.frames):
         text = _ROTATION if frame.cycle else str(frame.number) if step else "Start"
         marks = switch("members", [view.marks(step) for view in views], "span")
-        title = _step_name(story, replay, step) + ", rotation" * bool(frame.cycle)
+        title = _step_name(story, replay, step) + (", rotation" if frame.cycle else "")
         buttons.append(tag("button", text, marks, type="button", title=title, data_go=str(step)))
     return tag(
         "div",
@@ -105,7 +104,7 @@ def _now(story: Story, view: _View, step: int) -> Html:
 def _rounds(story: Story, view: _View) -> Html:
     replay, rows = view.replay, []
     for step in range(1, len(replay.frames)):
-        loss = tag("span", replay.change_phrase(step), class_="loss" * view.loses(step))
+        loss = tag("span", replay.change_phrase(step), class_="loss" if view.loses(step) else "")
         cells = (
             _step_name(story, replay, step),
             replay.caption(step),
@@ -119,11 +118,13 @@ def _rounds(story: Story, view: _View) -> Html:
 
 def _key(views: list[_View]) -> Html:
     view = views[-1]
-    lines = [_LOSS_KEY] * isinstance(view.replay.found.measure, Welfare)
-    lines += [_POOR_KEY] * any(choice.poor for each in views for choice in each.choices)
+    lines = [_LOSS_KEY] if isinstance(view.replay.found.measure, Welfare) else []
+    if any(choice.poor for each in views for choice in each.choices):
+        lines.append(_POOR_KEY)
     if (family := view.replay.found.family) and any(choice.text for choice in view.choices):
         lines.append(f"In formulas, choices are judged at {words.epsilon_text(family.epsilon)}.")
-    lines += [_TURNING_KEY] * any(frame.cycle for frame in view.replay.frames)
+    if any(frame.cycle for frame in view.replay.frames):
+        lines.append(_TURNING_KEY)
     return paragraphs(lines, class_="key")
 
 

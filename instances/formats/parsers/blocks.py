@@ -57,7 +57,7 @@ def _blocks(table: Table) -> list[_Block]:
         (block.values if has_values else block.lead).append((last_line := line, row))
         while pending and pending[-1].line <= line:
             block.remarks.append(pending.pop())
-    blocks += [_Block()] * bool(blocks[-1].values)
+    blocks += [_Block()] if blocks[-1].values else []
     blocks[-1].remarks += reversed(pending)
     return blocks
 

@@ -6,7 +6,8 @@ from html.parser import HTMLParser
 from instances.errors import InputError, quoted
 from instances.formats.table import Aside, Grid, Spanned, Table, Typeset, bounded, require_few
 
-_SCRIPTS = {"sup": "\N{DAGGER}", "sub": "_", "br": " ", "s": "~", "del": "~"}  # these never join a number
+# What stands for a tag in a cell, so that the digits on its two sides never join into one number.
+_SEPARATORS = {"sup": "\N{DAGGER}", "sub": "_", "br": " ", "p": " ", "div": " ", "s": "~", "del": "~"}
 
 
 def is_html(text: str) -> bool:
@@ -49,7 +50,7 @@ class _Tables(HTMLParser):
             self.cell, self.cells = ([], int(wide), int(high)), self.cells + int(wide) * int(high)
             require_few(self.cells)
         elif self.cell:
-            self.cell[0].append(_SCRIPTS.get(tag, " " * (tag in ("p", "div"))))
+            self.cell[0].append(_SEPARATORS.get(tag, ""))
 
     def handle_endtag(self, tag: str) -> None:
         if tag in ("table", "tr", "td", "th"):
