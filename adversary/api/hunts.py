@@ -147,13 +147,13 @@ def sweep(
     """
     if not ((n := listed(n)) and (m := listed(m))):
         raise InputError("a sweep needs sizes: n and m")
-    rule = as_subject(heuristic, algorithm)
+    subject = as_subject(heuristic, algorithm)
     study, start = options.pop("study", None), options.pop("start", None)
     shrink = options.pop("shrink", True)
     first = None if start is None else certificate_or_instance(start)
     kind, utility_class = options.get("kind", "strong"), options.get("utility_class")
     sizes = product(sorted(n), in_order(m))
-    problems = [_problem(rule, welfare, *size, kind, utility_class, first) for size in sizes]
+    problems = [_problem(subject, welfare, *size, kind, utility_class, first) for size in sizes]
     if claim := options.get("claim"):
         for problem in problems:
             claimed_price(claim, problem)  # refuses a bad formula before any hunt
@@ -169,7 +169,7 @@ def sweep(
             named = replace(named, name=f"{named.name}-{problem.n}x{problem.m}")
         try:
             result = hunt(
-                rule,
+                subject,
                 welfare,
                 problem.n,
                 problem.m,

@@ -45,7 +45,7 @@ def algorithm_from(text: str) -> Subject:
     return as_algorithm(function)
 
 
-def rule_of(options: Namespace) -> Subject:
+def subject_of(options: Namespace) -> Subject:
     """What one ``-H`` or one ``-A`` names."""
     if not (algorithm := getattr(options, "algorithm", None)):
         return heuristic_from(options.heuristic)
@@ -54,7 +54,7 @@ def rule_of(options: Namespace) -> Subject:
     return algorithm_from(algorithm)
 
 
-def rules_of(options: Namespace) -> list[Subject]:
+def subjects_of(options: Namespace) -> list[Subject]:
     """What any number of them name; by default, the paper's six."""
     heuristics = options.heuristic or (() if options.algorithm else HEURISTICS)
     return [

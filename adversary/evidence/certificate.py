@@ -217,8 +217,8 @@ class Certificate(Displayed):
     def __repr__(self) -> str:
         size = f"{self.instance.n}x{self.instance.size}"
         caveat = ", in part unchecked" if "verdict" in vars(self) and self.verdict.unchecked else ""
-        subject = f"{self.kind} {self.welfare} price of {self.heuristic}"
-        return f"<Certificate: {subject}, {size}: {self.headline}{caveat}>"
+        topic = f"{self.kind} {self.welfare} price of {self.heuristic}"
+        return f"<Certificate: {topic}, {size}: {self.headline}{caveat}>"
 
 
 def by_runs(found: Certificate) -> tuple[Instance, Trace]:

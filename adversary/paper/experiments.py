@@ -91,15 +91,15 @@ class Experiment(Displayed):
         return f"<Experiment: {len(self.rows)} averages>"
 
 
-def _outcome(instance: Instance, heuristic: Subject) -> Allocation:
-    trace, whole = applied(heuristic, instance).run()
+def _outcome(instance: Instance, subject: Subject) -> Allocation:
+    trace, whole = applied(subject, instance).run()
     if not whole:
         raise Stopped
     return allocation_after(trace, instance.n)
 
 
-def plain_shares(instances: Iterable[Instance], heuristics: Sequence[Subject]) -> Floats:
-    """``[instance, heuristic, welfare]``: the run's welfare over the optimum, computed exactly and then rounded."""
+def plain_shares(instances: Iterable[Instance], subjects: Sequence[Subject]) -> Floats:
+    """``[instance, subject, welfare]``: the run's welfare over the optimum, computed exactly and then rounded."""
     result = []
     for instance in instances:
         with budget.limit(_OPTIMUM_SECONDS):
@@ -107,7 +107,7 @@ def plain_shares(instances: Iterable[Instance], heuristics: Sequence[Subject]) -
         budget.checkpoint()
         if not all(best.exact for best in optima):
             raise InputError(f"the optimum of a {instance.n}x{instance.m} instance is out of reach")
-        runs = [apart(_outcome, instance, heuristic) for heuristic in heuristics]
+        runs = [apart(_outcome, instance, subject) for subject in subjects]
         result.append(
             [
                 [float(ratio(instance.welfare(a, w), best.value)) for w, best in zip(WELFARES, optima)]
@@ -117,24 +117,24 @@ def plain_shares(instances: Iterable[Instance], heuristics: Sequence[Subject]) -
     return np.array(result)
 
 
-def _welfares_in_python(matrices: Ints, heuristic: Subject) -> list[list[int]]:
+def _welfares_in_python(matrices: Ints, subject: Subject) -> list[list[int]]:
     found = []
     for matrix in matrices:
-        bundles = _outcome(Instance(matrix.tolist()), heuristic)
+        bundles = _outcome(Instance(matrix.tolist()), subject)
         own = [int(matrix[agent, list(bundle)].sum()) for agent, bundle in enumerate(bundles)]
         found.append([min(as_welfare(welfare).totals(own)) for welfare in WELFARES])
     return found
 
 
-def compiled_shares(matrices: Ints, heuristics: Sequence[Subject]) -> Floats:
+def compiled_shares(matrices: Ints, subjects: Sequence[Subject]) -> Floats:
     """The same for matrices whose rows sum to ``GRID``. Only a heuristic written in Python runs as Python."""
     count, n, m = matrices.shape
-    reached = np.zeros((len(heuristics), count, 2), np.int64)
-    for heuristic, out in zip(heuristics, reached):
-        if isinstance(heuristic, Heuristic) and compiles(heuristic, n, m):
-            batch.welfares(matrices, spec_of(heuristic), new_table(n, m), out)
+    reached = np.zeros((len(subjects), count, 2), np.int64)
+    for subject, out in zip(subjects, reached):
+        if isinstance(subject, Heuristic) and compiles(subject, n, m):
+            batch.welfares(matrices, spec_of(subject), new_table(n, m), out)
         else:
-            out[:] = apart(_welfares_in_python, matrices, heuristic)
+            out[:] = apart(_welfares_in_python, matrices, subject)
     optima = with_stop_flag(partial(batch.optima, matrices, reached.max(axis=0)))[:, None, :]
     budget.checkpoint()  # or they may not be the optima
     return np.where(optima > 0, reached.transpose(1, 0, 2) / np.maximum(optima, 1), 1.0)
@@ -144,7 +144,7 @@ def _moments(shares: Floats) -> Floats:
     return np.stack([np.ones_like(shares), shares, shares**2]).sum(axis=1)  # type: ignore[no-any-return]
 
 
-def _averages(label: str, n: int, m: int, heuristics: Sequence[Subject], moments: Floats) -> list[Average]:
+def _averages(label: str, n: int, m: int, subjects: Sequence[Subject], moments: Floats) -> list[Average]:
     def inverse(share: float) -> float:
         return 1 / min(share, 1.0) if share > 0 else math.inf
 
@@ -154,7 +154,7 @@ def _averages(label: str, n: int, m: int, heuristics: Sequence[Subject], moments
         mean = total / count
         error = _Z * math.sqrt(max(0.0, squares / count - mean**2) / max(1, count - 1))
         low, high = (inverse(mean + error), inverse(mean - error)) if count > 1 else (None, None)
-        rows.append(Average(label, n, m, heuristics[h].name, WELFARES[w], inverse(mean), low, high, int(count)))
+        rows.append(Average(label, n, m, subjects[h].name, WELFARES[w], inverse(mean), low, high, int(count)))
     return rows
 
 
@@ -213,7 +213,7 @@ def experiment(
     >>> experiment(["uniform"], n=[2], m=[2], samples=100, heuristics=["max-agent"]).rows[0].harmonic_mean_price
     1.0
     """
-    rules = distinct(several(heuristics, algorithm, HEURISTICS))
+    subjects = distinct(several(heuristics, algorithm, HEURISTICS))
     files = [files] if isinstance(files, str | os.PathLike) else list(files)
     distributions = listed(distributions) or ([] if files else list(DISTRIBUTIONS))
     require_count("the number of samples", samples, 1, 10**8)
@@ -234,11 +234,11 @@ def experiment(
     def measure(task: _Task) -> Floats:
         (label, agents, goods), start, given = task
         if given is not None:
-            return _moments(plain_shares(given, rules))
+            return _moments(plain_shares(given, subjects))
         rng = np.random.default_rng([seed, list(DISTRIBUTIONS).index(label), agents, goods, start])
         return _moments(
             compiled_shares(
-                sample(label, min(chunk(agents, goods), samples - start), agents, goods, rng), rules
+                sample(label, min(chunk(agents, goods), samples - start), agents, goods, rng), subjects
             )
         )
 
@@ -253,14 +253,14 @@ def experiment(
     read = [(key, k, group[k : k + 50]) for key, group in groups.items() for k in range(0, len(group), 50)]
     done, total = 0, samples * len(keys) + sum(map(len, groups.values()))
     sums: dict[tuple[tuple[str, int, int], bool], Floats] = {}
-    workers = 1 if any(rule.function for rule in rules) else core_count(jobs)
+    workers = 1 if any(subject.function for subject in subjects) else core_count(jobs)
     ahead = _QUEUED * (workers - 1)
     with command():
-        with stoppable(), isolated(rules, 1), threads(workers) as executor:
+        with stoppable(), isolated(subjects, 1), threads(workers) as executor:
             for (key, _, given), moments in _in_order(executor, measure, chain(drawn, read), ahead):
                 sums[key, given is None] = sums.get((key, given is None), 0) + moments
                 done += int(moments[0, 0, 0])
                 if progress:
                     progress(done, total)
-        rows = [row for (key, _), moments in sums.items() for row in _averages(*key, rules, moments)]
+        rows = [row for (key, _), moments in sums.items() for row in _averages(*key, subjects, moments)]
         return unless_interrupted(Experiment(rows))

@@ -106,8 +106,8 @@ class PriceResult(Displayed):
             better = stick.benchmark(self._best.allocation).bundles
             stick.optimum = replace(stick.optimum, allocation=better, value=self._best.value)
         bundles, agent = stick.benchmark(found.allocation)
-        subject = self.heuristic, self.welfare, kind
-        return Certificate(self.instance, *subject, found.trace, bundles, function=self._function, agent=agent)
+        claim = self.heuristic, self.welfare, kind
+        return Certificate(self.instance, *claim, found.trace, bundles, function=self._function, agent=agent)
 
     def to_json(self) -> dict[str, Any]:
         measure, optimum = self._yardstick.measure, self._yardstick.optimum
@@ -162,7 +162,7 @@ def _priced(
     for welfare in welfares:
         with budget.share(1 / 3):
             best[welfare] = optima.yardstick(instance, as_measure(welfare), states)
-    applications = [applied(subject, instance) for subject in subjects]
+    applications = [applied(claim, instance) for claim in subjects]
     for k, application in enumerate(applications):
         trace, whole = application.run()
         runs[k] = trace if whole else None

@@ -93,8 +93,10 @@ def compare(
     Proofs for every m begin with the lemmas of the atlas, unless ``supplied`` is false.
     """
     require_count("the seed", seed, 0)
-    rules = distinct(several(heuristics, algorithm, HEURISTICS))
-    problems = [Problem(rule, welfare, n, m) for welfare in dict.fromkeys(listed(welfares)) for rule in rules]
+    subjects = distinct(several(heuristics, algorithm, HEURISTICS))
+    problems = [
+        Problem(subject, welfare, n, m) for welfare in dict.fromkeys(listed(welfares)) for subject in subjects
+    ]
     if not problems or seconds_of(time) == math.inf:
         raise InputError("a comparison needs a heuristic, a welfare and a time limit")
     if folder is not None:

@@ -107,10 +107,10 @@ def can_be_averaged(problem: Problem) -> bool:
 
 def averages_of(problem: Problem, seed: int, jobs: int) -> dict[str, float]:
     """By measure: that of the problem, and any that come with it."""
-    n, m, rule = problem.n, sampled_goods(problem), problem.subject
+    n, m, subject = problem.n, sampled_goods(problem), problem.subject
     if problem.welfare in WELFARES:
-        samples = _SAMPLES_IN_PYTHON if rule.function else _SAMPLES >> max(0, n * m - 30) // 6
-        options: dict[str, Any] = {"samples": samples, "seed": seed, "heuristics": [rule], "jobs": jobs}
+        samples = _SAMPLES_IN_PYTHON if subject.function else _SAMPLES >> max(0, n * m - 30) // 6
+        options: dict[str, Any] = {"samples": samples, "seed": seed, "heuristics": [subject], "jobs": jobs}
         study = experiments.experiment(["uniform"], n=[n], m=[m], **options)
         if not study.rows:
             raise budget.Stopped
@@ -119,7 +119,7 @@ def averages_of(problem: Problem, seed: int, jobs: int) -> dict[str, float]:
     for rows in sample("uniform", _SAMPLES_IN_PYTHON, n, m, np.random.default_rng(seed)).tolist():
         instance = Instance(rows)
         stick = yardstick(instance, problem.measure, ask_cbc=False)
-        outcome = apart(partial(run, instance, rule, time=None)).allocation
+        outcome = apart(partial(run, instance, subject, time=None)).allocation
         budget.checkpoint()
         values.append(float(stick.value(outcome)))
     return {problem.welfare: len(values) / sum(values) if any(values) else math.inf}
@@ -223,12 +223,12 @@ class Contest:
                         self.keep(problem, fault.result.certificate)
 
     def _sample(self, problem: Problem) -> None:
-        rule = problem.subject
-        if (rule, problem.welfare) not in self._averages:
+        subject = problem.subject
+        if (subject, problem.welfare) not in self._averages:
             # Under a welfare `experiment` does the work, and it isolates a user's function itself.
-            with isolated([] if problem.welfare in WELFARES else [rule], 1):
+            with isolated([] if problem.welfare in WELFARES else [subject], 1):
                 found = averages_of(problem, self.seed, self.jobs)
-            self._averages |= {(rule, welfare): average for welfare, average in found.items()}
+            self._averages |= {(subject, welfare): average for welfare, average in found.items()}
 
     def _hunt_again(self, problem: Problem) -> None:
         """From its own find, or from another heuristic's instance if that is worse for it."""

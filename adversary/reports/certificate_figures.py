@@ -160,8 +160,10 @@ def progress_figure(found: Certificate) -> Figure:
     except (KeyError, TypeError, ValueError):
         raise InputError("this certificate has no record of a hunt's progress") from None
     name = found.verdict.heuristic if found.has_rounds else found.heuristic
-    rule, kind = named_in_file(name, found.function), found.verdict.kind
-    upper = paper_bounds(Problem(rule, found.welfare, found.instance.n, goods_or_any, kind, found.domain)).upper
+    subject, kind = named_in_file(name, found.function), found.verdict.kind
+    upper = paper_bounds(
+        Problem(subject, found.welfare, found.instance.n, goods_or_any, kind, found.domain)
+    ).upper
     figure = Figure(figsize=(5.5, 3.2), layout="constrained")
     axes = figure.subplots()
     ceiling = 1.25 * max([1.0, *(price for price in prices if price < INF)])

@@ -93,7 +93,7 @@ def judged(outlook: Outlook, position: Position, action: Action) -> Choice:
     spans = [(span, other) for span, other in others if span]
     (_, best), better = max(spans, key=lambda pair: pair[0][::-1])
     (floor, _), safer = max(spans, key=lambda pair: pair[0])
-    subject = f"This choice, one of {len(others) + 1} allowed,"
+    topic = f"This choice, one of {len(others) + 1} allowed,"
 
     def above(high: Fraction, low: Fraction) -> bool:
         """Multiples of epsilon count only where they are all there is."""
@@ -103,10 +103,10 @@ def judged(outlook: Outlook, position: Position, action: Action) -> Choice:
     if above(best, taken[1]):
         fall = f"the best within reach falls from {outlook.text(here[1])} to {outlook.text(taken[1])}"
         remedy = f"With {action_text(position, better)} it would not"
-        return Choice(f"{subject} loses {outlook.measure.noun}: {fall}. {remedy}.", poor=True)
+        return Choice(f"{topic} loses {outlook.measure.noun}: {fall}. {remedy}.", poor=True)
     if above(floor, taken[0]):
         remedy = f"{action_text(position, safer)} would ensure {outlook.text(floor)}"
-        return Choice(f"{subject} mattered: {remedy}.", poor=True)
+        return Choice(f"{topic} mattered: {remedy}.", poor=True)
     if best > taken[1] or floor > taken[0]:
-        return Choice(f"{subject} mattered only by a multiple of ε.")
-    return Choice(f"{subject} did not matter: no other has a better worst or best case.")
+        return Choice(f"{topic} mattered only by a multiple of ε.")
+    return Choice(f"{topic} did not matter: no other has a better worst or best case.")

@@ -154,9 +154,9 @@ def sections(result: ProofResult) -> list[Section]:
 def proof_lines(proof: Mapping[str, Any]) -> list[str]:
     """Of a checked proof."""
     upper, lemmas = checker.claimed(proof, "upper"), lemmas_saved(proof)
-    subject = f"the strong {proof['welfare']} price of {proof['heuristic']}"
+    topic = f"the strong {proof['welfare']} price of {proof['heuristic']}"
     claim = (
-        f"Proved: with {proof['agents']} agents and any number of goods, {subject} is at most {number(upper)}."
+        f"Proved: with {proof['agents']} agents and any number of goods, {topic} is at most {number(upper)}."
     )
     head = claim if upper != INF else "The proof gives no finite upper bound."
     if not lemmas:

@@ -176,10 +176,10 @@ class Replay:
 
     def change_text(self, step: int) -> str:
         frame = self.frames[step]
-        subject = (
+        topic = (
             "the rotation" if frame.cycle else "this move" if len(frame.given) == 1 else "taking these turns"
         )
-        return f"Against the benchmark, {subject} {phrase}." if (phrase := self.change_phrase(step)) else ""
+        return f"Against the benchmark, {topic} {phrase}." if (phrase := self.change_phrase(step)) else ""
 
     def caption(self, step: int) -> str:
         frame = self.frames[step]

@@ -151,11 +151,11 @@ def choices_in(found: Certificate) -> tuple[Choice, ...]:
 
 
 def _told(found: Certificate) -> Story:
-    if not isinstance(rule := named_in_file(found.heuristic, found.function), Heuristic):
+    if not isinstance(subject := named_in_file(found.heuristic, found.function), Heuristic):
         return ending(found)
     if _has_runs(found):
         return _run_by_run(found)
-    outlook = Outlook(Rules(found.instance, rule), found)
+    outlook = Outlook(Rules(found.instance, subject), found)
     path = [(position, action) for position, action in positions_along(found.instance, found.trace) if action]
     # From the end backwards, so that if the work runs out, it is the early rounds that go without.
     choices = [judged(outlook, position, action) for position, action in reversed(path)][::-1]
@@ -166,7 +166,7 @@ def _told(found: Certificate) -> Story:
         rounds.append((*(() if isinstance(action, Move) else rounds.pop()), *lines))
     notes = []
     if found.verdict.heuristic != found.heuristic:
-        wider = "plain ECE" if rule.name == "none" else rule.name
+        wider = "plain ECE" if subject.name == "none" else subject.name
         notes.append(
             f"Choices are compared with all that {wider} allows, as the heuristic's function was not given."
         )

@@ -58,8 +58,8 @@ def proof_in_atlas(problem: Problem, found: Price) -> str | None:
 
     if not (record := proved_worst(problem, found)):
         return None
-    rule, size = shlex.quote(problem.subject.name), f"-n {problem.n} -m {record.problem.m}"
-    return f"adversary atlas -H {rule} -w {problem.welfare} {size} --kind strong"
+    name, size = shlex.quote(problem.subject.name), f"-n {problem.n} -m {record.problem.m}"
+    return f"adversary atlas -H {name} -w {problem.welfare} {size} --kind strong"
 
 
 def _standing(result: "HuntResult") -> str:
@@ -112,8 +112,8 @@ def _proving_command(problem: Problem) -> str | None:
     if problem.kind == "weak" or not (within_reach and provable(problem)):
         return None
     among = f" --utilities {problem.restriction}" if problem.restriction else ""
-    rule = shlex.quote(problem.subject.name)
-    return f"adversary prove -H {rule} -w {problem.welfare} -n {problem.n} -m {problem.m}{among}"
+    name = shlex.quote(problem.subject.name)
+    return f"adversary prove -H {name} -w {problem.welfare} -n {problem.n} -m {problem.m}{among}"
 
 
 def _sureness_facts(result: "HuntResult") -> Facts:

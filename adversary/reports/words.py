@@ -328,7 +328,7 @@ def claim_text(certificate: Certificate) -> str:
     if growth := certificate.growth:
         limit = f"{number(growth.limit)} {tending_text(growth)}"
         price = f"{brief(certificate.price)} at {member_text(growth)}, and approaches {limit}"
-    subject = f"The {price_name(certificate)} of {verdict.heuristic}"
+    topic = f"The {price_name(certificate)} of {verdict.heuristic}"
     if certificate.restriction:
         price += f". The utilities are {certificate.restriction}"
-    return f"{subject} here is at least {price}. {caveat_text(certificate)}".rstrip()
+    return f"{topic} here is at least {price}. {caveat_text(certificate)}".rstrip()

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 
 import adversary
-from adversary.cli.inputs import found_in, read_options, rule_of
+from adversary.cli.inputs import found_in, read_options, subject_of
 from adversary.cli.screen import Screen, note
 from adversary.cli.work import Work
 from adversary.evidence.saving import holds_evidence
@@ -20,25 +20,25 @@ _STATUS = {"invalid": 1, "unreadable": 2, "undecided": 3}
 Check = tuple[str, str, Callable[[], Verdict]]  # a file, what to call it on the screen, and what checks it
 
 
-def _own_heuristic(options: Namespace) -> Subject | None:
-    rule = (options.heuristic or options.algorithm) and rule_of(options)
-    if rule and not rule.function:
+def _users_subject(options: Namespace) -> Subject | None:
+    subject = (options.heuristic or options.algorithm) and subject_of(options)
+    if subject and not subject.function:
         raise InputError("-H takes FILE.py:FUNCTION here: a certificate names any other heuristic itself")
-    return rule or None
+    return subject or None
 
 
 def verify(options: Namespace, screen: Screen, work: Work) -> int:
-    rule = _own_heuristic(options)
-    checks: list[Check] = [(path, path, partial(adversary.verify, path, rule)) for path in options.files]
-    return verify_files(checks, rule, options, screen, work)
+    subject = _users_subject(options)
+    checks: list[Check] = [(path, path, partial(adversary.verify, path, subject)) for path in options.files]
+    return verify_files(checks, subject, options, screen, work)
 
 
 def verify_files(
-    checks: list[Check], rule: Subject | None, options: Namespace, screen: Screen, work: Work
+    checks: list[Check], subject: Subject | None, options: Namespace, screen: Screen, work: Work
 ) -> int:
     verdicts, results = [], []
     for path, name, check in checks:
-        verdicts.append(verdict := work.doing(check, [rule] if rule else []))
+        verdicts.append(verdict := work.doing(check, [subject] if subject else []))
         result = {"file": path, "valid": bool(verdict), "status": verdict.status, "message": verdict.message}
         results.append(result | {"unchecked": verdict.unchecked})
         if verdict.status == "unreadable":
@@ -57,8 +57,8 @@ def checker(options: Namespace, screen: Screen, work: Work) -> int:
 
 
 def show(options: Namespace, screen: Screen, work: Work) -> int:
-    rule = _own_heuristic(options)
-    story = work.doing(partial(adversary.show, options.file, rule), [rule] if rule else [])
+    subject = _users_subject(options)
+    story = work.doing(partial(adversary.show, options.file, subject), [subject] if subject else [])
     if options.json:
         screen.json({"rounds": story.rounds, "conclusion": story.conclusion, "invariant": story.invariant})
         return 0
@@ -76,14 +76,14 @@ def show(options: Namespace, screen: Screen, work: Work) -> int:
 def export(options: Namespace, screen: Screen, work: Work) -> int:
     if not options.out and options.format in ("pdf", "png") and screen.file.isatty():
         raise InputError(f"{options.format} is binary: name a file with --out")
-    source, reading, rule = options.file, read_options(options), _own_heuristic(options)
+    source, reading, subject = options.file, read_options(options), _users_subject(options)
     if not holds_evidence(source):
         found = found_in(source, options)
         (screen if options.out else Screen(sys.stderr)).reading(found, as_json=False)
         source, reading = found.instance, {}
-    settings = {"kind": options.figure, "standalone": options.standalone, "heuristic": rule, **reading}
+    settings = {"kind": options.figure, "standalone": options.standalone, "heuristic": subject, **reading}
     write = partial(adversary.export, source, options.out, options.format, **settings)
-    content = work.doing(write, [rule]) if rule else write()
+    content = work.doing(write, [subject]) if subject else write()
     if content and not options.out:
         screen.file.write_bytes(content)
     return 0

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 import adversary
-from adversary.cli.inputs import rules_of, study_options
+from adversary.cli.inputs import study_options, subjects_of
 from adversary.cli.screen import Screen, live_progress
 from adversary.cli.work import Work
 from adversary.evidence.files import require_writable
@@ -49,9 +49,9 @@ def _report(result: Comparison, options: Namespace, screen: Screen, work: Work) 
 
 def compare(options: Namespace, screen: Screen, work: Work) -> int:
     settings, welfares = _begin(options, work), options.welfare or WELFARES
-    rules = work.doing(partial(rules_of, options))
+    subjects = work.doing(partial(subjects_of, options))
     with live_progress() as say:
-        result = work.doing(partial(adversary.compare, rules, welfares=welfares, progress=say, **settings))
+        result = work.doing(partial(adversary.compare, subjects, welfares=welfares, progress=say, **settings))
     return _report(result, options, screen, work)
 
 

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TypeVar
 
 import adversary
-from adversary.cli.inputs import found_in, heuristic_from, rule_of, rules_of
+from adversary.cli.inputs import found_in, heuristic_from, subject_of, subjects_of
 from adversary.cli.screen import Screen, live_progress, note
 from adversary.cli.work import Work
 from adversary.evidence.certificate import Certificate
@@ -33,10 +33,10 @@ def _inputs(
     options: Namespace, screen: Screen, work: Work, choose: Callable[[Namespace], _Chosen]
 ) -> tuple[Instance, _Chosen]:
     work.begin(options.time)
-    found, rules = work.doing(lambda: (found_in(options.file, options), choose(options)))
+    found, subjects = work.doing(lambda: (found_in(options.file, options), choose(options)))
     instance = work.doing(lambda: foreign(found.instance.expanded))
     screen.reading(found, options.json)
-    return instance, rules
+    return instance, subjects
 
 
 def _status(work: Work, exact: bool, consequence: str, advice: str = "") -> int:
@@ -61,16 +61,16 @@ def _save_highest(results: list[PriceResult], options: Namespace, work: Work) ->
 
 
 def price(options: Namespace, screen: Screen, work: Work) -> int:
-    instance, rules = _inputs(options, screen, work, rules_of)
+    instance, subjects = _inputs(options, screen, work, subjects_of)
     welfares = list(dict.fromkeys(options.welfare or WELFARES))
     if options.out:
         require_writable(options.out)
     with live_progress() as say:
         say("enumerating executions")
         results = work.doing(
-            partial(adversary.prices, instance, rules, welfares, time=None, states=options.states), rules
+            partial(adversary.prices, instance, subjects, welfares, time=None, states=options.states), subjects
         )
-    with isolated(rules, 1):
+    with isolated(subjects, 1):
         saved = options.out and _save_highest(results, options, work)
     if options.json:
         screen.json({"results": [result.to_json() for result in results]})
@@ -91,14 +91,16 @@ def price(options: Namespace, screen: Screen, work: Work) -> int:
 
 
 def outcomes(options: Namespace, screen: Screen, work: Work) -> int:
-    instance, rule = _inputs(options, screen, work, rule_of)
-    result = work.doing(partial(adversary.outcomes, instance, rule, time=None, states=options.states), [rule])
+    instance, subject = _inputs(options, screen, work, subject_of)
+    result = work.doing(
+        partial(adversary.outcomes, instance, subject, time=None, states=options.states), [subject]
+    )
     if options.json:
-        screen.json({"heuristic": rule.name, "outcomes": result.outcomes, "exact": result.exact})
+        screen.json({"heuristic": subject.name, "outcomes": result.outcomes, "exact": result.exact})
     else:
         count = f"{'' if result.exact else 'at least '}{len(result.outcomes):,}"
         screen.line(
-            f"Outcomes of {rule.name}: {count}. Bundles of {', '.join(instance.agents)}, in order.", "bold"
+            f"Outcomes of {subject.name}: {count}. Bundles of {', '.join(instance.agents)}, in order.", "bold"
         )
         printing = budget.Budget(parent=work.budget, overtime=budget.GRACE_SECONDS)
         for allocation in result.outcomes:
@@ -110,15 +112,15 @@ def outcomes(options: Namespace, screen: Screen, work: Work) -> int:
 
 
 def run(options: Namespace, screen: Screen, work: Work) -> int:
-    instance, rule = _inputs(options, screen, work, rule_of)
+    instance, subject = _inputs(options, screen, work, subject_of)
     result = work.doing(
-        partial(adversary.run, instance, rule, time=None, welfares=options.welfare or ()), [rule]
+        partial(adversary.run, instance, subject, time=None, welfares=options.welfare or ()), [subject]
     )
     if options.json:
         screen.json(result.to_json())
     else:
         screen.line(
-            f"The {'deterministic run' if rule.has_rounds else 'allocation'} of {result.heuristic}", "bold"
+            f"The {'deterministic run' if subject.has_rounds else 'allocation'} of {result.heuristic}", "bold"
         )
         screen.trace(instance, result.trace)
         screen.allocation("Outcome" if result.exact else "So far", instance, result.allocation, WELFARES)
@@ -153,7 +155,7 @@ def _variants_text(result: Reach) -> str:
 
 
 def reach(options: Namespace, screen: Screen, work: Work) -> int:
-    instance, rule = _inputs(options, screen, work, lambda options: heuristic_from(options.heuristic))
+    instance, subject = _inputs(options, screen, work, lambda options: heuristic_from(options.heuristic))
     try:
         bundles = json.loads(options.allocation)
     except (ValueError, RecursionError):
@@ -162,19 +164,19 @@ def reach(options: Namespace, screen: Screen, work: Work) -> int:
         ) from None
     ef1, efx = adversary.is_ef1(instance, bundles), adversary.is_efx(instance, bundles)
     result = work.doing(
-        partial(adversary.reach, instance, bundles, rule, time=None, states=options.states), [rule]
+        partial(adversary.reach, instance, bundles, subject, time=None, states=options.states), [subject]
     )
     if options.json:
         trace = result.trace and [step.to_json() for step in result.trace]
         answer = {"reachable": result.reachable, "trace": trace}
         variants = {"reached_by": result.reached_by, "undecided": result.undecided}
-        screen.json({"heuristic": rule.name, "ef1": ef1, "efx": efx, **answer, **variants})
+        screen.json({"heuristic": subject.name, "ef1": ef1, "efx": efx, **answer, **variants})
     else:
         answers = {True: "yes", False: "no", None: "unknown"}
         screen.line(
-            f"EF1: {answers[ef1]}. EFX: {answers[efx]}. Reached by {rule.name}: {answers[result.reachable]}."
+            f"EF1: {answers[ef1]}. EFX: {answers[efx]}. Reached by {subject.name}: {answers[result.reachable]}."
         )
         screen.trace(instance, result.trace or ())
-        if result.reachable is False and not rule.round_robin and not (rule.lazy and rule.original):
+        if result.reachable is False and not subject.round_robin and not (subject.lazy and subject.original):
             screen.line(_variants_text(result))
     return _status(work, result.reachable is not None, "the question is open", "--time or --states")

@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import adversary
-from adversary.cli.inputs import read_options, rules_of
+from adversary.cli.inputs import read_options, subjects_of
 from adversary.cli.screen import Screen, live_progress
 from adversary.cli.work import Work
 from adversary.evidence.files import require_writable
@@ -107,7 +107,7 @@ def experiment(options: Namespace, screen: Screen, work: Work) -> int:
             m=options.goods,
             samples=options.samples,
             seed=options.seed,
-            heuristics=rules_of(options),
+            heuristics=subjects_of(options),
             jobs=options.jobs,
             progress=lambda done, total: say(f"{done:,} of {total:,} instances", done, total),
             **read_options(options),

@@ -9,7 +9,7 @@ from typing import Any
 
 import adversary
 from adversary.api.hunts import DEFAULT_SECONDS
-from adversary.cli.inputs import found_in, rule_of, study_options
+from adversary.cli.inputs import found_in, study_options, subject_of
 from adversary.cli.screen import Screen, live_progress, note
 from adversary.cli.work import Work, fault_text
 from adversary.evidence.certificate import Certificate, read_certificate
@@ -101,7 +101,7 @@ def hunt(options: Namespace, screen: Screen, work: Work) -> int:
     single = len(options.agents or [None]) == len(options.goods or [None]) == 1
     seconds = DEFAULT_SECONDS if options.time is None and options.trials is None else options.time
     work.begin(seconds if single else None)  # a sweep has a limit for each size
-    rule = work.doing(partial(rule_of, options))
+    subject = work.doing(partial(subject_of, options))
     start = work.doing(partial(_start, options, screen)) if options.start else None
     given: Any = getattr(start, "instance", start)
     if not given and not (options.agents and options.goods):
@@ -132,14 +132,16 @@ def hunt(options: Namespace, screen: Screen, work: Work) -> int:
 
         settings["progress"] = report
         if single:
-            one = partial(adversary.hunt, rule, options.welfare, *agents, *goods, out=options.out, **settings)
+            one = partial(
+                adversary.hunt, subject, options.welfare, *agents, *goods, out=options.out, **settings
+            )
             results = [replace(work.doing(one), seconds=work.seconds)]
         else:
             folder = options.out or "certificates"
             results = work.doing(
-                partial(adversary.sweep, rule, options.welfare, agents, goods, folder=folder, **settings)
+                partial(adversary.sweep, subject, options.welfare, agents, goods, folder=folder, **settings)
             )
-    if not rule.has_rounds and work.fault and work.fault.kind and results[-1].stopped == "fault":
+    if not subject.has_rounds and work.fault and work.fault.kind and results[-1].stopped == "fault":
         return _report_fault(results, single, options, screen, work)
     return _report(results, single, options, screen)
 
@@ -201,28 +203,28 @@ def _report(results: list[HuntResult], single: bool, options: Namespace, screen:
     return int(any(result.exceeds_bound or result.refutes_claim for result in results))
 
 
-def _record(options: Namespace, rule: Subject) -> str | None:
+def _record(options: Namespace, subject: Subject) -> str | None:
     """A proof at one size is recorded in the current folder, if that can be written."""
     if options.record or options.goods == ANY or not os.access(".", os.W_OK):
         return options.record  # type: ignore[no-any-return]
     return default_path(
-        Problem(rule, options.welfare, options.agents, options.goods, domain=Domain(options.utilities))
+        Problem(subject, options.welfare, options.agents, options.goods, domain=Domain(options.utilities))
     )
 
 
 def prove(options: Namespace, screen: Screen, work: Work) -> int:
     work.begin(options.time)
-    rule, size = work.doing(partial(rule_of, options)), (options.agents, options.goods)
+    subject, size = work.doing(partial(subject_of, options)), (options.agents, options.goods)
     with live_progress() as say:
         settings = {"time": options.time, "jobs": options.jobs, "out": options.out, "progress": say}
         settings |= {"start": options.start, "lemmas": options.lemmas, "utility_class": options.utilities}
         settings |= {
-            "record": _record(options, rule),
+            "record": _record(options, subject),
             "resume": options.resume,
             "cluster": options.cluster,
             "supplied": not options.no_supplied,
         }
-        result = work.doing(partial(adversary.prove, rule, options.welfare, *size, **settings))
+        result = work.doing(partial(adversary.prove, subject, options.welfare, *size, **settings))
     result = amended(result, seconds=work.seconds)
     if options.json:
         screen.json(result.to_json())

@@ -74,10 +74,8 @@ def _meanings(lemmas: list[Lemma], heuristic: str) -> str:
 
 def proof_latex(proof: Mapping[str, Any]) -> str:
     upper = checker.claimed(proof, "upper")
-    subject = rf"the strong {proof['welfare']} price of \texttt{{{escaped(proof['heuristic'])}}}"
-    claim = (
-        f"With {proof['agents']} agents and any number of goods, {subject} is at most ${exact_text(upper)}$."
-    )
+    topic = rf"the strong {proof['welfare']} price of \texttt{{{escaped(proof['heuristic'])}}}"
+    claim = f"With {proof['agents']} agents and any number of goods, {topic} is at most ${exact_text(upper)}$."
     lines = [claim] if upper != INF else []
     if lemmas := list(map(parse_lemma, proof["lemmas"])):
         lines.append(when_lemmas_hold(as_heuristic(proof["heuristic"]), proof["agents"], proof["version"]))

@@ -53,9 +53,9 @@ def _caption(found: Certificate) -> str:
         price = f"is at least a value that tends to {math(exact_text(bound))} as {' and then '.join(tending)}"
     heuristic, ends = escaped(found.verdict.heuristic), "ends with" if found.has_rounds else "returns"
     names_no_algorithm = not found.has_rounds and not found.verdict.heuristic.startswith(ALGORITHM)
-    subject = heuristic if names_no_algorithm else rf"\texttt{{{heuristic}}}"
+    name = heuristic if names_no_algorithm else rf"\texttt{{{heuristic}}}"
     sentences = [
-        f"The {words.price_name(found)} of {subject} on this instance {price}{found.measure.that_is(bound)}.",
+        f"The {words.price_name(found)} of {name} on this instance {price}{found.measure.that_is(bound)}.",
         escaped(words.caveat_text(found)),
         "Entries are the utilities of one copy." if found.instance.has_copies else "",
         f"The utilities are {found.restriction}." if found.restriction else "",
