@@ -18,7 +18,7 @@ from instances.instance import Instance
 from instances.limits import MAX_CELLS, MAX_TABLE_GOODS
 from instances.one_hungry_agent import least_crowd, one_hungry_agent
 
-Entry = Callable[[int, int], Fraction | int]
+Utility = Callable[[int, int], Fraction | int]
 MAX_AGENTS, _MOST_AGENTS_OF_OURS = 100, 20
 OURS = "hungry"
 
@@ -67,7 +67,7 @@ def _construction(
 def _built(
     n: int,
     m: int,
-    entry: Entry,
+    entry: Utility,
     owner: Callable[[int], int],
     moves: Iterable[tuple[int, int]] | None,
     utility_class: str = "additive",

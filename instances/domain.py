@@ -10,7 +10,7 @@ from instances.instance import Instance
 from instances.valuations import TABLE_CLASSES, UTILITY_CLASSES
 
 Ranking = tuple[tuple[int, ...], ...]  # the goods in groups of equal value, the least first
-Comparison = tuple[
+Inequality = tuple[
     int, int, bool
 ]  # two utilities, by their places i * m + g. The first is at least, or strictly, more
 
@@ -96,9 +96,9 @@ class Domain:
         """What ``comparisons`` need to know of an instance, from its first row."""
         return ranking_of(row) if self.utility_class == "ordered" else ()
 
-    def comparisons(self, n: int, m: int, ranking: Ranking = ()) -> list[Comparison]:
+    def comparisons(self, n: int, m: int, ranking: Ranking = ()) -> list[Inequality]:
         """They keep the utilities identical, or keep their common ranking with its ties."""
-        equal, found = list[tuple[int, int]](), list[Comparison]()
+        equal, found = list[tuple[int, int]](), list[Inequality]()
         for start in range(0, n * m, m):
             if start and self.utility_class == "identical":
                 equal += [(good, start + good) for good in range(m)]

@@ -13,7 +13,7 @@ from instances.exact import Price, exact_text, parse_number
 from instances.instance import Instance
 
 
-class Term(NamedTuple):
+class Monomial(NamedTuple):
     """``coefficient * k^power``, times epsilon if ``tiny``."""
 
     coefficient: Fraction
@@ -21,23 +21,23 @@ class Term(NamedTuple):
     tiny: bool = False
 
 
-Polynomial = tuple[Term, ...]  # the dominant term first
+Polynomial = tuple[Monomial, ...]  # the dominant term first
 
 
 def value_at(terms: Polynomial, k: int, epsilon: Fraction) -> Fraction:
     return sum((x * Fraction(k) ** power * (epsilon if tiny else 1) for x, power, tiny in terms), Fraction(0))
 
 
-def collected(terms: Iterable[Term]) -> Polynomial:
+def collected(terms: Iterable[Monomial]) -> Polynomial:
     """The sum of the terms."""
     sums: dict[tuple[bool, int], Fraction] = {}
     for coefficient, power, tiny in terms:
         sums[tiny, -power] = sums.get((tiny, -power), Fraction(0)) + coefficient
-    return tuple(Term(x, -order, tiny) for (tiny, order), x in sorted(sums.items()) if x)
+    return tuple(Monomial(x, -order, tiny) for (tiny, order), x in sorted(sums.items()) if x)
 
 
 def difference(left: Polynomial, right: Polynomial) -> Polynomial:
-    return collected([*left, *(Term(-x, power, tiny) for x, power, tiny in right)])
+    return collected([*left, *(Monomial(-x, power, tiny) for x, power, tiny in right)])
 
 
 def sign(terms: Polynomial) -> int:
@@ -45,7 +45,7 @@ def sign(terms: Polynomial) -> int:
     return 0 if not terms else 1 if terms[0].coefficient > 0 else -1
 
 
-def _term_to_text(term: Term) -> str:
+def _term_to_text(term: Monomial) -> str:
     k = {0: "", 1: "*k"}.get(term.power, f"*k^{term.power}")
     return f"{term.coefficient}*eps{k}" if term.tiny else f"{term.coefficient}{k}"
 
@@ -56,7 +56,7 @@ def _to_text(terms: Polynomial) -> str:
 
 def _from_text(text: str) -> Polynomial:
     terms = sorted(polynomial(text, "the growth").items(), reverse=True)
-    return tuple(Term(x, power, bool(order)) for (order, power), x in terms if x)
+    return tuple(Monomial(x, power, bool(order)) for (order, power), x in terms if x)
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Growth:
     def value(self, agent: int, goods: Iterable[int]) -> Polynomial:
         """An agent's utility for whole columns."""
         pairs = (pair for good in goods for pair in product(self.utilities[agent][good], self.copies[good]))
-        return collected(Term(a.coefficient * b.coefficient, a.power + b.power, a.tiny) for a, b in pairs)
+        return collected(Monomial(a.coefficient * b.coefficient, a.power + b.power, a.tiny) for a, b in pairs)
 
     def limit_value(self, agent: int, goods: Iterable[int]) -> Fraction:
         """What that tends to."""

@@ -40,7 +40,7 @@ _LARGE = 10_000  # at the end of a trend towards inf
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Observation:
     """A checked certificate, the bounds claimed at its size, and the parameters or size that gave it."""
 
     certificate: Certificate
@@ -74,8 +74,8 @@ class ClaimResult(Displayed):
     status: str
     note: str = ""
     welfare: str | None = None
-    constructed: tuple[Evidence, ...] = ()
-    hunted: tuple[Evidence, ...] = ()
+    constructed: tuple[Observation, ...] = ()
+    hunted: tuple[Observation, ...] = ()
     proved: tuple[ProofResult, ...] = ()
     source: str = PAPER
 
@@ -96,11 +96,11 @@ class Effort(NamedTuple):
     jobs: int
 
 
-def _evidence(claim: Claim, found: Certificate, setting: dict[str, Any], n: int, m: int) -> Evidence:
-    return Evidence(found, setting, claim.lower and claim.lower(n, m), claim.upper(n, m))
+def _observation(claim: Claim, found: Certificate, setting: dict[str, Any], n: int, m: int) -> Observation:
+    return Observation(found, setting, claim.lower and claim.lower(n, m), claim.upper(n, m))
 
 
-def _trend_status(trend: Sequence[Evidence]) -> str:
+def _trend_status(trend: Sequence[Observation]) -> str:
     """How the construction for one n stands to the lower bound."""
     prices, goal = [x.certificate.price for x in trend], trend[-1].lower
     assert goal is not None
@@ -135,7 +135,7 @@ def _proved(claim: Claim, witness: Certificate) -> ProofResult | None:
     return bracket.proof if bracket.proved <= bound else None
 
 
-def _trends(claim: Claim) -> tuple[list[list[Evidence]], list[str]]:
+def _trends(claim: Claim) -> tuple[list[list[Observation]], list[str]]:
     """The construction's trend for each number of agents, and a message for each instance that fails its check."""
     trends, faults = [], []
     for n in claim.agents:
@@ -143,7 +143,7 @@ def _trends(claim: Claim) -> tuple[list[list[Evidence]], list[str]]:
         for parameters in claim.trend(n):
             found = unchecked_certificate(str(claim.construction), claim.welfare, n=n, **parameters)
             if verdict := verify(found):
-                trend.append(_evidence(claim, found, {"n": n, **parameters}, n, found.instance.m))
+                trend.append(_observation(claim, found, {"n": n, **parameters}, n, found.instance.m))
             else:
                 faults.append(f"the construction fails for n = {n}: {verdict.message}")
         if trend:
@@ -153,7 +153,7 @@ def _trends(claim: Claim) -> tuple[list[list[Evidence]], list[str]]:
 
 def check_claim(claim: Claim, effort: Effort) -> ClaimResult:
     trends, faults = _trends(claim) if claim.construction else ([], [])
-    hunted = [_evidence(claim, _attack(claim, n, m, effort), {"n": n, "m": m}, n, m) for n, m in claim.sizes]
+    hunted = [_observation(claim, _attack(claim, n, m, effort), {"n": n, "m": m}, n, m) for n, m in claim.sizes]
     constructed = [x for trend in trends for x in trend]
     for x in (*constructed, *hunted):
         if x.certificate.limit > x.upper:

@@ -19,14 +19,14 @@ _RATIO_COST = 8  # how much dearer a ratio of fairness is than a welfare
 _SHARE_STATES = 1_000_000  # and its budget
 
 
-class Choice(NamedTuple):
+class Assessment(NamedTuple):
     """``text`` is empty if nothing is known. A choice is ``poor`` if another has a better worst or best case."""
 
     text: str = ""
     poor: bool = False
 
 
-class Outlook:
+class Lookahead:
     """The worst and best value that each position can still end with, while the work lasts."""
 
     def __init__(self, rules: Rules, certificate: Certificate) -> None:
@@ -81,15 +81,17 @@ def action_text(position: Position, action: Action) -> str:
     return f"the cycle {cycle_text(instance, action)}"
 
 
-def judged(outlook: Outlook, position: Position, action: Action) -> Choice:
-    here, taken = outlook(position), outlook(after(position, action))
+def assess(lookahead: Lookahead, position: Position, action: Action) -> Assessment:
+    here, taken = lookahead(position), lookahead(after(position, action))
     if not here or not taken:
-        return Choice()
+        return Assessment()
     others = [
-        (outlook(after(position, other)), other) for other in outlook.rules.actions(position) if other != action
+        (lookahead(after(position, other)), other)
+        for other in lookahead.rules.actions(position)
+        if other != action
     ]
     if not others:
-        return Choice("There was no other choice.") if isinstance(action, Move) else Choice()
+        return Assessment("There was no other choice.") if isinstance(action, Move) else Assessment()
     spans = [(span, other) for span, other in others if span]
     (_, best), better = max(spans, key=lambda pair: pair[0][::-1])
     (floor, _), safer = max(spans, key=lambda pair: pair[0])
@@ -97,16 +99,16 @@ def judged(outlook: Outlook, position: Position, action: Action) -> Choice:
 
     def above(high: Fraction, low: Fraction) -> bool:
         """Multiples of epsilon count only where they are all there is."""
-        limits = outlook.limit(high), outlook.limit(low)
+        limits = lookahead.limit(high), lookahead.limit(low)
         return limits[0] > limits[1] if any(limits) else high > low
 
     if above(best, taken[1]):
-        fall = f"the best within reach falls from {outlook.text(here[1])} to {outlook.text(taken[1])}"
+        fall = f"the best within reach falls from {lookahead.text(here[1])} to {lookahead.text(taken[1])}"
         remedy = f"With {action_text(position, better)} it would not"
-        return Choice(f"{topic} loses {outlook.measure.noun}: {fall}. {remedy}.", poor=True)
+        return Assessment(f"{topic} loses {lookahead.measure.noun}: {fall}. {remedy}.", poor=True)
     if above(floor, taken[0]):
-        remedy = f"{action_text(position, safer)} would ensure {outlook.text(floor)}"
-        return Choice(f"{topic} mattered: {remedy}.", poor=True)
+        remedy = f"{action_text(position, safer)} would ensure {lookahead.text(floor)}"
+        return Assessment(f"{topic} mattered: {remedy}.", poor=True)
     if best > taken[1] or floor > taken[0]:
-        return Choice(f"{topic} mattered only by a multiple of ε.")
-    return Choice(f"{topic} did not matter: no other has a better worst or best case.")
+        return Assessment(f"{topic} mattered only by a multiple of ε.")
+    return Assessment(f"{topic} did not matter: no other has a better worst or best case.")

@@ -12,7 +12,7 @@ from itertools import groupby, permutations
 from typing import NamedTuple
 
 from adversary.evidence.certificate import Certificate
-from adversary.evidence.growth import Polynomial, Term, collected, difference, sign
+from adversary.evidence.growth import Monomial, Polynomial, collected, difference, sign
 from adversary.reports import words
 from instances.allocation import Cycle, Step, Trace, portions, rotated
 from solvers.measures.welfare import Welfare
@@ -125,8 +125,10 @@ class Replay:
             return growth.value(agent, goods)
         if family := self.found.family:
             parts = (family.base[agent], False), (family.slope[agent], True)
-            return collected(Term(row[good] * count, 0, tiny) for row, tiny in parts for good, count in bundle)
-        return collected([Term(instance.value(agent, bundle if instance.has_copies else goods))])
+            return collected(
+                Monomial(row[good] * count, 0, tiny) for row, tiny in parts for good, count in bundle
+            )
+        return collected([Monomial(instance.value(agent, bundle if instance.has_copies else goods))])
 
     def envy(self, step: int) -> dict[Edge, Polynomial]:
         """By how much each agent envies each other one, where she does."""

@@ -7,7 +7,7 @@ from typing import Any
 from adversary.evidence.certificate import Certificate, by_runs, read_certificate
 from adversary.evidence.display import Displayed
 from adversary.evidence.saving import proof_for_any_goods
-from adversary.reports.choices import Choice, Outlook, action_text, judged
+from adversary.reports.choices import Assessment, Lookahead, action_text, assess
 from adversary.reports.invariants import proof_lines
 from adversary.reports.replay import Replay, is_replayed
 from adversary.reports.words import (
@@ -39,7 +39,7 @@ class Story(Displayed):
     rounds: tuple[tuple[str, ...], ...]
     conclusion: tuple[str, ...]
     invariant: tuple[str, ...] = ()
-    _choices: tuple[Choice, ...] = ()  # one for each good and each cycle, where they were judged
+    _choices: tuple[Assessment, ...] = ()  # one for each good and each cycle, where they were judged
 
     @property
     def unit(self) -> str:
@@ -117,13 +117,13 @@ def _run_by_run(certificate: Certificate) -> Story:
     return Story(certificate, tuple(lines), (*_holdings(certificate), claim_text(certificate)))
 
 
-def _conclusion(outlook: Outlook, start: tuple[Fraction, Fraction] | None) -> list[str]:
-    lines = _holdings(certificate := outlook.certificate)
+def _conclusion(lookahead: Lookahead, start: tuple[Fraction, Fraction] | None) -> list[str]:
+    lines = _holdings(certificate := lookahead.certificate)
     if start is None:
         lines.append("Rounds with no verdict on their choice have too many continuations to compare.")
-    elif outlook.limit(start[1]) < outlook.limit(outlook.top):
+    elif lookahead.limit(start[1]) < lookahead.limit(lookahead.top):
         lines.append(
-            f"No choice could avoid all of the loss: the best execution ends with {outlook.text(start[1])}."
+            f"No choice could avoid all of the loss: the best execution ends with {lookahead.text(start[1])}."
         )
     return [*lines, claim_text(certificate)]
 
@@ -145,7 +145,7 @@ def ending(found: Certificate) -> Story:
     return Story(found, (), (*_holdings(found), *left_out, claim_text(found)))
 
 
-def choices_in(found: Certificate) -> tuple[Choice, ...]:
+def choices_in(found: Certificate) -> tuple[Assessment, ...]:
     """A verdict on each good and each cycle, where they can be judged."""
     return _told(found)._choices
 
@@ -155,10 +155,10 @@ def _told(found: Certificate) -> Story:
         return ending(found)
     if _has_runs(found):
         return _run_by_run(found)
-    outlook = Outlook(Rules(found.instance, subject), found)
+    lookahead = Lookahead(Rules(found.instance, subject), found)
     path = [(position, action) for position, action in positions_along(found.instance, found.trace) if action]
     # From the end backwards, so that if the work runs out, it is the early rounds that go without.
-    choices = [judged(outlook, position, action) for position, action in reversed(path)][::-1]
+    choices = [assess(lookahead, position, action) for position, action in reversed(path)][::-1]
     rounds: list[tuple[str, ...]] = []
     changes = [text for _, text in _changes(found)] or [""] * len(path)
     for (position, action), choice, change in zip(path, choices, changes):
@@ -170,5 +170,5 @@ def _told(found: Certificate) -> Story:
         notes.append(
             f"Choices are compared with all that {wider} allows, as the heuristic's function was not given."
         )
-    conclusion = *notes, *_conclusion(outlook, outlook(path[0][0]))
+    conclusion = *notes, *_conclusion(lookahead, lookahead(path[0][0]))
     return Story(found, tuple(rounds), conclusion, _choices=tuple(choices))

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from adversary.evidence.certificate import Certificate
-from adversary.evidence.growth import Growth, Polynomial, Term
+from adversary.evidence.growth import Growth, Monomial, Polynomial
 from instances.allocation import COMBINED, Allocation, Cycle, Step, Trace, portions
 from instances.exact import INF, Price, exact_text
 from instances.instance import Instance
@@ -83,7 +83,7 @@ def _over(top: str, bottom: str) -> str:
     return f"{top}/{bottom}" if bottom.isdigit() or bottom.startswith("k") else f"{top}/({bottom})"
 
 
-def _term_text(term: Term, fraction: Callable[[str, str], str]) -> str:
+def _term_text(term: Monomial, fraction: Callable[[str, str], str]) -> str:
     top, bottom = abs(term.coefficient).as_integer_ratio()
     k = "k" + (f"^{abs(term.power)}" if abs(term.power) > 1 else "")
     above = ("ε" if term.tiny else "") + (k if term.power > 0 else "")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from adversary.records.designing.language import Settings
+from adversary.records.designing.language import Parameters
 from solvers.rules.heuristics import Heuristic
 
 DIGITS = 3  # of a value. Rules that are closer tie, and the simpler one leads
@@ -16,7 +16,7 @@ class Candidate:
     """Its values are estimates, so they only decide which rules get more work."""
 
     rule: Heuristic
-    settings: Settings
+    settings: Parameters
     prices: list[float]
     averages: list[float]
     pooled: int = 0  # the members of the pool that it has met

@@ -27,7 +27,7 @@ SPACE: dict[str, BaseDistribution] = {
     "last": CategoricalDistribution(("", "gain", "-others", "-own")),  # a key that breaks its ties
     "cycles": CategoricalDistribution(CYCLE_RULES),
 }
-Settings = Mapping[str, Any]
+Parameters = Mapping[str, Any]
 _LEFT_OUT = {
     "opening": "none",
     "first": "",
@@ -52,7 +52,7 @@ def _deciding(keys: Iterable[Key]) -> list[Key]:
     return kept
 
 
-def rule_of(settings: Settings, n: int) -> Heuristic:
+def rule_of(settings: Parameters, n: int) -> Heuristic:
     """Two agents have only one cycle, so they get no cycle rule."""
     gain, own, others = settings["gain"], _COEFFICIENTS[settings["own"]], _COEFFICIENTS[settings["others"]]
     # Without gain, it is own that sets the scale.
@@ -69,7 +69,7 @@ def complexity(rule: Heuristic) -> int:
     return sum(weights) + (rule.opening != "none") + (rule.cycles != "any")
 
 
-def simplified(settings: Settings) -> list[Settings]:
+def simplified(settings: Parameters) -> list[Parameters]:
     """Each without one of its parts."""
     return [{**settings, name: value} for name, value in _LEFT_OUT.items()]
 

@@ -7,7 +7,7 @@ from optuna.samplers import RandomSampler, TPESampler
 from optuna.trial import TrialState
 
 from adversary.records.designing.candidates import Candidate
-from adversary.records.designing.language import SPACE, Settings, complexity
+from adversary.records.designing.language import SPACE, Parameters, complexity
 
 _AT_RANDOM = 40  # first proposals. With fewer, TPE often stays with the first opening that does well
 _BEST_SHOWN, _LATEST_SHOWN = 50, 100  # of the earlier rules, as TPE slows with its history
@@ -33,7 +33,7 @@ class Proposer:
             for x in history.values()
         )
 
-    def ask(self) -> Settings:
+    def ask(self) -> Parameters:
         self._trial = self._study.ask(SPACE)
         return self._trial.params
 

@@ -11,7 +11,7 @@ from adversary.evidence.certificate import Certificate
 from adversary.records.contest import Contest, averages_of
 from adversary.records.designing import recording
 from adversary.records.designing.candidates import DIGITS, Candidate
-from adversary.records.designing.language import Settings, complexity, rule_of, simplified, suits_the_prover
+from adversary.records.designing.language import Parameters, complexity, rule_of, simplified, suits_the_prover
 from adversary.records.designing.leaders import leading_rows
 from adversary.records.designing.proposing import Proposer
 from adversary.records.designing.request import Request
@@ -84,7 +84,7 @@ class Screening:
                 found |= averages_of(problem, _SAMPLING_SEED, jobs=1)
         return [round(found[welfare], DIGITS) for welfare in self.request.welfares]
 
-    def _enter(self, settings: Settings) -> Candidate | None:
+    def _enter(self, settings: Parameters) -> Candidate | None:
         """``None`` if its rule came before."""
         if (rule := rule_of(settings, self.request.n)) in self.candidates:
             return None

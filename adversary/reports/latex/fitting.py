@@ -25,7 +25,7 @@ _WIDTHS = {
 _LOWER_CASE, _ANY_OTHER = 5.6, 8.0
 
 
-class Block(NamedTuple):
+class Tabular(NamedTuple):
     text: str
     rows: int
 
@@ -77,10 +77,10 @@ def _height(row: list[str]) -> int:
     return max(cell.lines if isinstance(cell, Folded) else 1 for cell in row)
 
 
-def _tabular(columns: str, header: list[str], rows: list[list[str]]) -> Block:
+def _tabular(columns: str, header: list[str], rows: list[list[str]]) -> Tabular:
     first, *rest = ("  " + " & ".join(cells) + r" \\" for cells in (header, *rows))
     text = "\n".join([rf"\begin{{tabular}}{{{columns}}}", first, r"  \hline", *rest, r"\end{tabular}"])
-    return Block(text, 1 + sum(map(_height, rows)))
+    return Tabular(text, 1 + sum(map(_height, rows)))
 
 
 def _greedy_cuts(sizes: list[float], room: float) -> list[slice]:
@@ -102,7 +102,7 @@ def _cuts(sizes: list[float], room: float) -> list[slice]:
     return _greedy_cuts(sizes, room)
 
 
-def cut_by_width(header: list[str], rows: list[list[str]]) -> list[Block]:
+def cut_by_width(header: list[str], rows: list[list[str]]) -> list[Tabular]:
     """Each piece repeats the first column."""
     first, *widths = (_COLUMN_GAP + max(map(width, column)) for column in zip(header, *rows))
     blocks = []
@@ -112,12 +112,12 @@ def cut_by_width(header: list[str], rows: list[list[str]]) -> list[Block]:
     return blocks
 
 
-def cut_by_height(columns: str, header: list[str], rows: list[list[str]]) -> list[Block]:
+def cut_by_height(columns: str, header: list[str], rows: list[list[str]]) -> list[Tabular]:
     """Each piece repeats the header."""
     return [_tabular(columns, header, rows[cut]) for cut in _cuts(list(map(_height, rows)), PAGE_ROWS - 1)]
 
 
-def floats(blocks: list[Block], caption: str) -> str:
+def floats(blocks: list[Tabular], caption: str) -> str:
     """As many tables as the blocks need. The gap between two blocks counts as a row."""
     head, text = "\\begin{table}[htbp]\n\\centering\n\\renewcommand{\\arraystretch}{1.5}\n", ""
     for number, cut in enumerate(_greedy_cuts([block.rows + 1 for block in blocks], PAGE_ROWS + 1), 1):

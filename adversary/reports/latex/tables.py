@@ -6,7 +6,7 @@ from urllib.parse import quote
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.growth import Polynomial
 from adversary.reports import words
-from adversary.reports.latex.fitting import Block, cut_by_height, cut_by_width, floats, folded
+from adversary.reports.latex.fitting import Tabular, cut_by_height, cut_by_width, floats, folded
 from adversary.reports.latex.markup import escaped, math
 from instances.exact import exact_text
 from instances.formats.parsers.latex import MARK
@@ -33,7 +33,7 @@ def _copies(source: Certificate | Instance) -> list[str]:
     return list(map(math, words.copies_texts(source)))
 
 
-def _matrices(instance: Instance, cells: list[list[str]], copies: list[str]) -> list[Block]:
+def _matrices(instance: Instance, cells: list[list[str]], copies: list[str]) -> list[Tabular]:
     header = ["Agent", *(_good(instance, good) for good in range(instance.m))]
     rows = [[escaped(name), *row] for name, row in zip(instance.agents, cells)]
     blocks = cut_by_width(header, [*rows, [r"\hline Copies", *copies]] if copies else rows)
@@ -80,7 +80,7 @@ def _facts(source: Certificate | Instance) -> str:
     return "".join(f"{MARK} {name} = {value}\n" for name, value in facts.items())
 
 
-def _rounds(found: Certificate) -> list[Block]:
+def _rounds(found: Certificate) -> list[Tabular]:
     instance, copies, rows = found.instance, _copies(found), []
     for number, step in enumerate(found.runs, 1):
         turns = (

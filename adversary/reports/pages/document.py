@@ -8,7 +8,7 @@ from importlib.resources import files
 
 from adversary.evidence.version import TOOL
 from adversary.reports.pages.markup import Html, table, tag
-from adversary.reports.pages.results import View, view_of
+from adversary.reports.pages.results import ResultView, view_of
 from instances.allocation import WELFARES
 from solvers.measures.known import MEASURES
 
@@ -53,13 +53,13 @@ def as_html(result: object) -> str:
     return str(tag("div", style, view_of(result).body, script, class_=_CLASSES))
 
 
-def _glossary(view: View) -> Html:
+def _glossary(view: ResultView) -> Html:
     used = set(re.findall(r"\w+", view.body.lower()))
     rows = [(term, meaning) for term, meaning in _WORDS.items() if term.split()[0] in used]
     return tag("details", tag("summary", "What the words mean"), table([], rows))
 
 
-def page(view: View) -> str:
+def page(view: ResultView) -> str:
     """Its policy lets a browser run our own style and script, and request nothing."""
     style, script = _asset("report.css"), _asset("report.js")
     policy = f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; img-src data:"

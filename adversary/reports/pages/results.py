@@ -19,7 +19,7 @@ from adversary.reports.story import Story, ending, show
 from adversary.search.result import HuntResult
 
 
-class View(NamedTuple):
+class ResultView(NamedTuple):
     title: str
     body: Html
 
@@ -43,12 +43,12 @@ def _execution(story: Story) -> Html:
     return joined([tag("p", claim, class_="claim"), walkthrough(story), *end])
 
 
-def _proved(title: str, summary: Html, lemmas: invariants.Lemmas | None, witness: Story) -> View:
+def _proved(title: str, summary: Html, lemmas: invariants.Lemmas | None, witness: Story) -> ResultView:
     lower = [tag("h2", "The instance behind the lower bound"), _execution(witness)]
-    return View(title, joined([summary, *lower, _lemmas(lemmas)]))
+    return ResultView(title, joined([summary, *lower, _lemmas(lemmas)]))
 
 
-def saved_proof(proof: Mapping[str, Any], verdict: Verdict, witness: Story) -> View:
+def saved_proof(proof: Mapping[str, Any], verdict: Verdict, witness: Story) -> ResultView:
     """Of a proof that has passed the checker."""
     summary = tag("p", tag("strong", "Proved: "), f"{verdict.message}.", class_="claim")
     title = f"The strong {proof['welfare']} price of {proof['heuristic']}"
@@ -56,61 +56,63 @@ def saved_proof(proof: Mapping[str, Any], verdict: Verdict, witness: Story) -> V
 
 
 @singledispatch
-def view_of(result: object) -> View:
-    return View("A result", tag("p", repr(result)))
+def view_of(result: object) -> ResultView:
+    return ResultView("A result", tag("p", repr(result)))
 
 
 @view_of.register
-def _story(story: Story) -> View:
+def _story(story: Story) -> ResultView:
     found = story.certificate
     title = f"The {words.price_name(found)} of {found.verdict.heuristic}"
-    return View(title, joined([_execution(story), paragraphs(story.invariant)]))
+    return ResultView(title, joined([_execution(story), paragraphs(story.invariant)]))
 
 
 @view_of.register
-def _certificate(found: Certificate) -> View:
+def _certificate(found: Certificate) -> ResultView:
     if not found.verdict.shows_a_bound:
-        return View("A false certificate", tag("p", words.claim_text(found)))
+        return ResultView("A false certificate", tag("p", words.claim_text(found)))
     return _story(ending(found) if found.function else show(found))
 
 
 @view_of.register
-def _hunt(result: HuntResult) -> View:
+def _hunt(result: HuntResult) -> ResultView:
     facts = table([], summaries.hunt_facts(result))
-    return View(f"The {result.bounded.title}", joined([facts, _certificate(result.certificate).body]))
+    return ResultView(f"The {result.bounded.title}", joined([facts, _certificate(result.certificate).body]))
 
 
 @view_of.register
-def _proof(result: ProofResult) -> View:
+def _proof(result: ProofResult) -> ResultView:
     title = f"The {result.problem.title}"
     facts = table([], [("Problem", result.problem.title), *summaries.proof_facts(result)])
     view = _proved(title, facts, invariants.lemmas_found(result), show(result.certificate))
-    return View(title, joined([view.body, *map(_section, invariants.obstacles(result))]))
+    return ResultView(title, joined([view.body, *map(_section, invariants.obstacles(result))]))
 
 
 @view_of.register
-def _claim(result: ClaimResult) -> View:
+def _claim(result: ClaimResult) -> ResultView:
     facts = [("Claim", f"{result.id}, {result.statement}: {result.bound}"), ("Verdict", result.status)]
     facts += [("Source", result.source)]
     facts += [("Construction", line) for line in summaries.constructed_lines(result)]
     facts += [("Upper bound", line) for line in summaries.proved_lines(result)]
     facts += [("Hunt", line) for line in summaries.hunted_lines(result)]
-    return View(f"Claim {result.id}", table([], [*facts, ("Note", result.note)] if result.note else facts))
+    return ResultView(
+        f"Claim {result.id}", table([], [*facts, ("Note", result.note)] if result.note else facts)
+    )
 
 
 @view_of.register
-def _prices(result: PriceResult) -> View:
+def _prices(result: PriceResult) -> ResultView:
     row = [result.heuristic, result.welfare, *map(result.describe, QUANTITIES)]
-    return View("The prices of an instance", table(["heuristic", "welfare", *QUANTITIES], [row]))
+    return ResultView("The prices of an instance", table(["heuristic", "welfare", *QUANTITIES], [row]))
 
 
 @view_of.register
-def _averages(study: Experiment) -> View:
+def _averages(study: Experiment) -> ResultView:
     cells = [[f"{x:.4f}" if isinstance(x, float) else str(x) for x in astuple(row)] for row in study.rows]
-    return View("Average prices", table([column.name for column in fields(Average)], cells))
+    return ResultView("Average prices", table([column.name for column in fields(Average)], cells))
 
 
 @view_of.register
-def _comparison(result: Comparison) -> View:
+def _comparison(result: Comparison) -> ResultView:
     notes = paragraphs(contests.comparison_notes(result))
-    return View("Heuristics side by side", joined([table(*contests.comparison_table(result)), notes]))
+    return ResultView("Heuristics side by side", joined([table(*contests.comparison_table(result)), notes]))

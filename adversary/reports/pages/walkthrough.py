@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from adversary.evidence.growth import sign
 from adversary.reports import words
-from adversary.reports.choices import Choice
+from adversary.reports.choices import Assessment
 from adversary.reports.members import members
 from adversary.reports.pages.markup import Html, joined, paragraphs, scrolling, switch, tag
 from adversary.reports.pages.panels import panels
@@ -23,12 +23,12 @@ _POOR_KEY = f"{_POOR} is a poor choice: another allowed one has a better worst o
 _TURNING_KEY = f"{_ROTATION} rotates an envy cycle, which is red in the graph one step before."
 
 
-class _View:
+class _MemberView:
     """The certificate as it is written, or one member of its family."""
 
-    def __init__(self, replay: Replay, label: str, claim: str = "", choices: Sequence[Choice] = ()) -> None:
+    def __init__(self, replay: Replay, label: str, claim: str = "", choices: Sequence[Assessment] = ()) -> None:
         self.replay, self.label, self.claim = replay, label, claim
-        self.choices = [Choice(), *choices] if choices else [Choice()] * len(replay.frames)
+        self.choices = [Assessment(), *choices] if choices else [Assessment()] * len(replay.frames)
 
     def loses(self, step: int) -> bool:
         return sign(self.replay.change(step)) < 0
@@ -39,24 +39,24 @@ class _View:
         return joined([loss, poor])
 
 
-def _views(story: Story) -> list[_View]:
+def _views(story: Story) -> list[_MemberView]:
     found, replay = story.certificate, Replay(story.certificate)
     choices = story._choices if len(replay.frames) > 1 else ()
     if not (found.growth or found.family):
-        return [_View(replay, "", choices=choices)]
+        return [_MemberView(replay, "", choices=choices)]
     views = []
     if found.instance.n * found.instance.m * len(replay.frames) <= _MAX_FAMILY_SIZE:
         for label, member in members(found):
             judged = choices_in(member) if choices else ()
-            views.append(_View(Replay(member, found), label, words.claim_text(member), judged))
+            views.append(_MemberView(Replay(member, found), label, words.claim_text(member), judged))
     label = "every small ε"
     if found.growth:
         label = "every large k and small ε" if found.growth.has_epsilon else "every large k"
     offer = "The slider offers members that the checker has passed." if views else ""
-    return [*views, _View(replay, label, f"These formulas give a family of instances. {offer}", choices)]
+    return [*views, _MemberView(replay, label, f"These formulas give a family of instances. {offer}", choices)]
 
 
-def _member_control(views: list[_View]) -> Html:
+def _member_control(views: list[_MemberView]) -> Html:
     name = "k" if views[-1].replay.found.growth else "ε"
     last = str(len(views) - 1)
     slider = tag("input", type="range", min="0", max=last, value=last, autocomplete="off")
@@ -74,7 +74,7 @@ def _step_name(story: Story, replay: Replay, step: int) -> str:
     return f"{story.unit} {frame.number}" if step else "Start"
 
 
-def _step_control(story: Story, views: list[_View]) -> Html:
+def _step_control(story: Story, views: list[_MemberView]) -> Html:
     replay, buttons = views[-1].replay, []
     for step, frame in enumerate(replay.frames):
         text = _ROTATION if frame.cycle else str(frame.number) if step else "Start"
@@ -91,7 +91,7 @@ def _step_control(story: Story, views: list[_View]) -> Html:
     )
 
 
-def _now(story: Story, view: _View, step: int) -> Html:
+def _now(story: Story, view: _MemberView, step: int) -> Html:
     if not step:
         return tag(
             "p", tag("strong", "Start."), " Nothing is handed out. Step with the buttons, or the keys ← and →."
@@ -101,7 +101,7 @@ def _now(story: Story, view: _View, step: int) -> Html:
     return tag("p", title, *(f" {text}" for text in remarks if text))
 
 
-def _rounds(story: Story, view: _View) -> Html:
+def _rounds(story: Story, view: _MemberView) -> Html:
     replay, rows = view.replay, []
     for step in range(1, len(replay.frames)):
         loss = tag("span", replay.change_phrase(step), class_="loss" if view.loses(step) else "")
@@ -116,7 +116,7 @@ def _rounds(story: Story, view: _View) -> Html:
     return scrolling(tag("table", *rows, class_="rounds"))
 
 
-def _key(views: list[_View]) -> Html:
+def _key(views: list[_MemberView]) -> Html:
     view = views[-1]
     lines = [_LOSS_KEY] if isinstance(view.replay.found.measure, Welfare) else []
     if any(choice.poor for each in views for choice in each.choices):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from adversary.evidence.growth import Growth, Polynomial, Term
+from adversary.evidence.growth import Growth, Monomial, Polynomial
 from adversary.search.plans.conditions import Conditions
 from adversary.search.plans.script import columns_of
 from adversary.search.plans.series import Count, Series, settle
@@ -110,7 +110,7 @@ def _simplest_point(series: Series, cone: Floats, tidy: bool) -> Floats | None:
 def _entry(coefficients: Any, scale: int, count: Count) -> Polynomial:
     """The utility of one copy. The size of epsilon is free, so its terms are not divided by ``scale``."""
     terms = (
-        Term(Fraction(int(x), count.factor * (1 if tiny else scale)), -power - count.degree, bool(tiny))
+        Monomial(Fraction(int(x), count.factor * (1 if tiny else scale)), -power - count.degree, bool(tiny))
         for (tiny, power), x in np.ndenumerate(coefficients)
     )
     return tuple(term for term in terms if term.coefficient)
@@ -132,5 +132,5 @@ def growth_for(conditions: Conditions, counts: Sequence[Count], tidy: bool = Fal
     utilities = tuple(
         tuple(_entry(terms[:, :, i, r], scale, counts[r]) for r in order) for i in range(series.shape[2])
     )
-    copies = tuple((Term(Fraction(counts[r].factor), counts[r].degree),) for r in order)
+    copies = tuple((Monomial(Fraction(counts[r].factor), counts[r].degree),) for r in order)
     return Growth(copies, utilities, 1, Fraction(1), limit)
