@@ -16,7 +16,7 @@ from instances.errors import InputError, quoted, require_choice, require_count
 from instances.exact import exact_text, parse_number
 from instances.instance import Instance
 from instances.limits import MAX_CELLS, MAX_TABLE_GOODS
-from instances.one_hungry_agent import least_crowd, one_hungry_agent
+from instances.one_hungry_agent import least_k, one_hungry_agent
 
 Utility = Callable[[int, int], Fraction | int]
 MAX_AGENTS, _MOST_AGENTS_OF_OURS = 100, 20
@@ -294,7 +294,7 @@ def _unreachable(epsilon: Fraction | None = None) -> Built:
 def _hungry(n: int = 3, k: Fraction | None = None) -> Built:
     """ours, n >= 3, about nk goods: conjectured to approach n + n(n - 1)/(2n^2 - 2n + 1)"""
     require_count("n", n, 3, _MOST_AGENTS_OF_OURS)
-    instance, benchmark, trace = one_hungry_agent(n, _whole("k", k, 10**6, least_crowd(n)))
+    instance, benchmark, trace = one_hungry_agent(n, _whole("k", k, 10**6, least_k(n)))
     return Built(instance, benchmark, None, trace)
 
 

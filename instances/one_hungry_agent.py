@@ -64,7 +64,7 @@ def _runs(n: int, k: int) -> list[_Run]:
     return [*runs, _Run(DEALER, HUNGRY, {HUNGRY: piece, DEALER: 1})]
 
 
-def least_crowd(n: int) -> int:
+def least_k(n: int) -> int:
     """Below this k the dealer's tiny values would outbid a piece."""
     return 2 * n * n
 

@@ -61,7 +61,7 @@ def _run(arguments: Sequence[str] | None) -> int:
             work.fault, work.interrupted, status = fault, interrupted(), 2
         except InputError as error:
             work.errors, work.interrupted, status = [*work.errors, str(error)], interrupted(), 2
-        work.tell_faults(options)
+        work.report_faults(options)
         screen.file.flush()
         if failure := screen.file.failure:
             work.errors.append(f"standard output cannot be written: {failure.strerror}")

@@ -28,14 +28,14 @@ _MAX_ASIDES = 6
 _MAX_TABLES_SHOWN = 5000  # utilities of bundles
 
 
-class Outlet(io.TextIOBase):
+class QuietStream(io.TextIOBase):
     """A stream that goes quiet when its reader, such as `head`, has left. The command runs on to its status."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
         self.failure: OSError | None = None  # such as a full disk
 
-    def _tried(self, action: Callable[[], object]) -> None:
+    def _attempt(self, action: Callable[[], object]) -> None:
         try:
             action()
         except OSError as error:
@@ -43,15 +43,15 @@ class Outlet(io.TextIOBase):
             os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
 
     def write(self, text: str) -> int:
-        self._tried(lambda: self._stream.write(text))
+        self._attempt(lambda: self._stream.write(text))
         return len(text)
 
     def write_bytes(self, content: bytes) -> None:
-        self._tried(lambda: self._stream.buffer.write(content))
+        self._attempt(lambda: self._stream.buffer.write(content))
 
     def flush(self) -> None:
         if not self._stream.closed:
-            self._tried(self._stream.flush)
+            self._attempt(self._stream.flush)
 
     def isatty(self) -> bool:
         return self._stream.isatty()
@@ -66,7 +66,7 @@ class Outlet(io.TextIOBase):
 
 def note(text: str) -> None:
     """One line on standard error."""
-    print(f"adversary: {words.printable(without_password(text))}", file=Outlet(sys.stderr), flush=True)
+    print(f"adversary: {words.printable(without_password(text))}", file=QuietStream(sys.stderr), flush=True)
 
 
 @contextmanager
@@ -91,7 +91,7 @@ def live_progress(total: float | None = None) -> Iterator[Callable[..., None]]:
 
 class Screen:
     def __init__(self, file: TextIO) -> None:
-        self.file = Outlet(file)
+        self.file = QuietStream(file)
         self._first_fields: dict[str, Any] = {}  # of the JSON to come
 
     @cached_property

@@ -43,7 +43,7 @@ class Work(ExitStack):
         self.budget = budget.current()
         self.enter_context(budget.unlimited())
 
-    def doing(self, action: Callable[[], _Result], functions_of: Sequence[Subject] = ()) -> _Result:
+    def run(self, action: Callable[[], _Result], functions_of: Sequence[Subject] = ()) -> _Result:
         """Compute or save. What goes wrong is told last, if there is a result to print all the same.
 
         The whole action runs in another process if it calls ``functions_of``.
@@ -65,7 +65,7 @@ class Work(ExitStack):
                 raise
             return cast(_Result, fault.result)
 
-    def saving(self, action: Callable[[], object]) -> bool:
+    def save(self, action: Callable[[], object]) -> bool:
         """Whether it worked. Checking what a file holds already gets a little time after the budget."""
         with budget.using(self.budget), budget.overtime():
             try:
@@ -75,7 +75,7 @@ class Work(ExitStack):
                 return False
         return True
 
-    def tell_faults(self, options: Namespace) -> None:
+    def report_faults(self, options: Namespace) -> None:
         """An instance that the command made up is saved, beside its other output."""
         if not self.fault:
             return

@@ -263,7 +263,7 @@ def _require_bound(verdict: Verdict) -> None:
         raise InputError(f"{fault}: {verdict.message}")
 
 
-def _under(found: Certificate, function: Callable[..., Any] | None) -> Certificate:
+def _with_function(found: Certificate, function: Callable[..., Any] | None) -> Certificate:
     return replace(found, heuristic=name_under(found.heuristic, function), function=function)
 
 
@@ -278,7 +278,7 @@ def read_certificate(
     heuristic = either(heuristic, algorithm)
     if isinstance(found := getattr(source, "certificate", source), Certificate):
         function = function_in(heuristic)
-        found = _under(found, function) if function not in (None, found.function) else found
+        found = _with_function(found, function) if function not in (None, found.function) else found
         with located("the certificate"):
             _require_bound(found.verdict)
         return found
@@ -292,7 +292,7 @@ def read_certificate(
         except checker.Invalid as error:
             raise InputError(f"not a valid certificate: {error}") from None
         _require_bound(verdict := verdict_on(document, heuristic))
-        found = _under(certificate_from_json(document), function_in(heuristic))
+        found = _with_function(certificate_from_json(document), function_in(heuristic))
         if any(caveat.startswith(UNCHECKED_LIMIT) for caveat in verdict.unchecked):
             found = replace(found, growth=None)
         return found.judged(verdict)

@@ -73,7 +73,7 @@ def holds_evidence(path: PathLike) -> bool:
     return _evidence_at(path) is not None
 
 
-def _rival(document: Mapping[str, Any] | None, new: Certificate) -> Certificate | None:
+def _comparable(document: Mapping[str, Any] | None, new: Certificate) -> Certificate | None:
     """The document's certificate, if it is for the same problem and is seen in time to hold under the same function."""
     if not document or document.get("heuristic") != new.heuristic:
         return None
@@ -94,7 +94,7 @@ def worth_keeping(path: PathLike, new: Certificate, problem: Problem, fewer_good
     With ``fewer_goods``, any smaller size counts.
     """
     document = _evidence_at(path)
-    if not (document and (old := _rival(document, new))):
+    if not (document and (old := _comparable(document, new))):
         return None
     fits = (
         old.instance.size <= problem.most_goods if fewer_goods else problem.bounded_by(old.instance) == problem
@@ -108,7 +108,7 @@ def worth_keeping(path: PathLike, new: Certificate, problem: Problem, fewer_good
 def proves_more(path: PathLike, new: Certificate, upper: Price, problem: Problem) -> bool:
     """Whether the file holds a true proof for the problem with a lower upper bound, or as low and a better witness."""
     proof = proof_in(path)
-    if not (proof and proof.get("goods") in (ANY, problem.m) and (old := _rival(proof, new))):
+    if not (proof and proof.get("goods") in (ANY, problem.m) and (old := _comparable(proof, new))):
         return False
     with contextlib.suppress(checker.Unreadable, Stopped):
         return (checker.claimed(proof, "upper"), new.merit) < (upper, old.merit) and bool(verdict_on(proof))
@@ -122,11 +122,11 @@ def _implied(document: Mapping[str, Any], upper: Price) -> bool:
         return False
 
 
-def _loss(
+def _what_is_lost(
     document: Mapping[str, Any], new: Certificate | None, upper: Price, any_goods: bool
 ) -> tuple[str, str] | None:
     """What would be lost with the document: a word for its next file name, and a description."""
-    old = new and _rival(document, new)
+    old = new and _comparable(document, new)
     if document["format"] == "ece-proof":
         same_size = new and document.get("goods") == (ANY if any_goods else new.instance.size)
         superseded = new and old and same_size and old.merit <= new.merit and _implied(document, upper)
@@ -148,7 +148,7 @@ def replace_file(
     A certificate or proof that this does not supersede is first moved aside, with a warning.
     """
     require_no_input(path)
-    if (document := _evidence_at(path)) and (loss := _loss(document, new, upper, any_goods)):
+    if (document := _evidence_at(path)) and (loss := _what_is_lost(document, new, upper, any_goods)):
         target, (word, description) = Path(path), loss
         stem, json, packed = target.name.rpartition(".json")
         stem, suffix = (stem, json + packed) if stem else (target.stem, target.suffix)

@@ -30,7 +30,7 @@ from solvers.runtime.workers import FORKS, core_count, may_have_children, pool
 listeners.append(budget.checkpoint)
 _FUNCTION_NAME = rf"custom:\w*|^{ALGORITHM}.*"
 # A function can escape tracing, by a test of exact types or in a child process. So a family is also tried at these.
-_SAMPLED_SHARES = Fraction(1, 2), Fraction(1, 10**40)
+_EPSILON_FACTORS = Fraction(1, 2), Fraction(1, 10**40)
 
 
 @dataclass(frozen=True)
@@ -140,14 +140,14 @@ def _answers(document: Any, subject: Subject) -> Custom:
         own = answer(Fraction(1))
         if in_family:
             _require_steady(document, subject, _position(member(Fraction(1)).instance, bundles))
-            same = all(answer(share) == own for share in _SAMPLED_SHARES)
+            same = all(answer(share) == own for share in _EPSILON_FACTORS)
             checker.require(same, "the function's answer changes as epsilon falls")
         return own
 
     return moves
 
 
-def _shared(document: Any, jobs: int | None) -> Finding | None:
+def _checked_in_parallel(document: Any, jobs: int | None) -> Finding | None:
     """What a large proof shows, checked on several cores. If that fails, one process must give the reason."""
     large = isinstance(document, dict) and isinstance(document.get("tree"), checker.Lines)
     if not large or document.get("format") != "ece-proof" or checker.is_for_any_goods(document) or not FORKS:
@@ -172,7 +172,7 @@ def verdict_on(
             checker.parse_heuristic(name)
             document = document | {"heuristic": run}
         custom = _answers(document, _subject_of(name, function)) if function else None
-        found = _shared(document, jobs) or checker.examine(document, custom, states)
+        found = _checked_in_parallel(document, jobs) or checker.examine(document, custom, states)
     except checker.Invalid as error:
         return Verdict(type(error).__name__.lower(), str(error))
     status = "valid" if found.decided else "undecided"

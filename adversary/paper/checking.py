@@ -225,10 +225,10 @@ def theorems(
     if folder is not None:
         require_writable(Path(folder) / "certificate.json")
     with command():
-        return _in_turn([check for id, check in checks if id.startswith(wanted)], folder, progress)
+        return _run_checks([check for id, check in checks if id.startswith(wanted)], folder, progress)
 
 
-def _in_turn(
+def _run_checks(
     checks: Sequence[Callable[[], ClaimResult]],
     folder: PathLike | None,
     progress: Callable[[int, int], None] | None,

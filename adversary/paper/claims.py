@@ -66,7 +66,7 @@ def _n(n: int, m: int) -> Price:
     return Fraction(n)
 
 
-def _odd(n: int, m: int) -> Price:
+def _twice_n_minus_1(n: int, m: int) -> Price:
     return Fraction(2 * n - 1)
 
 
@@ -74,7 +74,7 @@ def _first_pair(n: int, m: int) -> Price:
     return first_pair_price(n)
 
 
-def _matched(n: int, m: int) -> Price:
+def _matching_price(n: int, m: int) -> Price:
     return Fraction(max(1, m - n + 1))
 
 
@@ -101,9 +101,9 @@ CLAIMS = (
     _tight("3.1", "n^2", "none", _U, _square, [(2, 3), (3, 5), (4, 7)]),
     _infinite("3.1", "none", [(2, 3), (3, 5)]),
     Claim("3.3", "<= n", "none", _U, _n, _SMALL, kind="weak"),
-    Claim("3.3", "<= 2n - 1", "none", _E, _odd, _SMALL, kind="weak"),
+    Claim("3.3", "<= 2n - 1", "none", _E, _twice_n_minus_1, _SMALL, kind="weak"),
     Claim("3.5", "n (cited)", "round-robin", _U, _n, ((2, 8), (3, 6)), kind="weak"),
-    Claim("3.5", "<= 2n - 1", "round-robin", _E, _odd, ((2, 6), (3, 6)), kind="weak"),
+    Claim("3.5", "<= 2n - 1", "round-robin", _E, _twice_n_minus_1, ((2, 6), (3, 6)), kind="weak"),
     _tight("4.1", "n^2", "max-agent", _U, _square, [(2, 4), (3, 6)], trend=_shrinking),
     _infinite("4.1", "max-agent", [(2, 4), (3, 6)], trend=_shrinking),
     _tight(
@@ -148,7 +148,9 @@ CLAIMS = (
         [(2, 7), (3, 8)],
         trend=lambda n: [{"k": k} for k in (4, 40, 1000)],
     ),
-    _tight("5.1b", "max(1, m - n + 1)", "max-min-matching", _E, _matched, [(2, 5), (3, 6)], trend=_shrinking),
+    _tight(
+        "5.1b", "max(1, m - n + 1)", "max-min-matching", _E, _matching_price, [(2, 5), (3, 6)], trend=_shrinking
+    ),
     _infinite("A.1", "none", [(2, 2)], _U, trend=_shrinking, kind="weak", utility_class="monotone"),
     # Checking that no outcome of A.2 is better walks about (n + 1)^(n + 2) states; row A.2-EF1 goes to n = 6.
     _infinite("A.2", "none", [(2, 4)], agents=(2, 3, 4), kind="weak", utility_class="monotone"),

@@ -62,9 +62,9 @@ OURS = (
 )
 _STORED_NODES = 6000  # the installed atlas drops larger proofs once they are checked, to stay at a few MB
 _NODES_PER_SECOND = 100_000  # a guess, which only decides whether the next proof is worth starting
-_ANY_GOODS = 3  # times the usual time, for a proof and its hunts with any number of goods
+_TIME_FOR_ANY_GOODS = 3  # times the usual time, for a proof and its hunts with any number of goods
 _LEAST_TRIALS = 20  # which is all that a start gets if it has reached the paper's bound
-_SETTLED = 1 / 8  # times the usual time, for a proof of what the paper already bounds tightly
+_TIME_IF_TIGHT = 1 / 8  # times the usual time, for a proof of what the paper already bounds tightly
 
 
 def _rows(
@@ -100,7 +100,7 @@ def _record(
     return without_proof(record)
 
 
-def _resting_on(general: Record, records: Iterable[Record]) -> Iterator[Record]:
+def _covered_by(general: Record, records: Iterable[Record]) -> Iterator[Record]:
     """The sizes of a row for which its stored proof for any number of goods is the best that we have."""
     for record in records:
         in_row = record.problem.resized(record.problem.n, ANY) == general.problem
@@ -131,7 +131,7 @@ def _constructed(problem: Problem) -> Iterator[Certificate]:
 
 
 @dataclass
-class _Surveyor:
+class _RowSearch:
     """Works along one row. ``expected`` guesses the seconds of its next proof at a fixed size."""
 
     hunt_seconds: float
@@ -151,7 +151,9 @@ class _Surveyor:
             self._hunt(bracket)
         elif "proof" in old.upper_source:
             return
-        allowed = self.proof_seconds * (_SETTLED if bracket.witness.limit == bracket.task.paper.upper else 1)
+        allowed = self.proof_seconds * (
+            _TIME_IF_TIGHT if bracket.witness.limit == bracket.task.paper.upper else 1
+        )
         if bracket.can_be_proved() and self.expected < allowed:
             with budget.limit(allowed):
                 nodes = bracket.prove().nodes
@@ -166,7 +168,7 @@ class _Surveyor:
             return
         for found in _constructed(bracket.task.problem):
             bracket.keep(found)
-        with budget.limit(self.proof_seconds * _ANY_GOODS):
+        with budget.limit(self.proof_seconds * _TIME_FOR_ANY_GOODS):
             bracket.prove()
 
     def narrowed(self, problem: Problem, start: Certificate | None, old: Record | None) -> Bracket:
@@ -176,8 +178,8 @@ class _Surveyor:
         return bracket
 
 
-def _survey_row(
-    folder: Path, row: Problem, goods: Sequence[int | str], records: dict[Problem, Record], surveyor: _Surveyor
+def _build_row(
+    folder: Path, row: Problem, goods: Sequence[int | str], records: dict[Problem, Record], search: _RowSearch
 ) -> Iterable[Record]:
     previous = _largest_below(row, goods[0], records) if goods else None
     for problem in (row.resized(row.n, m) for m in goods):
@@ -188,7 +190,7 @@ def _survey_row(
         old = checked(old) if old and not is_shipped(folder) else old
         known = [*([previous] if previous else []), *([(old.certificate, old.certificate_file)] if old else [])]
         start = max((found for found, _ in known), key=lambda found: found.merit, default=None)
-        bracket = surveyor.narrowed(problem, start, old)
+        bracket = search.narrowed(problem, start, old)
         record = _record(folder, problem, best := bracket.witness, bracket.proof, old)
         if file := next((name for found, name in known if found is best), None):
             record = replace(record, certificate_file=file)
@@ -198,10 +200,10 @@ def _survey_row(
         yield record
 
 
-def _file(folder: Path, record: Record, records: dict[Problem, Record]) -> None:
+def _store(folder: Path, record: Record, records: dict[Problem, Record]) -> None:
     old, records[record.problem] = records.get(record.problem), record
     if record.problem.any_goods and record.proof_file:
-        records |= {other.problem: other for other in _resting_on(record, records.values())}
+        records |= {other.problem: other for other in _covered_by(record, records.values())}
     write_index(folder, list(records.values()))
     if old and all(other.certificate_file != old.certificate_file for other in records.values()):
         (folder / "certificates" / Path(old.certificate_file).name).unlink(missing_ok=True)
@@ -229,14 +231,14 @@ def build_atlas(
     limits = seconds_of(time), seconds_of(proof_time)
     records = {record.problem: record for record in stored(root)}
     rows = _rows(None if heuristics is None else listed(heuristics), listed(welfares), listed(n), listed(kinds))
-    surveyed = set()
+    built = set()
     with command():
         with stoppable():
             for row in rows:
-                for record in _survey_row(root, row, in_order(listed(m)), records, _Surveyor(*limits, jobs)):
-                    surveyed.add(record.problem)
-                    _file(root, record, records)
+                for record in _build_row(root, row, in_order(listed(m)), records, _RowSearch(*limits, jobs)):
+                    built.add(record.problem)
+                    _store(root, record, records)
                     if progress:
                         progress(record)
-        unless_interrupted([record for record in records.values() if record.problem in surveyed])
-    return [r if r.problem in surveyed or is_shipped(root) else checked(r) for r in records.values()]
+        unless_interrupted([record for record in records.values() if record.problem in built])
+    return [r if r.problem in built or is_shipped(root) else checked(r) for r in records.values()]

@@ -111,10 +111,10 @@ def averages_of(problem: Problem, seed: int, jobs: int) -> dict[str, float]:
     if problem.welfare in WELFARES:
         samples = _SAMPLES_IN_PYTHON if subject.function else _SAMPLES >> max(0, n * m - 30) // 6
         options: dict[str, Any] = {"samples": samples, "seed": seed, "heuristics": [subject], "jobs": jobs}
-        study = experiments.experiment(["uniform"], n=[n], m=[m], **options)
-        if not study.rows:
+        result = experiments.experiment(["uniform"], n=[n], m=[m], **options)
+        if not result.rows:
             raise budget.Stopped
-        return {row.welfare: row.harmonic_mean_price for row in study.rows}
+        return {row.welfare: row.harmonic_mean_price for row in result.rows}
     values = []
     for rows in sample("uniform", _SAMPLES_IN_PYTHON, n, m, np.random.default_rng(seed)).tolist():
         instance = Instance(rows)

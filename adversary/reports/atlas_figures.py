@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from adversary.records.index import Record
-from adversary.reports.study_figures import COLORS, add_legend, line_styles
+from adversary.reports.experiment_figures import COLORS, add_legend, line_styles
 from adversary.reports.words import brief
 from instances.errors import InputError
 from instances.exact import INF, Price

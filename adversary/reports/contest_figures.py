@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from adversary.records.comparing import Comparison
 from adversary.records.contest import Entry
 from adversary.records.designing.result import Design, Row
-from adversary.reports.study_figures import COLORS
+from adversary.reports.experiment_figures import COLORS
 from adversary.reports.words import brief, printable
 from instances.exact import INF, Price, approximate
 

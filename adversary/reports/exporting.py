@@ -42,11 +42,11 @@ def figure(source: Any, kind: str = "matrix", *, heuristic: Any = None, algorith
     step) or ``progress`` (the hunt that found it, against the paper's bound). Records for any number of goods are
     drawn beside the paper's intervals, and others by their number of goods.
     """
-    from adversary.reports import atlas_figures, certificate_figures, contest_figures, study_figures
+    from adversary.reports import atlas_figures, certificate_figures, contest_figures, experiment_figures
 
     require_choice("figure", kind, FIGURES)
     if hasattr(source, "to_csv") and hasattr(source, "rows"):
-        return study_figures.experiment_figure(source)
+        return experiment_figures.experiment_figure(source)
     if hasattr(source, "sampled_goods"):
         return contest_figures.comparison_figure(source)
     if isinstance(source, list) and all(isinstance(record, Record) for record in source):

@@ -134,7 +134,7 @@ def show(certificate: Any, heuristic: HeuristicLike | None = None, *, algorithm:
     The choices of a heuristic written in Python are compared as plain ECE's unless it is passed here.
     An algorithm has no rounds. That it returns the allocation is checked if it is passed here.
     """
-    story = _told(read_certificate(certificate, heuristic, algorithm=algorithm))
+    story = _story_of(read_certificate(certificate, heuristic, algorithm=algorithm))
     proof = proof_for_any_goods(certificate)
     return replace(story, invariant=tuple(proof_lines(proof))) if proof else story
 
@@ -147,10 +147,10 @@ def ending(found: Certificate) -> Story:
 
 def choices_in(found: Certificate) -> tuple[Assessment, ...]:
     """A verdict on each good and each cycle, where they can be judged."""
-    return _told(found)._choices
+    return _story_of(found)._choices
 
 
-def _told(found: Certificate) -> Story:
+def _story_of(found: Certificate) -> Story:
     if not isinstance(subject := named_in_file(found.heuristic, found.function), Heuristic):
         return ending(found)
     if _has_runs(found):

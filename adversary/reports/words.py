@@ -79,7 +79,7 @@ def agent_name(instance: Instance, agent: int) -> str:
     return f"agent {name}" if name.isdigit() else printable(name)
 
 
-def _over(top: str, bottom: str) -> str:
+def _fraction_text(top: str, bottom: str) -> str:
     return f"{top}/{bottom}" if bottom.isdigit() or bottom.startswith("k") else f"{top}/({bottom})"
 
 
@@ -93,7 +93,7 @@ def _term_text(term: Monomial, fraction: Callable[[str, str], str]) -> str:
     return fraction(above, below) if below else above
 
 
-def polynomial_text(terms: Polynomial, fraction: Callable[[str, str], str] = _over) -> str:
+def polynomial_text(terms: Polynomial, fraction: Callable[[str, str], str] = _fraction_text) -> str:
     """Such as ``1/(3k)-2ε/k^2``."""
     signed = "".join("+-"[term.coefficient < 0] + _term_text(term, fraction) for term in terms)
     return signed.removeprefix("+") or "0"
@@ -111,7 +111,7 @@ def instance_of(source: Certificate | Instance) -> Instance:
     return source.instance if isinstance(source, Certificate) else source
 
 
-def _some(source: Certificate | Instance, good: int, count: int) -> str:
+def _good_text(source: Certificate | Instance, good: int, count: int) -> str:
     """A good, after its count if it has copies."""
     instance = instance_of(source)
     name = printable(instance.goods[good])
@@ -123,7 +123,7 @@ def _some(source: Certificate | Instance, good: int, count: int) -> str:
 def bundle_text(source: Certificate | Instance, goods: Iterable[Any]) -> str:
     return (
         "{"
-        + ", ".join(_some(source, *portion) for portion in portions(goods, instance_of(source).copies))
+        + ", ".join(_good_text(source, *portion) for portion in portions(goods, instance_of(source).copies))
         + "}"
     )
 
@@ -142,7 +142,7 @@ def partners(source: Certificate | Instance, step: Step) -> list[int]:
 
 
 def gift_text(source: Certificate | Instance, step: Step) -> str:
-    return f"{_some(source, step.good, step.count)} to {agent_name(instance_of(source), step.agent)}"
+    return f"{_good_text(source, step.good, step.count)} to {agent_name(instance_of(source), step.agent)}"
 
 
 def move_text(source: Certificate | Instance, step: Step) -> str:

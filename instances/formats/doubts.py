@@ -96,11 +96,11 @@ class _Adviser:
         return shown and f"{'pass' if self.as_flags else 'use'} {shown}"
 
 
-def settled(
-    read: Callable[[Reading], _Result], told: Callable[[_Result], str], options: ReadOptions, as_flags: bool
+def read_with_advice(
+    read: Callable[[Reading], _Result], describe: Callable[[_Result], str], options: ReadOptions, as_flags: bool
 ) -> _Result:
     """Read, and turn every doubt into an error or a warning with advice that has been tried."""
-    reading, adviser = Reading(options), _Adviser(lambda tried: told(read(Reading(tried))), as_flags)
+    reading, adviser = Reading(options), _Adviser(lambda tried: describe(read(Reading(tried))), as_flags)
     try:
         result = read(reading)
     except Doubt as doubt:

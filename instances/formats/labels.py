@@ -97,7 +97,7 @@ def _normal(label: str) -> str:
     return _ARGUMENT.sub("", unicodedata.normalize("NFKC", label[:LONGEST]))
 
 
-def _telling(label: str) -> str:
+def _meaningful_part(label: str) -> str:
     """The part of a label that may have a meaning."""
     text = _MARKUP.sub("", _normal(label))
     return text if isinstance(label, Typeset) or _INDEX.search(text) else re.sub("[<>^]", " ", text)
@@ -195,7 +195,7 @@ class Axis:
         return one.stem != self.series and one.stem.lower() == "letter" and not may_be_a_good
 
     def meaning(self, label: str) -> Meaning:
-        listed, text = self._members[label], _telling(label)
+        listed, text = self._members[label], _meaningful_part(label)
         if isinstance(label, Name) or not label:
             return Meaning("names", [label])
         if is_copies(label) and self._of_agents:

@@ -242,7 +242,7 @@ def _question_direction(table: Table, sheet: _Sheet, rows: list[list[Any]]) -> N
         sheet.reading.note("there are more rows than columns, and the rows are read as agents", TRANSPOSED)
 
 
-def understood(table: Table, reading: Reading) -> Found:
+def interpret(table: Table, reading: Reading) -> Found:
     reading = reading.using(**table.options) if table.options else reading
     if reading.options.epsilon is None and (epsilon := asides.epsilon(table.remarks)):
         reading.because(f"the text sets ε to {quoted(epsilon)}")
@@ -268,7 +268,11 @@ def understood(table: Table, reading: Reading) -> Found:
     known = {*found.instance.agents, *found.instance.goods, "0", "1"}
     remarks += [x for key, value in fields.items() for x in asides.field_remarks(key, value, known, reading)]
     asides.require_harmless(remarks, len(names[0] or ()), found.instance, reading)
-    if turned is None and found.instance.additive and not asides.put_agents_in_rows(remarks, found.instance):
+    if (
+        turned is None
+        and found.instance.additive
+        and not asides.say_agents_are_in_rows(remarks, found.instance)
+    ):
         _question_direction(table, sheet, rows)
     left_out = [*matrix.left_out, *sheet.left_out, *(quoted(x.content) for x in remarks if x.content)]
     return replace(found, left_out=left_out, is_ours=table.is_ours)

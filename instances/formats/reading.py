@@ -8,8 +8,8 @@ from functools import partial
 from typing import Any
 
 from instances.errors import InputError, located, require_count
-from instances.formats.doubts import Doubt, Reading, settled
-from instances.formats.meaning import Found, understood
+from instances.formats.doubts import Doubt, Reading, read_with_advice
+from instances.formats.meaning import Found, interpret
 from instances.formats.options import ReadOptions
 from instances.formats.parsers import blocks, code, delimited, documents, html, latex, shapes, workbook
 from instances.formats.table import Table, require_small
@@ -30,7 +30,7 @@ def _json_or_code(text: str, suffix: str, reading: Reading) -> list[Table]:
     except documents.NotJson as fault:
         require_small(text)
         with located(f"{fault}, and as code"), suppress(Doubt):
-            understood(code.tables(text, suffix, Reading(reading.options))[0], Reading(reading.options))
+            interpret(code.tables(text, suffix, Reading(reading.options))[0], Reading(reading.options))
         return code.tables(text, suffix, reading)
 
 
@@ -87,7 +87,7 @@ def _read(parse: Callable[[Reading], list[Table]], just_one: bool, reading: Read
     found = []
     for number, table in enumerate(tables):
         with located(f"the matrix with index {number}") if len(tables) > 1 else nullcontext():
-            found.append(understood(table, reading))
+            found.append(interpret(table, reading))
     return found
 
 
@@ -103,10 +103,12 @@ def readings(source: Any, just_one: bool, **options: Any) -> list[Found]:
         return [Found(instance, is_ours=True)]
     if not isinstance(source, str | os.PathLike):
         parse = partial(shapes.tables, list(source) if isinstance(source, Iterator) else source)
-        return settled(partial(_read, parse, just_one), _sizes, settings, as_flags=False)
+        return read_with_advice(partial(_read, parse, just_one), _sizes, settings, as_flags=False)
     path = os.fspath(source)
     with located("standard input" if path == "-" else path):
-        return settled(partial(_read, _file_tables(path, settings), just_one), _sizes, settings, as_flags=True)
+        return read_with_advice(
+            partial(_read, _file_tables(path, settings), just_one), _sizes, settings, as_flags=True
+        )
 
 
 def read_instances(source: Any, **options: Any) -> list[Instance]:

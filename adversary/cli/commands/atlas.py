@@ -64,7 +64,7 @@ def _selected(options: Namespace, work: Work) -> list[Record]:
                 progress=lambda record: say(f"{record.problem.slug}: {record_text(record)}"),
                 **sizes,
             )
-            built = work.doing(build)
+            built = work.run(build)
         if work.interrupted:
             return built
     folder = options.build or options.folder

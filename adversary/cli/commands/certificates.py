@@ -38,7 +38,7 @@ def verify_files(
 ) -> int:
     verdicts, results = [], []
     for path, name, check in checks:
-        verdicts.append(verdict := work.doing(check, [subject] if subject else []))
+        verdicts.append(verdict := work.run(check, [subject] if subject else []))
         result = {"file": path, "valid": bool(verdict), "status": verdict.status, "message": verdict.message}
         results.append(result | {"unchecked": verdict.unchecked})
         if verdict.status == "unreadable":
@@ -58,7 +58,7 @@ def checker(options: Namespace, screen: Screen, work: Work) -> int:
 
 def show(options: Namespace, screen: Screen, work: Work) -> int:
     subject = _users_subject(options)
-    story = work.doing(partial(adversary.show, options.file, subject), [subject] if subject else [])
+    story = work.run(partial(adversary.show, options.file, subject), [subject] if subject else [])
     if options.json:
         screen.json({"rounds": story.rounds, "conclusion": story.conclusion, "invariant": story.invariant})
         return 0
@@ -83,7 +83,7 @@ def export(options: Namespace, screen: Screen, work: Work) -> int:
         source, reading = found.instance, {}
     settings = {"kind": options.figure, "standalone": options.standalone, "heuristic": subject, **reading}
     write = partial(adversary.export, source, options.out, options.format, **settings)
-    content = work.doing(write, [subject]) if subject else write()
+    content = work.run(write, [subject]) if subject else write()
     if content and not options.out:
         screen.file.write_bytes(content)
     return 0

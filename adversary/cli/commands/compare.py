@@ -33,9 +33,9 @@ def _begin(options: Namespace, work: Work) -> dict[str, Any]:
 
 def _report(result: Comparison, options: Namespace, screen: Screen, work: Work) -> int:
     if options.out:
-        work.saving(lambda: result.save(options.out))
+        work.save(lambda: result.save(options.out))
     if options.figure:
-        work.saving(lambda: adversary.export(result, options.figure))
+        work.save(lambda: adversary.export(result, options.figure))
     timed = replace(result, seconds=work.seconds)
     if options.json:
         screen.json(timed.to_json())
@@ -49,9 +49,9 @@ def _report(result: Comparison, options: Namespace, screen: Screen, work: Work) 
 
 def compare(options: Namespace, screen: Screen, work: Work) -> int:
     settings, welfares = _begin(options, work), options.welfare or WELFARES
-    subjects = work.doing(partial(subjects_of, options))
+    subjects = work.run(partial(subjects_of, options))
     with live_progress() as say:
-        result = work.doing(partial(adversary.compare, subjects, welfares=welfares, progress=say, **settings))
+        result = work.run(partial(adversary.compare, subjects, welfares=welfares, progress=say, **settings))
     return _report(result, options, screen, work)
 
 
@@ -59,5 +59,5 @@ def design(options: Namespace, screen: Screen, work: Work) -> int:
     settings = _begin(options, work) | study_options(options)
     aims = {"welfares": options.welfare or ["utilitarian"], "average": options.average}
     with live_progress() as say:
-        result = work.doing(partial(adversary.design, trials=options.trials, progress=say, **aims, **settings))
+        result = work.run(partial(adversary.design, trials=options.trials, progress=say, **aims, **settings))
     return _report(result, options, screen, work)

@@ -33,8 +33,8 @@ def _inputs(
     options: Namespace, screen: Screen, work: Work, choose: Callable[[Namespace], _Chosen]
 ) -> tuple[Instance, _Chosen]:
     work.begin(options.time)
-    found, subjects = work.doing(lambda: (found_in(options.file, options), choose(options)))
-    instance = work.doing(lambda: foreign(found.instance.expanded))
+    found, subjects = work.run(lambda: (found_in(options.file, options), choose(options)))
+    instance = work.run(lambda: foreign(found.instance.expanded))
     screen.reading(found, options.json)
     return instance, subjects
 
@@ -57,7 +57,7 @@ def _save_highest(results: list[PriceResult], options: Namespace, work: Work) ->
         return None
     with budget.using(work.budget):
         found = found.judged(verdict_in_time(found.to_json(), found.function)).vouched()
-    return found if work.saving(lambda: save_with_backup(found, options.out)) else None
+    return found if work.save(lambda: save_with_backup(found, options.out)) else None
 
 
 def price(options: Namespace, screen: Screen, work: Work) -> int:
@@ -67,7 +67,7 @@ def price(options: Namespace, screen: Screen, work: Work) -> int:
         require_writable(options.out)
     with live_progress() as say:
         say("enumerating executions")
-        results = work.doing(
+        results = work.run(
             partial(adversary.prices, instance, subjects, welfares, time=None, states=options.states), subjects
         )
     with isolated(subjects, 1):
@@ -92,7 +92,7 @@ def price(options: Namespace, screen: Screen, work: Work) -> int:
 
 def outcomes(options: Namespace, screen: Screen, work: Work) -> int:
     instance, subject = _inputs(options, screen, work, subject_of)
-    result = work.doing(
+    result = work.run(
         partial(adversary.outcomes, instance, subject, time=None, states=options.states), [subject]
     )
     if options.json:
@@ -113,7 +113,7 @@ def outcomes(options: Namespace, screen: Screen, work: Work) -> int:
 
 def run(options: Namespace, screen: Screen, work: Work) -> int:
     instance, subject = _inputs(options, screen, work, subject_of)
-    result = work.doing(
+    result = work.run(
         partial(adversary.run, instance, subject, time=None, welfares=options.welfare or ()), [subject]
     )
     if options.json:
@@ -136,7 +136,7 @@ def run(options: Namespace, screen: Screen, work: Work) -> int:
 
 def optimum(options: Namespace, screen: Screen, work: Work) -> int:
     instance, _ = _inputs(options, screen, work, lambda options: None)
-    best = work.doing(partial(adversary.optimum, instance, options.welfare, ef1=options.ef1, time=None))
+    best = work.run(partial(adversary.optimum, instance, options.welfare, ef1=options.ef1, time=None))
     if options.json:
         bounds = [exact_text(best.value), exact_text(best.bound)]
         found = {"optimum": bounds[0] if best.exact else None, "bounds": bounds, "allocation": best.allocation}
@@ -163,7 +163,7 @@ def reach(options: Namespace, screen: Screen, work: Work) -> int:
             f"the allocation {quoted(options.allocation)} is not JSON such as [[0, 2], [1]]"
         ) from None
     ef1, efx = adversary.is_ef1(instance, bundles), adversary.is_efx(instance, bundles)
-    result = work.doing(
+    result = work.run(
         partial(adversary.reach, instance, bundles, subject, time=None, states=options.states), [subject]
     )
     if options.json:

@@ -44,9 +44,9 @@ def construct(options: Namespace, screen: Screen, work: Work) -> int:
         return 0
     found = adversary.construct(options.id, options.welfare, **parameters)
     if options.out and options.instance:
-        work.saving(lambda: adversary.export(found.instance, options.out))
+        work.save(lambda: adversary.export(found.instance, options.out))
     elif options.out:
-        work.saving(lambda: save_with_backup(found, options.out))
+        work.save(lambda: save_with_backup(found, options.out))
     if options.json:
         screen.json((found.instance if options.instance else found).to_json())
     else:
@@ -79,7 +79,7 @@ def theorems(options: Namespace, screen: Screen, work: Work) -> int:
             progress=lambda done, total: say(f"{done} of {total} claims", done, total),
         )
         work.begin()
-        results = work.doing(check)
+        results = work.run(check)
     if options.json:
         screen.json({"claims": [result.to_json() for result in results], "interrupted": work.interrupted})
     else:
@@ -112,20 +112,20 @@ def experiment(options: Namespace, screen: Screen, work: Work) -> int:
             progress=lambda done, total: say(f"{done:,} of {total:,} instances", done, total),
             **read_options(options),
         )
-        study = work.doing(run)
-    if not study.rows:
+        result = work.run(run)
+    if not result.rows:
         return 0
     if options.out:
-        work.saving(lambda: study.save(options.out))
+        work.save(lambda: result.save(options.out))
     if options.figure:
-        work.saving(lambda: adversary.export(study, options.figure))
+        work.save(lambda: adversary.export(result, options.figure))
     if options.json:
-        screen.json(study.to_json())
+        screen.json(result.to_json())
         return 0
-    names = list(dict.fromkeys(row.heuristic for row in study.rows))
-    for label, welfare in dict.fromkeys((row.distribution, row.welfare) for row in study.rows):
+    names = list(dict.fromkeys(row.heuristic for row in result.rows))
+    for label, welfare in dict.fromkeys((row.distribution, row.welfare) for row in result.rows):
         lines: dict[str, list[str]] = {}
-        for row in (row for row in study.rows if (row.distribution, row.welfare) == (label, welfare)):
+        for row in (row for row in result.rows if (row.distribution, row.welfare) == (label, welfare)):
             text = f"{row.harmonic_mean_price:.{8 if options.files else 3}f}"
             lines.setdefault(f"{row.agents}x{row.goods}", [str(row.samples)]).append(f" {text}")
         screen.line(f"Harmonic mean of the {welfare} price: {label}", "bold")

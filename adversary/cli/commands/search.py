@@ -101,8 +101,8 @@ def hunt(options: Namespace, screen: Screen, work: Work) -> int:
     single = len(options.agents or [None]) == len(options.goods or [None]) == 1
     seconds = DEFAULT_SECONDS if options.time is None and options.trials is None else options.time
     work.begin(seconds if single else None)  # a sweep has a limit for each size
-    subject = work.doing(partial(subject_of, options))
-    start = work.doing(partial(_start, options, screen)) if options.start else None
+    subject = work.run(partial(subject_of, options))
+    start = work.run(partial(_start, options, screen)) if options.start else None
     given: Any = getattr(start, "instance", start)
     if not given and not (options.agents and options.goods):
         raise InputError("hunt needs -n and -m, or --start FILE")
@@ -135,10 +135,10 @@ def hunt(options: Namespace, screen: Screen, work: Work) -> int:
             one = partial(
                 adversary.hunt, subject, options.welfare, *agents, *goods, out=options.out, **settings
             )
-            results = [replace(work.doing(one), seconds=work.seconds)]
+            results = [replace(work.run(one), seconds=work.seconds)]
         else:
             folder = options.out or "certificates"
-            results = work.doing(
+            results = work.run(
                 partial(adversary.sweep, subject, options.welfare, agents, goods, folder=folder, **settings)
             )
     if not subject.has_rounds and work.fault and work.fault.kind and results[-1].stopped == "fault":
@@ -214,7 +214,7 @@ def _record(options: Namespace, subject: Subject) -> str | None:
 
 def prove(options: Namespace, screen: Screen, work: Work) -> int:
     work.begin(options.time)
-    subject, size = work.doing(partial(subject_of, options)), (options.agents, options.goods)
+    subject, size = work.run(partial(subject_of, options)), (options.agents, options.goods)
     with live_progress() as say:
         settings = {"time": options.time, "jobs": options.jobs, "out": options.out, "progress": say}
         settings |= {"start": options.start, "lemmas": options.lemmas, "utility_class": options.utilities}
@@ -224,7 +224,7 @@ def prove(options: Namespace, screen: Screen, work: Work) -> int:
             "cluster": options.cluster,
             "supplied": not options.no_supplied,
         }
-        result = work.doing(partial(adversary.prove, subject, options.welfare, *size, **settings))
+        result = work.run(partial(adversary.prove, subject, options.welfare, *size, **settings))
     result = amended(result, seconds=work.seconds)
     if options.json:
         screen.json(result.to_json())

@@ -32,7 +32,7 @@ def leading_rows(values: Floats, complexities: Sequence[int], provable: Sequence
 
     with_complexity = np.column_stack([values, complexities])
     best = unbeaten(np.array(front(with_complexity)), values)
-    ladder = unbeaten(np.flatnonzero(provable), with_complexity)
-    good = (row for row in ladder if values[row, 0] <= _WORTH_PROVING * values[ladder[0], 0])
+    provable_front = unbeaten(np.flatnonzero(provable), with_complexity)
+    good = (row for row in provable_front if values[row, 0] <= _WORTH_PROVING * values[provable_front[0], 0])
     simple = sorted(good, key=complexities.__getitem__)[:_MOST_SIMPLE]
-    return list(dict.fromkeys([*_thinned(best), *ladder[:1], *simple]))
+    return list(dict.fromkeys([*_thinned(best), *provable_front[:1], *simple]))

@@ -14,7 +14,7 @@ _BEST_SHOWN, _LATEST_SHOWN = 50, 100  # of the earlier rules, as TPE slows with 
 _COST_OF_COMPLEXITY = 1e-5  # so that of rules with one price, the simple ones are taken for good
 
 
-def _shown(candidate: Candidate) -> list[float]:
+def _objectives(candidate: Candidate) -> list[float]:
     return [value + _COST_OF_COMPLEXITY * complexity(candidate.rule) for value in candidate.values]
 
 
@@ -26,10 +26,10 @@ class Proposer:
     ) -> None:
         sampler = TPESampler(seed=seed, n_startup_trials=_AT_RANDOM) if learns else RandomSampler(seed)
         self._study = optuna.create_study(directions=["minimize"] * aims, sampler=sampler)
-        best = sorted(known, key=_shown)[:_BEST_SHOWN]
+        best = sorted(known, key=_objectives)[:_BEST_SHOWN]
         history = {candidate.rule: candidate for candidate in (*leaders, *best, *known[-_LATEST_SHOWN:])}
         self._study.add_trials(
-            optuna.trial.create_trial(params=dict(x.settings), distributions=SPACE, values=_shown(x))
+            optuna.trial.create_trial(params=dict(x.settings), distributions=SPACE, values=_objectives(x))
             for x in history.values()
         )
 
@@ -40,6 +40,6 @@ class Proposer:
     def tell(self, new: Candidate | None) -> None:
         """``None`` is for a rule that came before. It counts as bad, which drives the sampler on."""
         if new:
-            self._study.tell(self._trial, _shown(new))
+            self._study.tell(self._trial, _objectives(new))
         else:
             self._study.tell(self._trial, state=TrialState.PRUNED)

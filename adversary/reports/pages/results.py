@@ -107,8 +107,8 @@ def _prices(result: PriceResult) -> ResultView:
 
 
 @view_of.register
-def _averages(study: Experiment) -> ResultView:
-    cells = [[f"{x:.4f}" if isinstance(x, float) else str(x) for x in astuple(row)] for row in study.rows]
+def _averages(result: Experiment) -> ResultView:
+    cells = [[f"{x:.4f}" if isinstance(x, float) else str(x) for x in astuple(row)] for row in result.rows]
     return ResultView("Average prices", table([column.name for column in fields(Average)], cells))
 
 

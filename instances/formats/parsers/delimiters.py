@@ -92,7 +92,7 @@ def _is_even(rows: _Rows) -> bool:
     return len({len(row) for row in rows if _fit(row) > 1 or all(map(is_number, row))}) == 1
 
 
-def _yields(best: str, rival: str, samples: dict[str, _Rows]) -> bool:
+def _rival_wins(best: str, rival: str, samples: dict[str, _Rows]) -> bool:
     """Whether a space or a comma stands within numbers, so that a rival is the delimiter."""
     cells = (cell for row in samples[rival] for cell in row[is_word(row[0]) :])
     parts = ((cell, words(cell) if best == "space" else cell.split(",")) for cell in cells)
@@ -118,7 +118,7 @@ def chosen(text: str, reading: Reading) -> str:
     rivals = {"space": [name for name in samples if name != "space"], "comma": ["comma-space"]}.get(best, [])
     rivals = [name for name in rivals if any(_fit(row) > 1 for row in samples.get(name, ()))]
     rival = max(rivals, key=lambda name: (name != "gap", _fit(*samples[name])), default=None)
-    best = rival if rival and _yields(best, rival, samples) else best
+    best = rival if rival and _rival_wins(best, rival, samples) else best
     reading.because(f"the delimiter is the {best}, which cuts the most numbers out of the text")
     return DELIMITERS[best]
 

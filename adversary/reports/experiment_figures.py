@@ -31,18 +31,18 @@ def add_legend(figure: Figure, styles: dict[str, tuple[str, str]], columns: int)
         axes.spines[["top", "right"]].set_visible(False)
 
 
-def experiment_figure(study: "Experiment") -> Figure:
+def experiment_figure(result: "Experiment") -> Figure:
     """A row per distribution, and a panel per number of agents and welfare: four with the paper's sizes."""
-    labels = list(dict.fromkeys(row.distribution for row in study.rows))
-    panels = [(n, welfare) for n in sorted({row.agents for row in study.rows}) for welfare in WELFARES]
-    styles = line_styles([row.heuristic for row in study.rows])
+    labels = list(dict.fromkeys(row.distribution for row in result.rows))
+    panels = [(n, welfare) for n in sorted({row.agents for row in result.rows}) for welfare in WELFARES]
+    styles = line_styles([row.heuristic for row in result.rows])
     figure = Figure(figsize=(3 * len(panels), 2.7 * len(labels) + 0.7), layout="constrained")
     for label, line in zip(labels, figure.subplots(len(labels), len(panels), squeeze=False)):
         for (n, welfare), axes in zip(panels, line):
             for name, (color, marker) in styles.items():
                 rows = [
                     r
-                    for r in study.rows
+                    for r in result.rows
                     if (r.distribution, r.agents, r.welfare, r.heuristic) == (label, n, welfare, name)
                 ]
                 goods, means = [r.goods for r in rows], [r.harmonic_mean_price for r in rows]
