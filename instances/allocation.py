@@ -33,12 +33,7 @@ class Step:
 
     def to_json(self) -> dict[str, Any]:
         count = {"count": self.count} if self.count > 1 else {}
-        return {
-            "agent": self.agent,
-            "good": self.good,
-            **count,
-            "cycles": [list(cycle) for cycle in self.cycles],
-        }
+        return {"agent": self.agent, "good": self.good, **count, "cycles": list(map(list, self.cycles))}
 
 
 Trace = tuple[Step, ...]

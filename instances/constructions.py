@@ -78,11 +78,10 @@ def _built(
         )
         raise InputError(f"these parameters give an instance past the limit of {limit}")
     columns = range(m if utility_class == "additive" else 1 << m)
-    instance = Instance(
-        [[entry(i, column) for column in columns] for i in range(n)], utility_class=utility_class
-    )
+    rows = [[entry(i, column) for column in columns] for i in range(n)]
+    benchmark = allocation_by_owner([owner(g) for g in range(m)], n)
     return Built(
-        instance, allocation_by_owner([owner(g) for g in range(m)], n), moves if moves is None else tuple(moves)
+        Instance(rows, utility_class=utility_class), benchmark, None if moves is None else tuple(moves)
     )
 
 
@@ -178,9 +177,8 @@ def _pair_utilitarian(n: int = 2, x: Fraction | None = None, epsilon: Fraction |
         raise InputError(f"x must be a multiple of n = {n}")
     m = base**n
     eps = _small(epsilon, Fraction(1, m))
-    values = [((1 - eps) / base ** (i + 1), eps / (m - base ** (i + 1))) for i in range(n - 1)] + [
-        (Fraction(1, m),)
-    ]
+    values: list[tuple[Fraction, ...]] = [((1 - eps) / base**i, eps / (m - base**i)) for i in range(1, n)]
+    values.append((Fraction(1, m),))
 
     def moves() -> Iterable[tuple[int, int]]:
         for start in range(0, m, n):  # each block of n goods goes round once, highest utility first

@@ -10,9 +10,8 @@ from instances.instance import Instance
 from instances.valuations import TABLE_CLASSES, UTILITY_CLASSES
 
 Ranking = tuple[tuple[int, ...], ...]  # the goods in groups of equal value, the least first
-Inequality = tuple[
-    int, int, bool
-]  # two utilities, by their places i * m + g. The first is at least, or strictly, more
+# (a, b, strict) says that utility a is at least utility b, or more if strict. Agent i's for good g is i * m + g.
+Inequality = tuple[int, int, bool]
 
 
 def ranking_of(row: Sequence[int]) -> Ranking:
@@ -84,9 +83,7 @@ class Domain:
             rows = [first] * n
         elif self.utility_class == "binary":
             rows = [[int(x > 0) for x in row] for row in rows]
-        elif (
-            self.utility_class == "ordered"
-        ):  # mixtures of the first row and a flat one, which all have one sum
+        elif self.utility_class == "ordered":  # mixtures of the first row and a flat one all have one sum
             rows = [[(n - flat) * m * x + flat * sum(first) for x in first] for flat in range(n)]
         elif not self.additive:
             rows = [[Instance(rows).weight(agent, bundle) for bundle in range(1 << m)] for agent in range(n)]

@@ -109,23 +109,23 @@ class Instance:
             sum(map(operator.mul, row, self.copies)) if self.additive else row[-1] for row in self.rows
         )
 
+    @property
+    def _singles(self) -> Sequence[Sequence[int]]:
+        return self.rows if self.additive else [[row[1 << g] for g in range(self.m)] for row in self.rows]
+
     @cached_property
     def utilities(self) -> tuple[tuple[Fraction, ...], ...]:
         """The normalized utility of each agent for each single good."""
-        return tuple(
-            tuple(
-                Fraction(self.weight(i, 1 << g) if not self.additive else row[g], total) for g in range(self.m)
-            )
-            for i, (row, total) in enumerate(zip(self.rows, self.totals))
-        )
+        return tuple(tuple(Fraction(x, total) for x in row) for row, total in zip(self._singles, self.totals))
 
     @cached_property
     def ranks(self) -> list[list[int]]:
         """The place of each of ``utilities`` among all of them. Zero has rank 0."""
         # Two different fractions with denominators below 2^k differ by more than 2^-2k.
         shift = 2 * max(self.totals).bit_length()
-        singles = self.rows if self.additive else [[row[1 << g] for g in range(self.m)] for row in self.rows]
-        keys = [[(weight << shift) // total for weight in row] for row, total in zip(singles, self.totals)]
+        keys = [
+            [(weight << shift) // total for weight in row] for row, total in zip(self._singles, self.totals)
+        ]
         place = {key: rank for rank, key in enumerate(sorted({0}.union(*keys)))}
         return [[place[key] for key in row] for row in keys]
 
@@ -149,12 +149,10 @@ class Instance:
         """An agent's normalized utility for some goods; with copies, for the ``portions`` of a bundle."""
         row = self.rows[agent]
         if self.has_copies:
-            return Fraction(
-                sum(row[g] * count for g, count in portions(goods, self.copies)), self.totals[agent]
-            )
-        return Fraction(
-            sum(row[good] for good in goods) if self.additive else row[mask_of(goods)], self.totals[agent]
-        )
+            weight = sum(row[g] * count for g, count in portions(goods, self.copies))
+        else:
+            weight = sum(row[good] for good in goods) if self.additive else row[mask_of(goods)]
+        return Fraction(weight, self.totals[agent])
 
     def welfare(self, allocation: Allocation, welfare: object) -> Fraction:
         """The sum (``"utilitarian"``) or the least (``"egalitarian"``) of the agents' utilities."""

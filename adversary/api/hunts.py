@@ -41,10 +41,11 @@ def _problem(
     subject: Subject, welfare: str, n: Any, m: Any, kind: str, utility_class: str | None, start: Start
 ) -> Problem:
     """A start gives the size and the class of utilities their defaults."""
-    if given := start.instance if isinstance(start, Certificate) else start:
-        start_grows = isinstance(start, Certificate) and start.growth
-        n, m = given.n if n is None else n, (ANY if start_grows else given.size) if m is None else m
-        utility_class = utility_class or (start.utility_class if start else None)
+    if start:
+        given = start.instance if isinstance(start, Certificate) else start
+        goods = ANY if isinstance(start, Certificate) and start.growth else given.size
+        n, m = given.n if n is None else n, goods if m is None else m
+        utility_class = utility_class or start.utility_class
     if n is None or m is None:
         raise InputError("a hunt needs a size (-n and -m), or a start")
     return Problem(subject, welfare, n, m, kind, Domain(utility_class or "additive"))
@@ -61,10 +62,8 @@ def _target(target: object, problem: Problem) -> Price | None:
     with located("the target"):
         price = None if target is None else parse_price(target)
     if price is not None and price < 1:
-        message = (
-            f"the target {quoted(target)} is below 1, so every instance reaches it: a share s is the price 1/s"
-        )
-        warnings.warn(message, InputWarning, stacklevel=3)
+        message = f"the target {quoted(target)} is below 1, so every instance reaches it"
+        warnings.warn(f"{message}: a share s is the price 1/s", InputWarning, stacklevel=3)
     return price
 
 
@@ -97,10 +96,10 @@ def hunt(
 
     It stops after ``time`` seconds or ``trials`` more trials (30 s if neither is given), at ``target``, on
     refuting ``claim``, on Ctrl-C, or at the paper's upper bound unless it is attacking a bound.
-    ``start`` is an instance to perturb, and
-    gives n and m their defaults. ``shrink=False`` keeps all m goods. ``storage`` (an SQLite file or a
-    URL) records the hunt under the name ``study``, and resumes it if it exists. ``out`` gets the
-    certificate unless it holds a better one. One job with the same ``seed`` and ``trials`` repeats exactly.
+    ``start`` is an instance to perturb, and gives n and m their defaults. ``shrink=False`` keeps all m goods.
+    ``storage`` (an SQLite file or a URL) records the hunt under the name ``study``, and resumes it if it exists.
+    ``out`` gets the certificate unless it holds a better one.
+    One job with the same ``seed`` and ``trials`` repeats exactly.
 
     >>> hunt("max-good", "utilitarian", 3, 3, seed=1, trials=20, jobs=1).price
     Fraction(7, 1)

@@ -80,15 +80,6 @@ def prove(
     first, workers = None if start is None else certificate_or_instance(start), core_count(jobs)
     with command(seconds_of(time)), executors.cluster(cluster) if cluster else nullcontext() as remote:
         backend = executors.given(executor, workers) if executor else remote
-        task = Task(
-            problem,
-            workers,
-            paper_bounds(problem),
-            say,
-            users,
-            backend,
-            record,
-            resume,
-            supplied=bool(supplied),
-        )
+        paper = paper_bounds(problem)
+        task = Task(problem, workers, paper, say, users, backend, record, resume, supplied=bool(supplied))
         return unless_interrupted(run_proof(task, first, out))

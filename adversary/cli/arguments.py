@@ -3,14 +3,13 @@
 import argparse
 import re
 import warnings
-from dataclasses import fields
 from typing import Any, NoReturn
 
 from adversary.evidence.version import TOOL
 from instances.allocation import ANY, KINDS
 from instances.domain import CLASSES
 from instances.errors import InputError, InputWarning, quoted
-from instances.formats.options import CHOICES, ReadOptions
+from instances.formats.options import CHOICES
 from solvers.measures.known import MEASURES
 from solvers.rules.heuristics import CYCLE_RULES, HEURISTICS, OPENINGS, RULES
 from solvers.rules.terms import TERMS
@@ -31,7 +30,6 @@ _ALGORITHM = (
     "in place of -H: FILE.py:FUNCTION, from a list of rows to a list of goods per agent; or fairpyx:NAME"
 )
 _EXIT = "exit status: 0 done, 1 a check failed, 2 bad input, 3 a budget ran out, 130 interrupted"
-READ_OPTIONS = tuple(option.name for option in fields(ReadOptions))
 Parser = argparse.ArgumentParser
 
 
@@ -87,14 +85,8 @@ def _heuristic(
     parser: Parser, default: str | None = "none", text: str = "default: none", many: bool = False
 ) -> None:
     parser.epilog = _HEURISTICS
-    parser.add_argument(
-        "-H",
-        "--heuristic",
-        metavar="NAME",
-        action="append" if many else "store",
-        default=default,
-        help=f"one of those below; {text}",
-    )
+    action, text = "append" if many else "store", f"one of those below; {text}"
+    parser.add_argument("-H", "--heuristic", metavar="NAME", action=action, default=default, help=text)
 
 
 def _algorithm(parser: Parser, many: bool = False, text: str = _ALGORITHM) -> None:
@@ -102,7 +94,7 @@ def _algorithm(parser: Parser, many: bool = False, text: str = _ALGORITHM) -> No
     parser.add_argument("-A", "--algorithm", metavar="NAME", action=action, help=text)
 
 
-def _own(parser: Parser) -> None:
+def _users_function(parser: Parser) -> None:
     text = "FILE.py:FUNCTION, for a certificate of your own heuristic"
     parser.add_argument("-H", "--heuristic", metavar="NAME", help=text)
     _algorithm(parser, text="FILE.py:FUNCTION or fairpyx:NAME, to check that it returns the allocation")
@@ -134,13 +126,8 @@ def _size(parser: Parser, ranges: bool, any_goods: bool = False, **more: Any) ->
 
 
 def _time(parser: Parser, default: float | None, text: str = "then give the bounds so far") -> None:
-    parser.add_argument(
-        "--time",
-        type=float,
-        default=default,
-        metavar="SECONDS",
-        help=text + (f" (default: {default:g})" if default else ""),
-    )
+    text = f"{text} (default: {default:g})" if default else text
+    parser.add_argument("--time", type=float, default=default, metavar="SECONDS", help=text)
 
 
 def _jobs(parser: Parser) -> None:
@@ -215,12 +202,6 @@ def _about_instance(parser: Parser, states: bool = False) -> None:
     _reading(parser)
 
 
-def _allocation(parser: Parser) -> None:
-    parser.add_argument(
-        "allocation", metavar="ALLOCATION", help='goods per agent, by name or index from 0: [[0, 2], ["g2"]]'
-    )
-
-
 def _instance_commands(command: Any) -> None:
     parser = command("price", "the strong and weak prices of an instance")
     _heuristic(parser, None, "may be repeated (default: the paper's six)", many=True)
@@ -248,7 +229,8 @@ def _instance_commands(command: Any) -> None:
     parser = command("reach", "is an allocation EF1 or EFX, and can a heuristic end with it?")
     _heuristic(parser)
     _about_instance(parser, states=True)
-    _allocation(parser)
+    text = 'goods per agent, by name or index from 0: [[0, 2], ["g2"]]'
+    parser.add_argument("allocation", metavar="ALLOCATION", help=text)
 
 
 def _search_commands(command: Any) -> None:
@@ -294,7 +276,7 @@ def _search_commands(command: Any) -> None:
     parser.add_argument(
         "--utilities", default="additive", metavar="CLASS", help="additive (default), identical or ordered"
     )
-    _time(parser, 600, "then give the bounds so far")
+    _time(parser, 600)
     _jobs(parser)
     parser.add_argument("--out", metavar="FILE", help="check the proof and save it")
     parser.add_argument("--start", metavar="FILE", help="a known bad instance or certificate, for the witness")
@@ -344,7 +326,7 @@ def _search_commands(command: Any) -> None:
 def _certificate_commands(command: Any) -> None:
     parser = command("verify", "check certificates and proofs")
     parser.add_argument("files", nargs="+", metavar="FILE", help="a certificate or a proof")
-    _own(parser)
+    _users_function(parser)
 
     parser = command("checker", "write the checker as one file, which a bare Python runs", json=False)
     parser.add_argument(
@@ -353,7 +335,7 @@ def _certificate_commands(command: Any) -> None:
 
     parser = command("show", "explain a certificate round by round")
     parser.add_argument("file", metavar="FILE", help="a certificate, or a proof for its witness")
-    _own(parser)
+    _users_function(parser)
 
     parser = command("export", "write an HTML report, LaTeX, a figure, JSON or CSV", json=False)
     add = parser.add_argument
@@ -370,7 +352,7 @@ def _certificate_commands(command: Any) -> None:
         default="matrix",
         help="what a picture shows (default: matrix)",
     )
-    _own(parser)
+    _users_function(parser)
     add("--standalone", action="store_true", help="make the LaTeX a whole document")
     _reading(parser)
 

@@ -4,16 +4,16 @@ import os
 import re
 from argparse import Namespace
 from contextlib import nullcontext
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from adversary.cli.arguments import READ_OPTIONS
 from adversary.cli.loading import load_function
 from adversary.cli.screen import note
 from adversary.search.study.choice import Choice
 from instances.errors import InputError, quoted
 from instances.formats.meaning import Found
+from instances.formats.options import ReadOptions
 from instances.formats.reading import SUFFIXES, readings
 from solvers.rules.choosing import as_algorithm
 from solvers.rules.fairpyx_adapter import PREFIX
@@ -57,10 +57,8 @@ def subject_of(options: Namespace) -> Subject:
 def subjects_of(options: Namespace) -> list[Subject]:
     """What any number of them name; by default, the paper's six."""
     heuristics = options.heuristic or (() if options.algorithm else HEURISTICS)
-    return [
-        *map(heuristic_from, dict.fromkeys(heuristics)),
-        *map(algorithm_from, dict.fromkeys(options.algorithm or ())),
-    ]
+    algorithms = dict.fromkeys(options.algorithm or ())
+    return [*map(heuristic_from, dict.fromkeys(heuristics)), *map(algorithm_from, algorithms)]
 
 
 def files_used(options: Namespace) -> list[object]:
@@ -75,7 +73,7 @@ def files_used(options: Namespace) -> list[object]:
 
 
 def read_options(options: Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name, None) for name in READ_OPTIONS}
+    return {field.name: getattr(options, field.name, None) for field in fields(ReadOptions)}
 
 
 def found_in(path: str, options: Namespace) -> Found:
@@ -92,10 +90,8 @@ def study_options(options: Namespace) -> dict[str, Any]:
             raise InputError("--no-study cannot go with --resume, --study or --storage")
         return {}
     if named:
-        return {
-            "storage": options.storage or DEFAULT_STORAGE,
-            "study": Choice(options.study, resume=options.resume),
-        }
+        study = Choice(options.study, resume=options.resume)
+        return {"storage": options.storage or DEFAULT_STORAGE, "study": study}
     if not os.access(".", os.W_OK):
         if options.resume:
             raise InputError("this folder is read-only, so no study here can resume: name one with --storage")

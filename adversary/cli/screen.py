@@ -102,9 +102,8 @@ class Screen:
             file=cast(TextIO, self.file), width=None if self.file.isatty() else _PIPE_WIDTH, highlight=False
         )
 
-    def json(self, document: Any) -> None:
-        document = self._first_fields | document if isinstance(document, dict) else document
-        print(json.dumps(document), file=self.file)
+    def json(self, document: dict[str, Any]) -> None:
+        print(json.dumps(self._first_fields | document), file=self.file)
 
     def line(self, text: str = "", style: str = "") -> None:
         if style and self.file.isatty():
@@ -191,25 +190,20 @@ class Screen:
         if instance.n * instance.m > _MAX_SHOWN:
             self.line(f"The {instance.n}x{instance.m} matrix is too large to show; --out saves it.")
             return
-        agents, goods = (
-            [words.printable(name) for name in names] for names in (instance.agents, instance.goods)
-        )
-        self.grid(["agent", *goods], words.marked_rows(found))
-        self.line(words.marks_text(found), "dim")
+        self.grid(["agent", *map(words.printable, instance.goods)], words.marked_rows(found))
+        self.line(f"[ ] the {words.maker(found)}'s allocation, * {found.measure.starred}", "dim")
         if not instance.additive and instance.n << instance.m > _MAX_TABLES_SHOWN:
             self.line("The utilities of bundles are too many to show; --out saves them.")
         elif not instance.additive:
             self.line()
-            self.table(["bundle", *agents], words.table_rows(instance))
+            self.table(["bundle", *map(words.printable, instance.agents)], words.table_rows(instance))
 
     def utilities(self, instance: Instance) -> None:
         if instance.n * len(instance.rows[0]) > _MAX_SHOWN:
             self.line(f"The {instance.n}x{instance.m} instance is too large to show.")
         elif instance.additive:
-            self.grid(
-                ["agent", *instance.goods],
-                [[x, *row] for x, row in zip(instance.agents, words.entries(instance))],
-            )
+            rows = [[name, *row] for name, row in zip(instance.agents, words.entries(instance))]
+            self.grid(["agent", *instance.goods], rows)
         else:
             self.table(["bundle", *instance.agents], words.table_rows(instance))
 
@@ -224,10 +218,8 @@ class Screen:
         totals = (f"{w} welfare {words.worth_text(source, allocation, range(instance.n), w)}" for w in welfares)
         self.line(f"{title}: {', '.join(totals)}" if welfares else title, "bold")
         for agent, bundle in enumerate(allocation):
-            worth = words.worth_text(source, allocation, [agent])
-            self.line(
-                f"  {words.agent_name(instance, agent)}: {words.bundle_text(source, bundle)}, worth {worth}"
-            )
+            goods, worth = words.bundle_text(source, bundle), words.worth_text(source, allocation, [agent])
+            self.line(f"  {words.agent_name(instance, agent)}: {goods}, worth {worth}")
 
     def certificate(self, found: Certificate, benchmark: str = "Benchmark") -> None:
         self.matrix(found)

@@ -65,12 +65,8 @@ class Family:
 
     def to_json(self) -> dict[str, Any]:
         base, slope = ([[exact_text(x) for x in row] for row in matrix] for matrix in (self.base, self.slope))
-        return {
-            "base": base,
-            "slope": slope,
-            "epsilon": exact_text(self.epsilon),
-            "limit": exact_text(self.limit),
-        }
+        epsilon, limit = exact_text(self.epsilon), exact_text(self.limit)
+        return {"base": base, "slope": slope, "epsilon": epsilon, "limit": limit}
 
 
 @dataclass(frozen=True, repr=False)

@@ -97,9 +97,8 @@ def _overwrite(target: Path, data: bytes) -> None:
 
 def write_atomically(path: PathLike, content: Content) -> None:
     require_no_input(path)
-    blocks = (
-        [content.encode()] if isinstance(content, str) else [content] if isinstance(content, bytes) else content
-    )
+    data = content.encode() if isinstance(content, str) else content
+    blocks = [data] if isinstance(data, bytes) else data
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:

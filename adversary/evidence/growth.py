@@ -90,9 +90,8 @@ class Growth:
     def member(self, named_like: Instance | None = None) -> Instance:
         rows = [[value_at(entry, self.k, self.epsilon) for entry in row] for row in self.utilities]
         agents, goods = (named_like.agents, named_like.goods) if named_like else (None, None)
-        return Instance(
-            rows, agents, goods, copies=[value_at(count, self.k, self.epsilon) for count in self.copies]
-        )
+        copies = [value_at(count, self.k, self.epsilon) for count in self.copies]
+        return Instance(rows, agents, goods, copies=copies)
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -124,11 +124,8 @@ class Problem:
     def require_copies(self) -> None:
         """Refuse, by name, what does not work with many goods or any number."""
         if not self.takes_copies:
-            what = (
-                f"the measure {self.welfare} does"
-                if self.domain.is_plain
-                else f"{self.utility_class} utilities do"
-            )
+            measure, utilities = f"the measure {self.welfare} does", f"{self.utility_class} utilities do"
+            what = measure if self.domain.is_plain else utilities
             raise InputError(f"{what} not work with -m any, or with more than {MAX_PLAIN_GOODS} goods")
 
     @property

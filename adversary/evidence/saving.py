@@ -29,10 +29,7 @@ _FORMATS = ("ece-certificate", "ece-proof")
 def certificate_or_instance(source: Any, heuristic: Any = None, **read_options: Any) -> Certificate | Instance:
     if isinstance(getattr(source, "certificate", source), Certificate):
         return read_certificate(source, heuristic)
-    document = source
-    if isinstance(source, str | os.PathLike) and source != "-":
-        with contextlib.suppress(checker.Unreadable):  # the instance reader gives the better message
-            document = checker.load(os.fspath(source)) if os.path.isfile(source) else None
+    document = _evidence_at(source) if isinstance(source, str | os.PathLike) and source != "-" else source
     if isinstance(document, Mapping) and document.get("format") in _FORMATS:
         return read_certificate(source, heuristic)
     return read_instance(source, **read_options)

@@ -76,11 +76,9 @@ def _weak(problem: Problem) -> PaperBounds | None:
     name, n = problem.subject.name, Fraction(problem.n)
     if problem.domain.is_plain and name in ("none", "round-robin"):
         upper = _column(problem, n, 2 * n - 1)
-        return (
-            PaperBounds(None, upper, "3.3")
-            if name == "none"
-            else PaperBounds(_column(problem, n, None), upper, "3.5")
-        )
+        if name == "none":
+            return PaperBounds(None, upper, "3.3")
+        return PaperBounds(_column(problem, n, None), upper, "3.5")
     if name == "none":
         other = _column(problem, "max-pair-first", "max-min-matching")
         return PaperBounds(None, _strong(other, problem).upper, "Appendix A.2")

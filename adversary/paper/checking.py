@@ -112,9 +112,8 @@ def _trend_status(trend: Sequence[Observation]) -> str:
 
 def _attack(claim: Claim, n: int, m: int, effort: Effort) -> Certificate:
     """A hunt from nothing, which ends early only if it passes the bound or reaches infinity."""
-    problem = Problem(
-        as_heuristic(claim.heuristic), claim.welfare, n, m, claim.kind, Domain(claim.utility_class)
-    )
+    heuristic = as_heuristic(claim.heuristic)
+    problem = Problem(heuristic, claim.welfare, n, m, claim.kind, Domain(claim.utility_class))
     budget.checkpoint()
     bracket = Bracket(Task(problem, effort.jobs, NO_BOUNDS, seed=effort.seed))
     bracket.hunt(effort.seconds, math.inf, bar=claim.upper(n, m))
@@ -127,9 +126,8 @@ def _proved(claim: Claim, witness: Certificate) -> ProofResult | None:
     bound = claim.upper(n, n)
     if n > _PROVED_AGENTS or bound == INF or bound != claim.upper(n, n + 1) or claim.kind != "strong":
         return None
-    bracket = Bracket(
-        Task(Problem(as_heuristic(claim.heuristic), claim.welfare, n, ANY), 1, NO_BOUNDS), witness
-    )
+    problem = Problem(as_heuristic(claim.heuristic), claim.welfare, n, ANY)
+    bracket = Bracket(Task(problem, 1, NO_BOUNDS), witness)
     with budget.limit(_PROOF_SECONDS):
         bracket.prove_for_every_m(enough=bound)
     return bracket.proof if bracket.proved <= bound else None
@@ -165,16 +163,9 @@ def check_claim(claim: Claim, effort: Effort) -> ClaimResult:
     status = min(statuses, key=("gap open", "approached", "attained").index, default="no counterexample found")
     proved = (_proved(claim, trend[0].certificate) for trend in trends if not faults)
     evidence = tuple(constructed), tuple(hunted), tuple(filter(None, proved))
-    note = "; ".join(faults)
+    status, note = REFUTED if faults else status, "; ".join(faults)
     return ClaimResult(
-        claim.id,
-        claim.statement,
-        claim.bound,
-        REFUTED if faults else status,
-        note,
-        claim.welfare,
-        *evidence,
-        claim.source,
+        claim.id, claim.statement, claim.bound, status, note, claim.welfare, *evidence, claim.source
     )
 
 

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from adversary.paper.bounds import first_pair_price, first_pair_steps
+from adversary.paper.bounds import first_pair_price
 from instances.exact import INF, Price
 
 Bound = Callable[[int, int], Price]  # of n and m
 Size = tuple[int, int]
 PAPER = "Celine and Suksompong, arXiv 2606.02233"
-_SHRINKING = [{"epsilon": Fraction(1, 10**digits)} for digits in (2, 4, 6)]
 
 
 def _defaults(n: int) -> list[dict[str, Any]]:
@@ -79,7 +78,7 @@ def _matching_price(n: int, m: int) -> Price:
 
 
 def _shrinking(n: int) -> list[dict[str, Any]]:
-    return _SHRINKING
+    return [{"epsilon": Fraction(1, 10**digits)} for digits in (2, 4, 6)]
 
 
 def _powers(n: int) -> list[dict[str, Any]]:
@@ -88,11 +87,6 @@ def _powers(n: int) -> list[dict[str, Any]]:
     return [
         {"x": x, "epsilon": Fraction(1, 10**9)} for x in sorted({bases[0], bases[len(bases) // 2], bases[-1]})
     ]
-
-
-def closed_form_maximum(n: int) -> Fraction:
-    """Where Lemma 4.6 says that f is highest."""
-    return Fraction(1, min(n, first_pair_steps(n) + 1))
 
 
 _U, _E = "utilitarian", "egalitarian"

@@ -42,9 +42,8 @@ from solvers.runtime.workers import core_count, threads
 
 MAX_AGENTS, MAX_GOODS = 10, 30  # each sample needs an exact egalitarian optimum
 _CHUNK, _QUEUED = 2500, 16  # samples in a task; and tasks that wait, for each further thread
-_Task = tuple[
-    tuple[str, int, int], int, Sequence[Instance] | None
-]  # a point, its first sample, and any given ones
+_Point = tuple[str, int, int]  # a distribution or a folder, and the numbers of agents and goods
+_Task = tuple[_Point, int, Sequence[Instance] | None]  # with its first sample, and the instances if given
 _OPTIMUM_SECONDS = 60
 _Z = 1.959964  # 95% of a normal distribution lies within this many standard deviations
 
@@ -108,12 +107,8 @@ def plain_shares(instances: Iterable[Instance], subjects: Sequence[Subject]) -> 
         if not all(best.exact for best in optima):
             raise InputError(f"the optimum of a {instance.n}x{instance.m} instance is out of reach")
         runs = [apart(_outcome, instance, subject) for subject in subjects]
-        result.append(
-            [
-                [float(ratio(instance.welfare(a, w), best.value)) for w, best in zip(WELFARES, optima)]
-                for a in runs
-            ]
-        )
+        values = {welfare: best.value for welfare, best in zip(WELFARES, optima)}
+        result.append([[float(ratio(instance.welfare(run, w), values[w])) for w in WELFARES] for run in runs])
     return np.array(result)
 
 
@@ -158,7 +153,7 @@ def _averages(label: str, n: int, m: int, subjects: Sequence[Subject], moments: 
     return rows
 
 
-def _groups(sources: Iterable[Any], options: dict[str, Any]) -> dict[tuple[str, int, int], list[Instance]]:
+def _groups(sources: Iterable[Any], options: dict[str, Any]) -> dict[_Point, list[Instance]]:
     """Instances by folder and size. Files and instances that are named one by one form the group ``files``."""
     groups = defaultdict(list)
     for source in sources:
@@ -236,11 +231,8 @@ def experiment(
         if given is not None:
             return _moments(plain_shares(given, subjects))
         rng = np.random.default_rng([seed, list(DISTRIBUTIONS).index(label), agents, goods, start])
-        return _moments(
-            compiled_shares(
-                sample(label, min(chunk(agents, goods), samples - start), agents, goods, rng), subjects
-            )
-        )
+        matrices = sample(label, min(chunk(agents, goods), samples - start), agents, goods, rng)
+        return _moments(compiled_shares(matrices, subjects))
 
     def chunk(agents: int, goods: int) -> int:
         """Fewer samples at a time where each is slow, so that progress shows and Ctrl-C is heard."""
@@ -252,7 +244,7 @@ def experiment(
     )
     read = [(key, k, group[k : k + 50]) for key, group in groups.items() for k in range(0, len(group), 50)]
     done, total = 0, samples * len(keys) + sum(map(len, groups.values()))
-    sums: dict[tuple[tuple[str, int, int], bool], Floats] = {}
+    sums: dict[tuple[_Point, bool], Floats] = {}
     workers = 1 if any(subject.function for subject in subjects) else core_count(jobs)
     ahead = _QUEUED * (workers - 1)
     with command():

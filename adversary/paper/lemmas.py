@@ -9,8 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from adversary.paper.bounds import first_pair_price
-from adversary.paper.claims import closed_form_maximum
+from adversary.paper.bounds import first_pair_price, first_pair_steps
 from adversary.paper.constructing import construct
 from adversary.questions.allocations import is_ef1, optimum
 from adversary.questions.executions import outcomes, reach
@@ -68,6 +67,11 @@ def _f(n: int, x: Fraction) -> Fraction:
     return (1 - x) / (x + sum(1 - k * x for k in range(1, math.ceil(1 / x))) / Fraction(n))
 
 
+def closed_form_maximum(n: int) -> Fraction:
+    """Where Lemma 4.6 says that f is highest."""
+    return Fraction(1, min(n, first_pair_steps(n) + 1))
+
+
 def _grid(n: int, steps: int) -> list[Fraction]:
     """Points of [1/n, 1] that include every 1/t, where f has its corners."""
     return sorted({Fraction(steps, k) for k in range(steps, n * steps + 1)})
@@ -106,10 +110,8 @@ def _matching_share(seed: int) -> str:
     for instance in _tie_heavy(seed):
         scale = math.lcm(*instance.totals)
         least = Fraction(bottleneck([[int(x * scale) for x in row] for row in instance.utilities]), scale)
-        best, limit = (
-            exact_optimum(instance, "egalitarian").value,
-            (instance.m - instance.n + 1) * least,
-        )
+        best = exact_optimum(instance, "egalitarian").value
+        limit = (instance.m - instance.n + 1) * least
         _require(best <= limit, instance.rows)
         tight += best == limit > least
     return f"{_INSTANCES} random instances; it is tight with m > n on {tight}"
@@ -127,15 +129,11 @@ def _unreachable(seed: int) -> str:
     for epsilon in ("1/7", "1/100", "1/1000000"):
         built = build("B.2", epsilon=epsilon)
         best, instance = built.benchmark, built.instance
-        _require(
-            is_ef1(instance, best) and optimum(instance, ef1=True).allocation == best, f"epsilon = {epsilon}"
-        )
-        _require(reach(instance, best).reachable is False, f"epsilon = {epsilon}")
-        reached = outcomes(instance).outcomes
-        _require(
-            max(instance.welfare(a, "utilitarian") for a in reached) < instance.welfare(best, "utilitarian"),
-            epsilon,
-        )
+        place = f"epsilon = {epsilon}"
+        _require(is_ef1(instance, best) and optimum(instance, ef1=True).allocation == best, place)
+        _require(reach(instance, best).reachable is False, place)
+        reached = max(instance.welfare(a, "utilitarian") for a in outcomes(instance).outcomes)
+        _require(reached < instance.welfare(best, "utilitarian"), epsilon)
     return "at three values of epsilon the optimum is EF1, and every ECE outcome is worse"
 
 

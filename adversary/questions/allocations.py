@@ -24,9 +24,8 @@ def optimum(
     """
     measure, instance = as_welfare(welfare), plain_instance(instance)
     with command(seconds_of(time)):
-        return unless_interrupted(
-            fairness.best_ef1(instance, measure) if ef1 else optima.optimum(instance, measure)
-        )
+        search = fairness.best_ef1 if ef1 else optima.optimum
+        return unless_interrupted(search(instance, measure))
 
 
 def _is_collection(value: object) -> bool:

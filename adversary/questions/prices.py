@@ -100,9 +100,8 @@ class PriceResult(Displayed):
         found, stick = self._worst if kind == "strong" else self._best, copy(self._yardstick)
         if found.trace is None or found.allocation is None:
             raise InputError("a certificate needs an outcome, and the time ran out before any")
-        if (
-            self._best.allocation and self._best.value > stick.optimum.value
-        ):  # the search for that was cut short
+        # An outcome can beat the optimum only if the search for the optimum was cut short.
+        if self._best.allocation and self._best.value > stick.optimum.value:
             better = stick.benchmark(self._best.allocation).bundles
             stick.optimum = replace(stick.optimum, allocation=better, value=self._best.value)
         bundles, agent = stick.benchmark(found.allocation)
@@ -119,10 +118,8 @@ class PriceResult(Displayed):
             document |= measure.own_form_json(self._settled(f"{kind}_price"), f"{kind}_ratio")
         for name, found in (("worst", self._worst), ("best", self._best)):
             trace = found.trace if named_in_file(self.heuristic, None).has_rounds else None
-            document |= {
-                f"{name}_allocation": found.allocation,
-                f"{name}_trace": trace and [s.to_json() for s in trace],
-            }
+            document[f"{name}_allocation"] = found.allocation
+            document[f"{name}_trace"] = trace and [step.to_json() for step in trace]
         return document
 
     def describe(self, name: str) -> str:
@@ -158,10 +155,10 @@ def prices(
 def _priced(
     instance: Instance, subjects: list[Subject], welfares: Sequence[str], states: int
 ) -> list[PriceResult]:
-    best, runs = {}, {}
+    yardsticks, runs = {}, {}
     for welfare in welfares:
         with budget.share(1 / 3):
-            best[welfare] = optima.yardstick(instance, as_measure(welfare), states)
+            yardsticks[welfare] = optima.yardstick(instance, as_measure(welfare), states)
     applications = [applied(claim, instance) for claim in subjects]
     for k, application in enumerate(applications):
         trace, whole = application.run()
@@ -177,9 +174,9 @@ def _priced(
                 break
             known = found[task].trace if task in found else runs[k]
             with budget.share(1 / (len(pending) - done)):
-                found[task] = applications[k].extreme(best[welfare], kind, allowance, known)
+                found[task] = applications[k].extreme(yardsticks[welfare], kind, allowance, known)
     return [
-        PriceResult(instance, x.name, w, best[w], found[k, w, "strong"], found[k, w, "weak"], x.function)
+        PriceResult(instance, x.name, w, yardsticks[w], found[k, w, "strong"], found[k, w, "weak"], x.function)
         for k, x in enumerate(subjects)
         for w in welfares
     ]

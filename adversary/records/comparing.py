@@ -60,12 +60,12 @@ class Comparison(Displayed):
                     _note_better(path)
                 else:
                     save_with_backup(entry.certificate, path)
-            if entry.proof and proves_more(
-                proof_path, entry.proof.certificate, entry.proof.upper, entry.problem
+            if (proof := entry.proof) and proves_more(
+                proof_path, proof.certificate, proof.upper, entry.problem
             ):
                 _note_better(proof_path)
-            elif entry.proof:
-                entry.proof.save(proof_path)
+            elif proof:
+                proof.save(proof_path)
 
     def __repr__(self) -> str:
         return f"<Comparison: {len(self.entries)} prices>"

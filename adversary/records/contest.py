@@ -213,9 +213,8 @@ class Contest:
                     continue
                 try:
                     with stoppable(), budget.share(1 / (len(problems) - done)):
-                        self.say(
-                            f"{doing} {problem.subject.name}, {problem.welfare}: {done + 1} of {len(problems)}"
-                        )
+                        count = f"{done + 1} of {len(problems)}"
+                        self.say(f"{doing} {problem.subject.name}, {problem.welfare}: {count}")
                         work(problem)
                 except FunctionFault as fault:
                     self.faults[problem.subject] = fault
@@ -275,7 +274,6 @@ class Contest:
         general = self._provable(problems, for_every_m=True)
         self._stage("proving for every m", self._prove_for_every_m, general, _PROOFS_FOR_ANY)
         unsettled = [entry.problem for entry in self.entries(problems) if not entry.exact]
-        self._stage(
-            "hunting again", self._hunt_again, unsettled, _SECOND_HUNTS if self._provable(problems) else 1
-        )
+        share = _SECOND_HUNTS if self._provable(problems) else 1
+        self._stage("hunting again", self._hunt_again, unsettled, share)
         self._stage("proving again", self._prove, self._provable(problems), 1)

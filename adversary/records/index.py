@@ -68,29 +68,17 @@ class Record:
 
 
 def _record(entry: dict[str, Any], folder: Path) -> Record:
-    problem = Problem(
-        as_heuristic(entry["heuristic"]), entry["welfare"], entry["agents"], entry["goods"], entry["kind"]
-    )
+    heuristic = as_heuristic(entry["heuristic"])
+    problem = Problem(heuristic, entry["welfare"], entry["agents"], entry["goods"], entry["kind"])
     lower, upper = parse_price(entry["lower"]), parse_price(entry["upper"])
-    return Record(
-        problem,
-        lower,
-        entry["attained"],
-        upper,
-        entry["upper_source"],
-        str(entry["certificate"]),
-        entry["proof"],
-        folder,
-    )
+    attained, source, certificate = entry["attained"], entry["upper_source"], str(entry["certificate"])
+    return Record(problem, lower, attained, upper, source, certificate, entry["proof"], folder)
 
 
 def require_lower(record: Record) -> None:
     found, problem = record.certificate, record.problem
-    same = (found.heuristic, found.welfare, found.verdict.kind) == (
-        problem.subject.name,
-        problem.welfare,
-        problem.kind,
-    )
+    wanted = problem.subject.name, problem.welfare, problem.kind
+    same = (found.heuristic, found.welfare, found.verdict.kind) == wanted
     fits = found.instance.additive and found.instance.n == problem.n
     if not problem.any_goods:
         fits &= problem.bounded_by(found.instance) == problem and not found.growth
@@ -135,10 +123,8 @@ def checked(record: Record) -> Record:
             return record
         plain = without_proof(record)
         if record.upper_source == "unstored proof":
-            note = (
-                f"{record.folder}: upper bounds whose proofs are not stored cannot be checked, and are left out"
-            )
-            warnings.warn(note, InputWarning, stacklevel=2)
+            note = "upper bounds whose proofs are not stored cannot be checked, and are left out"
+            warnings.warn(f"{record.folder}: {note}", InputWarning, stacklevel=2)
         elif (record.upper, record.upper_source) != (plain.upper, plain.upper_source):
             raise InputError(f"nothing stands behind its upper bound {exact_text(record.upper)}")
         return plain

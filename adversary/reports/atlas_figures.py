@@ -71,11 +71,9 @@ def _intervals_figure(records: Sequence[Record]) -> Figure:
     axes.tick_params(axis="y", which="both", length=0)
     axes.set_xlabel("Strong price: optimal welfare over that of the worst execution")
     axes.spines[["top", "right", "left"]].set_visible(False)
-    lead = (
-        "The prices that the paper leaves open"
-        if chosen is gaps
-        else "Our finite prices beside the paper's bounds"
-    )
+    lead = "Our finite prices beside the paper's bounds"
+    if chosen is gaps:
+        lead = "The prices that the paper leaves open"
     figure.suptitle(f"{lead}: {common}", fontsize=11, parse_math=False)
     marks = [Patch(color=_PAPER, label="Celine and Suksompong"), Patch(color=_OURS, label="ece-adversary")]
     figure.legend(handles=marks, loc="outside lower center", ncols=2, frameon=False)
@@ -117,10 +115,7 @@ def _sizes_figure(groups: list[list[Record]]) -> Figure:
     figure = Figure(figsize=(max(7, 3.2 * columns), 2.5 * rows + 1.5), layout="constrained")
     for place, panel in enumerate(panels):
         _sizes_panel(figure.add_subplot(rows, columns, place + 1), panel, goods, styles)
-    figure.suptitle(
-        "Filled: exact. Hollow: a lower bound. Infinite prices are left out.",
-        fontsize=10,
-    )
+    figure.suptitle("Filled: exact. Hollow: a lower bound. Infinite prices are left out.", fontsize=10)
     add_legend(figure, styles, len(styles))
     return figure
 

@@ -46,39 +46,31 @@ def matrix_figure(found: Certificate) -> Figure:
         ]
         for rows in zip(words.entries(found), instance.utilities)
     ]
-    goods, agents = (
-        [words.shortened(x, _NAME_WIDTH) for x in names] for names in (instance.goods, instance.agents)
-    )
+    goods = [words.shortened(name, _NAME_WIDTH) for name in instance.goods]
+    agents = [words.shortened(name, _NAME_WIDTH) for name in instance.agents]
     if copies := words.copies_texts(found):
         goods = [f"{name}\n× {count}" for name, count in zip(goods, copies)]
-    width = max(
-        0.55,
-        0.2 + 0.085 * max(len(text) for row in (*cells, goods) for cell in row for text in cell.split("\n")),
-    )
+    longest = max(len(text) for row in (*cells, goods) for cell in row for text in cell.split("\n"))
+    width = max(0.55, 0.2 + 0.085 * longest)
     size = max(5.0, width * instance.m + 0.6 + 0.09 * max(map(len, agents))), 0.45 * instance.n + 1.2
     figure = Figure(figsize=size, layout="constrained")
     axes = figure.subplots()
     for i, (row, (held, best)) in enumerate(zip(cells, words.columns_held(found))):
         for g, text in enumerate(row):
             if g in held:
-                axes.add_patch(
-                    Rectangle((g - 0.46, i - 0.44), 0.92, 0.88, color=ORANGE, alpha=0.45, linewidth=0)
-                )
+                shade = Rectangle((g - 0.46, i - 0.44), 0.92, 0.88, color=ORANGE, alpha=0.45, linewidth=0)
+                axes.add_patch(shade)
             if g in best:
-                axes.add_patch(
-                    Rectangle((g - 0.44, i - 0.41), 0.88, 0.82, fill=False, color=BLUE, linewidth=1.8)
-                )
+                frame = Rectangle((g - 0.44, i - 0.41), 0.88, 0.82, fill=False, color=BLUE, linewidth=1.8)
+                axes.add_patch(frame)
             axes.text(g, i, text[:40], ha="center", va="center", color=GREY if text == "0" else "black")
     axes.set(xlim=(-0.5, instance.m - 0.5), ylim=(instance.n - 0.5, -0.5))
     axes.set_xticks(range(instance.m), goods, parse_math=False)
     axes.set_yticks(range(instance.n), agents, parse_math=False)
     axes.tick_params(length=0, labeltop=True, labelbottom=False)
     axes.spines[:].set_visible(False)
-    figure.suptitle(
-        _title(found) + ("" if instance.additive else "\n(utilities for single goods)"),
-        fontsize=10,
-        parse_math=False,
-    )
+    title = _title(found) if instance.additive else f"{_title(found)}\n(utilities for single goods)"
+    figure.suptitle(title, fontsize=10, parse_math=False)
     marks = [
         Patch(color=ORANGE, alpha=0.45, label=words.maker(found)),
         Patch(fill=False, color=BLUE, label=found.measure.starred.removeprefix("the ")),
@@ -167,21 +159,13 @@ def progress_figure(found: Certificate) -> Figure:
     figure = Figure(figsize=(5.5, 3.2), layout="constrained")
     axes = figure.subplots()
     ceiling = 1.25 * max([1.0, *(price for price in prices if price < INF)])
-    axes.step(
-        trials,
-        [min(price, ceiling) for price in prices],
-        "o-",
-        where="post",
-        color=BLUE,
-        markersize=3,
-        label="best found, as the hunt recorded it (unchecked)",
-    )
+    heights, label = [min(x, ceiling) for x in prices], "best found, as the hunt recorded it (unchecked)"
+    axes.step(trials, heights, "o-", where="post", color=BLUE, markersize=3, label=label)
     if INF in prices:
         axes.annotate("inf", (trials[prices.index(INF)], ceiling), xytext=(5, -12), textcoords="offset points")
     if upper is not None and upper != INF:
-        axes.axhline(
-            float(upper), color=RED, linestyle="--", label=f"the paper's upper bound, {words.brief(upper)}"
-        )
+        label = f"the paper's upper bound, {words.brief(upper)}"
+        axes.axhline(float(upper), color=RED, linestyle="--", label=label)
     axes.set(xlabel="Trials", ylabel="Price", xlim=(0, max(trials) + 1), ylim=(1, None))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.spines[["top", "right"]].set_visible(False)

@@ -32,9 +32,7 @@ class Lookahead:
     def __init__(self, rules: Rules, certificate: Certificate) -> None:
         self.rules, self.certificate, self.measure = rules, certificate, certificate.measure
         self.known: dict[object, tuple[Fraction, Fraction]] = {}
-        self.linear = isinstance(
-            self.measure, Welfare
-        )  # then values are sums of utilities, and so forms in epsilon
+        self.linear = isinstance(self.measure, Welfare)  # then a value is a sum of utilities, linear in epsilon
         self.value: Callable[[Allocation], Fraction] = partial(rules.instance.welfare, welfare=self.measure)
         if self.linear:
             self.top, self.work = self.value(certificate.benchmark), _MAX_WORK

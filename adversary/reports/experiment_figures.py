@@ -40,16 +40,12 @@ def experiment_figure(result: "Experiment") -> Figure:
     for label, line in zip(labels, figure.subplots(len(labels), len(panels), squeeze=False)):
         for (n, welfare), axes in zip(panels, line):
             for name, (color, marker) in styles.items():
-                rows = [
-                    r
-                    for r in result.rows
-                    if (r.distribution, r.agents, r.welfare, r.heuristic) == (label, n, welfare, name)
-                ]
+                wanted = label, n, welfare, name
+                rows = [r for r in result.rows if (r.distribution, r.agents, r.welfare, r.heuristic) == wanted]
                 goods, means = [r.goods for r in rows], [r.harmonic_mean_price for r in rows]
                 axes.plot(goods, means, color=color, marker=marker, markersize=4, linewidth=1)
-                low, high = (
-                    [getattr(r, end) or r.harmonic_mean_price for r in rows] for end in ("ci_low", "ci_high")
-                )
+                low = [r.ci_low or r.harmonic_mean_price for r in rows]
+                high = [r.ci_high or r.harmonic_mean_price for r in rows]
                 axes.fill_between(goods, low, high, color=color, alpha=0.15, linewidth=0)
             axes.set_title(f"{printable(label)}, {n} agents", fontsize=10, parse_math=False)
             axes.set(xlabel="Number of goods", ylabel=f"{welfare.capitalize()} price")

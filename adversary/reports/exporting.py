@@ -19,7 +19,7 @@ from adversary.evidence.saving import (
 from adversary.records.index import Record
 from adversary.reports.latex.lemmas import proof_latex
 from adversary.reports.latex.tables import latex
-from adversary.reports.words import caveat_text
+from adversary.reports.words import caveat_text, instance_of
 from instances.errors import InputError, InputWarning, quoted, require_choice
 from instances.formats.guards import guarded_names
 from instances.formats.options import ReadOptions
@@ -68,14 +68,13 @@ def _picture(drawn: "Figure", format: str) -> bytes:
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         if format == "svg":  # the viewer's fonts draw it
             warnings.filterwarnings("ignore", "Glyph")
-        drawn.savefig(
-            data, format=format, dpi=min(200, 30_000 / max(drawn.get_size_inches())), metadata=metadata
-        )
+        dpi = min(200, 30_000 / max(drawn.get_size_inches()))
+        drawn.savefig(data, format=format, dpi=dpi, metadata=metadata)
     return data.getvalue()
 
 
 def _text(found: Certificate | Instance, format: str, standalone: bool) -> str:
-    instance = found.instance if isinstance(found, Certificate) else found
+    instance = instance_of(found)
     if format == "json":
         if isinstance(found, Certificate) and (caveat := caveat_text(found)):
             warnings.warn(f"the certificate is written as it stands. {caveat}", InputWarning, stacklevel=3)
@@ -94,17 +93,8 @@ def _text(found: Certificate | Instance, format: str, standalone: bool) -> str:
     # fairpyx takes JSON numbers, so the rows are integers with one sum: exact, and comparable across agents.
     if math.lcm(*instance.totals).bit_length() > _MAX_JSON_BITS:
         raise InputError("the common denominator is too long for JSON numbers: export json or csv")
-    return (
-        json_text(
-            {
-                "valuations": {
-                    name: dict(zip(instance.goods, row))
-                    for name, row in zip(instance.agents, instance.on_one_scale())
-                }
-            }
-        )
-        + "\n"
-    )
+    valuations = [dict(zip(instance.goods, row)) for row in instance.on_one_scale()]
+    return json_text({"valuations": dict(zip(instance.agents, valuations))}) + "\n"
 
 
 def _report(source: Any, heuristic: Any, read_options: dict[str, Any]) -> str:

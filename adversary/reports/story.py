@@ -7,22 +7,10 @@ from typing import Any
 from adversary.evidence.certificate import Certificate, by_runs, read_certificate
 from adversary.evidence.display import Displayed
 from adversary.evidence.saving import proof_for_any_goods
+from adversary.reports import words
 from adversary.reports.choices import Assessment, Lookahead, action_text, assess
 from adversary.reports.invariants import proof_lines
 from adversary.reports.replay import Replay, is_replayed
-from adversary.reports.words import (
-    agent_name,
-    amount,
-    bundle_text,
-    claim_text,
-    cycle_text,
-    grievance_text,
-    left_out_lines,
-    partners,
-    printable,
-    round_texts,
-    worth_text,
-)
 from instances.allocation import Action, Move
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules
@@ -55,30 +43,30 @@ def _has_runs(found: Certificate) -> bool:
 
 
 def _unenvied_text(position: Position) -> str:
-    names = [printable(position.instance.agents[agent]) for agent in position.unenvied()]
+    names = [words.printable(position.instance.agents[agent]) for agent in position.unenvied()]
     return "everyone" if len(names) == position.instance.n else ", ".join(names) or "nobody"
 
 
 def _description(found: Certificate, position: Position, action: Action) -> str:
     instance = position.instance
     if not isinstance(action, Move):
-        return f"The envy cycle {cycle_text(instance, action)} rotates: each takes the bundle she envies."
+        return f"The envy cycle {words.cycle_text(instance, action)} rotates: each takes the bundle she envies."
     who = _unenvied_text(position)
     grown = position.give(*action)
     gain = Fraction(grown.worth[action.agent][action.agent] - position.worth[action.agent][action.agent])
     gain /= instance.totals[action.agent]
-    line = f"Unenvied: {who}. {action_text(position, action)}, who gains {amount(found, gain)}."
+    line = f"Unenvied: {who}. {action_text(position, action)}, who gains {words.amount(found, gain)}."
     if enviers := grown.enviers(action.agent):
-        line += f" She is now envied by {', '.join(agent_name(instance, agent) for agent in enviers[:8])}"
+        line += f" She is now envied by {', '.join(words.agent_name(instance, agent) for agent in enviers[:8])}"
         line += " and others." if len(enviers) > 8 else "."
     return line
 
 
 def _holdings(certificate: Certificate) -> list[str]:
     instance, welfare = certificate.instance, certificate.measure.welfare
-    if grievance := grievance_text(certificate):
+    if grievance := words.grievance_text(certificate):
         ends = (
-            f"{agent_name(instance, i)} ends with {bundle_text(certificate, x)}."
+            f"{words.agent_name(instance, i)} ends with {words.bundle_text(certificate, x)}."
             for i, x in enumerate(certificate.allocation)
         )
         return [*ends, grievance]
@@ -86,11 +74,11 @@ def _holdings(certificate: Certificate) -> list[str]:
     lines = []
     for agent in range(instance.n):
         held, best = (
-            f"{bundle_text(certificate, x[agent])}, worth {worth_text(certificate, x, [agent], welfare)}"
+            f"{words.bundle_text(certificate, x[agent])}, worth {words.worth_text(certificate, x, [agent], welfare)}"
             for x in allocations
         )
-        lines.append(f"{agent_name(instance, agent)} ends with {held}; the benchmark gives her {best}.")
-    final, top = (worth_text(certificate, x, range(instance.n), welfare) for x in allocations)
+        lines.append(f"{words.agent_name(instance, agent)} ends with {held}; the benchmark gives her {best}.")
+    final, top = (words.worth_text(certificate, x, range(instance.n), welfare) for x in allocations)
     return [*lines, f"The {welfare} welfare is {final}, against the benchmark's {top}."]
 
 
@@ -106,15 +94,19 @@ def _run_by_run(certificate: Certificate) -> Story:
     """A line for each run. There are too many rounds to weigh each choice."""
     instance, trace = by_runs(certificate)
     position, lines = Position.start(instance), list[tuple[str, ...]]()
-    for step, run, text in zip(certificate.runs, trace, round_texts(certificate, certificate.runs)):
-        line = f"{text}." if partners(certificate, step) else f"Unenvied: {_unenvied_text(position)}. {text}."
+    for step, run, text in zip(certificate.runs, trace, words.round_texts(certificate, certificate.runs)):
+        line = (
+            f"{text}."
+            if words.partners(certificate, step)
+            else f"Unenvied: {_unenvied_text(position)}. {text}."
+        )
         position = position.give(run.agent, run.good)
         for cycle in step.cycles:
             position = position.rotate(cycle)
         lines.append((line,))
     for number, text in _changes(certificate):
         lines[number - 1] += (text,) if text else ()
-    return Story(certificate, tuple(lines), (*_holdings(certificate), claim_text(certificate)))
+    return Story(certificate, tuple(lines), (*_holdings(certificate), words.claim_text(certificate)))
 
 
 def _conclusion(lookahead: Lookahead, start: tuple[Fraction, Fraction] | None) -> list[str]:
@@ -125,7 +117,7 @@ def _conclusion(lookahead: Lookahead, start: tuple[Fraction, Fraction] | None) -
         lines.append(
             f"No choice could avoid all of the loss: the best execution ends with {lookahead.text(start[1])}."
         )
-    return [*lines, claim_text(certificate)]
+    return [*lines, words.claim_text(certificate)]
 
 
 def show(certificate: Any, heuristic: HeuristicLike | None = None, *, algorithm: Any = None) -> Story:
@@ -141,8 +133,8 @@ def show(certificate: Any, heuristic: HeuristicLike | None = None, *, algorithm:
 
 def ending(found: Certificate) -> Story:
     """The conclusion alone, for which no function of the user's is called."""
-    left_out = left_out_lines(found.instance, found.allocation)
-    return Story(found, (), (*_holdings(found), *left_out, claim_text(found)))
+    left_out = words.left_out_lines(found.instance, found.allocation)
+    return Story(found, (), (*_holdings(found), *left_out, words.claim_text(found)))
 
 
 def choices_in(found: Certificate) -> tuple[Assessment, ...]:

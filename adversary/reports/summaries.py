@@ -145,9 +145,8 @@ def _stop_text(result: "HuntResult") -> str:
 def hunt_facts(result: "HuntResult") -> Facts:
     found = result.certificate
     settled = found.provenance.get("is_price_of_instance")
-    price = (number(found.price) if found.family else price_text(found.measure, found.price)) + (
-        ": exact for this instance" if settled else ": this instance has at least this"
-    )
+    price = number(found.price) if found.family else price_text(found.measure, found.price)
+    price += ": exact for this instance" if settled else ": this instance has at least this"
     facts = [("Price", price)]
     if found.family:
         limit = f"approaches {number(found.limit)} as ε falls to 0{found.measure.that_is(found.limit)}"
@@ -160,9 +159,8 @@ def hunt_facts(result: "HuntResult") -> Facts:
     if caveat := caveat_text(found):
         facts.append(("Caveat", caveat))
     if result.claim is not None:
-        facts.append(
-            ("Claim", f"{result.claim}: " + ("REFUTED" if result.refutes_claim else "no counterexample found"))
-        )
+        outcome = "REFUTED" if result.refutes_claim else "no counterexample found"
+        facts.append(("Claim", f"{result.claim}: {outcome}"))
     facts += tracing_facts(result) + _function_facts(result)
     effort = f"{counted(result.trials, 'trial')} in {result.seconds:.1f} s, seed {found.provenance['seed']}"
     return [*facts, ("Search", f"{effort}; {_stop_text(result)}"), *_sureness_facts(result)]

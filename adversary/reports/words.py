@@ -66,10 +66,6 @@ def maker(certificate: Certificate) -> str:
     return "execution" if certificate.has_rounds else "algorithm"
 
 
-def marks_text(certificate: Certificate) -> str:
-    return f"[ ] the {maker(certificate)}'s allocation, * {certificate.measure.starred}"
-
-
 def short_headline(certificate: Certificate) -> str:
     return ("" if certificate.attained else "approaches ") + brief(certificate.limit)
 
@@ -121,11 +117,8 @@ def _good_text(source: Certificate | Instance, good: int, count: int) -> str:
 
 
 def bundle_text(source: Certificate | Instance, goods: Iterable[Any]) -> str:
-    return (
-        "{"
-        + ", ".join(_good_text(source, *portion) for portion in portions(goods, instance_of(source).copies))
-        + "}"
-    )
+    texts = (_good_text(source, *portion) for portion in portions(goods, instance_of(source).copies))
+    return "{" + ", ".join(texts) + "}"
 
 
 def left_out_lines(instance: Instance, allocation: Allocation) -> list[str]:
@@ -145,22 +138,18 @@ def gift_text(source: Certificate | Instance, step: Step) -> str:
     return f"{_good_text(source, step.good, step.count)} to {agent_name(instance_of(source), step.agent)}"
 
 
-def move_text(source: Certificate | Instance, step: Step) -> str:
-    others = [printable(instance_of(source).goods[good]) for good in partners(source, step)]
-    return gift_text(source, step) + (f", in turns with {' and '.join(others)}" if others else "")
-
-
-def cycle_text(instance: Instance, cycle: Cycle, arrow: str = " → ") -> str:
-    return arrow.join(printable(instance.agents[agent]) for agent in (*cycle, cycle[0]))
+def cycle_text(instance: Instance, cycle: Cycle) -> str:
+    return " → ".join(printable(instance.agents[agent]) for agent in (*cycle, cycle[0]))
 
 
 def round_texts(source: Certificate | Instance, trace: Trace) -> list[str]:
-    instance = instance_of(source)
-    return [
-        move_text(source, step)
-        + "".join(f"; the cycle {cycle_text(instance, cycle)} rotates" for cycle in step.cycles)
-        for step in trace
-    ]
+    instance, texts = instance_of(source), []
+    for step in trace:
+        text = gift_text(source, step)
+        if others := [printable(instance.goods[good]) for good in partners(source, step)]:
+            text += f", in turns with {' and '.join(others)}"
+        texts.append(text + "".join(f"; the cycle {cycle_text(instance, x)} rotates" for x in step.cycles))
+    return texts
 
 
 def _in_epsilon(base: Fraction, slope: Fraction) -> str:

@@ -68,7 +68,6 @@ def signs_of_goods_in_rows(remarks: Sequence[Aside]) -> int:
 
 
 def say_agents_are_in_rows(remarks: Sequence[Aside], found: Instance) -> bool:
-    """Whether they say so, or state a size that does."""
     return any(_UPRIGHT.search(x.text) or (found.n != found.m and _SIZE.search(x.text)) for x in remarks)
 
 

@@ -14,7 +14,7 @@ from instances.exact import parse_number
 from instances.formats import labels
 from instances.formats.doubts import Doubt, Reading, UnknownFormat, either
 from instances.formats.entries import is_damaged, is_number, is_word, require_no_gap, starts_like_number
-from instances.formats.table import Aside, Grid, Name, Spanned, Table, require_few
+from instances.formats.table import Aside, Grid, Name, Spanned, Table, as_remarks, require_few
 
 _TITLE_ROWS = 20  # at most, between a first number and the header
 _LEAST_CODE, _CODE_RATIO = 100, 3  # numbers like 101 and 205 are codes if they tower over all the others
@@ -148,9 +148,8 @@ def _without_titles(table: Table, reading: Reading) -> Table:
         grid[:2] = [(line, [index[0], *header[1 - len(first) :]])]
     used = [k for _, row in grid for k, cell in enumerate(row) if cell or isinstance(cell, Name)]
     within_margins = slice(min(used), max(used) + 1)
-    titles = [Aside(line, " ".join(filter(None, row))) for line, row in above]
     grid = [(line, row[within_margins]) for line, row in grid]
-    return replace(table, grid=grid, remarks=table.remarks + titles)
+    return replace(table, grid=grid, remarks=table.remarks + as_remarks(above))
 
 
 def _has_header(table: Table, reading: Reading) -> bool:

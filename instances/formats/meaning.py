@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from statistics import mean
 from typing import Any
 
 from instances.errors import InputError, located, quoted
@@ -18,11 +19,7 @@ from instances.formats.table import FRAME_OF_DICT, Aside, Name, Spanned, Table, 
 from instances.instance import Instance, ValuesNothing
 
 _MANY_VALUES = 6  # with so many different ones, a column is not the sum of the others by chance
-_SUMMARISE: dict[str, Callable[[Sequence[Fraction]], Fraction]] = {
-    "sum": lambda values: sum(values, Fraction(0)),
-    "mean": lambda values: sum(values, Fraction(0)) / len(values),
-    "maximum": max,
-}
+_SUMMARISE: dict[str, Callable[[Sequence[Fraction]], Any]] = {"sum": sum, "mean": mean, "maximum": max}
 
 
 @dataclass(frozen=True)

@@ -119,8 +119,7 @@ def read_instances(source: Any, **options: Any) -> list[Instance]:
 def read_instance(source: Any, *, index: int | None = None, **options: Any) -> Instance:
     """Read an instance from a path (``-`` is standard input), a matrix, a dict, an array or a DataFrame.
 
-    The options settle ambiguous input, as the flags of the same names do. The manual lists them
-    under "Flags for a doubt".
+    The options settle ambiguous input, as the flags of the same names do: see "Flags for a doubt" in the manual.
     ``index`` (from 0) picks from a file of several instances.
 
     >>> read_instance({"Ann": {"car": 3, "boat": 1}, "Bo": {"boat": 1}}).goods
@@ -129,6 +128,6 @@ def read_instance(source: Any, *, index: int | None = None, **options: Any) -> I
     return readings(source, True, index=index, **options)[0].instance
 
 
-def plain_instance(source: Any, **options: Any) -> Instance:
+def plain_instance(source: Any) -> Instance:
     """``read_instance``, with a column for each copy."""
-    return read_instance(source, **options).expanded()
+    return read_instance(source).expanded()

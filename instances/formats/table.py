@@ -71,6 +71,10 @@ class Table:
         return f"{'row' if self.typed else 'line'} {number}"
 
 
+def as_remarks(rows: Grid) -> list[Aside]:
+    return [Aside(line, " ".join(filter(None, row))) for line, row in rows]
+
+
 def require_few(cells: int) -> None:
     if cells > MAX_CELLS:
         raise InputError(f"the table is past the limit of {MAX_CELLS:,} utilities")

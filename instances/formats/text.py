@@ -28,7 +28,6 @@ _GROUPED = re.compile(r"(?<![\w.,])[1-9]\d{0,2}(,\d{3})+(?!,?\d)")
 
 
 def read_bytes(path: str) -> bytes:
-    """Read a file, or standard input for ``-``."""
     try:
         with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)

@@ -70,16 +70,8 @@ def _selected(options: Namespace, work: Work) -> list[Record]:
     folder = options.build or options.folder
     with_any = ANY in (options.goods or ()) or not options.json  # for programs, sizes are otherwise numbers
     check = bool(options.out or options.proof or not options.verify)  # --verify tells of a false record itself
-    sizes_asked = options.agents, options.goods
-    return matching(
-        options.heuristic,
-        options.welfare,
-        *sizes_asked,
-        options.kind,
-        folder,
-        with_any,
-        check,
-    )
+    wanted = options.heuristic, options.welfare, options.agents, options.goods, options.kind
+    return matching(*wanted, folder, with_any, check)
 
 
 def _the_one(records: list[Record]) -> Record:
@@ -114,9 +106,7 @@ def atlas(options: Namespace, screen: Screen, work: Work) -> int:
     if options.proof:
         save_proof(_the_one(records), options.proof)
     if options.verify:
-        if unproved := sum(
-            record.proof_file is None and record.upper_source != "trivial" for record in records
-        ):
+        if unproved := sum(x.proof_file is None and x.upper_source != "trivial" for x in records):
             note(f"note: {unproved} of these upper bounds have no stored proof, and are not checked")
         return verify_files(list(_checks(records)), None, options, screen, work)
     if options.json:

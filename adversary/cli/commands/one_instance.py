@@ -85,9 +85,8 @@ def price(options: Namespace, screen: Screen, work: Work) -> int:
             screen.line()
         if saved:
             screen.line(f"Saved {options.out}. {words.claim_text(saved)}")
-    return _status(
-        work, all(result.exact for result in results), "some values are ranges", "--time or --states"
-    )
+    exact = all(result.exact for result in results)
+    return _status(work, exact, "some values are ranges", "--time or --states")
 
 
 def outcomes(options: Namespace, screen: Screen, work: Work) -> int:
@@ -119,9 +118,8 @@ def run(options: Namespace, screen: Screen, work: Work) -> int:
     if options.json:
         screen.json(result.to_json())
     else:
-        screen.line(
-            f"The {'deterministic run' if subject.has_rounds else 'allocation'} of {result.heuristic}", "bold"
-        )
+        what = "deterministic run" if subject.has_rounds else "allocation"
+        screen.line(f"The {what} of {result.heuristic}", "bold")
         screen.trace(instance, result.trace)
         screen.allocation("Outcome" if result.exact else "So far", instance, result.allocation, WELFARES)
         if result.exact:

@@ -30,13 +30,8 @@ def _list_constructions(options: Namespace, screen: Screen) -> None:
 
 
 def construct(options: Namespace, screen: Screen, work: Work) -> int:
-    parameters = {
-        "n": options.agents,
-        "m": options.goods,
-        "epsilon": options.epsilon,
-        "x": options.x,
-        "k": options.k,
-    }
+    size = {"n": options.agents, "m": options.goods}
+    parameters = size | {"epsilon": options.epsilon, "x": options.x, "k": options.k}
     if options.id is None:
         if options.out or any(value is not None for value in parameters.values()):
             raise InputError("name a construction, such as 4.2; without arguments this lists them")

@@ -30,11 +30,6 @@ from solvers.rules.subjects import Subject
 from solvers.runtime.commands import foreign
 
 
-def _kept_note(result: HuntResult) -> str:
-    assert result.kept
-    return f"{result.out} is unchanged: it holds a proof or a better certificate ({words.short_headline(result.kept)})"
-
-
 def _print_hunt(result: HuntResult, screen: Screen) -> None:
     screen.line(f"The {result.bounded.title}", "bold")
     screen.line()
@@ -106,29 +101,18 @@ def hunt(options: Namespace, screen: Screen, work: Work) -> int:
     given: Any = getattr(start, "instance", start)
     if not given and not (options.agents and options.goods):
         raise InputError("hunt needs -n and -m, or --start FILE")
-    agents, goods = (
-        options.agents or [given.n],
-        options.goods or [ANY if getattr(start, "growth", None) else given.size],
-    )
-    settings = {
-        name: getattr(options, name) for name in ("kind", "time", "trials", "seed", "jobs", "target", "claim")
-    }
-    settings |= {
-        "utility_class": options.utilities,
-        "start": start,
-        "shrink": not options.no_shrink,
-        **study_options(options),
-    }
+    agents = options.agents or [given.n]
+    goods = options.goods or [ANY if getattr(start, "growth", None) else given.size]
+    same_names = "kind", "time", "trials", "seed", "jobs", "target", "claim"
+    settings = {name: getattr(options, name) for name in same_names} | study_options(options)
+    settings |= {"utility_class": options.utilities, "start": start, "shrink": not options.no_shrink}
     with live_progress() as say:
 
         def report(state: Progress) -> None:
             best = words.short_headline(state.best) if state.best else "nothing yet"
-            done = (
-                (state.trials, options.trials)
-                if options.trials
-                else (state.seconds, options.time or DEFAULT_SECONDS)
-            )
-            say(f"{state.problem.n}x{state.problem.m}, {state.trials} trials, best: {best}", *done)
+            done = state.trials if options.trials else state.seconds
+            total = options.trials or options.time or DEFAULT_SECONDS
+            say(f"{state.problem.n}x{state.problem.m}, {state.trials} trials, best: {best}", done, total)
 
         settings["progress"] = report
         if single:
@@ -174,10 +158,8 @@ def _report_fault(
         before = f"the {last.problem.welfare} price was at least {words.brief(last.price)}"
         facts = [("Fault", str(fault))]
         if path:
-            facts += [
-                ("Saved", path),
-                ("Replay", shlex.join(["adversary", "run", path, "-A", options.algorithm])),
-            ]
+            replay = shlex.join(["adversary", "run", path, "-A", options.algorithm])
+            facts += [("Saved", path), ("Replay", replay)]
         screen.table([], [*facts, ("Until then", f"{before}, as {last.out} shows" if last.out else before)])
     note(fault_text(fault, path))
     return 1
@@ -192,7 +174,8 @@ def _report(results: list[HuntResult], single: bool, options: Namespace, screen:
         _print_sweep(results, screen)
     for result in results:
         if result.kept:
-            note(f"note: {_kept_note(result)}")
+            kept = words.short_headline(result.kept)
+            note(f"note: {result.out} is unchanged: it holds a proof or a better certificate ({kept})")
         if result.exceeds_bound:
             note(
                 f"ALARM: the {result.bounded.title} is {result.certificate.headline}, "
@@ -207,9 +190,8 @@ def _record(options: Namespace, subject: Subject) -> str | None:
     """A proof at one size is recorded in the current folder, if that can be written."""
     if options.record or options.goods == ANY or not os.access(".", os.W_OK):
         return options.record  # type: ignore[no-any-return]
-    return default_path(
-        Problem(subject, options.welfare, options.agents, options.goods, domain=Domain(options.utilities))
-    )
+    domain = Domain(options.utilities)
+    return default_path(Problem(subject, options.welfare, options.agents, options.goods, domain=domain))
 
 
 def prove(options: Namespace, screen: Screen, work: Work) -> int:
@@ -218,12 +200,8 @@ def prove(options: Namespace, screen: Screen, work: Work) -> int:
     with live_progress() as say:
         settings = {"time": options.time, "jobs": options.jobs, "out": options.out, "progress": say}
         settings |= {"start": options.start, "lemmas": options.lemmas, "utility_class": options.utilities}
-        settings |= {
-            "record": _record(options, subject),
-            "resume": options.resume,
-            "cluster": options.cluster,
-            "supplied": not options.no_supplied,
-        }
+        settings |= {"record": _record(options, subject), "resume": options.resume, "cluster": options.cluster}
+        settings["supplied"] = not options.no_supplied
         result = work.run(partial(adversary.prove, subject, options.welfare, *size, **settings))
     result = amended(result, seconds=work.seconds)
     if options.json:

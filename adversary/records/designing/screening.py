@@ -71,9 +71,8 @@ class Screening:
     def record_bounds(self, finalists: Sequence[Candidate]) -> None:
         for finalist in finalists:
             self._take_certificates(finalist)
-            self._record(
-                finalist, [x.certificate for x in self.contest.entries(self.request.problems(finalist.rule))]
-            )
+            entries = self.contest.entries(self.request.problems(finalist.rule))
+            self._record(finalist, [entry.certificate for entry in entries])
 
     # The work on one rule, from the cheapest
 

@@ -24,7 +24,5 @@ def escaped(text: str) -> str:
 
 def math(text: str) -> str:
     """One of our own exact numbers, or a form in epsilon."""
-    text = (
-        re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", text).replace("ε", r"\varepsilon ").replace("inf", r"\infty")
-    )
-    return f"${text}$"
+    text = re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", text)
+    return f"${text}$".replace("ε", r"\varepsilon ").replace("inf", r"\infty")

@@ -67,7 +67,7 @@ def _caption(found: Certificate) -> str:
 
 def _facts(source: Certificate | Instance) -> str:
     """Comments with what the tables do not show exactly, so that the file reads back as this instance."""
-    instance = source.instance if isinstance(source, Certificate) else source
+    instance = words.instance_of(source)
     facts = {"utility_class": instance.utility_class}
     if isinstance(source, Certificate) and source.family:
         facts["epsilon"] = exact_text(source.family.epsilon)
@@ -115,6 +115,5 @@ def latex(source: Certificate | Instance, standalone: bool, preface: str = "") -
     if isinstance(source, Certificate):
         blocks, caption = blocks + _rounds(source) if source.has_rounds else blocks, _caption(source)
     table = _facts(source) + preface + floats(blocks, caption)
-    return (
-        f"\\documentclass{{article}}\n\\begin{{document}}\n{table}\\end{{document}}\n" if standalone else table
-    )
+    whole = f"\\documentclass{{article}}\n\\begin{{document}}\n{table}\\end{{document}}\n"
+    return whole if standalone else table

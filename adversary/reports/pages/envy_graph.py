@@ -43,12 +43,9 @@ def _label_spot(place: complex, inside: bool, crowded: bool) -> tuple[complex, i
 
 
 def _node(name: str, place: complex, served: bool, spot: complex, side: int) -> Html:
+    anchor = ("middle", "start", "end")[side]
     label = tag(
-        "text",
-        shortened(name, _OUTSIDE),
-        x=f"{spot.real:.0f}",
-        y=f"{spot.imag:.0f}",
-        text_anchor=("middle", "start", "end")[side],
+        "text", shortened(name, _OUTSIDE), x=f"{spot.real:.0f}", y=f"{spot.imag:.0f}", text_anchor=anchor
     )
     circle = tag("circle", cx=f"{place.real:.0f}", cy=f"{place.imag:.0f}", r=_NODE)
     return tag("g", circle, label, class_="node served" if served else "node")

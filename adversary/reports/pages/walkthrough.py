@@ -105,13 +105,8 @@ def _rounds(story: Story, view: _MemberView) -> Html:
     replay, rows = view.replay, []
     for step in range(1, len(replay.frames)):
         loss = tag("span", replay.change_phrase(step), class_="loss" if view.loses(step) else "")
-        cells = (
-            _step_name(story, replay, step),
-            replay.caption(step),
-            view.marks(step),
-            loss,
-            view.choices[step].text,
-        )
+        name, remark = _step_name(story, replay, step), view.choices[step].text
+        cells = name, replay.caption(step), view.marks(step), loss, remark
         rows.append(tag("tr", *(tag("td", cell) for cell in cells), data_current=str(step)))
     return scrolling(tag("table", *rows, class_="rounds"))
 

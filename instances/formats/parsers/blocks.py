@@ -9,7 +9,7 @@ from instances.formats.asides import is_result
 from instances.formats.doubts import Doubt, Reading
 from instances.formats.entries import is_number, is_word
 from instances.formats.labels import AS_IS
-from instances.formats.table import SAMPLE_ROWS, Aside, Grid, Table, continued
+from instances.formats.table import SAMPLE_ROWS, Aside, Grid, Table, as_remarks, continued
 from instances.instance import Instance
 
 _NEXT_INSTANCE = re.compile(r"(?i)instance|example|case|matrix|table|profile|run\b|round|trial|test")
@@ -33,12 +33,8 @@ class _Block:
     @property
     def title(self) -> str:
         """The last text above the values."""
-        above = [x for x in self.remarks + _as_remarks(self.lead[-1:]) if x.line < self.values[0][0]]
+        above = [x for x in self.remarks + as_remarks(self.lead[-1:]) if x.line < self.values[0][0]]
         return max(above).text if above else ""
-
-
-def _as_remarks(rows: Grid) -> list[Aside]:
-    return [Aside(line, " ".join(filter(None, row))) for line, row in rows]
 
 
 def _blocks(table: Table) -> list[_Block]:
@@ -117,7 +113,7 @@ def _own_table(block: _Block, table: Table) -> Table:
         may_be_header = k == len(block.lead) and len(row) == width - 1
         if is_sentence or (any(map(is_number, row)) and len(row) != width and not may_be_header):
             titles = k
-    remarks = block.remarks + _as_remarks(block.lead[:titles])
+    remarks = block.remarks + as_remarks(block.lead[:titles])
     return replace(table, grid=block.lead[titles:] + block.values, remarks=remarks)
 
 
@@ -157,7 +153,7 @@ def _without_size(table: Table, reading: Reading, required: bool) -> Table:
     if len(rest[-1][1]) < len(first) and not required:
         return table
     reading.because(f"line {line} has just two whole numbers, so it gives the size")
-    remarks = [*_as_remarks(titles), Aside(line, f"{agents} agents, {goods} goods")]
+    remarks = [*as_remarks(titles), Aside(line, f"{agents} agents, {goods} goods")]
     table = replace(table, grid=rest, remarks=table.remarks + remarks)
     if not numeric:
         return table
@@ -175,12 +171,12 @@ def matrices(table: Table, reading: Reading, sized: bool | None = False) -> list
     *blocks, footer = _blocks(table)
     if not blocks:
         return [table]
-    for line, text in _as_remarks(footer.lead[:1]):
+    for line, text in as_remarks(footer.lead[:1]):
         if line == blocks[-1].values[-1][0] + 1 and not _SENTENCE.search(text):
             blocks[-1].values.append(footer.lead.pop(0))  # it may be a row without its values
     found = []
     for block in (blocks := _merged(blocks, reading)):
-        block.remarks += footer.remarks + _as_remarks(footer.lead) if block is blocks[-1] else []
+        block.remarks += footer.remarks + as_remarks(footer.lead) if block is blocks[-1] else []
         own = _own_table(block, table)
         found.append(own if sized is None else _without_size(own, reading, sized))
         _require_together(found[-1], reading)
