@@ -164,9 +164,8 @@ def check_claim(claim: Claim, effort: Effort) -> ClaimResult:
     proved = (_proved(claim, trend[0].certificate) for trend in trends if not faults)
     evidence = tuple(constructed), tuple(hunted), tuple(filter(None, proved))
     status, note = REFUTED if faults else status, "; ".join(faults)
-    return ClaimResult(
-        claim.id, claim.statement, claim.bound, status, note, claim.welfare, *evidence, claim.source
-    )
+    heading = claim.id, claim.statement, claim.bound
+    return ClaimResult(*heading, status, note, claim.welfare, *evidence, claim.source)
 
 
 def _check_lemma(

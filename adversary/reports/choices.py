@@ -83,11 +83,8 @@ def assess(lookahead: Lookahead, position: Position, action: Action) -> Assessme
     here, taken = lookahead(position), lookahead(after(position, action))
     if not here or not taken:
         return Assessment()
-    others = [
-        (lookahead(after(position, other)), other)
-        for other in lookahead.rules.actions(position)
-        if other != action
-    ]
+    actions = lookahead.rules.actions(position)
+    others = [(lookahead(after(position, other)), other) for other in actions if other != action]
     if not others:
         return Assessment("There was no other choice.") if isinstance(action, Move) else Assessment()
     spans = [(span, other) for span, other in others if span]

@@ -95,11 +95,8 @@ def _run_by_run(certificate: Certificate) -> Story:
     instance, trace = by_runs(certificate)
     position, lines = Position.start(instance), list[tuple[str, ...]]()
     for step, run, text in zip(certificate.runs, trace, words.round_texts(certificate, certificate.runs)):
-        line = (
-            f"{text}."
-            if words.partners(certificate, step)
-            else f"Unenvied: {_unenvied_text(position)}. {text}."
-        )
+        in_turns = words.partners(certificate, step)
+        line = f"{text}." if in_turns else f"Unenvied: {_unenvied_text(position)}. {text}."
         position = position.give(run.agent, run.good)
         for cycle in step.cycles:
             position = position.rotate(cycle)

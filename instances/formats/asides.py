@@ -67,7 +67,7 @@ def signs_of_goods_in_rows(remarks: Sequence[Aside]) -> int:
     return labels.LIKELY * any(_MAY_BE_TURNED.search(remark.text) for remark in remarks)
 
 
-def say_agents_are_in_rows(remarks: Sequence[Aside], found: Instance) -> bool:
+def put_agents_in_rows(remarks: Sequence[Aside], found: Instance) -> bool:
     return any(_UPRIGHT.search(x.text) or (found.n != found.m and _SIZE.search(x.text)) for x in remarks)
 
 

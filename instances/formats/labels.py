@@ -70,7 +70,6 @@ _is_plural = matcher(
 _is_generic = matcher(rf"(\w|{PEOPLE}|{THINGS}|mms)[_ ]\(?[ijknm]([-+]\d)?\)?")
 _is_series = matcher(r"\w?|letter|agent|player|good|item|object")
 _ARGUMENT = re.compile(r"(?<=\d) ?\(([*.·a-z]|[a-z]_[a-z])\)$|^[ij] ?= ?(?=\d)")  # as in v_1(g), or i = 1
-_LETTERS = ("letter", "LETTER")  # the stems of a, b, c and A, B, C
 _QUANTITY_LETTERS = "wbps"  # weight, budget, price, share
 _OWNER = re.compile(r"[uv]_?\d+")
 _SYMBOL = re.compile(r"([^\W\d_]*[ _^#.-]?)(\d{1,6})", re.ASCII)
@@ -78,7 +77,7 @@ _JOINT = re.compile(r" ?(,? ?\.{2,3} ?,?|(?<=\d) ?--?|–| to ) ?| ?(?:,? and |[
 
 
 class Symbol(NamedTuple):
-    """A label such as ``g_3``, ``Agent 3``, ``3`` or ``c``."""
+    """A label such as ``g_3``, ``Agent 3``, ``3`` or ``c``. The stem of c is ``letter``, and of C ``LETTER``."""
 
     stem: str
     number: int
@@ -98,7 +97,6 @@ def _normal(label: str) -> str:
 
 
 def _meaningful_part(label: str) -> str:
-    """The part of a label that may have a meaning."""
     text = _MARKUP.sub("", _normal(label))
     return text if isinstance(label, Typeset) or _INDEX.search(text) else re.sub("[<>^]", " ", text)
 
@@ -165,13 +163,11 @@ class Axis:
             self._members[label] = members(label)
             require_few(20 * (count := count + max(0, len(self._members[label]) - 1)))
         numbers: dict[str, list[int]] = {}
-        for one in (one for label in labels for one in self._members[label]):
+        for one in sorted(one for label in labels for one in self._members[label]):
             numbers.setdefault(one.stem, []).append(one.number)
         stems = Counter(self._members[label][0].stem for label in labels if self._members[label])
-        self._complete = {
-            s for s, x in numbers.items() if min(x) < 2 and sorted(x) == [*range(min(x), min(x) + len(x))]
-        }
-        self._lone_letters = {stem for stem in _LETTERS if stems[stem] == 1}
+        self._complete = {s for s, x in numbers.items() if x[0] < 2 and x == [*range(x[0], x[0] + len(x))]}
+        self._lone_letters = {stem for stem in ("letter", "LETTER") if stems[stem] == 1}
         if len(labels) > 1:  # among names that are words, A&B may be one more
             self._complete -= self._lone_letters
         stem, count = stems.most_common(1)[0] if stems else ("", 0)
@@ -208,7 +204,7 @@ class Axis:
             return Meaning("names", re.split(" ?= ?", text))
         if self._is_bundle(label) and not self._of_agents:
             return Meaning("may be a bundle of other goods", (), [LEFT_OUT])
-        costs = ("c", "d") if self._of_agents else (("c",) if isinstance(label, Typeset) else ())
+        costs = ("c", "d") if self._of_agents else ("c",) if isinstance(label, Typeset) else ()
         if _is_chore(text) or self.series in costs:
             remedies = [AS_IS] if symbol(label) else []
             return Meaning("may stand for chores or ranks, which are not utilities", (), remedies)

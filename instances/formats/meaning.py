@@ -33,9 +33,8 @@ class Found:
 
     @property
     def size(self) -> str:
-        return (
-            f"{self.instance.n} agents and {self.instance.size} {'goods' if self.instance.size > 1 else 'good'}"
-        )
+        noun = "goods" if self.instance.size > 1 else "good"
+        return f"{self.instance.n} agents and {self.instance.size} {noun}"
 
 
 def _goods_in_rows(table: Table, matrix: Matrix, reading: Reading) -> bool | None:
@@ -265,11 +264,7 @@ def interpret(table: Table, reading: Reading) -> Found:
     known = {*found.instance.agents, *found.instance.goods, "0", "1"}
     remarks += [x for key, value in fields.items() for x in asides.field_remarks(key, value, known, reading)]
     asides.require_harmless(remarks, len(names[0] or ()), found.instance, reading)
-    if (
-        turned is None
-        and found.instance.additive
-        and not asides.say_agents_are_in_rows(remarks, found.instance)
-    ):
+    if turned is None and found.instance.additive and not asides.put_agents_in_rows(remarks, found.instance):
         _question_direction(table, sheet, rows)
     left_out = [*matrix.left_out, *sheet.left_out, *(quoted(x.content) for x in remarks if x.content)]
     return replace(found, left_out=left_out, is_ours=table.is_ours)

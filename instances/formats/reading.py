@@ -106,9 +106,8 @@ def readings(source: Any, just_one: bool, **options: Any) -> list[Found]:
         return read_with_advice(partial(_read, parse, just_one), _sizes, settings, as_flags=False)
     path = os.fspath(source)
     with located("standard input" if path == "-" else path):
-        return read_with_advice(
-            partial(_read, _file_tables(path, settings), just_one), _sizes, settings, as_flags=True
-        )
+        parse_file = _file_tables(path, settings)
+        return read_with_advice(partial(_read, parse_file, just_one), _sizes, settings, as_flags=True)
 
 
 def read_instances(source: Any, **options: Any) -> list[Instance]:

@@ -39,7 +39,6 @@ def read_bytes(path: str) -> bytes:
 
 
 def decode(data: bytes, given: str | None) -> str:
-    """Decode, with every line ending made a line feed."""
     encoding = given or _detect(data.translate(_CONTROLS_AS_SPACES))["encoding"]
     is_guess = encoding == "cp1252" and not given
     try:

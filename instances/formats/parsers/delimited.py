@@ -11,7 +11,6 @@ from instances.formats.labels import SUMMARIES, is_corner, is_id
 from instances.formats.parsers import delimiters, markup
 from instances.formats.table import Aside, Grid, Table, bounded
 
-_Comments = dict[int, str]  # by line
 _COMMENT = re.compile(
     rf"""(?x)\s*+( (\#++|%++|//)(\ |$)
     | (set|param|data|end)\b[^;]*+;\s*+$                                                     # AMPL
@@ -35,7 +34,7 @@ def _starts_with_number(line: str) -> bool:
     return is_number(re.split(r"[\s;|]|,(?!\d)", line.strip(), maxsplit=1)[0].split(",")[0])
 
 
-def _without_ends(lines: list[str], comments: _Comments) -> list[str]:
+def _without_ends(lines: list[str], comments: dict[int, str]) -> list[str]:
     """What follows the values: a comment, the semicolon of MATLAB, the ``:=`` of AMPL, the backslash of pandas."""
     for k, line in enumerate(lines):
         found = _TRAILING_COMMENT.search(line)
@@ -60,7 +59,7 @@ def _as_labelled(line: str) -> str:
     return f"{found[1]}: {', '.join(parts)}" if is_row else line
 
 
-def _long_table(lines: list[str], comments: _Comments) -> Grid:
+def _long_table(lines: list[str], comments: dict[int, str]) -> Grid:
     """If each value has its good beside it: ``Ann: car=3, boat=1`` or ``v1(a) = 3``."""
     grid: Grid = [(0, ["agent", "good", "value"])]
     titles = {}
@@ -95,7 +94,7 @@ def _without_labels(lines: list[str]) -> dict[int, str]:
     return {k + 1: match[1].strip("\"'* ") for k, match in found.items()}
 
 
-def _with_commented_rows(grid: Grid, comments: _Comments, delimiter: str, reading: Reading) -> Grid:
+def _with_commented_rows(grid: Grid, comments: dict[int, str], delimiter: str, reading: Reading) -> Grid:
     """Take back a comment that is the header, as numpy writes it, or a row whose name starts with #."""
     data, rows = [(line, row) for line, row in grid if any(map(is_number, row))], list(grid)
     if not data:
@@ -122,7 +121,7 @@ def _is_rule(line: str) -> bool:
     return bool(_RULE.fullmatch(line) and re.search(r"--|==|:-|-:|\|-\||[\u2500-\u257f]", line))
 
 
-def _remarks(comments: _Comments) -> list[Aside]:
+def _remarks(comments: dict[int, str]) -> list[Aside]:
     return [Aside(line, text) for line, text in comments.items() if text]
 
 

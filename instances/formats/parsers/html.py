@@ -6,7 +6,6 @@ from html.parser import HTMLParser
 from instances.errors import InputError, quoted
 from instances.formats.table import Aside, Grid, Spanned, Table, Typeset, bounded, require_few
 
-# What stands for a tag in a cell, so that the digits on its two sides never join into one number.
 _SEPARATORS = {"sup": "\N{DAGGER}", "sub": "_", "br": " ", "p": " ", "div": " ", "s": "~", "del": "~"}
 
 
@@ -36,8 +35,7 @@ class _Tables(HTMLParser):
         self.cell = None
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        if tag in ("table", "tr", "td", "th"):
-            self.end_cell()
+        self.handle_endtag(tag)  # HTML may leave out the tag that closes a cell
         if tag == "table":
             self.grids.append([])
             self.above = {}
@@ -50,7 +48,7 @@ class _Tables(HTMLParser):
             self.cell, self.cells = ([], int(wide), int(high)), self.cells + int(wide) * int(high)
             require_few(self.cells)
         elif self.cell:
-            self.cell[0].append(_SEPARATORS.get(tag, ""))
+            self.cell[0].append(_SEPARATORS.get(tag, ""))  # so that 1<sup>2 is not read as 12
 
     def handle_endtag(self, tag: str) -> None:
         if tag in ("table", "tr", "td", "th"):

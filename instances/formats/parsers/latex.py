@@ -84,9 +84,8 @@ def _in_formula(table: Table, before: str, after: str, line: int) -> Table:
     *names, prefix = re.split(":?=", _FORMULA_END.split(before)[-1])
     with located(f"line {line}"):
         name = plain(names[-1]) if names else ""
-        applied = f"{plain(prefix)}(){plain(_FORMULA_END.split(after)[0])}" + (
-            "'" if name.endswith("^T") else ""
-        )
+        transpose = "'" if name.endswith("^T") else ""
+        applied = f"{plain(prefix)}(){plain(_FORMULA_END.split(after)[0])}{transpose}"
     return replace(table, marks=[Aside(line, applied)], remarks=[Aside(line, name), *table.remarks])
 
 

@@ -100,7 +100,7 @@ def of_rows(rows: Sequence[Any], names: Any, base: Table, declared: bool = False
     if names:
         grid = [(number, [label(name), *row]) for name, (number, row) in zip(names, grid)]
     if titles:
-        grid.insert(0, (0, ([""] if names else []) + list(map(label, titles))))
+        grid.insert(0, (0, ["", *map(label, titles)] if names else list(map(label, titles))))
     table = replace(base, grid=grid, fields=fields, typed=True, header=bool(titles), row_names=bool(names))
     edge = [] if names or declared else list(filter(is_word, [*grid[0][1], *(x[0] for _, x in grid if x)]))
     has_labels = edge and (titles or not any(isinstance(cell, Variable) for cell in edge))
