@@ -41,7 +41,7 @@ Turns = tuple[tuple[int, ...], ...]  # groups of columns whose copies go out in 
 
 
 def in_turns(runs: Trace, turns: Turns) -> Trace:
-    """The trace of runs that each take a whole column, with every turn as a step of its own."""
+    """Spell out a trace whose steps each give all copies of a good: in each group of ``turns`` they alternate."""
     run_of, steps = {run.good: run for run in runs}, list[Step]()
     for run in runs:
         group = next((group for group in turns if run.good in group), None)

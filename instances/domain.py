@@ -77,7 +77,7 @@ class Domain:
         return Instance(rows, utility_class="additive" if self.additive else self.utility_class)
 
     def instance_like(self, rows: list[list[int]]) -> Instance:
-        """One that it admits, from any additive rows with one sum."""
+        """An instance of this domain that resembles the additive rows, which must have equal sums."""
         first, n, m = rows[0], len(rows), len(rows[0])
         if self.utility_class == "identical":
             rows = [first] * n
@@ -94,7 +94,7 @@ class Domain:
         return ranking_of(row) if self.utility_class == "ordered" else ()
 
     def comparisons(self, n: int, m: int, ranking: Ranking = ()) -> list[Inequality]:
-        """They keep the utilities identical, or keep their common ranking with its ties."""
+        """The inequalities that keep the utilities identical, or keep their common ranking with its ties."""
         equal, found = list[tuple[int, int]](), list[Inequality]()
         for start in range(0, n * m, m):
             if start and self.utility_class == "identical":

@@ -131,7 +131,7 @@ class Instance:
 
     @cached_property
     def ef1_shares(self) -> list[Fraction]:
-        """What each agent has in any EF1 allocation: without one good from each other bundle, hers is her best."""
+        """What EF1 guarantees each agent: 1/n of her value for all but her n - 1 best goods."""
         rests = (sum(sorted(row, reverse=True)[self.n - 1 :]) for row in self.rows)
         return [Fraction(rest, self.n * total) for rest, total in zip(rests, self.totals)]
 

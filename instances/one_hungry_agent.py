@@ -3,8 +3,8 @@
 Each good matters to at most one agent, so the optimum is nearly n. Tiny values steer the envy:
 
 - the *hungry* agent has 2n - 1 equal pieces. From her first pick on she is envied, and cannot bid;
-- the *dealer* has a crowd of fine goods. She starts by putting one piece of everyone's into n - 1 bundles;
-- the *last* agent then does so for her own bundle, and spreads the dealer's crowd over n - 1 bundles;
+- the *dealer* has very many small goods. She starts by putting one piece of everyone's into n - 1 bundles;
+- the *last* agent then does so for her own bundle, and spreads the dealer's small goods over n - 1 bundles;
 - she and the n - 3 *other* agents have n equal pieces each.
 
 Every bundle ends with 1/n for all but the hungry agent, and all bundles but hers with two of her pieces.
@@ -28,7 +28,7 @@ class _Run(NamedTuple):
 
 
 def _runs(n: int, k: int) -> list[_Run]:
-    """In units of her least value, the dealer sees k in each bundle. She climbs stairs, and the last agent rungs."""
+    """In units of her least value, the dealer sees k in each bundle. Stairs order her envy, and rungs the last agent's."""
     others, stair, rung = list(range(LAST + 1, n)), n + 1, 2 * k
     piece = (n * k) ** 3  # so that the others' tiny values are below even the dealer's unit
 
@@ -45,13 +45,13 @@ def _runs(n: int, k: int) -> list[_Run]:
         swap = {DEALER: 1, holder: 1, LAST: rung * (place + 1)}
         runs += [*filling, _Run(DEALER, DEALER, swap, cycle=(DEALER, holder))]
         seen.append(stair * place + len(filling) + 1)
-    # The dealer keeps this bundle. The last agent's envy of it lasts until she has spread the crowd.
+    # The dealer keeps this bundle. The last agent's envy of it lasts until she has spread the small goods.
     filling = pieces(DEALER, but=holders[-1])
-    crowd = k - stair * len(holders) - len(filling) - 1
+    small_goods = k - stair * len(holders) - len(filling) - 1
     summit = rung * len(holders) + k - seen[-1] + 1
     runs += [
         *filling,
-        _Run(DEALER, DEALER, {DEALER: 1}, crowd),
+        _Run(DEALER, DEALER, {DEALER: 1}, small_goods),
         _Run(DEALER, DEALER, {DEALER: 1, LAST: summit}),
     ]
     # The hungry agent moves to a bundle in which the dealer sees k + 1, and so stays envied.

@@ -1,1 +1,4 @@
-"""The public functions that hunt and prove. Users' arguments go in; they come out checked, with the paper's bounds."""
+"""``hunt``, ``sweep`` and ``prove``: they check users' arguments, look up the paper's bounds, and start the work.
+
+A *hunt* searches for an instance with a high price, which is a lower bound. A proof gives an upper bound.
+"""

@@ -48,9 +48,9 @@ def prove(
 ) -> ProofResult:
     """The supremum of the strong price over all additive instances with n agents and m goods.
 
-    If ``time`` runs out, the result is a true bracket, and it does not replace a proof or certificate at
-    ``out``. After Ctrl-C, the ``KeyboardInterrupt`` has that bracket as its ``result``. ``start`` is a
-    known good instance. ``utility_class`` may also be ``identical`` or ``ordered``.
+    If ``time`` runs out, the result has a true lower and upper bound, and does not replace a proof or certificate at
+    ``out``. After Ctrl-C, the ``KeyboardInterrupt`` has those bounds as its ``result``. ``start`` is an
+    instance with a high price. ``utility_class`` may also be ``identical`` or ``ordered``.
 
     Finished subtrees go to the file ``record`` until the proof is done, and ``resume`` continues from there. They
     are worked on by ``jobs`` local processes, by an ``executor`` with that many workers, or by the workers of
@@ -65,7 +65,7 @@ def prove(
     problem = Problem(as_heuristic(heuristic), welfare, n, m, domain=Domain(utility_class))
     if lemmas is not None and not problem.any_goods:
         raise InputError("lemmas are for proofs with any number of goods (-m any)")
-    users = () if lemmas is None else read_lemmas(lemmas, min(problem.n, MAX_AGENTS))
+    given = () if lemmas is None else read_lemmas(lemmas, min(problem.n, MAX_AGENTS))
     say = progress or (lambda text: None)
     if problem.any_goods and (record or resume or executor or cluster):
         raise InputError("a proof for any number of goods does not resume, and runs on one machine")
@@ -81,5 +81,5 @@ def prove(
     with command(seconds_of(time)), executors.cluster(cluster) if cluster else nullcontext() as remote:
         backend = executors.given(executor, workers) if executor else remote
         paper = paper_bounds(problem)
-        task = Task(problem, workers, paper, say, users, backend, record, resume, supplied=bool(supplied))
+        task = Task(problem, workers, paper, say, given, backend, record, resume, supplied=bool(supplied))
         return unless_interrupted(run_proof(task, first, out))

@@ -70,7 +70,7 @@ def _sizes(text: str) -> list[int]:
 
 
 def _goods(text: str) -> list[int | str]:
-    """The same, or ``any``, which may also end the list."""
+    """Sizes, ``any``, or both, as in ``2-4,any``."""
     sizes, _, last = text.rpartition(",")
     return [*(_sizes(sizes) if sizes else ()), ANY] if last.strip() == ANY else list(_sizes(text))
 
@@ -152,7 +152,7 @@ def _study(parser: Parser, work: str) -> None:
     add("--no-study", action="store_true", help="record nothing")
 
 
-def _contest(parser: Parser, seconds: float, figure: str) -> None:
+def _compare_or_design(parser: Parser, seconds: float, figure: str) -> None:
     _size(parser, ranges=False, any_goods=True)
     _time(parser, seconds, "for all the work together")
     _supplied(parser)
@@ -291,13 +291,13 @@ def _search_commands(command: Any) -> None:
     _heuristic(parser, None, "may be repeated (default: the paper's six)", many=True)
     _algorithm(parser, many=True)
     _welfare(parser, None, "default: both welfares", many=True)
-    _contest(parser, 60, "the bounds")
+    _compare_or_design(parser, 60, "the bounds")
 
     parser = command("design", "search for the rules with the least prices")
     _welfare(parser, None, "may be repeated, for a Pareto front (default: utilitarian)", many=True)
     parser.add_argument("--average", action="store_true", help="also aim at a low average price")
     parser.add_argument("--trials", type=int, metavar="T", help="propose at most this many more rules")
-    _contest(parser, 300, "the bounds or the Pareto front")
+    _compare_or_design(parser, 300, "the bounds or the Pareto front")
     _study(parser, "design")
 
     parser = command("atlas", "the best known certificates and proved bounds")

@@ -55,7 +55,7 @@ def subject_of(options: Namespace) -> Subject:
 
 
 def subjects_of(options: Namespace) -> list[Subject]:
-    """What any number of them name; by default, the paper's six."""
+    """What repeated ``-H`` and ``-A`` name; by default, the paper's six heuristics."""
     heuristics = options.heuristic or (() if options.algorithm else HEURISTICS)
     algorithms = dict.fromkeys(options.algorithm or ())
     return [*map(heuristic_from, dict.fromkeys(heuristics)), *map(algorithm_from, algorithms)]
@@ -77,7 +77,7 @@ def read_options(options: Namespace) -> dict[str, Any]:
 
 
 def found_in(path: str, options: Namespace) -> Found:
-    """Waiting for standard input is no work of ours, so the clock stands still."""
+    """Read one instance. Waiting for standard input does not count against the time limit."""
     with clock.paused() if path == "-" else nullcontext():
         return foreign(lambda: readings(path, True, **read_options(options))[0])
 

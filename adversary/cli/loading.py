@@ -22,7 +22,7 @@ _folders: set[Path] = set()  # in which this command looks for the user's module
 
 
 def _users_modules() -> Iterator[tuple[str, str]]:
-    """The names and files of the modules that come from those folders."""
+    """The names and files of the loaded modules that come from the user's folders."""
     if not _folders:
         return
     for name, module in list(sys.modules.items()):
@@ -50,7 +50,7 @@ def unloading() -> Iterator[None]:
 
 @contextmanager
 def _as_a_script() -> Iterator[None]:
-    """Its children get the usual SIGTERM, and what they print stays out of our output."""
+    """While a user's file loads: processes that it starts get the default SIGTERM, and print to standard error."""
     output = os.dup(1)
     os.dup2(2, 1)
     try:
@@ -80,14 +80,14 @@ def _origin(name: str) -> str | None:
 
 
 def _require_unhidden(name: str, folder: Path) -> None:
-    """A user's module must not give way in silence to another of its name."""
+    """Refuse if ``import name`` would give another module than the user's own of that name."""
     own, found = PathFinder.find_spec(name, [str(folder)]), _origin(name)
     if own and own.origin and found and os.path.realpath(found) != os.path.realpath(own.origin):
         raise InputError(f"it needs {own.origin}, but the name {name} is taken by {found}: rename yours")
 
 
 def _script(path: Path, code: ast.Module) -> ModuleType:
-    """It is a module like any other, so that its classes can be pickled. If its name is taken, it gets another."""
+    """Run the file as a module in ``sys.modules``, under a free name, so that its classes can be pickled."""
     name = path.stem.replace(".", "_")
     while _origin(name) not in (None, str(path)):
         name += "_"
@@ -100,7 +100,7 @@ def _script(path: Path, code: ast.Module) -> ModuleType:
 
 
 def _module(path: Path) -> ModuleType:
-    """It may import its neighbours, its package, and what is in the current folder."""
+    """Load the file so that it can import its neighbours, its package, and what is in the current folder."""
     imports = set(_imports(code := ast.parse(path.read_bytes(), path)))
     root, names = path.parent, [path.stem]
     dots = max((dots for dots, _ in imports), default=0)

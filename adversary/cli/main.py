@@ -22,7 +22,7 @@ from instances.errors import InputError, InputWarning
 from solvers.rules.functions import FunctionFault
 from solvers.runtime.commands import SIGNALS, handling, interrupted
 
-_MODULES = {
+_MODULES = {  # each command's module, which is imported only when the command runs
     "hunt": "search",
     "prove": "search",
     "atlas": "atlas",
@@ -34,7 +34,7 @@ _MODULES = {
 
 
 def _protect_inputs(options: Namespace) -> None:
-    """Refuse before any work."""
+    """Before any work, refuse an output path that names a file which the command reads."""
     if not hasattr(options, "out"):
         return
     protect(files_used(options))

@@ -44,9 +44,9 @@ class Work(ExitStack):
         self.enter_context(budget.unlimited())
 
     def run(self, action: Callable[[], _Result], functions_of: Sequence[Subject] = ()) -> _Result:
-        """Compute or save. What goes wrong is told last, if there is a result to print all the same.
+        """Call the action within the budget. If it fails with a partial result, return that and report the error later.
 
-        The whole action runs in another process if it calls ``functions_of``.
+        The action runs in another process if one of the subjects ``functions_of`` has a function from a user's file.
         """
         try:
             with budget.using(self.budget), isolated(functions_of, 1, inheriting=[action]):
@@ -76,7 +76,7 @@ class Work(ExitStack):
         return True
 
     def report_faults(self, options: Namespace) -> None:
-        """An instance that the command made up is saved, beside its other output."""
+        """Turn each failure of a user's function into an error. If we generated its input, save that instance."""
         if not self.fault:
             return
         for fault in (self.fault, *self.fault.others):

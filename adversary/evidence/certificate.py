@@ -104,7 +104,7 @@ class Certificate(Displayed):
 
     @cached_property
     def complaint(self) -> Complaint | None:
-        """The one that gives its price. ``None`` if the allocation has none."""
+        """The ratio, among those that the measure compares, that gives the price. ``None`` if there is no such ratio."""
         return self.measure.complaint(self.instance, self.allocation, self.against)
 
     @property
@@ -127,7 +127,7 @@ class Certificate(Displayed):
         return copy
 
     def vouched(self) -> "Certificate":
-        """One of our own results, once the checker has passed it."""
+        """Return this result of our own if the checker passes it, and raise otherwise."""
         require_own(self.verdict, self.function is not None)
         return self
 
@@ -137,7 +137,7 @@ class Certificate(Displayed):
 
     @property
     def has_rounds(self) -> bool:
-        """As its subject has. Otherwise its ``trace`` is no execution."""
+        """Whether ``trace`` is an execution of ECE. An algorithm's only lists who has each good."""
         return not self.by_algorithm
 
     @property

@@ -1,4 +1,4 @@
-"""How a result shows itself in Jupyter without knowing the reports, which lie above it."""
+"""How a result shows itself in Jupyter without knowing the reports, which it may not import."""
 
 from collections.abc import Callable
 from typing import Any, ClassVar

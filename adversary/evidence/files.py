@@ -47,7 +47,7 @@ def protecting(*sources: object) -> Iterator[None]:
 
 
 def require_no_input(path: PathLike) -> None:
-    """A terminal may be both read and written. A file may have several names."""
+    """Refuse a path that is a protected input, under any of its names. A terminal may be both read and written."""
     if os.path.isfile(path):
         is_input = any(os.path.exists(name) and os.path.samefile(name, path) for name in _inputs.get())
     else:

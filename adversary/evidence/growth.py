@@ -41,7 +41,7 @@ def difference(left: Polynomial, right: Polynomial) -> Polynomial:
 
 
 def sign(terms: Polynomial) -> int:
-    """For every large k, and every epsilon that is small enough for it."""
+    """The sign that holds for every large k, and every epsilon that is small enough for it."""
     return 0 if not terms else 1 if terms[0].coefficient > 0 else -1
 
 
@@ -84,7 +84,7 @@ class Growth:
         return collected(Monomial(a.coefficient * b.coefficient, a.power + b.power, a.tiny) for a, b in pairs)
 
     def limit_value(self, agent: int, goods: Iterable[int]) -> Fraction:
-        """What that tends to."""
+        """What ``value`` tends to as epsilon falls and k grows."""
         return sum((x for x, power, tiny in self.value(agent, goods) if not (power or tiny)), Fraction(0))
 
     def member(self, named_like: Instance | None = None) -> Instance:

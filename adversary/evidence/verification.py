@@ -27,9 +27,9 @@ from solvers.runtime import budget
 from solvers.runtime.commands import longest_wait, stoppable
 from solvers.runtime.workers import FORKS, core_count, may_have_children, pool
 
-listeners.append(budget.checkpoint)
+listeners.append(budget.checkpoint)  # so that time limits and Ctrl-C can stop the checker
 _FUNCTION_NAME = rf"custom:\w*|^{ALGORITHM}.*"
-# A function can escape tracing, by a test of exact types or in a child process. So a family is also tried at these.
+# A function can escape tracing, by a test of exact types or in a child process. So it also runs at a smaller ε.
 _EPSILON_FACTORS = Fraction(1, 2), Fraction(1, 10**40)
 
 
@@ -64,7 +64,7 @@ def checked_instance(document: Mapping[str, Any]) -> Instance:
 
 
 def function_in(given: Any) -> Callable[..., Any] | None:
-    """In what a caller gave: a function, a subject, or a name."""
+    """The user's function, if any, in what a caller gave: a function, a subject, or a name."""
     function = given.function if isinstance(given, Subject) else given
     return function if callable(function) else None
 
@@ -118,7 +118,7 @@ def _position(instance: Instance, bundles: list[list[int]]) -> Any:
 
 
 def _answers(document: Any, subject: Subject) -> Custom:
-    """What the checker asks of the user's code."""
+    """The callback through which the checker asks the user's function for its moves."""
 
     @cache
     def member(share: Fraction) -> Any:

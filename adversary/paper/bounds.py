@@ -31,7 +31,7 @@ def _exactly(value: Price, source: str) -> PaperBounds:
 
 
 def _table(n: int, m: float) -> dict[str, tuple[PaperBounds, PaperBounds]]:
-    """The strong prices of the paper's heuristics, in the order of ``WELFARES``."""
+    """The strong prices of the paper's heuristics, utilitarian and then egalitarian."""
     square, first_pair = Fraction(n * n), first_pair_price(n)
     two_agents = PaperBounds(Fraction(2), Fraction(3), "4.7b")
     return {
@@ -50,12 +50,12 @@ def _table(n: int, m: float) -> dict[str, tuple[PaperBounds, PaperBounds]]:
     }
 
 
-def _column(problem: Problem, *values: _Value) -> _Value:
-    return values[WELFARES.index(problem.welfare)]
+def _by_welfare(problem: Problem, utilitarian: _Value, egalitarian: _Value) -> _Value:
+    return utilitarian if problem.welfare == "utilitarian" else egalitarian
 
 
 def _strong(name: str, problem: Problem) -> PaperBounds:
-    return _column(problem, *_table(problem.n, problem.most_goods)[name])
+    return _by_welfare(problem, *_table(problem.n, problem.most_goods)[name])
 
 
 def _inherited(problem: Problem) -> PaperBounds:
@@ -75,12 +75,12 @@ def _inherited(problem: Problem) -> PaperBounds:
 def _weak(problem: Problem) -> PaperBounds | None:
     name, n = problem.subject.name, Fraction(problem.n)
     if problem.domain.is_plain and name in ("none", "round-robin"):
-        upper = _column(problem, n, 2 * n - 1)
+        upper = _by_welfare(problem, n, 2 * n - 1)
         if name == "none":
             return PaperBounds(None, upper, "3.3")
-        return PaperBounds(_column(problem, n, None), upper, "3.5")
+        return PaperBounds(_by_welfare(problem, n, None), upper, "3.5")
     if name == "none":
-        other = _column(problem, "max-pair-first", "max-min-matching")
+        other = _by_welfare(problem, "max-pair-first", "max-min-matching")
         return PaperBounds(None, _strong(other, problem).upper, "Appendix A.2")
     return None
 
@@ -107,7 +107,7 @@ def paper_bounds(problem: Problem) -> PaperBounds:
         return _fairness(problem) if problem.welfare in ("efx", "mms") else NO_BOUNDS
     heuristic, name, weak = problem.heuristic, problem.subject.name, problem.kind == "weak"
     if problem.utility_class == "monotone" and not heuristic.round_robin:
-        return _exactly(INF, _column(problem, "A.1", "A.2"))
+        return _exactly(INF, _by_welfare(problem, "A.1", "A.2"))
     if weak and (found := _weak(problem)):
         return found
     if name == "none/original" and not weak:
@@ -118,4 +118,4 @@ def paper_bounds(problem: Problem) -> PaperBounds:
     lost = PaperBounds(INF if name == "max-pair" and not weak else None, INF, "A.3")
     fails = not problem.additive and not heuristic.matches
     kept = _strong(name, problem) if not weak and name in HEURISTICS else _inherited(problem)
-    return _column(problem, kept, lost if fails else kept)
+    return _by_welfare(problem, kept, lost if fails else kept)

@@ -122,7 +122,7 @@ def _welfares_in_python(matrices: Ints, subject: Subject) -> list[list[int]]:
 
 
 def compiled_shares(matrices: Ints, subjects: Sequence[Subject]) -> Floats:
-    """The same for matrices whose rows sum to ``GRID``. Only a heuristic written in Python runs as Python."""
+    """``plain_shares`` for matrices whose rows sum to ``GRID``, with compiled code for the subjects that have it."""
     count, n, m = matrices.shape
     reached = np.zeros((len(subjects), count, 2), np.int64)
     for subject, out in zip(subjects, reached):

@@ -64,6 +64,7 @@ def _round_robin_is_ece(seed: int) -> str:
 
 
 def _f(n: int, x: Fraction) -> Fraction:
+    """The paper's f: construction 4.5 has the price n + f(x)."""
     return (1 - x) / (x + sum(1 - k * x for k in range(1, math.ceil(1 / x))) / Fraction(n))
 
 

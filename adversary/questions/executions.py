@@ -128,7 +128,7 @@ class Reach:
 
 
 def _variants(heuristic: Heuristic) -> list[Heuristic]:
-    """As other implementations have it."""
+    """The heuristic with ``/lazy``, ``/original`` or both, which is how other implementations rotate cycles."""
     if heuristic.round_robin:
         return []
     lazy = replace(heuristic, lazy=True)

@@ -1,4 +1,7 @@
-"""Building the atlas: hunt and prove size by size, each size starting from the one before."""
+"""Building the atlas: hunt and prove size by size, each size starting from the one before.
+
+A *row* is a problem apart from its number of goods: a heuristic, a measure, a kind of price and a number of agents.
+"""
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -63,7 +66,7 @@ OURS = (
 _STORED_NODES = 6000  # the installed atlas drops larger proofs once they are checked, to stay at a few MB
 _NODES_PER_SECOND = 100_000  # a guess, which only decides whether the next proof is worth starting
 _TIME_FOR_ANY_GOODS = 3  # times the usual time, for a proof and its hunts with any number of goods
-_LEAST_TRIALS = 20  # which is all that a start gets if it has reached the paper's bound
+_LEAST_TRIALS = 20  # of a hunt. It gets no more if its start already approaches the paper's upper bound
 _TIME_IF_TIGHT = 1 / 8  # times the usual time, for a proof of what the paper already bounds tightly
 
 
@@ -101,7 +104,7 @@ def _record(
 
 
 def _covered_by(general: Record, records: Iterable[Record]) -> Iterator[Record]:
-    """The sizes of a row for which its stored proof for any number of goods is the best that we have."""
+    """The records of the row that ``general``, a proof for any number of goods, improves, each with that proof."""
     for record in records:
         in_row = record.problem.resized(record.problem.n, ANY) == general.problem
         as_good = record.upper == general.upper and record.upper_source != "proof"

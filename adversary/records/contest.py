@@ -56,7 +56,7 @@ class Entry:
 
     @property
     def bounded(self) -> Problem:
-        """That of which ``lower`` is a bound. It has fewer goods than ``problem`` only if that has very many."""
+        """The problem that ``lower`` bounds. It has fewer goods than ``problem`` only if that has very many."""
         return self.problem.bounded_by(self.certificate.instance)
 
     @property
@@ -88,7 +88,7 @@ class Entry:
 
 
 def _fewer_goods(problem: Problem) -> int | None:
-    """What has no plans is hunted with few goods."""
+    """The number of goods to hunt with instead, if the search for very many goods cannot take the problem."""
     return few_goods(problem.n) if problem.most_goods > MAX_PLAIN_GOODS and not searchable(problem) else None
 
 
@@ -106,7 +106,7 @@ def can_be_averaged(problem: Problem) -> bool:
 
 
 def averages_of(problem: Problem, seed: int, jobs: int) -> dict[str, float]:
-    """By measure: that of the problem, and any that come with it."""
+    """The average price by measure. One welfare brings the other with it, from the same samples."""
     n, m, subject = problem.n, sampled_goods(problem), problem.subject
     if problem.welfare in WELFARES:
         samples = _SAMPLES_IN_PYTHON if subject.function else _SAMPLES >> max(0, n * m - 30) // 6
@@ -152,7 +152,7 @@ class Contest:
             bracket.task = replace(bracket.task, seed=seed)
 
     def entries(self, problems: Iterable[Problem]) -> list[Entry]:
-        """Of those that have a lower bound."""
+        """An entry for each of the problems that has a lower bound so far."""
         return [
             Entry(problem, x.certificate, x.proof, self._averages.get((problem.subject, problem.welfare)))
             for problem in problems
@@ -163,7 +163,7 @@ class Contest:
         return self.pool.estimate(problem, _most_goods(problem), since)
 
     def try_pool(self, problem: Problem) -> None:
-        """For a rule of keys, whose certificates can be checked without a hunt."""
+        """Keep the pool's worst instance as a lower bound. The subject must not be a user's function."""
         if found := self.pool.worst(problem, _most_goods(problem)):
             whole = found if problem.may_drop_goods else in_final_form(problem, found, False, ())
             self.bracket(problem).keep(whole.vouched())
@@ -176,7 +176,7 @@ class Contest:
         return found
 
     def keep(self, problem: Problem, found: Certificate) -> None:
-        """A checked find from elsewhere."""
+        """Add a certificate that has already been checked."""
         before = self.bracket(problem).certificate
         self.bracket(problem).keep(found)
         self._pool_if_higher(problem, before)
@@ -267,7 +267,7 @@ class Contest:
             self._stage("proving further", self._prove_for_every_m, problems, 1 / (rounds - done))
 
     def run(self, problems: Sequence[Problem]) -> None:
-        """Each sort of proof has a stage of its own, so that a dear one cannot starve a cheap one."""
+        """Each sort of proof has a stage of its own, so that a slow one cannot take the time of a quick one."""
         self._stage("averaging", self._sample, list(filter(can_be_averaged, problems)), _AVERAGES)
         self._stage("hunting", self.hunt, problems, _FIRST_HUNTS, late=budget.GRACE_SECONDS / 2)
         self._stage("proving", self._prove, self._provable(problems), _QUICK_PROOFS)

@@ -151,7 +151,7 @@ def atlas(
     """The records that match, from the installed atlas or from ``folder``, whose files are checked first.
 
     The records for any number of goods come only if ``m`` names ``"any"``, so that sizes are otherwise numbers.
-    Those for ``efx`` and ``mms`` come only if ``welfare`` names them.
+    Those for a measure that is no welfare come only if ``welfare`` names it.
 
     >>> atlas("max-pair", "utilitarian", 2, 4)[0].upper
     Fraction(14, 9)

@@ -15,8 +15,8 @@ from solvers.optima.optimum import yardstick
 
 _MAX_WORK = 400_000  # positions times agents, in looking ahead
 _MAX_DEPTH = 60  # goods left
-_RATIO_COST = 8  # how much dearer a ratio of fairness is than a welfare
-_SHARE_STATES = 1_000_000  # and its budget
+_RATIO_COST = 8  # how many times more work a ratio of fairness takes than a welfare
+_SHARE_STATES = 1_000_000  # the most states for computing the agents' fair shares
 
 
 class Assessment(NamedTuple):
@@ -27,7 +27,7 @@ class Assessment(NamedTuple):
 
 
 class Lookahead:
-    """The worst and best value that each position can still end with, while the work lasts."""
+    """The worst and best value that each position can still end with, or ``None`` once ``work`` is used up."""
 
     def __init__(self, rules: Rules, certificate: Certificate) -> None:
         self.rules, self.certificate, self.measure = rules, certificate, certificate.measure

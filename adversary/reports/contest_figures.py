@@ -51,7 +51,7 @@ def _brackets_figure(result: Comparison) -> Figure:
 
 
 class _Aim(NamedTuple):
-    """One axis. For each rule it has a lower and an upper end, and ``edge`` stands for infinity."""
+    """The axis of one objective. For each rule it has a lower and an upper end, and ``edge`` stands for infinity."""
 
     label: str
     lower: list[float]

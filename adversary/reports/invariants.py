@@ -47,7 +47,7 @@ class Lemmas(NamedTuple):
 
 
 def when_lemmas_hold(heuristic: Heuristic, n: int, version: int) -> str:
-    """They need not hold during the opening, nor after a last round in which no cycle rotates."""
+    """The sentence above the lemmas. They need not hold during the opening, nor at the end under /original."""
     opening = max(heuristic.opening_rounds(n), version > 2)
     rounds = f"Before each round from round {opening + 1} on" if opening else "Before each round"
     end = "" if heuristic.original else ", and at the end"
@@ -152,7 +152,7 @@ def sections(result: ProofResult) -> list[Section]:
 
 
 def proof_lines(proof: Mapping[str, Any]) -> list[str]:
-    """Of a checked proof."""
+    """The bound and the lemmas of a checked proof for any number of goods."""
     upper, lemmas = checker.claimed(proof, "upper"), lemmas_saved(proof)
     topic = f"the strong {proof['welfare']} price of {proof['heuristic']}"
     claim = (

@@ -23,7 +23,7 @@ Edge = tuple[int, int]  # an agent, and one whom she envies
 
 
 class Frame(NamedTuple):
-    """The state after a step. ``due`` has the goods that are left, as the benchmark shares them out."""
+    """The state after a step. ``due`` has, for each agent, the remaining goods that the benchmark gives her."""
 
     bundles: tuple[Bundle, ...]
     due: tuple[Bundle, ...]
@@ -33,7 +33,7 @@ class Frame(NamedTuple):
 
     @property
     def first_number(self) -> int:
-        """Of the runs that this step has given."""
+        """The number of the first run in this step."""
         return self.number - len(self.given) + 1
 
     @property
@@ -42,7 +42,7 @@ class Frame(NamedTuple):
 
 
 def most_steps(found: Certificate) -> int:
-    """Known without a replay. Columns that take turns make it fewer."""
+    """An upper bound on the number of steps, which needs no replay."""
     return sum(1 + len(run.cycles) for run in found.runs) if found.has_rounds else 1
 
 
@@ -150,7 +150,7 @@ class Replay:
 
     @property
     def benchmark(self) -> Polynomial:
-        """Its welfare."""
+        """The benchmark's welfare."""
         return self.welfare(_frozen(_counted(self.found, self.found.benchmark)))
 
     def prospect(self, step: int) -> Polynomial:
@@ -162,7 +162,7 @@ class Replay:
         return self.welfare([held + due for held, due in zip(frame.bundles, frame.due)])
 
     def change(self, step: int) -> Polynomial:
-        """Of the prospect. In a family, one that is negligible beside the prospect counts as none."""
+        """How the step changes ``prospect``. In a family, a change that leaves the dominant term counts as none."""
         if not step or not isinstance(self.found.measure, Welfare):
             return ()
         before, after = self.prospect(step - 1), self.prospect(step)

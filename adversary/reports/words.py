@@ -62,7 +62,7 @@ def price_text(measure: Measure, value: Price) -> str:
 
 
 def maker(certificate: Certificate) -> str:
-    """Of its allocation."""
+    """The word for what has made the certificate's allocation."""
     return "execution" if certificate.has_rounds else "algorithm"
 
 
@@ -162,7 +162,7 @@ def _in_epsilon(base: Fraction, slope: Fraction) -> str:
 
 
 def _unit_of_family(certificate: Certificate) -> int | None:
-    """The common denominator of its limits, if its epsilon is so small that rounding a sum to that gives the limit."""
+    """The common denominator of the utilities at ε = 0, if ε is so small that rounding a sum to it removes ε."""
     if not (family := certificate.family):
         return None
     unit = math.lcm(*(x.denominator for row in family.base for x in row))
@@ -210,7 +210,7 @@ def entries(source: Certificate | Instance) -> list[list[str]]:
 
 
 def _least_top(certificate: Certificate, complaint: Complaint) -> complaints.Term:
-    """Of an agent's complaint, whose tops each have one term."""
+    """A complaint's price is the least of its ``tops`` over its bottom. An agent's tops have one term each."""
     appraiser = Appraiser(certificate.instance)
     return min(complaint.tops, key=lambda top: appraiser.value(top, complaint.parts))[0]
 

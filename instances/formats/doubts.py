@@ -1,8 +1,4 @@
-"""Doubts about how to read an input, and the advice that ends them.
-
-A reader that is in doubt names the options that might settle it. Each is then tried on the same input,
-so the user hears only of those that work, and of what they read.
-"""
+"""Doubts about how to read an input, and the advice that ends them."""
 
 import shlex
 import warnings

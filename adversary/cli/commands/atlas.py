@@ -81,7 +81,7 @@ def _the_one(records: list[Record]) -> Record:
 
 
 def _checks(records: list[Record]) -> Iterator[Check]:
-    """Of each file; and a failed one for each record that says more than its files show."""
+    """A check of each file, and a failing check for each record that claims more than its files show."""
     names = ((r.folder, name) for r in records for name in (r.certificate_file, r.proof_file) if name)
     for folder, name in dict.fromkeys(names):
         yield str(folder / name), name, partial(adversary.verify, folder / name)

@@ -143,7 +143,7 @@ def _document(results: list[HuntResult], single: bool) -> dict[str, Any]:
 def _report_fault(
     results: list[HuntResult], single: bool, options: Namespace, screen: Screen, work: Work
 ) -> int:
-    """An algorithm that works on some instances fails on this one. That is a find, and no bad input."""
+    """An algorithm that worked on other instances has failed on one. That counts as a result: status 1, not 2."""
     fault, work.fault, last = work.fault, None, results[-1]
     assert fault and fault.instance
     path = work.save_fault(fault.instance, options)

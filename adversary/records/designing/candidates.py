@@ -1,4 +1,4 @@
-"""A rule that was proposed, with what floats say of it."""
+"""A rule that was proposed, with estimates of its prices."""
 
 import math
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ class Candidate:
     settings: Parameters
     prices: list[float]
     averages: list[float]
-    pooled: int = 0  # the members of the pool that it has met
+    pooled: int = 0  # how many of the pool's instances its prices account for
     certified: bool = False  # whether certificates were sought since its prices last rose
     hunts: int = 0
     due: int = 0  # the number of proposals at which it is hunted again

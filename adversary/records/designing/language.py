@@ -70,7 +70,7 @@ def complexity(rule: Heuristic) -> int:
 
 
 def simplified(settings: Parameters) -> list[Parameters]:
-    """Each without one of its parts."""
+    """The variants of a rule that each leave out one of its parts."""
     return [{**settings, name: value} for name, value in _LEFT_OUT.items()]
 
 

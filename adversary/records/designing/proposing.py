@@ -19,7 +19,7 @@ def _objectives(candidate: Candidate) -> list[float]:
 
 
 class Proposer:
-    """Prices rise as the pool grows, so one serves only for a short while."""
+    """Estimated prices rise as the pool grows, so the screening makes a new proposer for each batch of rules."""
 
     def __init__(
         self, known: Sequence[Candidate], leaders: Sequence[Candidate], aims: int, seed: int, learns: bool

@@ -84,7 +84,7 @@ class Screening:
         return [round(found[welfare], DIGITS) for welfare in self.request.welfares]
 
     def _enter(self, settings: Parameters) -> Candidate | None:
-        """``None`` if its rule came before."""
+        """Add and estimate a new candidate. Return ``None`` if its rule is already one."""
         if (rule := rule_of(settings, self.request.n)) in self.candidates:
             return None
         averages = self._averages(rule) if self.request.average else []
@@ -132,7 +132,7 @@ class Screening:
         self._record(candidate, list(filter(None, finds)))
 
     def attack_the_leaders(self, hunts: bool = True) -> None:
-        """Until none has work due. Any work may change who leads."""
+        """Estimate, certify and hunt the leaders until none is due. Each step may change which rules lead."""
         while not budget.spent() and (leading := self.leaders):
             if stale := next((x for x in leading if x.pooled < len(self.contest.pool)), None):
                 self._estimate(stale)

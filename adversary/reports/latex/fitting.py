@@ -46,7 +46,7 @@ def _argument(tokens: list[str]) -> float:
 
 
 def width(source: str) -> float:
-    """Of LaTeX that we wrote.
+    """The estimated width of LaTeX that we wrote.
 
     >>> width("$12$"), width(r"$\\frac{1}{12}$") < 12
     (10.0, True)

@@ -52,7 +52,7 @@ def places(indices: Iterable[int]) -> str:
 
 
 def switch(axis: str, states: Sequence[Html], name: str = "div") -> Html:
-    """Shows one of the states, by the ``steps`` or the ``members``. Without the script it shows the last."""
+    """Shows the state for the reader's chosen step or member, as ``axis`` says. Without the script, the last."""
     where: dict[Html, list[int]] = {}
     for place, state in enumerate(states):
         where.setdefault(state, []).append(place)
