@@ -28,7 +28,8 @@ class _Run(NamedTuple):
 
 
 def _runs(n: int, k: int) -> list[_Run]:
-    """In units of her least value, the dealer sees k in each bundle. Stairs order her envy, and rungs the last agent's."""
+    """In units of her least value, the dealer sees k in each bundle."""
+    # Multiples of a stair put the bundles in order for the dealer, and multiples of a rung for the last agent.
     others, stair, rung = list(range(LAST + 1, n)), n + 1, 2 * k
     piece = (n * k) ** 3  # so that the others' tiny values are below even the dealer's unit
 

@@ -104,7 +104,7 @@ class Certificate(Displayed):
 
     @cached_property
     def complaint(self) -> Complaint | None:
-        """The ratio, among those that the measure compares, that gives the price. ``None`` if there is no such ratio."""
+        """Of the ratios that the measure compares, the one that gives the price. ``None`` if there are none."""
         return self.measure.complaint(self.instance, self.allocation, self.against)
 
     @property

@@ -155,15 +155,13 @@ def prices(
 def _priced(
     instance: Instance, subjects: list[Subject], welfares: Sequence[str], states: int
 ) -> list[PriceResult]:
-    yardsticks, runs = {}, {}
+    yardsticks = {}
     for welfare in welfares:
         with budget.share(1 / 3):
             yardsticks[welfare] = optima.yardstick(instance, as_measure(welfare), states)
-    applications = [applied(claim, instance) for claim in subjects]
-    for k, application in enumerate(applications):
-        trace, whole = application.run()
-        runs[k] = trace if whole else None
-    tasks = [(k, welfare, kind) for k in runs for welfare in welfares for kind in KINDS]
+    applications = [applied(subject, instance) for subject in subjects]
+    runs = [trace if whole else None for trace, whole in (x.run() for x in applications)]
+    tasks = [(k, welfare, kind) for k in range(len(subjects)) for welfare in welfares for kind in KINDS]
     found: dict[tuple[int, str, str], Extreme] = {}
     # A quick pass settles the easy questions, so that the hard ones share all the time that is left.
     for allowance in sorted({min(states, _QUICK_STATES), states}):

@@ -140,9 +140,8 @@ class Screening:
                 self._certify(doubtful)
             elif hunts and (due := next((x for x in leading if x.due <= self.proposals), None)):
                 best = ", ".join(f"{value:g}" for value in leading[0].values)
-                self.contest.say(
-                    f"{len(self.candidates)} rules so far: {leading[0].rule.name} leads, near {best}"
-                )
+                leader = f"{leading[0].rule.name} leads, near {best}"
+                self.contest.say(f"{len(self.candidates)} rules so far: {leader}")
                 self._hunt(due)
             else:
                 return
