@@ -307,7 +307,7 @@ def build(id: str, **parameters: object) -> Built:
             require_count("n", given["n"], 2, MAX_AGENTS)
         if "n" not in construction.parameters and given.get("n") == construction.generate().instance.n:
             del given["n"]
-        if name := next(iter(given.keys() - set(construction.parameters)), None):
+        if name := min(given.keys() - set(construction.parameters), default=None):
             raise InputError(f"it has no parameter {quoted(name)}, only {', '.join(construction.parameters)}")
         return construction.generate(**given)
     except InputError as error:
