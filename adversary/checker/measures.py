@@ -134,8 +134,10 @@ WELFARES = ("utilitarian", "egalitarian")  # only these take copies, and any num
 def occasions(measure: Measure, A: Sequence[Bundle], goods: Bundle) -> Iterator[About]:
     """Each i, j and g that there is a complaint for, without a B. A proof's cases come in this order."""
     agents = range(len(A))
-    if measure.for_each in ("", "i"):
-        yield from (About(A, goods, i) for i in (agents if measure.for_each else [0]))
+    if not measure.for_each:
+        yield About(A, goods, 0)
+    elif measure.for_each == "i":
+        yield from (About(A, goods, i) for i in agents)
     elif measure.for_each == "ij":
         yield from (About(A, goods, i, j) for i, j in permutations(agents, 2))
     else:

@@ -66,9 +66,8 @@ def best_division(instance: Instance, complaint: Complaint, states: int) -> Opti
             best, value = allocation_of(parts), bound
             continue
         good = 1 << goods[depth]
-        for part in sorted(
-            range(len(parts)), key=lambda k: weight(valuers[k], good)
-        ):  # the keenest is tried first
+        keenest_last = sorted(range(len(parts)), key=lambda k: weight(valuers[k], good))  # and so tried first
+        for part in keenest_last:
             stack.append(((*parts[:part], parts[part] | good, *parts[part + 1 :]), depth + 1))
     bound = min(most(*top, nothing, 0) for top in tops) if stack else value
     return Optimum(best, Fraction(value, unit), Fraction(bound, unit))

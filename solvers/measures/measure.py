@@ -21,9 +21,7 @@ class Depends(Enum):
     """How a price depends on the allocation. Searches use that to judge one that is not yet complete."""
 
     ON_OWN = auto()  # only through each agent's utility for her own bundle, and it never rises with that
-    ON_ENVY = (
-        auto()
-    )  # each complaint sets an agent's utility for some of another's bundle against that for her own
+    ON_ENVY = auto()  # a complaint sets an agent's utility for some of another's bundle against her own
     OTHERWISE = auto()
 
 
@@ -91,7 +89,8 @@ class Measure:
         With ``herself`` she stands in for the envied agent, which certificates may do to say the price 1.
         """
         goods = tuple(range(m))
-        for about in self._occasions(outcome, range(len(outcome)) if agent is None else [agent], herself):
+        agents = range(len(outcome)) if agent is None else [agent]
+        for about in self._occasions(outcome, agents, herself):
             if (complaint := self.define(outcome, goods, *about)).tops:
                 yield complaint._replace(about=about)
 

@@ -20,14 +20,10 @@ from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
 from solvers.runtime.commands import bounded
 
-Solver = Callable[
-    [Instance, Welfare, int, Allocation | None], Optimum
-]  # within so many states, from a known one
+Solver = Callable[[Instance, Welfare, int, Allocation | None], Optimum]  # within so many states, from a start
 _FLOAT_SLACK = 1e-12  # a value in floats, at most 15, is off by less than this
-_EXACT_FLOATS, _DISTINCT_FLOATS = (
-    2**52,
-    2**25,
-)  # below these, whole numbers are exact; and their ratios distinct
+_EXACT_FLOATS = 2**52  # below this, whole numbers are exact as floats
+_DISTINCT_FLOATS = 2**25  # and below this, different ratios of them are different floats
 _NO_PRUNING = 2.0  # a slack above every value
 
 

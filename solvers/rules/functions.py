@@ -157,7 +157,7 @@ class HeuristicCaller(Caller):
         return answer
 
 
-_pool = ContextVar[workers.Pool | None]("the workers of a function", default=None)
+_pool = ContextVar[workers.WorkerPool | None]("the workers of a function", default=None)
 
 
 @contextmanager

@@ -215,8 +215,9 @@ def _preempted(action: Callable[[], _Result], overdue: Callable[[], bool]) -> _R
         error = ctypes.py_object(Stopped)
         if overdue() and inside:  # no other thread runs between this last test and the call
             raise_in(target, error)
-            for number in _WAKING if thread == threading.main_thread().ident else ():
-                signal.pthread_kill(thread, number)
+            if thread == threading.main_thread().ident:
+                for number in _WAKING:
+                    signal.pthread_kill(thread, number)
 
     try:
         return watched(action, stop)

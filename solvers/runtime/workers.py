@@ -220,7 +220,7 @@ class _Worker:
         return result
 
 
-class Pool(Executor):
+class WorkerPool(Executor):
     """Once a worker is lost, every later job fails as its job did."""
 
     def __init__(self, count: int) -> None:
@@ -259,12 +259,12 @@ class Pool(Executor):
 
 
 @contextmanager
-def pool(count: int, inheriting: Sequence[object] = ()) -> Iterator[Pool]:
+def pool(count: int, inheriting: Sequence[object] = ()) -> Iterator[WorkerPool]:
     """Jobs and results may hold the objects ``inheriting``, which need not pickle, if workers are forked."""
     new = {id(value): value for value in inheriting if id(value) not in _inherited}
     _inherited.update(new)
     try:
-        with Pool(count) as workers:
+        with WorkerPool(count) as workers:
             for _ in range(count):
                 workers.hire()
             yield workers

@@ -131,10 +131,11 @@ def check_certificate(
     if game.heuristic.turn == "custom" and not game.custom:
         return blind_finding(document, game, shown, unchecked), game, bound
     try:
-        require(kind == "strong" or "growth" not in document, "the walk does not take a family in k", Undecided)
-        for final in finals if kind == "weak" else ():
+        if kind == "weak":
+            require("growth" not in document, "the walk does not take a family in k", Undecided)
             require(welfare in WELFARES or len(finals) == 1, "the walk does not take this family", Undecided)
-            require_best(final, welfare, bound, states)
+            for final in finals:
+                require_best(final, welfare, bound, states)
     except Undecided as error:
         kind, decided = "strong", False
         unchecked.append(f"that no outcome is better, which the weak price needs ({error})")

@@ -93,7 +93,8 @@ class Complaints:
                 share = self.shares(x.i, parts)[sum(1 << good for good in goods)]
                 yield ratio(Fraction(share), Fraction(state.bundles[x.i].worth[x.i]))
                 continue
-            for allocation in self.allocations() if measure.division else [[]]:
+            benchmarks = self.allocations() if measure.division else [[]]
+            for allocation in benchmarks:
                 if counts(complaint := measure.complaint(x._replace(B=allocation)), game.utility):
                     yield ratio(*top_and_bottom(complaint, game.utility))
 

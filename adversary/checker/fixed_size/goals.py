@@ -29,9 +29,7 @@ class Goal(NamedTuple):
     """
 
     gains: tuple[int, ...]
-    rows: tuple[
-        tuple[int, tuple[int, int], bool], ...
-    ]  # the weight, the weighted loss, and whether it is strict
+    rows: tuple[tuple[int, tuple[int, int], bool], ...]  # the weight, the weighted loss, and if it is strict
     agent: int
     parts: int  # the number of bundles of B
     placed: int = 0

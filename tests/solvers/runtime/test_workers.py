@@ -5,7 +5,7 @@ from concurrent.futures import BrokenExecutor
 import pytest
 
 from solvers.runtime import budget
-from solvers.runtime.workers import Pool, pool
+from solvers.runtime.workers import WorkerPool, pool
 
 LARGE = 1 << 24  # bytes, so that a worker is mostly in the middle of sending its result
 
@@ -39,14 +39,14 @@ def test_a_pool_leaves_the_children_of_its_caller_alone():
 
 def test_a_pool_outlasts_a_child_of_its_caller(monkeypatch):
     """Even one that starts among the workers, as another thread's may."""
-    children, hire = [], Pool.hire
+    children, hire = [], WorkerPool.hire
 
     def hire_beside_a_child(self):
         hire(self)
         children.append(multiprocessing.Process(target=int))
         children[-1].start()
 
-    monkeypatch.setattr(Pool, "hire", hire_beside_a_child)
+    monkeypatch.setattr(WorkerPool, "hire", hire_beside_a_child)
     with pool(2) as workers:
         for child in children:
             child.join()
