@@ -31,9 +31,8 @@ def _value(text: str, problem: Problem) -> formula.Interval:
 def _below_one(text: str, value: formula.Interval, problem: Problem) -> InputError:
     """Papers write a guarantee as the share that is kept, which is one over the price."""
     is_number = not re.search("[a-z]{2}|[nm]", text)
-    fault = (
-        "it is below 1" + f" with n = {problem.n} and m = {problem.m}" * (not is_number) + ", and no price is"
-    )
+    where = "" if is_number else f" with n = {problem.n} and m = {problem.m}"
+    fault = f"it is below 1{where}, and no price is"
     if value[0] <= 0:
         return InputError(f'{fault}: write "max(1, {text})"')
     price = exact_text(1 / value[0]) if is_number and value[0] == value[1] else f'"1/({text})"'

@@ -127,14 +127,15 @@ class Searches:
             return outcome._replace(
                 finds=[self._usable(x) for x in outcome.finds if approximate(x.limit) >= bar]
             )
-        for found in outcome.finds[-1:] if self._plans_are_on else ():
-            if self._planner and found.instance.n == self.problem.n:
-                self._planner.adopt(script_of(self.problem, found, exactly=True), rng)
+        last = outcome.finds[-1] if outcome.finds else None
+        if self._planner and self._plans_are_on and last and last.instance.n == self.problem.n:
+            self._planner.adopt(script_of(self.problem, last, exactly=True), rng)
         return outcome
 
     def admit(self, name: str, elites: Iterable[Any]) -> None:
-        for genome in elites if name in self._stocks else ():
-            self._stocks[name].admit(genome)
+        if name in self._stocks:
+            for genome in elites:
+                self._stocks[name].admit(genome)
 
     def from_start(self, start: Certificate, seed: int) -> list[Certificate]:
         """A user's start, and what it gives when its nearly equal goods are taken as copies, and made more."""

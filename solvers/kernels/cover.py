@@ -57,11 +57,12 @@ def search(weights: Ints, shares: Floats, twin: Ints, cover: Cover, steps: int) 
                     lacking, hopeless, deficit = True, hopeless or need[i] > cover.rest[g, i], deficit + owed[i]
             if not lacking:
                 return MET
-            for later in range(g, g if hopeless else m):
-                top = 0.0
-                for i in range(n):
-                    top = max(top, min(shares[i, later], owed[i]))
-                deficit -= top
+            if not hopeless:
+                for later in range(g, m):
+                    top = 0.0
+                    for i in range(n):
+                        top = max(top, min(shares[i, later], owed[i]))
+                    deficit -= top
             if hopeless or deficit > _MARGIN:
                 g -= 1
                 continue
@@ -73,8 +74,9 @@ def search(weights: Ints, shares: Floats, twin: Ints, cover: Cover, steps: int) 
         while agent < n and not (need[agent] > 0 and weights[agent, g] > 0):
             agent += 1
         wanted = False
-        for i in range(n if agent == n else 0):
-            wanted = wanted or (need[i] > 0 and weights[i, g] > 0)
+        if agent == n:
+            for i in range(n):
+                wanted = wanted or (need[i] > 0 and weights[i, g] > 0)
         if agent > n or wanted:
             g -= 1
             continue

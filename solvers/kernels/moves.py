@@ -23,8 +23,9 @@ from solvers.kernels.matchings import keep_heavy, matching_moves
 def good_value(rank: Ints, n: int, keys: Ints, k: int, agent: int, good: int) -> int:
     """The part of key k that depends on the good."""
     others = 0
-    for other in range(n if keys[k, OTHERS] else 0):
-        others += rank[other, good] if other != agent else 0
+    if keys[k, OTHERS]:
+        for other in range(n):
+            others += rank[other, good] if other != agent else 0
     return keys[k, GAIN] * rank[agent, good] + keys[k, OTHERS] * others + keys[k, GOOD] * good
 
 

@@ -82,7 +82,9 @@ def _run_length(each: Ints, runs: Runs, spec: Spec, left: int, envied: int, done
     if runs.copies[column] == 1 or done < opening_rounds(spec, n) or spec.round_robin:
         return 1
     most = _until_envy_changes(each, runs.board, agent, column, runs.copies[column])
-    for rival in range(n if spec.sees_bundles else 0):
+    if not spec.sees_bundles:
+        return most
+    for rival in range(n):
         if rival != agent and not envied >> rival & 1:
             most = _while_ahead(each, runs, spec, left, action, rival, most)
     return most

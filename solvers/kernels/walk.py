@@ -150,14 +150,15 @@ def strongest_envy(weights: Ints, board: Ints, agent: int, measure: int) -> int:
 
 @pasted
 def _may_beat(weights: Ints, board: Ints, goal: Goal, record: float) -> bool:
-    by_envy = goal.measure >= EFX_ENVY
-    value = 1.0 if by_envy else welfare(board, goal)
-    for i in range(board.shape[1] if by_envy else 0):
-        top = strongest_envy(weights, board, i, goal.measure)
-        value = min(value, board[i, i] / top) if top else value
-    return goal.mode == ALL or (
-        value > record - goal.slack if goal.mode == BEST else value < record + goal.slack
-    )
+    if goal.measure < EFX_ENVY:
+        value = welfare(board, goal)
+    else:
+        value = 1.0
+        for i in range(board.shape[1]):
+            top = strongest_envy(weights, board, i, goal.measure)
+            value = min(value, board[i, i] / top) if top else value
+    beats = value > record - goal.slack if goal.mode == BEST else value < record + goal.slack
+    return goal.mode == ALL or beats
 
 
 @pasted

@@ -37,12 +37,14 @@ class Burst(NamedTuple):
 def benchmark_welfare(genome: Ints, measure: int) -> int:
     """The utilitarian optimum, or the egalitarian welfare of the annealed benchmark."""
     n, m, result = len(genome) - 3, genome.shape[1], 0
-    for g in range(0 if measure == LEAST else m):
-        top = 0
-        for i in range(n):
-            top = max(top, genome[i, g])
-        result += top
-    for i in range(n if measure == LEAST else 0):
+    if measure != LEAST:
+        for g in range(m):
+            top = 0
+            for i in range(n):
+                top = max(top, genome[i, g])
+            result += top
+        return result
+    for i in range(n):
         own = 0
         for g in range(m):
             own += genome[i, g] * (genome[n + 2, g] == i)
@@ -169,8 +171,9 @@ def _unfairness(genome: Ints, measure: int, board: Ints) -> int:
             board[0, j] = board[1, j] = 0
         for g in range(m):
             owner = genome[n + 2, g]
-            for k in range(0 if measure == LEAST else n):
-                owner = k if genome[k, g] > genome[owner, g] else owner
+            if measure != LEAST:
+                for k in range(n):
+                    owner = k if genome[k, g] > genome[owner, g] else owner
             board[0, owner] += genome[i, g]
             board[1, owner] = max(board[1, owner], genome[i, g])
         for j in range(n):
@@ -227,8 +230,9 @@ def anneal_weak(
             status = walk.advance(genome, genome, spec, goal, memory, seen, best, 8 * len(seen))
             if status == walk.FOUND:
                 best = walk.welfare(memory.boards[memory.counters[walk.DEPTH]], goal)
-        for slot in range(len(seen) if memory.counters[walk.STORED] else 0):
-            seen[slot, 0] = 0
+        if memory.counters[walk.STORED]:
+            for slot in range(len(seen)):
+                seen[slot, 0] = 0
         step += memory.counters[walk.STEPS] // m + len(seen) // 512
         if status == walk.DONE:
             _accept(burst, log_price(top, best) + bonus)

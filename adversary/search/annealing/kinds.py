@@ -37,7 +37,9 @@ def _rescale(genome: Ints, agent: int, grid: int) -> None:
         genome[agent, good] = int(genome[agent, good] * (grid / total) + 0.5) if total else grid // m
         rest -= genome[agent, good]
         largest = good if genome[agent, good] > genome[agent, largest] else largest
-    for good in range(m if rest else 0):
+    if not rest:
+        return
+    for good in range(m):
         value, count = genome[agent, good], 0
         for other in range(m):
             count += genome[agent, other] == value

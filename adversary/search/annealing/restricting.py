@@ -40,7 +40,9 @@ def _ordered(genome: Ints, out: Ints) -> None:
         one, other = out[n, place - 1], out[n, place]
         for i in range(n):
             alike &= (out[i, one] == out[i, other]) == (out[0, one] == out[0, other])
-    for good in range(0 if alike else m):
+    if alike:
+        return
+    for good in range(m):
         total = 0
         for i in range(n):
             total += out[i, good]
@@ -60,9 +62,11 @@ def _binary(genome: Ints, out: Ints) -> None:
             out[i, good] = 2 * genome[i, good] > top
             count += out[i, good]
         wider = common // math.gcd(common, count) * count
-        for good in range(m if wider > _MAX_COMMON_SUM else 0):
-            out[i, good] = out[0, good]
-        common = common if wider > _MAX_COMMON_SUM else wider
+        if wider <= _MAX_COMMON_SUM:
+            common = wider
+        else:
+            for good in range(m):
+                out[i, good] = out[0, good]
     for i in range(n):
         count = 0
         for good in range(m):
@@ -90,6 +94,7 @@ def restrict(genome: Ints, restriction: int, out: Ints) -> None:
         _ordered(genome, out)
     elif restriction == BINARY:
         _binary(genome, out)
-    for row in range(0 if restriction == IDENTICAL else n, n + 3):
-        for good in range(genome.shape[1]):
-            out[row, good] = genome[row if row >= n else 0, good]
+    for row in range(len(genome)):
+        if row >= n or restriction == IDENTICAL:
+            for good in range(genome.shape[1]):
+                out[row, good] = genome[row if row >= n else 0, good]

@@ -46,8 +46,8 @@ def mutate_sketch(sketch: Ints, n: int, move: int, rng: Ints) -> None:
         sketch[CROWD, column], sketch[LOUD, column] = sketch[CROWD, other] * like, 0
     elif move == GRIND:  # one piece, or all of its owner's, between single good and crowd
         owner, crowd, whole = sketch[OWNER, column], 1 - sketch[CROWD, column], draw(rng, as_int(2))
-        for k in range(sketch.shape[1] if owner < n else 0):
-            if k == column or (whole and sketch[OWNER, k] == owner):
+        for k in range(sketch.shape[1]):
+            if owner < n and (k == column or (whole and sketch[OWNER, k] == owner)):
                 sketch[CROWD, k] = crowd
     else:
         sketch[TURN, column] = draw(rng, as_int(4))

@@ -37,8 +37,8 @@ class PlanSearch:
         self.stock, self._tried = Stock(self.plans, layers.elites), Counter[float]()
 
     def adopt(self, script: Script, rng: np.random.Generator) -> None:
-        for plan in () if budget.spent() else self.plans.like(script, rng)[:1]:
-            self.stock.go_on_from(plan, tuning.ADOPTING, rng)
+        if not budget.spent() and (plans := self.plans.like(script, rng)):
+            self.stock.go_on_from(plans[0], tuning.ADOPTING, rng)
 
     def _hope(self, elite: Elite) -> float:
         """A little less than its limit, judged by how much its price falls with smaller crowds."""
@@ -92,7 +92,7 @@ class ScoutSearch:
                 self.planner.adopt(script, rng)
         finds = list(self.planner.exact_finds(bar))
         bar = max([bar, *(approximate(found.limit) for found in finds)]) * (1 + tuning.WORTH_POLISHING)
-        for elite in brood.improved[:1] if exact else ():  # plans cannot follow every execution
-            if elite.price > bar and (script := self.genomes.script(elite.genome)):
-                finds.append(certificate_of(self.genomes.problem, script))
+        best = brood.improved[0] if exact and brood.improved else None  # plans cannot follow every execution
+        if best and best.price > bar and (script := self.genomes.script(best.genome)):
+            finds.append(certificate_of(self.genomes.problem, script))
         return Outcome(finds, brood.reward, brood.shared)

@@ -77,7 +77,9 @@ def _recounted(counts: Ints, copies: int, rng: Ints) -> int:
 
 @inner
 def _merge(genome: Ints, gone: int, kept: int) -> None:
-    for i in range(len(genome) - 4 if gone != kept else 0):
+    if gone == kept:
+        return
+    for i in range(len(genome) - 4):
         genome[i, kept] += genome[i, gone]
         genome[i, gone] = 0
 
@@ -142,8 +144,9 @@ def mutate_values(genome: Ints, move: int, counts: Ints, grid: int, measure: int
         _split(genome, counts, column, rng)
     elif move == CLONE:
         new = _least_valued(genome, rng)
-        for i in range(n if new != column else 0):
-            _rescaled(genome, i, new, genome[i, column] // genome[n + 3, column], grid)
+        if new != column:
+            for i in range(n):
+                _rescaled(genome, i, new, genome[i, column] // genome[n + 3, column], grid)
         for row in range(n, n + 3):
             genome[row, new] = genome[row, column]
         genome[n + 3, new] = 1

@@ -63,7 +63,8 @@ def _rows(certificate: Certificate, grid: int, exact: bool) -> Ints:
     total = unit * max(least, grid // unit)
     if not exact or total > (MAX_RESTRICTED_GRID if certificate.restriction else MAX_GRID):
         return on_grid(np.array(certificate.instance.utilities, float), grid)
-    rows = [[x * total for x in row] for row in (family.at(Fraction(1, total)) if family else matrix)]
+    matrix = family.at(Fraction(1, total)) if family else matrix
+    rows = [[x * total for x in row] for row in matrix]
     whole = all(x.denominator == 1 and x >= 0 for row in rows for x in row)
     return np.array(rows, np.int64) if whole else _rows(certificate, grid, False)
 

@@ -45,6 +45,7 @@ class RelativeSearch:
         with self._lock:
             for found in outcome.finds:
                 shelved(self._search.archive, self._search.problem, found)
-        for found in (found for found in outcome.finds if approximate(found.limit) >= bar):
-            finds.append(apart(bounded, _under_the_function, self.problem, found, int(rng.integers(2**62))))
+        for found in outcome.finds:
+            if approximate(found.limit) >= bar:
+                finds.append(apart(bounded, _under_the_function, self.problem, found, int(rng.integers(2**62))))
         return outcome._replace(finds=list(filter(None, finds)))

@@ -29,7 +29,8 @@ def _with_growth(certificate: Certificate, growth: Growth) -> Certificate:
 def member_at_k(certificate: Certificate, growth: Growth, k: int) -> Certificate | None:
     """At the first epsilon that is small enough. ``None`` if this k is not large enough."""
     depth = 1 + max(-term.power for row in growth.utilities for entry in row for term in entry)
-    for epsilon in (Fraction(1, k**power * 10) for power in range(1, 2 * depth * growth.has_epsilon + 2)):
+    highest = 2 * depth + 1 if growth.has_epsilon else 1
+    for epsilon in (Fraction(1, k**power * 10) for power in range(1, highest + 1)):
         with contextlib.suppress(InputError):  # an entry is negative at this k
             member = _with_growth(certificate, replace(growth, k=k, epsilon=epsilon))
             if replace(member, growth=None).verdict:

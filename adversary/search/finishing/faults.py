@@ -35,7 +35,7 @@ def _call(problem: Problem, instance: Instance, tape: Tape | None = None) -> Non
 def _fault_on(problem: Problem, instance: Instance, in_a_new_process: bool) -> FunctionFault | None:
     budget.checkpoint()
     try:
-        with isolated([problem.subject] * in_a_new_process, 1, in_a_new_process):
+        with isolated([problem.subject] if in_a_new_process else [], 1, in_a_new_process):
             apart(_call, problem, instance)
     except FunctionFault as fault:
         return fault
@@ -60,10 +60,13 @@ def _candidates(
     """Near the instance; and then random ones, full of ties and zeros."""
     if fewer_goods:
         yield from (rows for rows, _ in simpler.with_a_good_less(instance, [range(instance.m)]))
-    yield from () if lethal else _on_the_same_path(problem, instance)
+    if not lethal:
+        yield from _on_the_same_path(problem, instance)
     yield from simpler.with_rounded_rows(instance)
     yield from simpler.with_lower_entries(instance)
-    for _ in range(tuning.RANDOM_CANDIDATES if instance.additive else 0):
+    if not instance.additive:
+        return
+    for _ in range(tuning.RANDOM_CANDIDATES):
         m = int(rng.integers(1, instance.m + 1)) if fewer_goods else instance.m
         rows = rng.integers(0, rng.choice(_FEW_VALUES) + 1, (problem.n, m)).tolist()
         yield from (rows, [rows[0]] * problem.n) if problem.restriction else [rows]
@@ -76,7 +79,8 @@ def _size(instance: Instance) -> tuple[int, int]:
 def _ever_smaller(problem: Problem, fault: FunctionFault, fewer_goods: bool) -> Iterator[FunctionFault]:
     """A size counts only if the algorithm takes it at all, or any fault would end at one good."""
     lethal, rng, takes = fault.kind == ENDED_ITS_PROCESS, np.random.default_rng(0), dict[int, bool]()
-    allowance = iter(range(tuning.SHRINKING_CANDIDATES // (tuning.FORKING_COST if lethal else 1)))
+    cost = tuning.FORKING_COST if lethal else 1
+    allowance = iter(range(tuning.SHRINKING_CANDIDATES // cost))
     while old := fault.instance:
         instances = (
             simpler.instance_like(old, rows) for rows in _candidates(problem, old, fewer_goods, lethal, rng)

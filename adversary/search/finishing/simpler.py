@@ -25,14 +25,16 @@ def instance_like(old: Instance, rows: Rows) -> Instance | None:
 def with_a_good_less(instance: Instance, bundles: Iterable[Sequence[int]]) -> Iterator[Candidate]:
     """It is dropped, or merged into another that shares one of the bundles with it."""
     goods, u, bundles = range(instance.m), instance.utilities, list(bundles)
-    for gone in reversed(goods) if instance.m > 1 else ():
+    if instance.m == 1:
+        return
+    for gone in reversed(goods):
         kept = [good for good in goods if good != gone]
         if instance.additive:
             yield [[row[good] for good in kept] for row in u], kept
         else:
             yield [[x for bundle, x in enumerate(row) if not bundle >> gone & 1] for row in instance.rows], kept
-    for gone, into in itertools.permutations(goods, 2) if instance.additive else ():
-        if any(gone in bundle and into in bundle for bundle in bundles):
+    for gone, into in itertools.permutations(goods, 2):
+        if instance.additive and any(gone in bundle and into in bundle for bundle in bundles):
             kept = [good for good in goods if good != gone]
             yield [[row[good] + row[gone] * (good == into) for good in kept] for row in u], kept
 
@@ -53,9 +55,8 @@ def _with_row(instance: Instance, agent: int, row: Sequence[int]) -> Rows:
 
 def with_rounded_rows(instance: Instance) -> Iterator[Rows]:
     for agent, row in enumerate(instance.rows):
-        for rougher in _rougher(row) if instance.additive and sum(row) > max(tuning.SMALL_TOTALS) else ():
-            if sum(rougher) < sum(row):
-                yield _with_row(instance, agent, rougher)
+        if instance.additive and sum(row) > max(tuning.SMALL_TOTALS):
+            yield from (_with_row(instance, agent, new) for new in _rougher(row) if sum(new) < sum(row))
     shares = np.array([[x / total for x in row] for row, total in zip(instance.rows, instance.totals)])
     for total in tuning.SMALL_TOTALS:
         rounded = (
@@ -63,8 +64,9 @@ def with_rounded_rows(instance: Instance) -> Iterator[Rows]:
         ).tolist()
         if total * instance.n < sum(instance.totals):
             yield rounded
-        for agent in (agent for agent in range(instance.n) if total < instance.totals[agent]):
-            yield _with_row(instance, agent, rounded[agent])
+        for agent in range(instance.n):
+            if total < instance.totals[agent]:
+                yield _with_row(instance, agent, rounded[agent])
 
 
 def _lowered(row: Sequence[int]) -> Iterator[list[int]]:

@@ -146,8 +146,9 @@ def anneal_plans(burst: Burst, spec: Spec, table: Table, elites: Elites) -> None
         if done >= 1 or burst.stop[0]:
             return
         copy_plan(current, plan)
-        for _ in range(1 + (draw(rng, as_int(2)) == 0) + (draw(rng, as_int(4)) == 0) if step else 0):
-            mutate_plan(plan, burst.deck[draw(rng, len(burst.deck))], spec, burst.room, rng)
+        if step:  # step 0 scores the plan as it is
+            for _ in range(1 + (draw(rng, as_int(2)) == 0) + (draw(rng, as_int(4)) == 0)):
+                mutate_plan(plan, burst.deck[draw(rng, len(burst.deck))], spec, burst.room, rng)
         if not settle(plan, spec, burst.room):
             continue
         bulk, temperature = bulk_of(plan), burst.hot * (burst.cold / burst.hot) ** done

@@ -47,8 +47,9 @@ class Plans:
         self.room = int(min(layout.MOST_STEPS, tuning.LONGEST_SCRIPT * (n * n + n + 2), problem.most_goods))
         self.shape = blank(n, self.room).shape
         self.cells = min(tuning.PLAN_CELLS, _MOST_KEPT // math.prod(self.shape)) | 1
-        matching = [mutations.BLOCK] * heuristic.matches
-        self.deck = np.array(_DECK + matching + [mutations.PAY, mutations.LOWER] * heuristic.weighs_matchings)
+        matching = [mutations.BLOCK] if heuristic.matches else []
+        weighing = [mutations.PAY, mutations.LOWER] if heuristic.weighs_matchings else []
+        self.deck = np.array(_DECK + matching + weighing)
 
     def _counts(self, finer: float) -> Ints:
         """The numbers of copies that a burst draws from, in rising order."""

@@ -19,7 +19,9 @@ def _max_min(table: Table, plan: Ints, steps: int, poorest: int) -> None:
     for agent in range(n):
         if agent != poorest:
             _copy_above(table, agent, agent, poorest, poorest, 0.0)
-        for step in range(steps if agent == poorest or plan[agent, BLOCKED, 0] else 0):
+            if not plan[agent, BLOCKED, 0]:
+                continue
+        for step in range(steps):
             shared = step < n and plan[step, BLOCKED, 0] and step != poorest
             if not shared and not agent == step == poorest:
                 _copy_above(table, poorest, poorest, agent, step, 0.0)

@@ -60,9 +60,10 @@ def _rename(plan: Ints, first: int, end: int, one: int, other: int, rng: Ints) -
     owners = _coin(rng)
     for step in range(first, end):
         for part in (ORDER, EXCUSE, SOURCE, OWNER):
-            for k in range(plan.shape[2] if part != OWNER else owners):
-                agent = plan[step, part, k]
-                plan[step, part, k] = other if agent == one else one if agent == other else agent
+            for k in range(plan.shape[2]):
+                if part != OWNER or (owners and k == 0):
+                    agent = plan[step, part, k]
+                    plan[step, part, k] = other if agent == one else one if agent == other else agent
         for part in (EXCUSE, SOURCE):
             plan[step, part, one], plan[step, part, other] = plan[step, part, other], plan[step, part, one]
 

@@ -85,9 +85,11 @@ def _write_move(table: Table, plan: Ints, spec: Spec, step: int, first: int) -> 
     """Each agent is envied, or outbid on all the goods from step ``first`` on."""
     n, taker = plan.shape[2], plan[step, ORDER, 0]
     opens = step < opening_rounds(spec, n)
+    if opens and spec.opening >= OPEN_MATCHING:
+        return  # `write_matching` writes these conditions
     keys = spec.keys[:1] if opens else spec.keys[1:]
-    alone = spec.round_robin or (opens and spec.opening == OPEN_GOOD)
-    for place in range(0 if opens and spec.opening >= OPEN_MATCHING else 1 if alone else n):
+    bidders = 1 if spec.round_robin or (opens and spec.opening == OPEN_GOOD) else n
+    for place in range(bidders):
         rival = plan[step, ORDER, place]
         envier = plan[step, EXCUSE, rival]
         because(table, step if place or len(keys) > 1 else NO_CHOICE, rival, rival)
@@ -121,8 +123,9 @@ def _write_turns(table: Table, plan: Ints, spec: Spec, first: int, end: int, las
     steps = (1 << end) - (1 << first)
     for agent in range(plan.shape[2]):
         table.held[agent] = table.before[agent]
-    for step in range(first, end if last_turn and plan[first, COPIES, 0] > 1 else first):
-        table.held[plan[step, ORDER, 0]] |= 1 << step
+    if last_turn and plan[first, COPIES, 0] > 1:
+        for step in range(first, end):
+            table.held[plan[step, ORDER, 0]] |= 1 << step
     table.marks[FIRST_COPY] = 0 if last_turn else steps
     for step in range(first, end):
         table.marks[ALL_BUT_ONE] = steps >> step << step if last_turn else 0
@@ -160,14 +163,16 @@ def _write_rotation(table: Table, plan: Ints, spec: Spec, step: int) -> None:
     because(table, NO_CHOICE, 0, 0)
     for agent in range(n):
         source = plan[step, SOURCE, agent]
-        for other in range(n if source != agent else 0):
+        table.before[agent] = table.held[source]
+        if source == agent:
+            continue
+        for other in range(n):
             if other == agent:
                 compare(table, agent, source, agent, MARGIN)
             elif other != source and spec.cycles == TOP_TRADING:
                 _write_top_trade(table, plan, spec, step, agent, other)
             elif other != source and spec.cycles == SHORTEST and plan[step, SOURCE, source] != agent:
                 compare(table, agent, agent, other, 0.0)
-        table.before[agent] = table.held[source]
 
 
 @pasted
@@ -176,8 +181,8 @@ def _write_all_envied(table: Table, plan: Ints, step: int) -> None:
     n, taker, staying = plan.shape[2], plan[step, ORDER, 0], 0
     for agent in range(n):
         staying += plan[step, SOURCE, agent] == agent
-    for agent in range(n if staying < n else 0):
-        if plan[step, SOURCE, agent] == agent:
+    for agent in range(n):
+        if staying < n and plan[step, SOURCE, agent] == agent:
             envier = plan[step, EXCUSE, agent]
             envier = envier if envier < n and envier != agent else taker if agent != taker else (agent + 1) % n
             because(table, step, agent, agent)
@@ -195,8 +200,9 @@ def write_conditions(table: Table, plan: Ints, spec: Spec) -> bool:
         end, several = end_of_turns(plan, first), plan[first, COPIES, 0] > 1
         table.marks[IMPOSSIBLE] |= spec.round_robin and several and (end - first) % n != 0
         # For one taker and a rule that sees no bundles, the last copy is the hardest.
-        for last_turn in range(not (several and (end > first + 1 or spec.sees_bundles)), 2):
-            _write_turns(table, plan, spec, first, end, last_turn > 0)
+        for last_turn in range(2):
+            if last_turn or (several and (end > first + 1 or spec.sees_bundles)):
+                _write_turns(table, plan, spec, first, end, last_turn > 0)
         if spec.lazy and end < steps:
             _write_all_envied(table, plan, end - 1)
         _write_rotation(table, plan, spec, end - 1)

@@ -70,7 +70,9 @@ class Cell:
     def envy_graph(self, position: Position, top_trading: bool) -> None:
         for i, j in itertools.permutations(range(self.n), 2):
             self.envy(position, i, j, bool(position.envies[i] >> j & 1))
-        for i, j, k in itertools.permutations(range(self.n), 3) if top_trading else ():
+        if not top_trading:
+            return
+        for i, j, k in itertools.permutations(range(self.n), 3):
             if position.worth[j][i] >= position.worth[k][i]:
                 more, less = position.bundles[j] << i * self.m, position.bundles[k] << i * self.m
                 self.compare(more, less, position.worth[j][i] > position.worth[k][i])

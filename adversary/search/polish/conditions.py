@@ -47,9 +47,10 @@ def _acyclic(cell: Cell, position: Position, rng: random.Random) -> None:
 
 
 def _rotation(cell: Cell, rules: Rules, position: Position, cycle: Cycle, rng: random.Random) -> None:
-    for agent in range(cell.n) if rules.heuristic.lazy and position.left else ():
-        if agent not in cycle:
-            cell.envy(position, rng.choice(position.enviers(agent) or cycle), agent, True)
+    if rules.heuristic.lazy and position.left:
+        for agent in range(cell.n):
+            if agent not in cycle:
+                cell.envy(position, rng.choice(position.enviers(agent) or cycle), agent, True)
     if rules.heuristic.cycles != "any":
         cell.envy_graph(position, rules.heuristic.cycles == "top-trading")
     for agent, envied in zip(cycle, cycle[1:] + cycle[:1]):
@@ -88,24 +89,28 @@ def _outbid(
 def _traced(cell: Cell, rules: Rules, position: Position) -> None:
     """Keep what a function sees and what it compares as they are."""
     for agent in range(cell.n):
-        enviers = position.enviers(agent)
-        for other in [max(enviers, key=lambda i: position.worth[agent][i])] if enviers else range(cell.n):
-            cell.envy(position, other, agent, bool(enviers))
+        if enviers := position.enviers(agent):
+            cell.envy(position, max(enviers, key=lambda i: position.worth[agent][i]), agent, True)
+        else:
+            for other in range(cell.n):
+                cell.envy(position, other, agent, False)
     if not rules.tape:  # which has recorded the comparisons already
         cell.tapes.append(traced(rules.heuristic, position))
 
 
 def _move(cell: Cell, rules: Rules, position: Position, move: Move, rng: random.Random) -> None:
     turn, rule = rules.heuristic.round(position.handed_out, cell.n)
-    for other in range(cell.n) if turn is not Turn.PICKING else ():
-        cell.envy(position, other, move.agent, False)
+    if turn is not Turn.PICKING:
+        for other in range(cell.n):
+            cell.envy(position, other, move.agent, False)
     if turn is Turn.CUSTOM:
         _traced(cell, rules, position)
     if not rule.keys:
         return
     bids = rules.bids(rule)
     score = bids.score(position, *move)
-    for other in range(cell.n) if turn is Turn.UNENVIED else [move.agent]:
+    bidders = range(cell.n) if turn is Turn.UNENVIED else [move.agent]
+    for other in bidders:
         enviers = position.enviers(other) if other != move.agent else []
         if enviers and bids.offer(position, other) > score:
             cell.envy(position, rng.choice(enviers), other, True)

@@ -61,8 +61,9 @@ def keep_heaviest(
     allowed = [(agent, good) for agent, good in pairs if worth(agent, good).value >= least and good in held]
     for _, (agent, good) in itertools.product(range(n), allowed):
         prices[good] = max(prices[good], bid(agent, good), key=lambda price: price.value)
-    for price in (price for price in prices.values() if price.form):
-        cell.keep(price.form)
+    for price in prices.values():
+        if price.form:
+            cell.keep(price.form)
     for agent, good in pairs:
         offer = bid(agent, good)
         if worth(agent, good).value < least and (offer.value > prices[good].value or rng.random() < _EVEN):

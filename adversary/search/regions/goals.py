@@ -65,9 +65,11 @@ def goals_of(measure: Measure, outcome: Bundles, m: int) -> Goals:
 def divide(goals: Goals, genome: Ints) -> None:
     """Fill ``parts`` from the genome."""
     count = len(goals.parts)
+    if not count:
+        return
     for part in range(count):
         goals.parts[part] = 0
-    for good in range(genome.shape[1] if count else 0):
+    for good in range(genome.shape[1]):
         goals.parts[genome[-1, good] % count] |= 1 << good
 
 
@@ -112,7 +114,7 @@ def complaint_score(goals: Goals, complaint: int, genome: Ints) -> float:
 def _improve_parts(goals: Goals, complaint: int, genome: Ints) -> float:
     """Move each good in turn to the part where it makes the complaint worst. Return the score then."""
     parts, best = goals.parts, complaint_score(goals, complaint, genome)
-    for good in range(genome.shape[1] if len(parts) else 0):
+    for good in range(genome.shape[1]):
         home = genome[-1, good] % len(parts)
         parts[home] ^= 1 << good
         for part in range(len(parts)):

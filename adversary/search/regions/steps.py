@@ -34,10 +34,11 @@ def lift(region: Region, program: Program, genome: Ints, needed: float, aims: in
     for aim in range(aims):
         complaint, _ = worst_complaint(goals, genome, rng)
         copy_genome(genome, candidate)
-        if aim and (not len(goals.parts) or draw(rng, as_int(2))):
-            complaint = draw(rng, len(goals.starts) - 1)
-        for _ in range(draw(rng, as_int(3)) if aim else 0):
-            candidate[-1, draw(rng, m)] = draw(rng, n)
+        if aim:
+            if not len(goals.parts) or draw(rng, as_int(2)):
+                complaint = draw(rng, len(goals.starts) - 1)
+            for _ in range(draw(rng, as_int(3))):
+                candidate[-1, draw(rng, m)] = draw(rng, n)
         write_goal(region, program, candidate, complaint)
         if solved(region, program, candidate, max(needed, best)) and is_inside(region, candidate):
             _, lifted = worst_complaint(goals, candidate, rng)
