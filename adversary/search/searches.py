@@ -29,12 +29,6 @@ from solvers.runtime.budget import Stopped
 from solvers.runtime.commands import bounded, stoppable
 
 
-def size_for_entries(problem: Problem) -> Problem:
-    """The search over entries works at the full size while that compiles, and else at a small one."""
-    too_many = uses_copies(problem) and problem.most_goods > MAX_GOODS
-    return problem.resized(problem.n, few_goods(problem.n)) if too_many else problem
-
-
 def _scouting_genomes(problem: Problem, layers: Layers) -> Iterator[Columns]:
     if uses_copies(problem) and layers.values:
         yield Values(problem)
@@ -53,7 +47,9 @@ class Searches:
 
     def __post_init__(self) -> None:
         problem, layers = self.problem, self.layers
-        self.entries = size_for_entries(problem)
+        # The problem of the search over entries. It is smaller if the kernels cannot take all the goods.
+        too_many = uses_copies(problem) and problem.most_goods > MAX_GOODS
+        self.entries = problem.resized(problem.n, few_goods(problem.n)) if too_many else problem
         self.finds, self.trials_of = Finds(problem, self.entries, self.fewer_goods), Counter[str]()
         self._planner = planner = PlanSearch(problem, layers) if searchable(problem) else None
         breeders: list[PlanSearch | ScoutSearch] = []

@@ -53,6 +53,14 @@ def benchmark_welfare(genome: Ints, measure: int) -> int:
 
 
 @pasted
+def outcome_welfare(board: Ints, measure: int) -> int:
+    total, least = 0, board[0, 0]
+    for i in range(board.shape[1]):
+        total, least = total + board[i, i], min(least, board[i, i])
+    return least if measure == LEAST else total
+
+
+@pasted
 def log_price(top: float, bottom: float) -> float:
     """The log of the price; below 0 where nothing is to be had, so that 0/0 is no trap."""
     if top == 0:
@@ -130,10 +138,7 @@ def _score(genome: Ints, measure: int, board: Ints) -> float:
     """The log of the price of the outcome on the board."""
     if measure > LEAST:
         return _log_grievance(genome, measure, board)
-    total, least = 0, board[0, 0]
-    for i in range(board.shape[1]):
-        total, least = total + board[i, i], min(least, board[i, i])
-    return log_price(float(benchmark_welfare(genome, measure)), float(least if measure == LEAST else total))
+    return log_price(float(benchmark_welfare(genome, measure)), float(outcome_welfare(board, measure)))
 
 
 @kernel

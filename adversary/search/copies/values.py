@@ -6,11 +6,10 @@ One more row holds the copies. A column that nobody values is absent.
 
 import math
 
-from adversary.search.annealing.compiled import benchmark_welfare, log_price
+from adversary.search.annealing.compiled import benchmark_welfare, log_price, outcome_welfare
 from adversary.search.annealing.dice import draw, random_fraction
 from adversary.search.annealing.mutations import TIE_BREAK, held_good, mutate, reorder
 from solvers.kernels.board import ENVIES
-from solvers.kernels.codes import LEAST
 from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
 from solvers.kernels.runs import Runs
 
@@ -198,8 +197,5 @@ def cell_of_values(runs: Runs, actions: int, total: int, cap: int) -> int:
 
 @pasted
 def score_of_values(genome: Ints, board: Ints, measure: int) -> float:
-    n, total, least = board.shape[1], 0, board[0, 0]
-    for i in range(n):
-        total, least = total + board[i, i], min(least, board[i, i])
-    top = float(benchmark_welfare(genome[: n + 3], measure)) * SCALE
-    return log_price(top, float(least if measure == LEAST else total))
+    top = float(benchmark_welfare(genome[:-1], measure)) * SCALE
+    return log_price(top, float(outcome_welfare(board, measure)))

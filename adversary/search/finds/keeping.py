@@ -6,7 +6,7 @@ from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search.finds.archive import Archive
 from adversary.search.finds.carrying import carried
-from adversary.search.targets.guards import guarded
+from solvers.rules.functions import apart
 from solvers.runtime.commands import bounded
 
 
@@ -57,5 +57,6 @@ def shelved(archive: Archive, problem: Problem, found: Certificate) -> list[Cert
     archive.add(found)
     if (found.instance.n, found.instance.m) == size or (shelf and found.merit <= shelf[0].merit):
         return [found]
-    larger = guarded(problem, partial(bounded, carried, problem, found, late=0))
+    carry = partial(bounded, carried, problem, found, late=0)
+    larger = apart(carry) if problem.subject.function else carry()  # a user's code may kill its process
     return [found, larger] if larger and archive.add(larger) else [found]

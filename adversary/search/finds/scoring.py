@@ -64,13 +64,11 @@ def rescore(problem: Problem, old: Certificate, states: int = QUICK) -> Certific
 
 def polish(problem: Problem, found: Certificate, rng: random.Random, least: float = 0.0) -> Certificate | None:
     """The supremum near an additive certificate, attained or approached. ``None`` if it is below ``least``."""
-    target = target_of(problem)
-    if found.instance.n * found.instance.m > tuning.MOST_POLISHED_ENTRIES or not (
-        cell := target.conditions(found, rng)
-    ):
+    if found.instance.n * found.instance.m > tuning.MOST_POLISHED_ENTRIES:
         return None
     try:
-        best = supremum(found, Program.of(cell), least)
+        cell = target_of(problem).conditions(found, rng)
+        best = supremum(found, Program.of(cell), least) if cell else None
     except Untraceable:
         return None
     # A user's code may depend on more than it was seen to compare, so it has the last word.

@@ -50,6 +50,10 @@ class Cell:
         if strict or less & ~more:
             self.keep(difference(more, less), strict)
 
+    def keep_equal(self, one: int, other: int) -> None:
+        self.compare(one, other)
+        self.compare(other, one)
+
     def keep(self, form: Form, strict: bool = False) -> None:
         (self.strict if strict else self.weak).add(form)
 

@@ -151,11 +151,6 @@ def _losses(cell: Cell, position: Position, groups: Sequence[Sequence[int]]) -> 
     return [cells for _, cells in sorted(zip(values, own))]
 
 
-def _level(cell: Cell, one: int, other: int) -> None:
-    cell.compare(one, other)
-    cell.compare(other, one)
-
-
 def _every_execution(cell: Cell, rules: Rules, groups: Sequence[Sequence[int]]) -> bool:
     """Keep every reachable envy graph as it is, and every outcome at most the loss. False if that is too hard."""
     heuristic = rules.heuristic
@@ -175,7 +170,7 @@ def _every_execution(cell: Cell, rules: Rules, groups: Sequence[Sequence[int]]) 
     # Twins stay twins, so only their counts matter.
     for agent, good in itertools.product(range(cell.n), range(cell.m)):
         for twin in itertools.islice(members(stand_ins[good]), 1):
-            _level(cell, cell.entry(agent, good), cell.entry(agent, twin))
+            cell.keep_equal(cell.entry(agent, good), cell.entry(agent, twin))
     stack, seen = [Position.start(rules.instance)], set[object]()
     while stack and len(seen) <= tuning.MOST_POLISHED_WEAK_STATES:
         budget.checkpoint()

@@ -61,14 +61,13 @@ def minimize(
 
 
 def least_loss(
-    loss: Any, gains: Any, rows: Rows, equal: Any, level: float = 1, bounds: tuple[Floats, Floats] | None = None
+    loss: Any, gains: Any, rows: Rows, equal: Any, bounds: tuple[Floats, Floats] | None = None
 ) -> Floats | None:
     """A point with the highest price, which is the least of the gains over the loss.
 
-    By Charnes and Cooper's change of scale: leave the rows' common sum free, hold the gains at ``level``, and
-    minimize the loss.
+    By Charnes and Cooper's change of scale: leave the rows' common sum free, hold the gains at 1, and minimize the loss.
     """
-    return minimize(loss * 1.0, [*rows, (gains, level)], equal, bounds)
+    return minimize(loss * 1.0, [*rows, (gains, 1)], equal, bounds)
 
 
 def integers(point: Floats) -> tuple[Ints, int]:

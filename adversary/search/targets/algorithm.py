@@ -18,7 +18,7 @@ from solvers.executions.applying import Call, traced
 from solvers.executions.envy import Position
 from solvers.kernels.jit import Ints
 from solvers.rules.algorithms import Algorithm, AlgorithmCaller
-from solvers.rules.functions import Untraceable, apart
+from solvers.rules.functions import apart
 from solvers.rules.tracing import Tape
 from solvers.runtime import budget
 from solvers.runtime.commands import bounded
@@ -59,12 +59,9 @@ class AlgorithmTarget(Target):
         return Cell(proposal.n, proposal.m, tapes=[tape]), tuple(map(mask_of, allocation))
 
     def conditions(self, found: Certificate, rng: random.Random) -> Cell | None:
-        try:
-            if cell := cell_for(found):
-                cell.tapes.append(traced(self._algorithm, Position.start(found.instance)))
-            return cell
-        except Untraceable:
-            return None
+        if cell := cell_for(found):
+            cell.tapes.append(traced(self._algorithm, Position.start(found.instance)))
+        return cell
 
     def stand_in(self) -> Problem | None:
         return replace(self.problem, subject=Algorithm(_by_first_agent)) if self.plays_genomes else None

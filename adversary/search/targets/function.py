@@ -21,7 +21,7 @@ from solvers.executions.envy import Position
 from solvers.executions.moves import Rules
 from solvers.executions.run import Choice, execute, play
 from solvers.kernels.jit import Ints
-from solvers.rules.functions import FunctionFault, NeverReturned, State, Untraceable, apart
+from solvers.rules.functions import FunctionFault, NeverReturned, State, apart
 from solvers.rules.heuristics import Heuristic
 from solvers.rules.tracing import Tape
 from solvers.runtime.commands import bounded
@@ -77,10 +77,7 @@ class FunctionTarget(Target):
         return cell, keep_path(cell, rules, path, rng).bundles
 
     def conditions(self, found: Certificate, rng: random.Random) -> Cell | None:
-        try:
-            return cell_around(found, self.problem.heuristic, rng)
-        except Untraceable:
-            return None
+        return cell_around(found, self.problem.heuristic, rng)
 
     def resemblance(self) -> Resemblance | None:
         seen: Resemblance | None = apart(bounded, resemblance, self.problem)

@@ -1,19 +1,11 @@
 """How the search runs work that may call a user's code, which can be slow, fail or never return."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
-from typing import TypeVar
 
 from adversary.evidence.problem import Problem
-from solvers.rules.functions import FunctionFault, NeverReturned, Unsteady, apart
+from solvers.rules.functions import FunctionFault, NeverReturned, Unsteady
 from solvers.runtime import budget
-
-_Result = TypeVar("_Result")
-
-
-def guarded(problem: Problem, work: Callable[[], _Result]) -> _Result:
-    """Do short work, so that it cannot take the command down."""
-    return apart(work) if problem.subject.function else work()
 
 
 def to_the_end(problem: Problem) -> AbstractContextManager[object]:

@@ -75,7 +75,7 @@ class Target(ABC):
 
     @abstractmethod
     def conditions(self, found: Certificate, rng: random.Random) -> Cell | None:
-        """The same for a find, with its complaint as the goal. ``None`` if they cannot be had."""
+        """The same for a find, with its complaint as the goal. It may give ``None``, or raise ``Untraceable``."""
 
     @abstractmethod
     def stand_in(self) -> Problem | None:
