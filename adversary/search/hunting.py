@@ -206,10 +206,8 @@ class _Hunt(ExitStack):
 
     def _counterexamples(self, engine: Engine, m: int) -> list[Certificate]:
         """From a short search with so few goods, which starts from nothing and is not recorded."""
-        settings, searches = (
-            self.settings,
-            replace(engine.searches, problem=self.problem.resized(self.problem.n, m)),
-        )
+        settings = self.settings
+        searches = replace(engine.searches, problem=self.problem.resized(self.problem.n, m))
         smaller = Engine(searches, settings.seed, suffices=settings.suffices)
         with self._step(), with_fewer_goods(self.problem), budget.limit(_searching_seconds(self.problem) / 2):
             smaller.run(max(tuning.LEAST_DESCENT, 2 * engine.finished), settings.jobs if self._forked else 1)
@@ -219,11 +217,9 @@ class _Hunt(ExitStack):
         """Of an algorithm's counterexample, only the size is of interest. A start has had its own search."""
         best = self._finished(engine.searches.finds.finalists, bar)
         while self.settings.fewer_goods and engine.finished and best.instance.m > 1:
-            if (
-                self.fault
-                or budget.spent()
-                or not (found := self._counterexamples(engine, best.instance.m - 1))
-            ):
+            if self.fault or budget.spent():
+                break
+            if not (found := self._counterexamples(engine, best.instance.m - 1)):
                 break
             best = self._finished(found, bar)
         return best

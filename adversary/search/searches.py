@@ -120,9 +120,8 @@ class Searches:
         except Stopped:
             return None
         if name in self._stocks:
-            return outcome._replace(
-                finds=[self._usable(x) for x in outcome.finds if approximate(x.limit) >= bar]
-            )
+            finds = [self._usable(found) for found in outcome.finds if approximate(found.limit) >= bar]
+            return outcome._replace(finds=finds)
         last = outcome.finds[-1] if outcome.finds else None
         if self._planner and self._plans_are_on and last and last.instance.n == self.problem.n:
             self._planner.adopt(script_of(self.problem, last, exactly=True), rng)

@@ -14,14 +14,8 @@ from solvers.kernels.board import MAX_GOODS
 
 def _seed_with_copies(problem: Problem, start: Certificate) -> Certificate | None:
     """The start as it is, if it holds for this problem."""
-    same = replace(
-        start,
-        heuristic=problem.subject.name,
-        welfare=problem.welfare,
-        kind=problem.kind,
-        provenance={},
-        restriction=None,
-    )
+    same = replace(start, heuristic=problem.subject.name, welfare=problem.welfare, kind=problem.kind)
+    same = replace(same, provenance={}, restriction=None)
     if start.instance.n != problem.n or not uses_copies(problem):
         return None
     if (problem.any_goods or not same.growth) and same.verdict:

@@ -24,9 +24,8 @@ class Cover(NamedTuple):
 
 def new_cover(n: int, m: int, dtype: type = np.int64) -> Cover:
     rest: Ints = np.zeros((m + 1, n), dtype)
-    return Cover(
-        np.zeros(n, dtype), np.zeros(n), np.zeros(m), rest, np.zeros(m + 1, np.int64), np.zeros(1, np.int64)
-    )
+    owner, depth = np.zeros(m + 1, np.int64), np.zeros(1, np.int64)
+    return Cover(np.zeros(n, dtype), np.zeros(n), np.zeros(m), rest, owner, depth)
 
 
 @kernel

@@ -221,11 +221,8 @@ def _promise(weights: Ints, board: Ints, agent: int, good: int, goal: Goal, memo
     top: float = memory.highs[good]
     if goal.mode != BEST:
         return gain - float(memory.lows[good]) if goal.mode == WORST else 0.0
-    return (
-        top
-        - gain
-        + (0.1 * float(board[agent, agent] * goal.scale[agent]) if goal.measure == LEAST else 0.001 * top)
-    )
+    tie_break = 0.1 * float(board[agent, agent] * goal.scale[agent]) if goal.measure == LEAST else 0.001 * top
+    return top - gain + tie_break
 
 
 @inner
@@ -292,9 +289,8 @@ def advance(
         counters[DEPTH] = depth
         place = frames[depth, NEXT]
         if frames[depth, END] == UNLISTED:
-            frames[depth, END] = end = _expand(
-                weights, rank, spec, goal, memory, depth, place, record + goal.slack
-            )
+            end = _expand(weights, rank, spec, goal, memory, depth, place, record + goal.slack)
+            frames[depth, END] = end
             if end - place >= MAX_CYCLES:
                 return TOO_MANY_CYCLES
             over = end == place and not frames[depth, LEFT]

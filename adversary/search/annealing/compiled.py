@@ -144,11 +144,8 @@ def _score(genome: Ints, measure: int, board: Ints) -> float:
 @kernel
 def anneal_strong(burst: Burst, spec: Spec, table: Table, first: int, last: int) -> None:
     """Steps ``first`` to ``last`` of a burst that scores a genome by its one execution."""
-    proposal, genome, board = (
-        burst.genomes[PROPOSAL],
-        burst.genomes[RESTRICTED if burst.restriction else PROPOSAL],
-        table.board,
-    )
+    proposal, board = burst.genomes[PROPOSAL], table.board
+    genome = burst.genomes[RESTRICTED if burst.restriction else PROPOSAL]
     for step in range(first, last):
         needed = _propose(burst, proposal, genome, step)
         play(genome, spec, table)
@@ -213,12 +210,9 @@ def anneal_weak(
     Most instances have weak price 1, so a small bonus for a nearly unfair benchmark gives the score a slope.
     This is not a branch of ``anneal_strong``, or every first hunt would wait for the walk to compile in it.
     """
-    proposal, genome, step = (
-        burst.genomes[PROPOSAL],
-        burst.genomes[RESTRICTED if burst.restriction else PROPOSAL],
-        first,
-    )
-    m = genome.shape[1]
+    proposal = burst.genomes[PROPOSAL]
+    genome = burst.genomes[RESTRICTED if burst.restriction else PROPOSAL]
+    m, step = genome.shape[1], first
     while step < last and burst.scores[0] < INFINITE:
         needed = _propose_for_weak(burst, proposal, genome, table.board, step)
         top = float(benchmark_welfare(genome, burst.measure))

@@ -47,10 +47,8 @@ def some_of(available: int, rng: Ints) -> int:
 def _spread(genome: Ints, i: int, a: int, b: int, rng: Ints) -> None:
     """Move mass from all the entries equal to entry a (or from a alone) to those equal to b, keeping their ties."""
     source, target, givers, takers = genome[i, a], genome[i, b], 0, 0
-    one_giver, one_taker = (
-        source == target or not draw(rng, as_int(3)),
-        not target or not draw(rng, as_int(3)),
-    )
+    one_giver = source == target or not draw(rng, as_int(3))
+    one_taker = not target or not draw(rng, as_int(3))
     for g in range(genome.shape[1]):
         gives = g == a or (genome[i, g] == source and not one_giver)
         givers += gives

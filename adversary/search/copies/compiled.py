@@ -89,8 +89,7 @@ def anneal_copies(burst: Burst, spec: Spec, runs: Runs, elites: Elites) -> None:
             elites.scores[cell] = score
             copy_genome(genome, elites.genomes[cell])
         home = cell if home < 0 else home
-        if (cell == home or not burst.stays) and score >= level + temperature * math.log(
-            random_fraction(burst.rng)
-        ):
+        allowed = cell == home or not burst.stays
+        if allowed and score >= level + temperature * math.log(random_fraction(burst.rng)):
             level = score
             copy_genome(genome, current)

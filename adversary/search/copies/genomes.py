@@ -9,7 +9,6 @@ import numpy as np
 
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
-from adversary.search.annealing import mutations
 from adversary.search.annealing.elites import Elites
 from adversary.search.copies import sketch, values
 from adversary.search.copies.breeding import Settings
@@ -123,35 +122,14 @@ class Columns(ABC):
         actions, found = runs.actions[:count], []
         for step, copies in zip(decode(actions.tolist()), runs.counts[:count][actions >= 0].tolist()):
             last = tuple(x * scale for x, scale in zip(each[: self.n, step.good].tolist(), scales))
-            found.append(
-                Run(
-                    step.agent, copies, step.cycles, benchmark[step.good], tuple(copies * x for x in last), last
-                )
-            )
+            total = tuple(copies * x for x in last)
+            found.append(Run(step.agent, copies, step.cycles, benchmark[step.good], total, last))
         return gathered(self.problem, found, exactly=True)
 
 
 class Values(Columns):
     name, exact = "values", True
-    moves = (
-        [
-            *(
-                mutations.SWAP,
-                mutations.LEVEL,
-                mutations.MATCH,
-                mutations.PARALLEL,
-                mutations.SPREAD,
-                mutations.TIE_BREAK,
-            ),
-            *[mutations.SHIFT, values.RESCALE] * 6,
-            *[values.MATCH_EACH] * 2,
-        ],
-        [
-            *(values.SPLIT, values.MERGE, values.DROP, values.EXCHANGE),
-            *[values.RECOUNT] * 3,
-            *[values.CLONE, values.ONE_MORE] * 2,
-        ],
-    )
+    moves = values.VALUE_MUTATIONS, values.COLUMN_MUTATIONS
 
     def __init__(self, problem: Problem) -> None:
         self.rows = problem.n + 4
@@ -176,29 +154,22 @@ class Values(Columns):
 
     def holds(self, genome: Ints) -> bool:
         n = self.n
-        if (
-            genome.max() > self.grid
-            or max(genome[n].max(), genome[n + 2].max()) >= n
-            or genome[n + 1].max() >= TURNS
-        ):
+        takers, cycles, owners, copies = genome[n:]
+        if genome.max() > self.grid or max(takers.max(), owners.max()) >= n or cycles.max() >= TURNS:
             return False
-        return bool((genome[:n].sum(axis=1) == self.grid).all() and np.isin(genome[-1], self.counts).all())
+        return bool((genome[:n].sum(axis=1) == self.grid).all() and np.isin(copies, self.counts).all())
 
     def script(self, genome: Ints) -> Script | None:
         each, runs = self.new_matrix(), self.new_runs()
         values.lay_out(genome, each, runs.copies)
-        owners = as_welfare(self.problem.measure).best_owners(
-            genome[: self.n].tolist(), genome[self.n + 2].tolist()
-        )
+        rows, annealed = genome[: self.n].tolist(), genome[self.n + 2].tolist()
+        owners = as_welfare(self.problem.measure).best_owners(rows, annealed)
         return self._runs(each, each, runs, [1] * self.n, owners)
 
 
 class Sketches(Columns):
     name, exact = "sketches", False
-    moves = (
-        [sketch.SHOUT, sketch.TURN_OTHER, *[sketch.NOTICE] * 7, *[sketch.MOVE] * 6, *[sketch.OFFER] * 3],
-        [sketch.REMOVE, sketch.ADD, sketch.ADD, sketch.GRIND],
-    )
+    moves = sketch.VALUE_MUTATIONS, sketch.COLUMN_MUTATIONS
     rows, cells = sketch.ROWS, _SKETCH_CELLS
 
     def __init__(self, problem: Problem) -> None:

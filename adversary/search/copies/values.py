@@ -6,17 +6,21 @@ One more row holds the copies. A column that nobody values is absent.
 
 import math
 
+from adversary.search.annealing import mutations as plain
 from adversary.search.annealing.compiled import benchmark_welfare, log_price, outcome_welfare
 from adversary.search.annealing.dice import draw, random_fraction
-from adversary.search.annealing.mutations import TIE_BREAK, held_good, mutate, reorder
+from adversary.search.annealing.mutations import held_good, mutate, reorder
 from solvers.kernels.board import ENVIES
 from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
 from solvers.kernels.runs import Runs
 
 # Every number of copies divides this, so the value of one copy is a whole number and the execution is exact.
 SCALE = 2**10 * 3**3 * 5**2 * 7 * 11
-_FIRST = TIE_BREAK + 1  # the moves below this are those of `annealing.mutations`
+_FIRST = plain.TIE_BREAK + 1  # the moves below this are those of `annealing.mutations`
 RESCALE, MATCH_EACH, RECOUNT, SPLIT, MERGE, EXCHANGE, CLONE, DROP, ONE_MORE = range(_FIRST, _FIRST + 9)
+VALUE_MUTATIONS = [plain.SWAP, plain.LEVEL, plain.MATCH, plain.PARALLEL, plain.SPREAD, plain.TIE_BREAK]
+VALUE_MUTATIONS += [plain.SHIFT, RESCALE] * 6 + [MATCH_EACH] * 2
+COLUMN_MUTATIONS = [SPLIT, MERGE, DROP, EXCHANGE] + [RECOUNT] * 3 + [CLONE, ONE_MORE] * 2
 POVERTY_LEVELS = 10  # the least final utility is measured in this many parts of 1/n
 
 
@@ -41,11 +45,8 @@ def _set(genome: Ints, agent: int, column: int, value: int, rng: Ints) -> None:
     other = held_good(genome, agent, rng)
     for _ in range(2):
         rival = held_good(genome, agent, rng)
-        other = (
-            rival
-            if other == column or (rival != column and genome[agent, rival] > genome[agent, other])
-            else other
-        )
+        if other == column or (rival != column and genome[agent, rival] > genome[agent, other]):
+            other = rival
     if other == column:
         other = draw(rng, genome.shape[1])
     change = min(max(value, 0) - genome[agent, column], genome[agent, other])
@@ -125,9 +126,8 @@ def mutate_values(genome: Ints, move: int, counts: Ints, grid: int, measure: int
     column, model = held_good(genome, draw(rng, n), rng), held_good(genome, other, rng)
     if move == RESCALE:
         if genome[agent, column] and draw(rng, as_int(2)):
-            value = genome[agent, column] * math.exp(
-                (random_fraction(rng) - 0.5) * 8 * random_fraction(rng) ** 2
-            )
+            log_factor = (random_fraction(rng) - 0.5) * 8 * random_fraction(rng) ** 2
+            value = genome[agent, column] * math.exp(log_factor)
         else:
             value = grid ** random_fraction(rng) * (draw(rng, as_int(5)) > 0)
         if draw(rng, as_int(2)):

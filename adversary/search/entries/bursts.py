@@ -60,13 +60,12 @@ def run_burst(problem: Problem, genome: Ints, recipe: Recipe, rng: np.random.Gen
         recipe.temperature / tuning.ENTRIES_COOLING,
         recipe.evaluations,
     )
-    if not (target := target_of(problem)).plays_genomes:
+    target, best = target_of(problem), burst.genomes[BEST]  # a view, which the burst fills
+    if not target.plays_genomes:
         found = _by_exact_scores(problem, burst, recipe, random.Random(int(rng.integers(2**62))))
-        return Annealed(float(burst.scores[1]), burst.genomes[BEST], lambda: found)
+        return Annealed(float(burst.scores[1]), best, lambda: found)
     target.anneal(burst, recipe)
-    return Annealed(
-        float(burst.scores[1]), burst.genomes[BEST], partial(certified, problem, burst.genomes[BEST])
-    )
+    return Annealed(float(burst.scores[1]), best, partial(certified, problem, best))
 
 
 def certified(problem: Problem, genome: Ints) -> Certificate | None:
@@ -79,15 +78,14 @@ def certified(problem: Problem, genome: Ints) -> Certificate | None:
 def _by_exact_scores(problem: Problem, burst: Burst, recipe: Recipe, dice: random.Random) -> Certificate | None:
     """Each proposal is enumerated, so tie-breaks do not matter. Tables have moves of their own."""
     finds: list[Certificate] = []
+    states = tuning.EXACT_SCORE_STATES + tuning.STATES_PER_GOOD * problem.m
 
     def exact_score(genome: Ints, step: int, needed: float) -> float:
         if step and not problem.additive:
             agent = dice.randrange(problem.n)
             genome[agent] = mutated_table(genome[agent].tolist(), problem.utility_class, dice)
         instance = problem.domain.instance(genome[:-3].tolist())
-        if not (
-            found := score(problem, instance, tuning.EXACT_SCORE_STATES + tuning.STATES_PER_GOOD * problem.m)
-        ):
+        if not (found := score(problem, instance, states)):
             return -math.inf
         if not finds or found.price > finds[-1].price:
             finds.append(found)

@@ -33,9 +33,8 @@ from solvers.runtime.commands import bounded
 
 def evaluations(problem: Problem, number: int) -> int:
     """The work of a trial. A full one takes a few tenths of a second."""
-    full = max(
-        tuning.ENTRIES_LEAST_FULL_WORK, tuning.FULL_ENTRIES // (problem.n * problem.m + tuning.OVERHEAD_ENTRIES)
-    )
+    cost = problem.n * problem.m + tuning.OVERHEAD_ENTRIES
+    full = max(tuning.ENTRIES_LEAST_FULL_WORK, tuning.FULL_ENTRIES // cost)
     return rising_work(number, tuning.ENTRIES_FIRST_WORK, tuning.ENTRIES_WORK_FACTOR, full)
 
 
@@ -63,10 +62,9 @@ class Trial:
     def _grid(self, fresh: bool) -> int:
         """An algorithm that cannot be traced gets few steps, so it starts on small numbers, which tie often."""
         grid = self.settings["grid"]
-        is_blind = fresh and not self.problem.subject.has_rounds and not self.layers.regions
-        return genomes.round_grid(
-            max(tuning.LEAST_GRID, grid**tuning.SMALL_GRIDS) if is_blind else grid, self.rng
-        )
+        if fresh and not self.problem.subject.has_rounds and not self.layers.regions:
+            grid = max(tuning.LEAST_GRID, grid**tuning.SMALL_GRIDS)
+        return genomes.round_grid(grid, self.rng)
 
     def _genome(self, problem: Problem, parent: Certificate | None, exact: bool, first: bool) -> Ints:
         kinds = self.settings.get("columns")
@@ -91,6 +89,7 @@ class Trial:
         count = max(1, 2 ** settings["restarts"] // damping)
         if self.layers.regions and not target_of(problem).compiled:
             count = max(1, min(count, work // (tuning.LIFTING_COST * tuning.LEAST_WALK)))
+        seconds = budget.seconds_left() * tuning.CALLING_SHARE if problem.subject.function else math.inf
         recipe = Recipe(
             settings["temperature"] / damping,
             max(1, work // count),
@@ -98,9 +97,7 @@ class Trial:
             "columns" in settings,
             self.layers.regions,
             self.enough,
-            budget.Budget(
-                budget.seconds_left() * tuning.CALLING_SHARE if problem.subject.function else math.inf
-            ),
+            budget.Budget(seconds),
         )
         results = []
         for k in range(count):

@@ -24,13 +24,11 @@ class Archive:
         """The shelf as it would be, or ``None`` if the find would not enter."""
         shelf = self.shelf(found.instance.n, found.instance.m)
         equals = [other for other in shelf if other.merit == found.merit]
-        if len(equals) >= tuning.FINDS_PER_PRICE or any(
-            other.instance.rows == found.instance.rows for other in equals
-        ):
+        is_known = any(other.instance.rows == found.instance.rows for other in equals)
+        if is_known or len(equals) >= tuning.FINDS_PER_PRICE:
             return None
-        result = tuple(
-            sorted((*shelf, found), key=lambda other: other.merit, reverse=True)[: tuning.SHELF_CAPACITY]
-        )
+        ranked = sorted((*shelf, found), key=lambda other: other.merit, reverse=True)
+        result = tuple(ranked[: tuning.SHELF_CAPACITY])
         return result if any(other is found for other in result) else None
 
     def add(self, found: Certificate) -> bool:

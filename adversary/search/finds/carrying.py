@@ -73,10 +73,7 @@ def carried(problem: Problem, old: Certificate) -> Certificate | None:
     base, slope = (tuple(row + (Fraction(0),) * extra for row in x) for x in (family.base, family.slope))
     same = replace(certificate_for(problem, instance, trace, against), provenance=found.provenance)
     same, best_kept = replace(same, family=replace(family, base=base, slope=slope)), same.price == found.price
-    if (
-        problem.linear
-        and (problem.kind == "strong" or best_kept)
-        and verify(replace(same, kind="strong"), problem.subject)
-    ):
+    may_keep_family = problem.linear and (problem.kind == "strong" or best_kept)
+    if may_keep_family and verify(replace(same, kind="strong"), problem.subject):
         return same
     return refine(problem, found, random.Random(0))

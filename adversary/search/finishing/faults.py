@@ -23,9 +23,8 @@ _GENERIC, _FEW_VALUES = 10**6, (1, 2, 3, 4)  # the greatest entries: for no ties
 
 def generic_instance(problem: Problem) -> Instance:
     """One with no ties or zeros, if the domain allows that."""
-    return problem.domain.instance_like(
-        np.random.default_rng(0).integers(1, _GENERIC, (problem.n, problem.m)).tolist()
-    )
+    rows = np.random.default_rng(0).integers(1, _GENERIC, (problem.n, problem.m))
+    return problem.domain.instance_like(rows.tolist())
 
 
 def _call(problem: Problem, instance: Instance, tape: Tape | None = None) -> None:
@@ -82,9 +81,8 @@ def _ever_smaller(problem: Problem, fault: FunctionFault, fewer_goods: bool) -> 
     cost = tuning.FORKING_COST if lethal else 1
     allowance = iter(range(tuning.SHRINKING_CANDIDATES // cost))
     while old := fault.instance:
-        instances = (
-            simpler.instance_like(old, rows) for rows in _candidates(problem, old, fewer_goods, lethal, rng)
-        )
+        candidates = _candidates(problem, old, fewer_goods, lethal, rng)
+        instances = (simpler.instance_like(old, rows) for rows in candidates)
         smaller = (x for x in instances if x and _size(x) < _size(old) and problem.admits(x))
         for instance, _ in zip(smaller, allowance):
             if (m := instance.m) not in takes:

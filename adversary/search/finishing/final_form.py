@@ -109,6 +109,5 @@ def trivial(problem: Problem) -> Certificate | None:
         return None
     outcome = allocation_after(trace, problem.n)
     owners = holders(outcome, problem.m)  # whoever has that good has nothing to complain of
-    return certificate_for(
-        problem, instance, trace, problem.measure.guessed(instance, outcome, owners, owners[0])
-    )
+    against = problem.measure.guessed(instance, outcome, owners, owners[0])
+    return certificate_for(problem, instance, trace, against)

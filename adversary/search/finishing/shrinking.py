@@ -59,9 +59,8 @@ def _scored(problem: Problem, old: Certificate, rows: simpler.Rows, kept: Sequen
     """Score changed utilities, breaking ties as the old execution did."""
     if not (instance := simpler.instance_like(old.instance, rows)) or not problem.admits(instance):
         return None
-    if not target_of(problem).compiled or math.lcm(*instance.totals) >= largest_total(
-        problem.heuristic, instance.n
-    ):
+    common_sum = math.lcm(*instance.totals)
+    if not target_of(problem).compiled or common_sum >= largest_total(problem.heuristic, instance.n):
         return score(problem, instance)
     tie_breaks = genomes.genome_of(old, 1, False, False)[-3:, kept]
     return bursts.certified(problem, np.ascontiguousarray(np.vstack([instance.on_one_scale(), tie_breaks])))
@@ -83,11 +82,10 @@ def relabelled(certificate: Certificate, agents: Sequence[int], goods: Sequence[
     columns = (
         goods if instance.additive else [sum(1 << goods[g] for g in members(s)) for s in range(1 << instance.m)]
     )
+    rows = [[instance.rows[i][c] for c in columns] for i in agents]
     return replace(
         certificate,
-        instance=Instance(
-            [[instance.rows[i][c] for c in columns] for i in agents], utility_class=instance.utility_class
-        ),
+        instance=Instance(rows, utility_class=instance.utility_class),
         trace=tuple(
             Step(agent_to[s.agent], good_to[s.good], tuple(map(cycle_of, s.cycles))) for s in certificate.trace
         ),

@@ -59,9 +59,8 @@ def with_rounded_rows(instance: Instance) -> Iterator[Rows]:
             yield from (_with_row(instance, agent, new) for new in _rougher(row) if sum(new) < sum(row))
     shares = np.array([[x / total for x in row] for row, total in zip(instance.rows, instance.totals)])
     for total in tuning.SMALL_TOTALS:
-        rounded = (
-            on_grid(shares, total) if instance.additive else np.ceil(shares * total - 0.5).astype(int)
-        ).tolist()
+        whole = on_grid(shares, total) if instance.additive else np.ceil(shares * total - 0.5).astype(int)
+        rounded = whole.tolist()
         if total * instance.n < sum(instance.totals):
             yield rounded
         for agent in range(instance.n):

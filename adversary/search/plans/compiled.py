@@ -78,11 +78,9 @@ def _least_cost(burst: Burst, table: Table, spec: Spec, plan: Ints, most: float)
     if not possible:
         return math.inf
     _write_goal(burst, table, plan, steps)
-    return (
-        math.inf
-        if table.marks[IMPOSSIBLE]
-        else minimize(table.program, steps * plan.shape[2], most, burst.stop)
-    )
+    if table.marks[IMPOSSIBLE]:
+        return math.inf
+    return minimize(table.program, steps * plan.shape[2], most, burst.stop)
 
 
 @pasted

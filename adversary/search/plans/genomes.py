@@ -119,6 +119,7 @@ class Plans:
     ) -> float:
         """Return the work that it took, in evaluations of one execution. It ends early after ``work``."""
         n = self.problem.n
+        groups = as_welfare(self.problem.measure).groups(n)
         steps = max(n, length_of_plan(plan), round(self.room * settings["kinds"]))
         table = new_table(n, steps, len(self.spec.keys) - 1)
         burst = partial(
@@ -127,9 +128,7 @@ class Plans:
             room=mutations.Room(steps, self.goods, self._counts(settings["finer"])),
             deck=np.append(self.deck, mutations.JOIN) if rng.random() < settings["turns"] else self.deck,
             rng=rng.integers(0, 2**62, 1),
-            groups=np.array(
-                [k for k, group in enumerate(as_welfare(self.problem.measure).groups(n)) for _ in group]
-            ),
+            groups=np.array([k for k, group in enumerate(groups) for _ in group]),
             hot=float(settings["heat"]),
             cold=settings["heat"] / tuning.COOLING[self.name],
             thrift=float(settings["thrift"]),

@@ -101,9 +101,8 @@ def _simplest_point(series: Series, cone: Floats, tidy: bool) -> Floats | None:
         for _ in range(_SHAKES):
             best = simpler(_least_point(series, cone, rng.lognormal(size=series.unknowns) / (np.abs(best) + 1)))
         if series.unknowns <= _MOST_WHOLE_UNKNOWNS and _clutter(series, best) < math.inf:
-            best = simpler(
-                _least_point(series, cone, np.where(np.abs(best) > _TOLERANCE, 1.0, _TERM_BITS), best)
-            )
+            new_terms_dear = np.where(np.abs(best) > _TOLERANCE, 1.0, _TERM_BITS)
+            best = simpler(_least_point(series, cone, new_terms_dear, best))
     return best
 
 

@@ -68,18 +68,10 @@ def script_of(problem: Problem, found: Certificate, exactly: bool = False) -> Sc
     )
     owners = {good: agent for _, agent, good in shares}
     joined = {good for group in found.turns for good in group[1:]}
-    runs = [
-        Run(
-            s.agent,
-            s.count,
-            s.cycles,
-            owners[s.good],
-            tuple(s.count * x for x in columns[s.good]),
-            columns[s.good],
-            s.good in joined,
-        )
-        for s in found.runs
-    ]
+    runs = []
+    for s in found.runs:
+        total = tuple(s.count * x for x in columns[s.good])
+        runs.append(Run(s.agent, s.count, s.cycles, owners[s.good], total, columns[s.good], s.good in joined))
     return tuple(runs) if found.growth else gathered(problem, runs, exactly)
 
 

@@ -40,15 +40,12 @@ class Series:
         factors = np.array([count.factor for count in counts])
         unit = np.lcm.reduce(factors)
         self.total = np.concatenate([conditions.strict.total, conditions.weak.total, nonnegative]) * unit
-        self.each = np.concatenate([conditions.strict.each, conditions.weak.each, 0 * nonnegative]) * (
-            unit // factors
-        )
+        self.each = np.concatenate([conditions.strict.each, conditions.weak.each, 0 * nonnegative])
+        self.each *= unit // factors
         self.strict = np.arange(len(self.total)) < len(conditions.strict.total)
         self.orders = np.zeros(len(self.total), np.int64)  # the coefficient that each condition is at
-        self.gains, self.loss = (
-            self._leading(conditions.gains.reshape(-1, n * runs)),
-            self._leading(conditions.loss.reshape(1, -1))[0],
-        )
+        self.gains = self._leading(conditions.gains.reshape(-1, n * runs))
+        self.loss = self._leading(conditions.loss.reshape(1, -1))[0]
         sums = np.kron(np.eye(2 * self.powers), row_sums(n, [1] * runs)).astype(np.float32)
         self.row_sum = sums[0]
         self.equal = np.vstack([sums[1:n] - sums[0], sums[n:]])
@@ -106,11 +103,8 @@ def _can_be_positive(series: Series, forms: Any, cone: Floats) -> Any:
     def padded(rows: Any) -> Any:
         return np.pad(rows, ((0, 0), (0, count)))
 
-    rows = [
-        (np.hstack([distinct, -np.eye(count, dtype=np.float32)]), 0),
-        (padded(cone), 0),
-        (padded(series.gains), 1),
-    ]
+    less_slacks = np.hstack([distinct, -np.eye(count, dtype=np.float32)])
+    rows = [(less_slacks, 0), (padded(cone), 0), (padded(series.gains), 1)]
     cost = np.append(np.zeros(series.unknowns), -np.ones(count))
     point = minimize(cost, rows, padded(series.equal), series.free(count))
     return None if point is None else (point[series.unknowns :] > 1 / 2)[place]
@@ -120,9 +114,8 @@ def settle(series: Series) -> Floats | None:
     """Move each condition to the coefficient that decides it. Return the optimal cone, if the plan can hold."""
     while True:
         rows, forms = series.current()
-        if (series.orders[series.strict] >= 2 * series.span).any() or (
-            cone := _optimal_cone(series, forms)
-        ) is None:
+        strict_fails = (series.orders[series.strict] >= 2 * series.span).any()
+        if strict_fails or (cone := _optimal_cone(series, forms)) is None:
             return None
         if (positive := _can_be_positive(series, forms, cone)) is None:
             return None

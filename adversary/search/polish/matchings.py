@@ -22,15 +22,17 @@ def keep_max_min(cell: Cell, rules: Rules, matched: list[int], goods: list[int],
     agents = rng.sample(range(cell.n), cell.n)
     group = [agents[place] for place in hall_violator([options[agent] for agent in agents])]
     shared = {goods[place] for agent in group for place in members(options[agent])} if group else set()
-    for agent, good, (holder, held) in itertools.product(
-        group or agents[:1], set(goods) - shared, enumerate(matched)
-    ):
+    blocked = group or agents[:1]
+    for agent, good, (holder, held) in itertools.product(blocked, set(goods) - shared, enumerate(matched)):
         cell.compare(cell.entry(holder, held), cell.entry(agent, good))
 
 
 class _Price(NamedTuple):
     value: Fraction
     form: Form
+
+
+_ZERO = _Price(Fraction(0), ())
 
 
 def keep_heaviest(
@@ -43,14 +45,10 @@ def keep_heaviest(
     """
     n, utilities = cell.n, rules.instance.utilities
     held = [matched.get(agent, -1 - agent) for agent in range(n)]
-    prices = dict.fromkeys([*held, *goods], _Price(Fraction(0), ()))
+    prices = dict.fromkeys([*held, *goods], _ZERO)
 
     def worth(agent: int, good: int) -> _Price:
-        return (
-            _Price(utilities[agent][good], (1, cell.entry(agent, good)))
-            if good >= 0
-            else _Price(Fraction(0), ())
-        )
+        return _Price(utilities[agent][good], (1, cell.entry(agent, good))) if good >= 0 else _ZERO
 
     def bid(agent: int, good: int) -> _Price:
         new, own, paid = worth(agent, good), worth(agent, held[agent]), prices[held[agent]]

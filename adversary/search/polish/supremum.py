@@ -102,15 +102,13 @@ def _approaching(certificate: Certificate, program: Program, base: Ints, slope: 
         if (price * CLOSENESS >= 1 if limit == INF else limit - price < CLOSENESS) and program.inside(point):
             break
     family = Family(program.matrix(base, total), program.matrix(slope, 1), Fraction(1, 10**digits), limit)
-    result = replace(
-        certificate, instance=Instance(family.at(family.epsilon), copies=program.copies), family=None
-    )
+    member = Instance(family.at(family.epsilon), copies=program.copies)
+    result = replace(certificate, instance=member, family=None)
     if result.price >= limit:
         return result
     # Another agent may be worse off in the limit than the one whose loss was minimized.
-    at_zero = result.measure.price(
-        Instance(family.base, copies=program.copies), result.allocation, result.against
-    )
+    in_the_limit = Instance(family.base, copies=program.copies)
+    at_zero = result.measure.price(in_the_limit, result.allocation, result.against)
     return replace(result, family=family) if at_zero == limit else result
 
 
@@ -124,10 +122,7 @@ def supremum(certificate: Certificate, program: Program, least: float = 0.0) -> 
     limit = program.price(base)
     point = base if program.inside(base) else program.attaining(limit)
     if point is not None:
-        return replace(
-            certificate,
-            instance=Instance(point.reshape(program.n, program.m).tolist(), copies=program.copies),
-            family=None,
-        )
+        instance = Instance(point.reshape(program.n, program.m).tolist(), copies=program.copies)
+        return replace(certificate, instance=instance, family=None)
     slope = program.way_in(base)
     return None if slope is None else _approaching(certificate, program, base, slope)

@@ -19,9 +19,7 @@ from instances.instance import Instance
 from solvers.kernels.jit import Ints
 from solvers.measures.measure import Measure
 
-_LARGEST_SUM = (
-    2**45
-)  # of a proposal's row. No lifted one has more, and the image of one with more might overflow
+_LARGEST_SUM = 2**45  # of a proposal's row. With more, mapping it into its class of utilities might overflow
 Tracer = Callable[[Ints, random.Random], tuple[Cell, Bundles]]  # from a genome to its region and its outcome
 
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import optuna
-from optuna.trial import FrozenTrial
+from optuna.trial import FrozenTrial, create_trial
 
 from adversary.search import tuning
 from adversary.search.trials import Search
@@ -59,11 +59,8 @@ class Steering:
     def learn(self, params: dict[str, Any], reward: float) -> None:
         """Take in a trial from an earlier run or another machine."""
         try:
-            self._recent.append(
-                optuna.trial.create_trial(params=params, distributions=self.space, value=reward)
-            )
+            self._recent.append(create_trial(params=params, distributions=self.space, value=reward))
         except ValueError:  # its settings lie outside this space; its finds still count
             return
-        self._asked = (
-            tuning.STEERING_REFRESH if len(self._study.get_trials(deepcopy=False)) == 0 else self._asked
-        )
+        if not self._study.get_trials(deepcopy=False):
+            self._asked = tuning.STEERING_REFRESH  # so that the next `ask` learns from it at once
