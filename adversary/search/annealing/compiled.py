@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from adversary.search.annealing.dice import draw
 from adversary.search.annealing.kinds import REVALUE, help_the_poorest, mutate_kinds, twins_of
+from adversary.search.annealing.layout import EXTRA_ROWS, OWNER_ROW
 from adversary.search.annealing.mutations import mutate
 from adversary.search.annealing.restricting import BINARY, flip, restrict
 from solvers.kernels import walk
@@ -36,7 +37,7 @@ class Burst(NamedTuple):
 @pasted
 def benchmark_welfare(genome: Ints, measure: int) -> int:
     """The utilitarian optimum, or the egalitarian welfare of the annealed benchmark."""
-    n, m, result = len(genome) - 3, genome.shape[1], 0
+    n, m, result = len(genome) - EXTRA_ROWS, genome.shape[1], 0
     if measure != LEAST:
         for g in range(m):
             top = 0
@@ -47,7 +48,7 @@ def benchmark_welfare(genome: Ints, measure: int) -> int:
     for i in range(n):
         own = 0
         for g in range(m):
-            own += genome[i, g] * (genome[n + 2, g] == i)
+            own += genome[i, g] * (genome[OWNER_ROW, g] == i)
         result = own if i == 0 else min(result, own)
     return result
 
@@ -71,11 +72,11 @@ def log_price(top: float, bottom: float) -> float:
 @pasted
 def _least_part(genome: Ints, agent: int) -> int:
     """Of the annealed partition."""
-    n, least = len(genome) - 3, 1 << 62
+    n, least = len(genome) - EXTRA_ROWS, 1 << 62
     for k in range(n):
         part = 0
         for g in range(genome.shape[1]):
-            part += genome[agent, g] * (genome[n + 2, g] == k)
+            part += genome[agent, g] * (genome[OWNER_ROW, g] == k)
         least = min(least, part)
     return least
 
@@ -125,7 +126,7 @@ def _propose(burst: Burst, proposal: Ints, restricted: Ints, step: int) -> float
     """Make a proposal, and return the score that it needs. Callers index the genomes once, outside their loops."""
     for _ in range(_mutations(burst, step)):
         if burst.restriction == BINARY and draw(burst.rng, as_int(2)):
-            flip(proposal, draw(burst.rng, len(proposal) - 3), draw(burst.rng, proposal.shape[1]))
+            flip(proposal, draw(burst.rng, len(proposal) - EXTRA_ROWS), draw(burst.rng, proposal.shape[1]))
         else:
             mutate(proposal, burst.deck[draw(burst.rng, len(burst.deck))], burst.measure, burst.rng)
     if burst.restriction:
@@ -167,12 +168,12 @@ def judge_and_propose(burst: Burst, score: float, needed: float, step: int) -> f
 @pasted
 def _unfairness(genome: Ints, measure: int, board: Ints) -> int:
     """How near the benchmark is to breaking EF1, from below; an allocation that breaks it is no outcome."""
-    n, m, worst = len(genome) - 3, genome.shape[1], -(1 << 62)
+    n, m, worst = len(genome) - EXTRA_ROWS, genome.shape[1], -(1 << 62)
     for i in range(n):
         for j in range(n):
             board[0, j] = board[1, j] = 0
         for g in range(m):
-            owner = genome[n + 2, g]
+            owner = genome[OWNER_ROW, g]
             if measure != LEAST:
                 for k in range(n):
                     owner = k if genome[k, g] > genome[owner, g] else owner

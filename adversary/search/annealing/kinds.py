@@ -7,6 +7,7 @@ several sizes. The genome is as in ``mutations``, with a column for each good.
 import math
 
 from adversary.search.annealing.dice import draw, random_fraction
+from adversary.search.annealing.layout import EXTRA_ROWS, OWNER_ROW
 from adversary.search.annealing.mutations import TIE_BREAK
 from solvers.kernels.jit import Ints, as_int, inner, pasted
 
@@ -20,7 +21,7 @@ def twins_of(genome: Ints, good: int) -> int:
     twins = 0
     for other in range(genome.shape[1]):
         same = True
-        for agent in range(len(genome) - 3):
+        for agent in range(len(genome) - EXTRA_ROWS):
             same &= genome[agent, other] == genome[agent, good]
         twins |= same << other
     return twins
@@ -52,13 +53,13 @@ def _rescale(genome: Ints, agent: int, grid: int) -> None:
 
 @pasted
 def mutate_kinds(genome: Ints, move: int, grid: int, rng: Ints) -> None:
-    n, m = len(genome) - 3, genome.shape[1]
+    n, m = len(genome) - EXTRA_ROWS, genome.shape[1]
     agent, good, other = draw(rng, n), draw(rng, m), draw(rng, m)
     if draw(rng, as_int(2)) and twins_of(genome, good) >> other & 1:  # or rare kinds would seldom be drawn
         for _ in range(m):
             good = draw(rng, m) if twins_of(genome, good) >> other & 1 else good
     if move == REASSIGN:
-        genome[n + 2, good] = agent
+        genome[OWNER_ROW, good] = agent
         return
     if move == COPY_GOOD:
         for valuer in range(n):
@@ -79,22 +80,22 @@ def mutate_kinds(genome: Ints, move: int, grid: int, rng: Ints) -> None:
 @pasted
 def help_the_poorest(genome: Ints, held: Ints) -> None:
     """In the benchmark, move goods to the poorest agent while both she and the giver end above what she had."""
-    n, m = len(genome) - 3, genome.shape[1]
+    n, m = len(genome) - EXTRA_ROWS, genome.shape[1]
     for agent in range(n):
         held[agent] = 0
     for good in range(m):
-        held[genome[n + 2, good]] += genome[genome[n + 2, good], good]
+        held[genome[OWNER_ROW, good]] += genome[genome[OWNER_ROW, good], good]
     for _ in range(m):
         poorest = 0
         for agent in range(n):
             poorest = agent if held[agent] < held[poorest] else poorest
         best, gift = held[poorest], -1
         for good in range(m):
-            giver = genome[n + 2, good]
+            giver = genome[OWNER_ROW, good]
             least = min(held[poorest] + genome[poorest, good], held[giver] - genome[giver, good])
             best, gift = (least, good) if least > best else (best, gift)
         if gift < 0:
             return
-        held[genome[n + 2, gift]] -= genome[genome[n + 2, gift], gift]
+        held[genome[OWNER_ROW, gift]] -= genome[genome[OWNER_ROW, gift], gift]
         held[poorest] += genome[poorest, gift]
-        genome[n + 2, gift] = poorest
+        genome[OWNER_ROW, gift] = poorest

@@ -7,6 +7,7 @@ cycle to rotate, and the good's owner in the benchmark. Every move keeps the row
 import math
 
 from adversary.search.annealing.dice import draw
+from adversary.search.annealing.layout import CYCLE_ROW, EXTRA_ROWS, OWNER_ROW, TAKER_ROW
 from solvers.kernels.codes import LEAST, SHARE, UNCOMPILED
 from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
 from solvers.kernels.play import TURNS
@@ -77,21 +78,21 @@ def reorder(genome: Ints, a: int, b: int, slide: bool) -> None:
 @pasted
 def _recycle(genome: Ints, a: int, b: int, c: int, rng: Ints) -> None:
     """Merge good a into b, then use its place for half of good c."""
-    n = len(genome) - 3
+    n = len(genome) - EXTRA_ROWS
     for i in range(n):
         merged, genome[i, a] = genome[i, a], 0
         genome[i, b] += merged
         half = genome[i, c] // 2
         genome[i, c] -= half
         genome[i, a] += half
-    genome[n, a], genome[n + 2, a] = draw(rng, n), genome[n + 2, c]
+    genome[TAKER_ROW, a], genome[OWNER_ROW, a] = draw(rng, n), genome[OWNER_ROW, c]
     if draw(rng, as_int(2)):
         reorder(genome, a, c, draw(rng, as_int(4)) > 0)
 
 
 @kernel
 def mutate(genome: Ints, move: int, measure: int, rng: Ints) -> None:
-    n, m = len(genome) - 3, genome.shape[1]
+    n, m = len(genome) - EXTRA_ROWS, genome.shape[1]
     i = draw(rng, n)
     a = held_good(genome, i, rng)
     b = held_good(genome, i, rng) if move != SWAP and not draw(rng, as_int(3)) else draw(rng, m)
@@ -121,7 +122,7 @@ def mutate(genome: Ints, move: int, measure: int, rng: Ints) -> None:
         _recycle(genome, (b + 1 + draw(rng, m - 1)) % m, b, a, rng)
     else:
         style = draw(rng, as_int(12 if measure in (LEAST, SHARE, UNCOMPILED) else 6))
-        row = n + 2 if style >= 6 else n + (style == 0)
+        row = OWNER_ROW if style >= 6 else CYCLE_ROW if style == 0 else TAKER_ROW
         if style % 3 == 2:
             genome[row, a], genome[row, b] = genome[row, b], genome[row, a]
         else:

@@ -6,6 +6,7 @@ Those seldom make an agent like one good more, so binary utilities have a furthe
 
 import math
 
+from adversary.search.annealing.layout import EXTRA_ROWS
 from solvers.kernels.jit import Ints, kernel, pasted
 
 FREE, IDENTICAL, ORDERED, BINARY = range(4)
@@ -29,7 +30,7 @@ def _place(genome: Ints, agent: int, good: int) -> int:
 @pasted
 def _ordered(genome: Ints, out: Ints) -> None:
     """Sort each row as the first is sorted. If their ties then differ, mix a little of all rows into each."""
-    n, m = len(genome) - 3, genome.shape[1]
+    n, m = len(genome) - EXTRA_ROWS, genome.shape[1]
     for good in range(m):
         out[n, _place(genome, 0, good)] = good
     for i in range(n):
@@ -53,7 +54,7 @@ def _ordered(genome: Ints, out: Ints) -> None:
 @pasted
 def _binary(genome: Ints, out: Ints) -> None:
     """An agent likes the goods above half her best. If the rows can have no common sum, she copies the first."""
-    n, m, common = len(genome) - 3, genome.shape[1], 1
+    n, m, common = len(genome) - EXTRA_ROWS, genome.shape[1], 1
     for i in range(n):
         top, count = 0, 0
         for good in range(m):
@@ -89,7 +90,7 @@ def flip(genome: Ints, agent: int, good: int) -> None:
 
 @kernel
 def restrict(genome: Ints, restriction: int, out: Ints) -> None:
-    n = len(genome) - 3
+    n = len(genome) - EXTRA_ROWS
     if restriction == ORDERED:
         _ordered(genome, out)
     elif restriction == BINARY:

@@ -132,7 +132,7 @@ class Values(Columns):
     moves = values.VALUE_MUTATIONS, values.COLUMN_MUTATIONS
 
     def __init__(self, problem: Problem) -> None:
-        self.rows = problem.n + 4
+        self.rows = problem.n + values.EXTRA_ROWS
         super().__init__(problem, min(MAX_GOODS, problem.n**2 + problem.n + 2))
         self.cells = (values.POVERTY_LEVELS + 1) * (self.cap + 1) ** 2
 
@@ -143,10 +143,10 @@ class Values(Columns):
         n, columns = self.n, min(self._in_use(settings), self.goods)
         genome = np.zeros((self.rows, self.columns), np.int64)
         genome[:n, :columns] = on_grid(rng.gamma(tuning.FRESH_DENSITY, size=(n, columns)) + 1e-12, self.grid)
-        genome[n], genome[n + 2] = rng.integers(0, n, (2, self.columns))
+        genome[values.TAKER_ROW], genome[values.OWNER_ROW] = rng.integers(0, n, (2, self.columns))
         most = min(self.goods // columns, self.counts[-1])
         copies = np.where(rng.random(self.columns) < tuning.CROWD_CHANCE, most ** rng.random(self.columns), 1)
-        genome[-1] = self._snapped(copies.astype(np.int64))
+        genome[values.COPIES_ROW] = self._snapped(copies.astype(np.int64))
         return genome
 
     def present(self, genome: Ints) -> int:
@@ -162,7 +162,7 @@ class Values(Columns):
     def script(self, genome: Ints) -> Script | None:
         each, runs = self.new_matrix(), self.new_runs()
         values.lay_out(genome, each, runs.copies)
-        rows, annealed = genome[: self.n].tolist(), genome[self.n + 2].tolist()
+        rows, annealed = genome[: self.n].tolist(), genome[values.OWNER_ROW].tolist()
         owners = as_welfare(self.problem.measure).best_owners(rows, annealed)
         return self._runs(each, each, runs, [1] * self.n, owners)
 

@@ -6,7 +6,7 @@ One more row holds the copies. A column that nobody values is absent.
 
 import math
 
-from adversary.search.annealing import mutations as plain
+from adversary.search.annealing import layout, mutations as plain
 from adversary.search.annealing.compiled import benchmark_welfare, log_price, outcome_welfare
 from adversary.search.annealing.dice import draw, random_fraction
 from adversary.search.annealing.mutations import held_good, mutate, reorder
@@ -16,6 +16,8 @@ from solvers.kernels.runs import Runs
 
 # Every number of copies divides this, so the value of one copy is a whole number and the execution is exact.
 SCALE = 2**10 * 3**3 * 5**2 * 7 * 11
+EXTRA_ROWS = layout.EXTRA_ROWS + 1
+TAKER_ROW, CYCLE_ROW, OWNER_ROW, COPIES_ROW = range(-EXTRA_ROWS, 0)
 _FIRST = plain.TIE_BREAK + 1  # the moves below this are those of `annealing.mutations`
 RESCALE, MATCH_EACH, RECOUNT, SPLIT, MERGE, EXCHANGE, CLONE, DROP, ONE_MORE = range(_FIRST, _FIRST + 9)
 VALUE_MUTATIONS = [plain.SWAP, plain.LEVEL, plain.MATCH, plain.PARALLEL, plain.SPREAD, plain.TIE_BREAK]
@@ -79,7 +81,7 @@ def _recounted(counts: Ints, copies: int, rng: Ints) -> int:
 def _merge(genome: Ints, gone: int, kept: int) -> None:
     if gone == kept:
         return
-    for i in range(len(genome) - 4):
+    for i in range(len(genome) - EXTRA_ROWS):
         genome[i, kept] += genome[i, gone]
         genome[i, gone] = 0
 
@@ -91,7 +93,7 @@ def _least_valued(genome: Ints, rng: Ints) -> int:
     start = draw(rng, columns)
     for step in range(columns):
         column, total = (start + step) % columns, 0
-        for i in range(len(genome) - 4):
+        for i in range(len(genome) - EXTRA_ROWS):
             total += genome[i, column]
         least, found = (total, column) if total < least else (least, found)
     return found
@@ -100,27 +102,27 @@ def _least_valued(genome: Ints, rng: Ints) -> int:
 @pasted
 def _split(genome: Ints, counts: Ints, column: int, rng: Ints) -> None:
     """Make a new column of one copy of a column, or of a part of its value."""
-    n, new = len(genome) - 4, _least_valued(genome, rng)
+    n, new = len(genome) - EXTRA_ROWS, _least_valued(genome, rng)
     if new == column:
         return
     _merge(genome, new, column)
-    copies, style = genome[n + 3, column], draw(rng, as_int(3))
+    copies, style = genome[COPIES_ROW, column], draw(rng, as_int(3))
     one_copy = copies > 1 and style == 0
     share = 1 / copies if one_copy else 0.5 if style == 1 else random_fraction(rng)
     for i in range(n):
         genome[i, new] = int(genome[i, column] * share)
         genome[i, column] -= genome[i, new]
-    for row in range(n, n + 3):
+    for row in range(TAKER_ROW, COPIES_ROW):
         genome[row, new] = genome[row, column]
-    genome[n + 3, new] = counts[_place(counts, int(copies * share + 0.5))]
-    genome[n + 3, column] = counts[_place(counts, copies - genome[n + 3, new])]
+    genome[COPIES_ROW, new] = counts[_place(counts, int(copies * share + 0.5))]
+    genome[COPIES_ROW, column] = counts[_place(counts, copies - genome[COPIES_ROW, new])]
 
 
 @pasted
 def mutate_values(genome: Ints, move: int, counts: Ints, grid: int, measure: int, rng: Ints) -> None:
-    n = len(genome) - 4
+    n = len(genome) - EXTRA_ROWS
     if move < _FIRST:
-        mutate(genome[: n + 3], move, measure, rng)
+        mutate(genome[:COPIES_ROW], move, measure, rng)
         return
     agent, other = draw(rng, n), draw(rng, n)
     column, model = held_good(genome, draw(rng, n), rng), held_good(genome, other, rng)
@@ -135,31 +137,31 @@ def mutate_values(genome: Ints, move: int, counts: Ints, grid: int, measure: int
         else:
             _rescaled(genome, agent, column, int(value + 0.5), grid)
     elif move == MATCH_EACH:  # one copy is worth what a copy of the model is, or just not
-        same = genome[other, model] * genome[n + 3, column] // genome[n + 3, model]
+        same = genome[other, model] * genome[COPIES_ROW, column] // genome[COPIES_ROW, model]
         _set(genome, agent, column, same + draw(rng, as_int(3)) - 1, rng)
     elif move == RECOUNT:
-        genome[n + 3, column] = _recounted(counts, genome[n + 3, column], rng)
+        genome[COPIES_ROW, column] = _recounted(counts, genome[COPIES_ROW, column], rng)
     elif move == SPLIT:
         _split(genome, counts, column, rng)
     elif move == CLONE:
         new = _least_valued(genome, rng)
         if new != column:
             for i in range(n):
-                _rescaled(genome, i, new, genome[i, column] // genome[n + 3, column], grid)
-        for row in range(n, n + 3):
+                _rescaled(genome, i, new, genome[i, column] // genome[COPIES_ROW, column], grid)
+        for row in range(TAKER_ROW, COPIES_ROW):
             genome[row, new] = genome[row, column]
-        genome[n + 3, new] = 1
+        genome[COPIES_ROW, new] = 1
         if draw(rng, as_int(2)):
             _rescaled(genome, agent, new, int(grid ** random_fraction(rng)), grid)
     elif move == DROP:
         for i in range(n):
             _rescaled(genome, i, column, as_int(0), grid)
     elif move == ONE_MORE:
-        copies = genome[n + 3, column]
+        copies = genome[COPIES_ROW, column]
         place = _place(counts, copies) + 2 * draw(rng, as_int(2)) - 1
-        genome[n + 3, column] = counts[max(0, min(len(counts) - 1, place))]
+        genome[COPIES_ROW, column] = counts[max(0, min(len(counts) - 1, place))]
         for i in range(n):
-            _rescaled(genome, i, column, genome[i, column] * genome[n + 3, column] // copies, grid)
+            _rescaled(genome, i, column, genome[i, column] * genome[COPIES_ROW, column] // copies, grid)
     elif move == MERGE:
         _merge(genome, column, model)
     else:
@@ -169,14 +171,14 @@ def mutate_values(genome: Ints, move: int, counts: Ints, grid: int, measure: int
 @kernel
 def lay_out(genome: Ints, each: Ints, copies: Ints) -> int:
     """Fill in what ``play_runs`` takes, and return the number of goods."""
-    n, goods = len(genome) - 4, 0
+    n, goods = len(genome) - EXTRA_ROWS, 0
     for column in range(genome.shape[1]):
-        unit, valued = int(SCALE / genome[n + 3, column]), 0  # exact, and quicker than whole division
+        unit, valued = int(SCALE / genome[COPIES_ROW, column]), 0  # exact, and quicker than whole division
         for i in range(n):
             each[i, column] = genome[i, column] * unit
             valued |= genome[i, column]
-        each[n, column], each[n + 1, column] = genome[n, column], genome[n + 1, column]
-        copies[column] = genome[n + 3, column] if valued else 0
+        each[n, column], each[n + 1, column] = genome[TAKER_ROW, column], genome[CYCLE_ROW, column]
+        copies[column] = genome[COPIES_ROW, column] if valued else 0
         goods += copies[column]
     return goods
 
@@ -197,5 +199,5 @@ def cell_of_values(runs: Runs, actions: int, total: int, cap: int) -> int:
 
 @pasted
 def score_of_values(genome: Ints, board: Ints, measure: int) -> float:
-    top = float(benchmark_welfare(genome[:-1], measure)) * SCALE
+    top = float(benchmark_welfare(genome[:COPIES_ROW], measure)) * SCALE
     return log_price(top, float(outcome_welfare(board, measure)))

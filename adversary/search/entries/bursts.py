@@ -14,6 +14,7 @@ from adversary.search import tuning
 from adversary.search.annealing import kinds, mutations
 from adversary.search.annealing.compiled import BEST, INFINITE, Burst
 from adversary.search.annealing.in_python import anneal_in_python
+from adversary.search.annealing.layout import EXTRA_ROWS
 from adversary.search.annealing.restricting import CODES
 from adversary.search.entries import genomes
 from adversary.search.entries.tables import mutated_table
@@ -84,7 +85,7 @@ def _by_exact_scores(problem: Problem, burst: Burst, recipe: Recipe, dice: rando
         if step and not problem.additive:
             agent = dice.randrange(problem.n)
             genome[agent] = mutated_table(genome[agent].tolist(), problem.utility_class, dice)
-        instance = problem.domain.instance(genome[:-3].tolist())
+        instance = problem.domain.instance(genome[:-EXTRA_ROWS].tolist())
         if not (found := score(problem, instance, states)):
             return -math.inf
         if not finds or found.price > finds[-1].price:

@@ -9,12 +9,12 @@ import numpy as np
 
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
+from adversary.search.annealing.layout import EXTRA_ROWS, OWNER_ROW, TAKER_ROW, instance_of
 from adversary.search.annealing.restricting import CODES, MAX_RESTRICTED_GRID, restrict
 from adversary.search.finds.scoring import certificate_for
 from adversary.search.targets.known import target_of
 from instances.allocation import allocation_after
 from instances.distributions import on_grid
-from instances.instance import Instance
 from solvers.kernels.jit import Ints
 
 MAX_GRID = 2**44
@@ -72,11 +72,11 @@ def _rows(certificate: Certificate, grid: int, exact: bool) -> Ints:
 def genome_of(certificate: Certificate, grid: int, exact: bool, in_order: bool) -> Ints:
     """Tie-breaks follow the trace. With ``in_order`` the goods are sorted as it hands them out."""
     rows = _rows(certificate, grid, exact)
-    genome = np.vstack([rows, np.zeros((3, rows.shape[1]), np.int64)])
+    genome = np.vstack([rows, np.zeros((EXTRA_ROWS, rows.shape[1]), np.int64)])
     for step in certificate.trace:
-        genome[-3, step.good] = step.agent
+        genome[TAKER_ROW, step.good] = step.agent
     for agent, bundle in zip(range(len(rows)), certificate.benchmark):
-        genome[-1, list(bundle)] = agent
+        genome[OWNER_ROW, list(bundle)] = agent
     return np.ascontiguousarray(genome[:, [step.good for step in certificate.trace]] if in_order else genome)
 
 
@@ -89,12 +89,12 @@ def of_tables(tables: Sequence[Sequence[int]], grid: int) -> Ints:
         ]
         for table in tables
     ]
-    return np.array([*rows, *[[0] * len(rows[0])] * 3], np.int64)
+    return np.array([*rows, *[[0] * len(rows[0])] * EXTRA_ROWS], np.int64)
 
 
 def widened(genome: Ints, n: int, m: int, gently: bool, rng: np.random.Generator) -> Ints:
     """Add agents and goods. ``gently`` adds only worthless goods at the end, which keeps the price."""
-    while (agents := len(genome) - 3) < n:
+    while (agents := len(genome) - EXTRA_ROWS) < n:
         row = genome[rng.integers(agents)].copy()
         if rng.integers(2):
             row = on_grid(rng.gamma(0.3, size=len(row)) + 1e-12, int(row.sum()))
@@ -110,7 +110,7 @@ def widened(genome: Ints, n: int, m: int, gently: bool, rng: np.random.Generator
         if not gently and place < goods and rng.integers(2):
             if (genome[:n, place] % 2).any() and genome[0].sum() < 1000:
                 genome = np.vstack([2 * genome[:n], genome[n:]])
-            column[:n], column[-1] = genome[:n, place] // 2, genome[-1, place]
+            column[:n], column[OWNER_ROW] = genome[:n, place] // 2, genome[OWNER_ROW, place]
             genome = genome.copy()
             genome[:n, place] -= column[:n]
         genome = np.insert(genome, place, column, axis=1)
@@ -128,7 +128,7 @@ def within(problem: Problem, genome: Ints) -> Ints:
 
 def played(problem: Problem, genome: Ints) -> Certificate:
     """The genome's own execution, as a strong certificate."""
-    n, genome = len(genome) - 3, within(problem, genome)
-    instance, trace = Instance(genome[:n].tolist()), target_of(problem).trace(genome)
-    against = problem.measure.guessed(instance, allocation_after(trace, n), genome[-1].tolist())
+    genome = within(problem, genome)
+    instance, trace = instance_of(genome), target_of(problem).trace(genome)
+    against = problem.measure.guessed(instance, allocation_after(trace, instance.n), genome[OWNER_ROW].tolist())
     return certificate_for(replace(problem, kind="strong"), instance, trace, against)

@@ -12,6 +12,7 @@ import numpy as np
 from adversary.evidence.certificate import Certificate, Matrix
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
+from adversary.search.annealing.layout import EXTRA_ROWS
 from adversary.search.entries import bursts, genomes
 from adversary.search.finds.scoring import polish, score
 from adversary.search.finishing import simpler
@@ -62,7 +63,7 @@ def _scored(problem: Problem, old: Certificate, rows: simpler.Rows, kept: Sequen
     common_sum = math.lcm(*instance.totals)
     if not target_of(problem).compiled or common_sum >= largest_total(problem.heuristic, instance.n):
         return score(problem, instance)
-    tie_breaks = genomes.genome_of(old, 1, False, False)[-3:, kept]
+    tie_breaks = genomes.genome_of(old, 1, exact=False, in_order=False)[-EXTRA_ROWS:, kept]
     return bursts.certified(problem, np.ascontiguousarray(np.vstack([instance.on_one_scale(), tie_breaks])))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from adversary.search.annealing.compiled import INFINITE
 from adversary.search.annealing.dice import random_fraction
+from adversary.search.annealing.layout import OWNER_ROW
 from instances.allocation import Bundles, allocation_of, mask_of
 from solvers.kernels.jit import Ints, inner, kernel, lowest
 from solvers.measures.complaints import Amount, Complaint, u
@@ -70,7 +71,7 @@ def divide(goals: Goals, genome: Ints) -> None:
     for part in range(count):
         goals.parts[part] = 0
     for good in range(genome.shape[1]):
-        goals.parts[genome[-1, good] % count] |= 1 << good
+        goals.parts[genome[OWNER_ROW, good] % count] |= 1 << good
 
 
 @inner
@@ -115,14 +116,14 @@ def _improve_parts(goals: Goals, complaint: int, genome: Ints) -> float:
     """Move each good in turn to the part where it makes the complaint worst. Return the score then."""
     parts, best = goals.parts, complaint_score(goals, complaint, genome)
     for good in range(genome.shape[1]):
-        home = genome[-1, good] % len(parts)
+        home = genome[OWNER_ROW, good] % len(parts)
         parts[home] ^= 1 << good
         for part in range(len(parts)):
             parts[part] ^= 1 << good
             score = complaint_score(goals, complaint, genome)
             parts[part] ^= 1 << good
             if score > best:
-                best, home, genome[-1, good] = score, part, part
+                best, home, genome[OWNER_ROW, good] = score, part, part
         parts[home] ^= 1 << good
     return best
 

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from adversary.search.annealing.dice import random_fraction
+from adversary.search.annealing.layout import EXTRA_ROWS
 from adversary.search.polish.simplex import BLAMED, ROWS, Program, minimize
 from adversary.search.regions.goals import (
     AGENT,
@@ -98,7 +99,7 @@ def _greatest_bottom(goals: Goals, complaint: int, genome: Ints) -> int:
 @inner
 def write_goal(region: Region, program: Program, genome: Ints, complaint: int) -> None:
     """Each top of the complaint is at least 1, and its conditions hold. The cost is the bottom that is greatest now."""
-    goals, n, m = region.goals, len(genome) - 3, genome.shape[1]
+    goals, n, m = region.goals, len(genome) - EXTRA_ROWS, genome.shape[1]
     divide(goals, genome)
     _open(program, len(region.rows) + n)
     for row in range(program.counts[ROWS]):
@@ -143,7 +144,7 @@ def _grid(point: Floats) -> float:
 @pasted
 def _rounded(program: Program, genome: Ints) -> bool:
     """Put the program's point into the genome, with one sum for all rows. False if it does not fit."""
-    n, m, total, grid = len(genome) - 3, genome.shape[1], 0, _grid(program.point)
+    n, m, total, grid = len(genome) - EXTRA_ROWS, genome.shape[1], 0, _grid(program.point)
     for agent in range(n):
         rest, largest = total, 0
         for good in range(m):
@@ -158,14 +159,14 @@ def _rounded(program: Program, genome: Ints) -> bool:
 @inner
 def solved(region: Region, program: Program, genome: Ints, needed: float) -> bool:
     """Put the best point into the genome. False if there is none with the score ``needed``; the genome is then junk."""
-    n, m, most = len(genome) - 3, genome.shape[1], math.exp(min(-needed, _ANY_COST)) + MARGIN
+    n, m, most = len(genome) - EXTRA_ROWS, genome.shape[1], math.exp(min(-needed, _ANY_COST)) + MARGIN
     program.counts[BLAMED] = 0
     return minimize(program, n * m, most, region.stop) < math.inf and _rounded(program, genome)
 
 
 @kernel
 def is_inside(region: Region, genome: Ints) -> bool:
-    n, m, inside = len(genome) - 3, genome.shape[1], True
+    n, m, inside = len(genome) - EXTRA_ROWS, genome.shape[1], True
     for row in range(len(region.rows)):
         value = 0
         for agent in range(n):

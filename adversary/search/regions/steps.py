@@ -7,6 +7,7 @@ to where one comparison comes out the other way.
 import math
 
 from adversary.search.annealing.dice import draw
+from adversary.search.annealing.layout import EXTRA_ROWS, OWNER_ROW
 from adversary.search.annealing.mutations import copy_genome
 from adversary.search.polish.simplex import BLAMED, ROWS, Program
 from adversary.search.regions.goals import worst_complaint
@@ -28,7 +29,13 @@ _BINDING = 1e-4  # a row with a lower price than this does not keep the cost up
 @kernel
 def lift(region: Region, program: Program, genome: Ints, needed: float, aims: int) -> float:
     """Return the genome's score afterwards. It aims at the worst complaint as things are, and then at ones near it."""
-    goals, rng, candidate, n, m = region.goals, region.rng, region.candidate, len(genome) - 3, genome.shape[1]
+    goals, rng, candidate, n, m = (
+        region.goals,
+        region.rng,
+        region.candidate,
+        len(genome) - EXTRA_ROWS,
+        genome.shape[1],
+    )
     write_region(region, program, n, m)
     best = -math.inf
     for aim in range(aims):
@@ -38,7 +45,7 @@ def lift(region: Region, program: Program, genome: Ints, needed: float, aims: in
             if not len(goals.parts) or draw(rng, as_int(2)):
                 complaint = draw(rng, len(goals.starts) - 1)
             for _ in range(draw(rng, as_int(3))):
-                candidate[-1, draw(rng, m)] = draw(rng, n)
+                candidate[OWNER_ROW, draw(rng, m)] = draw(rng, n)
         write_goal(region, program, candidate, complaint)
         if solved(region, program, candidate, max(needed, best)) and is_inside(region, candidate):
             _, lifted = worst_complaint(goals, candidate, rng)
@@ -79,7 +86,7 @@ def cross(region: Region, program: Program, genome: Ints, needed: float, binding
     Conditions that are in the way are dropped one by one, as many as ``dropped`` has room for. Half of the time
     a strict condition becomes an equality, which tests for ties need.
     """
-    candidate, n, m = region.candidate, len(genome) - 3, genome.shape[1]
+    candidate, n, m = region.candidate, len(genome) - EXTRA_ROWS, genome.shape[1]
     write_region(region, program, n, m)
     complaint, _ = worst_complaint(region.goals, genome, region.rng)
     copy_genome(genome, candidate)

@@ -8,6 +8,7 @@ import numpy as np
 
 from adversary.search import tuning
 from adversary.search.annealing.compiled import CURRENT, PROPOSAL, Burst
+from adversary.search.annealing.layout import EXTRA_ROWS, OWNER_ROW, TAKER_ROW
 from adversary.search.polish.cell import Cell
 from adversary.search.polish.simplex import new_program
 from adversary.search.regions.goals import goals_of
@@ -34,7 +35,7 @@ class Walker:
 
     def __init__(self, burst: Burst, tracer: Tracer, measure: Measure, domain: Domain) -> None:
         self._burst, self._tracer, self._measure, self._domain = burst, tracer, measure, domain
-        self._n, self._m = burst.genomes.shape[1] - 3, burst.genomes.shape[2]
+        self._n, self._m = burst.genomes.shape[1] - EXTRA_ROWS, burst.genomes.shape[2]
         self._program, self._dice = new_program(self._n * self._m, 1), random.Random(int(burst.rng[0]))
         self._memory = burst.genomes[PROPOSAL].copy(), np.zeros(1, np.int64)
         self._home: Region | None = None  # that of the burst's current genome
@@ -54,10 +55,15 @@ class Walker:
     def _leave(self, home: Region, genome: Ints, needed: float) -> None:
         """A proposal that would teach nothing new gives way to a crossing, and so do some others."""
         current = self._burst.genomes[CURRENT]
-        is_idle = (genome[-3:-1] == current[-3:-1]).all() and is_inside(home, genome)
+        is_idle = (genome[TAKER_ROW:OWNER_ROW] == current[TAKER_ROW:OWNER_ROW]).all() and is_inside(
+            home, genome
+        )
         if not (is_idle or self._dice.random() < tuning.CROSSING):
             return
-        crossed, dropped = np.vstack([current[:-1], genome[-1]]), np.zeros(tuning.REPAIRS, np.int64)
+        crossed, dropped = (
+            np.vstack([current[:OWNER_ROW], genome[OWNER_ROW]]),
+            np.zeros(tuning.REPAIRS, np.int64),
+        )
         for _ in range(tuning.CROSSINGS):
             binding = self._dice.random() < tuning.BINDING
             if cross(home, self._program, crossed, needed, binding, dropped):

@@ -7,13 +7,13 @@ from typing import Any
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
+from adversary.search.annealing.layout import instance_of
 from adversary.search.polish.cell import Cell
 from adversary.search.polish.conditions import cell_for
 from adversary.search.targets.proposals import Proposal
 from adversary.search.targets.resemblance import Resemblance, random_instances, why_untraceable
 from adversary.search.targets.target import Target
 from instances.allocation import Bundles, Trace, handing_out, mask_of
-from instances.instance import Instance
 from solvers.executions.applying import Call, traced
 from solvers.executions.envy import Position
 from solvers.kernels.jit import Ints
@@ -47,10 +47,10 @@ class AlgorithmTarget(Target):
         return self.problem.subject
 
     def trace(self, genome: Ints) -> Trace:
-        return handing_out(Call(Instance(genome[:-3].tolist()), self._algorithm).allocation)
+        return handing_out(Call(instance_of(genome), self._algorithm).allocation)
 
     def outcome(self, genome: Ints) -> Bundles:
-        caller = AlgorithmCaller(self._algorithm, Instance(genome[:-3].tolist()))
+        caller = AlgorithmCaller(self._algorithm, instance_of(genome))
         return tuple(map(mask_of, caller.allocation()))
 
     def region(self, genome: Ints, rng: random.Random) -> tuple[Cell, Bundles]:

@@ -10,6 +10,7 @@ from itertools import islice
 
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
+from adversary.search.annealing.layout import CYCLE_ROW, TAKER_ROW, instance_of
 from adversary.search.polish.cell import Cell
 from adversary.search.polish.conditions import cell_around, keep_path
 from adversary.search.targets.proposals import Proposal
@@ -29,7 +30,8 @@ from solvers.runtime.commands import bounded
 
 def _as_the_kernel(rules: Rules, genome: Ints) -> Choice:
     """Ties are broken by the genome's rows, as the compiled execution breaks them."""
-    n, (takers, turns), turn = len(genome) - 3, genome[-3:-1].tolist(), 0
+    takers, turns = genome[TAKER_ROW].tolist(), genome[CYCLE_ROW].tolist()
+    n, turn = rules.instance.n, 0
 
     def choose(position: Position) -> Action | None:
         nonlocal turn
@@ -54,7 +56,7 @@ class FunctionTarget(Target):
         return super().plays_genomes and self.problem.kind == "strong"
 
     def trace(self, genome: Ints) -> Trace:
-        rules = Rules(Instance(genome[:-3].tolist()), self.problem.heuristic)
+        rules = Rules(instance_of(genome), self.problem.heuristic)
         return execute(rules.instance, _as_the_kernel(rules, genome))
 
     def _end(self, instance: Instance, genome: Ints) -> Bundles:
@@ -68,7 +70,7 @@ class FunctionTarget(Target):
             raise
         except FunctionFault:
             # The function needs fractions; or it is at fault, and then it fails with those too.
-            return self._end(Instance(genome[:-3].tolist()), genome)
+            return self._end(instance_of(genome), genome)
 
     def region(self, genome: Ints, rng: random.Random) -> tuple[Cell, Bundles]:
         tape = Tape(proposal := Proposal(genome))

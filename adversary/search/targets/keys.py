@@ -9,11 +9,11 @@ from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
 from adversary.search.annealing.compiled import INFINITE, Burst, anneal_strong, anneal_weak
+from adversary.search.annealing.layout import EXTRA_ROWS, instance_of
 from adversary.search.polish.cell import Cell
 from adversary.search.polish.conditions import cell_around, keep_path
 from adversary.search.targets.target import Recipe, Target
 from instances.allocation import Bundles, Trace, allocation_after, mask_of
-from instances.instance import Instance
 from solvers.executions.moves import Rules
 from solvers.executions.run import positions_along
 from solvers.kernels import walk
@@ -43,14 +43,14 @@ class KeysTarget(Target):
         return spec_of(self.problem.heuristic)
 
     def trace(self, genome: Ints) -> Trace:
-        table = new_table(len(genome) - 3, genome.shape[1])
+        table = new_table(len(genome) - EXTRA_ROWS, genome.shape[1])
         return decode(table.actions[: play(genome, self._spec, table)].tolist())
 
     def outcome(self, genome: Ints) -> Bundles:
-        return tuple(map(mask_of, allocation_after(self.trace(genome), len(genome) - 3)))
+        return tuple(map(mask_of, allocation_after(self.trace(genome), len(genome) - EXTRA_ROWS)))
 
     def region(self, genome: Ints, rng: random.Random) -> tuple[Cell, Bundles]:
-        instance = Instance(genome[:-3].tolist())
+        instance = instance_of(genome)
         cell, path = Cell(instance.n, instance.m), positions_along(instance, self.trace(genome))
         return cell, keep_path(cell, Rules(instance, self.problem.heuristic), path, rng).bundles
 
@@ -64,7 +64,7 @@ class KeysTarget(Target):
     def anneal(self, burst: Burst, recipe: Recipe) -> None:
         if not self.compiled:
             return super().anneal(burst, recipe)
-        n, m, weak = burst.genomes.shape[1] - 3, burst.genomes.shape[2], self.problem.kind == "weak"
+        n, m, weak = burst.genomes.shape[1] - EXTRA_ROWS, burst.genomes.shape[2], self.problem.kind == "weak"
         spec, table, step = self._spec, new_table(n, m), 0
         if weak:
             goal = walk.Goal(walk.BEST, burst.measure, 0.0, np.ones(n), np.zeros(m, np.int64))

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import cache, cached_property
 from typing import Any
 
+from adversary.search.annealing.layout import EXTRA_ROWS
 from instances.instance import Instance
 from solvers.kernels.jit import Ints
 
@@ -20,7 +21,7 @@ class Proposal(Instance):
     """
 
     def __init__(self, genome: Ints) -> None:
-        rows = genome[:-3].tolist()
+        rows = genome[:-EXTRA_ROWS].tolist()
         model = _model(len(rows), len(rows[0]))
         vars(self).update(agents=model.agents, goods=model.goods, copies=model.copies, size=model.size)
         vars(self).update(rows=rows, utility_class=model.utility_class, totals=tuple(map(sum, rows)))

@@ -11,12 +11,12 @@ from adversary.evidence.problem import Problem
 from adversary.search import tuning
 from adversary.search.annealing.compiled import Burst
 from adversary.search.annealing.in_python import anneal_in_python
+from adversary.search.annealing.layout import instance_of
 from adversary.search.polish.cell import Cell
 from adversary.search.regions.goals import goals_of, score_of
 from adversary.search.regions.walking import Walker
 from adversary.search.targets.resemblance import Resemblance
 from instances.allocation import Bundles, Trace
-from instances.instance import Instance
 from solvers.kernels.board import MAX_AGENTS, MAX_GOODS
 from solvers.kernels.jit import Ints
 from solvers.rules.functions import NeverReturned, Untraceable
@@ -96,7 +96,7 @@ class Target(ABC):
                         return walker.lifted_score(genome, needed)
                 return score_of(goals_of(problem.measure, self.outcome(genome), problem.m), genome, burst.rng)
             except NeverReturned as fault:
-                raise NeverReturned(str(fault), Instance(genome[:-3].tolist())) from None
+                raise NeverReturned(str(fault), instance_of(genome)) from None
 
         cost = tuning.LIFTING_COST if lifts else tuning.CALLING_COST
         anneal_in_python(burst, score, problem.n * problem.m, cost, recipe.is_done)
