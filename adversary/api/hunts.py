@@ -19,7 +19,7 @@ from adversary.search.claim import claimed_price, is_notation
 from adversary.search.hunting import run_hunt
 from adversary.search.result import HuntResult, Progress
 from adversary.search.settings import Settings
-from adversary.search.study.choice import Choice
+from adversary.search.study.choice import StudyChoice
 from instances.allocation import ANY
 from instances.domain import Domain
 from instances.errors import InputError, InputWarning, listed, located, quoted, require_count
@@ -118,7 +118,7 @@ def hunt(
         bar=None if claim is None else claimed_price(claim, problem),
         shrink=bool(shrink),
         storage=None if storage is None else os.fspath(storage),
-        study=Choice.of(study),
+        study=StudyChoice.of(study),
         progress=progress,
     )
     if out is not None:
@@ -163,7 +163,7 @@ def sweep(
     results: list[HuntResult] = []
     for problem in problems:
         last = results[-1] if results and results[-1].problem.n == problem.n else None
-        named = Choice.of(study)
+        named = StudyChoice.of(study)
         if named.name:
             named = replace(named, name=f"{named.name}-{problem.n}x{problem.m}")
         try:

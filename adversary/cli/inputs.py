@@ -10,7 +10,7 @@ from typing import Any
 
 from adversary.cli.loading import load_function
 from adversary.cli.screen import note
-from adversary.search.study.choice import Choice
+from adversary.search.study.choice import StudyChoice
 from instances.errors import InputError, quoted
 from instances.formats.meaning import Found
 from instances.formats.options import ReadOptions
@@ -90,11 +90,11 @@ def study_options(options: Namespace) -> dict[str, Any]:
             raise InputError("--no-study cannot go with --resume, --study or --storage")
         return {}
     if named:
-        study = Choice(options.study, resume=options.resume)
+        study = StudyChoice(options.study, resume=options.resume)
         return {"storage": options.storage or DEFAULT_STORAGE, "study": study}
     if not os.access(".", os.W_OK):
         if options.resume:
             raise InputError("this folder is read-only, so no study here can resume: name one with --storage")
         note("note: this folder is read-only, so the search is not recorded; --storage names another place")
         return {}
-    return {"storage": DEFAULT_STORAGE, "study": Choice(numbered=True, resume=options.resume)}
+    return {"storage": DEFAULT_STORAGE, "study": StudyChoice(numbered=True, resume=options.resume)}

@@ -28,7 +28,7 @@ from solvers.executions.applying import applied
 from solvers.kernels import batch
 from solvers.kernels.board import compiles, spec_of
 from solvers.kernels.jit import Floats, Ints, with_stop_flag
-from solvers.kernels.play import new_table
+from solvers.kernels.play import new_workspace
 from solvers.measures.known import as_welfare
 from solvers.optima.optimum import exact_optimum
 from solvers.rules.choosing import distinct, several
@@ -127,7 +127,7 @@ def compiled_shares(matrices: Ints, subjects: Sequence[Subject]) -> Floats:
     reached = np.zeros((len(subjects), count, 2), np.int64)
     for subject, out in zip(subjects, reached):
         if isinstance(subject, Heuristic) and compiles(subject, n, m):
-            batch.welfares(matrices, spec_of(subject), new_table(n, m), out)
+            batch.welfares(matrices, spec_of(subject), new_workspace(n, m), out)
         else:
             out[:] = apart(_welfares_in_python, matrices, subject)
     optima = with_stop_flag(partial(batch.optima, matrices, reached.max(axis=0)))[:, None, :]

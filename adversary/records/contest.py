@@ -19,7 +19,7 @@ from adversary.questions.executions import run
 from adversary.search.copies.genomes import few_goods
 from adversary.search.finishing.final_form import in_final_form
 from adversary.search.plans.genomes import searchable
-from adversary.search.pool import Pool
+from adversary.search.pool import InstancePool
 from instances.allocation import WELFARES
 from instances.distributions import sample
 from instances.exact import INF, Price, exact_text
@@ -135,7 +135,7 @@ class Contest:
     supplied: bool
 
     def __post_init__(self) -> None:
-        self.pool = Pool()
+        self.pool = InstancePool()
         self.faults: dict[Subject, FunctionFault] = {}
         self._brackets: dict[Problem, Bracket] = {}
         self._averages: dict[tuple[Subject, str], float] = {}

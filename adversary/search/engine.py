@@ -19,7 +19,7 @@ from adversary.search.searches import Searches
 from adversary.search.study.recording import Study
 from adversary.search.study.steering import Steering
 from adversary.search.study.stored_trials import as_trial, require_valid_here, stored_find
-from adversary.search.trials import NO_GAIN, Outcome
+from adversary.search.trials import NO_GAIN, TrialResult
 from instances.exact import INF, Price
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped, clock
@@ -30,7 +30,7 @@ _HANDING_IN_SECONDS = budget.GRACE_SECONDS / 4  # for taking in the finds of a t
 
 
 class _Running(NamedTuple):
-    future: Future[Outcome | None]
+    future: Future[TrialResult | None]
     restart: Restart
     search: str
     settings: dict[str, Any]
@@ -84,7 +84,7 @@ class Engine:
         self.restarts.leader.informed = True
         finds = self.searches.from_start(start, self.seed)
         with budget.overtime(_HANDING_IN_SECONDS):
-            self.hand_in(self.searches, EntrySearch.name, {}, Outcome(finds, NO_GAIN))
+            self.hand_in(self.searches, EntrySearch.name, {}, TrialResult(finds, NO_GAIN))
 
     def _offer(self, searches: Searches, found: Certificate) -> list[Certificate]:
         before, entered = self.best, searches.finds.offer(found)
@@ -109,11 +109,11 @@ class Engine:
                 require_valid_here(self.searches.problem, found, document)
                 self._offer(self.searches, found)
 
-    def hand_in(self, searches: Searches, search: str, settings: dict[str, Any], outcome: Outcome) -> None:
-        entered = [new for found in outcome.finds for new in self._offer(searches, found)]
+    def hand_in(self, searches: Searches, search: str, settings: dict[str, Any], result: TrialResult) -> None:
+        entered = [new for found in result.finds for new in self._offer(searches, found)]
         if not self.study:
             return
-        self.study.add(as_trial(self.searches.by_name[search], settings, outcome, entered))
+        self.study.add(as_trial(self.searches.by_name[search], settings, result, entered))
         if news := self.study.news():
             # Another worker may have the same seed, and the two would repeat each other's trials.
             self._rng = np.random.default_rng(secrets.randbits(64))
@@ -148,13 +148,13 @@ class Engine:
         return _Running(future, restart, name, settings, ticket)
 
     def _end_trial(self, trial: _Running) -> None:
-        if not (outcome := trial.future.result()):
+        if not (result := trial.future.result()):
             return
         self.finished += 1
-        self._steering[trial.search].tell(trial.ticket, outcome.reward)
+        self._steering[trial.search].tell(trial.ticket, result.reward)
         try:
             with budget.overtime(_HANDING_IN_SECONDS), suppress(Stopped):
-                self.hand_in(trial.restart.searches, trial.search, trial.settings, outcome)
+                self.hand_in(trial.restart.searches, trial.search, trial.settings, result)
         finally:  # also after a fault, or the best find might not be the leader's
             self.restarts.note_trial(trial.restart)
         self._judge()

@@ -43,7 +43,7 @@ def _coarse(instance: Instance) -> Instance:
     return Instance(rows, copies=fewer).expanded()
 
 
-class Pool:
+class InstancePool:
     """For problems of one size.
 
     A worst case rests on ties, which another coefficient breaks. So where a rule has plans, it is the plan of an

@@ -19,7 +19,7 @@ from adversary.search.finds.keeping import Finds
 from adversary.search.plans.genomes import searchable
 from adversary.search.plans.polishing import polished
 from adversary.search.plans.script import expanded, script_of
-from adversary.search.trials import NO_GAIN, Outcome, Search
+from adversary.search.trials import NO_GAIN, Search, TrialResult
 from adversary.search.tuning import Layers
 from instances.exact import approximate
 from solvers.kernels.board import MAX_GOODS
@@ -109,23 +109,23 @@ class Searches:
 
     def trial(
         self, name: str, settings: Mapping[str, Any], number: int, least: float, rng: np.random.Generator
-    ) -> Outcome | None:
+    ) -> TrialResult | None:
         """It runs in a worker thread. ``None`` if the budget ended before it had anything.
 
         No plan is made exact unless it may pass ``least``.
         """
         bar = max(least, approximate(best.limit) if (best := self.finds.best) else NO_GAIN)
         try:
-            outcome = self.by_name[name].trial(settings, number, bar, rng)
+            result = self.by_name[name].trial(settings, number, bar, rng)
         except Stopped:
             return None
         if name in self._stocks:
-            finds = [self._usable(found) for found in outcome.finds if approximate(found.limit) >= bar]
-            return outcome._replace(finds=finds)
-        last = outcome.finds[-1] if outcome.finds else None
+            finds = [self._usable(found) for found in result.finds if approximate(found.limit) >= bar]
+            return result._replace(finds=finds)
+        last = result.finds[-1] if result.finds else None
         if self._planner and self._plans_are_on and last and last.instance.n == self.problem.n:
             self._planner.adopt(script_of(self.problem, last, exactly=True), rng)
-        return outcome
+        return result
 
     def admit(self, name: str, elites: Iterable[Any]) -> None:
         if name in self._stocks:

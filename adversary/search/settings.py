@@ -8,7 +8,7 @@ from adversary.evidence.bounds import NO_BOUNDS, PaperBounds
 from adversary.evidence.certificate import Certificate
 from adversary.search.claim import mentions_goods
 from adversary.search.result import Progress
-from adversary.search.study.choice import Choice
+from adversary.search.study.choice import StudyChoice
 from instances.exact import INF, Price, approximate
 from instances.instance import Instance
 from solvers.kernels.jit import Ints
@@ -33,7 +33,7 @@ class Settings:
     tidy: bool = True  # whether time goes into a result that is easy to read
     plans: Sequence[Ints] = ()  # of other problems, to breed from
     storage: str | None = None
-    study: Choice = Choice()  # noqa: RUF009
+    study: StudyChoice = StudyChoice()  # noqa: RUF009
     progress: Callable[[Progress], None] | None = None
 
     @property

@@ -17,7 +17,7 @@ def rising_work(number: int, first: int, factor: float, full: int) -> int:
     return min(full, int(first * factor ** min(number, _RISING_TRIALS)))
 
 
-class Outcome(NamedTuple):
+class TrialResult(NamedTuple):
     """What a trial found, the reward for its settings, and the genomes that it added to the elites."""
 
     finds: list[Certificate]
@@ -32,5 +32,7 @@ class Search(Protocol):
     @property
     def space(self) -> dict[str, BaseDistribution]: ...
 
-    def trial(self, settings: Mapping[str, Any], number: int, bar: float, rng: np.random.Generator) -> Outcome:
+    def trial(
+        self, settings: Mapping[str, Any], number: int, bar: float, rng: np.random.Generator
+    ) -> TrialResult:
         """``number`` counts its earlier trials, and ``bar`` is the best price so far."""

@@ -146,7 +146,7 @@ class CompiledWalk(Walk):
         gauge = self.yardstick.gauge(totals) if self.yardstick else Gauge(0, [0.0] * instance.n, 1, 0.0)
         mode = {None: kernel.ALL, "strong": kernel.WORST, "weak": kernel.BEST}[self.kind]
         code, scale, unit, slack = gauge
-        goal = kernel.Goal(mode, code, slack, np.array(scale), np.array(self._twins, np.int64))
+        goal = kernel.WalkGoal(mode, code, slack, np.array(scale), np.array(self._twins, np.int64))
         memory = kernel.new_memory(instance.n, instance.m, spec)
         words, counters = len(memory.key), memory.counters
         seen = np.zeros((1 << 10, words), np.int64)

@@ -6,15 +6,15 @@ from solvers.kernels.board import Spec
 from solvers.kernels.codes import LEAST
 from solvers.kernels.cover import Cover, egalitarian_optimum, new_cover
 from solvers.kernels.jit import Floats, Ints, kernel
-from solvers.kernels.play import Table, play
+from solvers.kernels.play import Workspace, play
 
 
 @kernel
-def welfares(matrices: Ints, spec: Spec, table: Table, out: Ints) -> None:
+def welfares(matrices: Ints, spec: Spec, workspace: Workspace, out: Ints) -> None:
     """Per matrix, the utilitarian and the egalitarian welfare of the deterministic run."""
-    board = table.board
+    board = workspace.board
     for k in range(len(matrices)):
-        play(matrices[k], spec, table)
+        play(matrices[k], spec, workspace)
         out[k, 0], out[k, 1] = 0, board[0, 0]
         for i in range(board.shape[1]):
             out[k, 0] += board[i, i]

@@ -13,7 +13,7 @@ from solvers.kernels.moves import list_moves
 TURNS = 12  # tie-breaks among cycles range over this many values
 
 
-class Table(NamedTuple):
+class Workspace(NamedTuple):
     """The working memory of an execution."""
 
     board: Ints
@@ -22,9 +22,9 @@ class Table(NamedTuple):
     actions: Ints
 
 
-def new_table(n: int, m: int) -> Table:
+def new_workspace(n: int, m: int) -> Workspace:
     board, cycles = np.zeros((n + 2, n), np.int64), np.zeros(TURNS, np.int64)
-    return Table(board, new_scratch(), cycles, np.zeros(most_actions(n, m), np.int64))
+    return Workspace(board, new_scratch(), cycles, np.zeros(most_actions(n, m), np.int64))
 
 
 @pasted
@@ -46,13 +46,13 @@ def pick(matrix: Ints, scratch: Ints, n: int) -> int:
 
 
 @kernel
-def play(matrix: Ints, spec: Spec, table: Table) -> int:
+def play(matrix: Ints, spec: Spec, workspace: Workspace) -> int:
     """Execute on rows with a common sum. Leave the outcome on the board and return the number of actions.
 
     With n rows this is the deterministic run. Two more rows break ties for each good: the agent to try
     first, and which of the allowed cycles to rotate after it.
     """
-    board, scratch = table.board, table.scratch
+    board, scratch = workspace.board, workspace.scratch
     n, m = board.shape[1], matrix.shape[1]
     for j in range(n + 2):
         for i in range(n):
@@ -66,13 +66,13 @@ def play(matrix: Ints, spec: Spec, table: Table) -> int:
         left ^= 1 << (action & 63)
         while True:
             apply(matrix, board, action, as_int(1), done, spec)
-            table.actions[count] = action
+            workspace.actions[count] = action
             count += 1
             envied = find_envy(board, scratch)
             if not envied & (envied - 1) or not eliminates(left, envied, n, spec):
                 break
-            found = list_cycles(board, scratch, envied, spec, table.cycles, as_int(0), turn + 1)
+            found = list_cycles(board, scratch, envied, spec, workspace.cycles, as_int(0), turn + 1)
             if not found:
                 break
-            action = table.cycles[turn % found]
+            action = workspace.cycles[turn % found]
     return count

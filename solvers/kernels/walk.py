@@ -23,7 +23,7 @@ UNLISTED = -1  # the END of a frame whose actions are still to be listed
 _MIX = np.uint64(0x9E3779B97F4A7C15)  # unsigned: the compiler takes it that signed numbers never overflow
 
 
-class Goal(NamedTuple):
+class WalkGoal(NamedTuple):
     mode: int
     measure: int
     slack: float
@@ -119,7 +119,7 @@ def _pack(board: Ints, m: int, spec: Spec, twins: Ints, memory: Memory, left: in
 
 
 @inner
-def welfare(board: Ints, goal: Goal) -> float:
+def welfare(board: Ints, goal: WalkGoal) -> float:
     """Of the board as it is. No outcome below here has less; for a ratio of envy the scales, and so this, are 0."""
     total, least = 0.0, np.inf
     for i in range(board.shape[1]):
@@ -149,7 +149,7 @@ def strongest_envy(weights: Ints, board: Ints, agent: int, measure: int) -> int:
 
 
 @pasted
-def _may_beat(weights: Ints, board: Ints, goal: Goal, record: float) -> bool:
+def _may_beat(weights: Ints, board: Ints, goal: WalkGoal, record: float) -> bool:
     if goal.measure < EFX_ENVY:
         value = welfare(board, goal)
     else:
@@ -171,7 +171,7 @@ def _sum_over(values: Floats, goods: int) -> float:
 
 
 @pasted
-def _floor(weights: Ints, board: Ints, left: int, goal: Goal) -> float:
+def _floor(weights: Ints, board: Ints, left: int, goal: WalkGoal) -> float:
     """No outcome below here has a lower egalitarian welfare.
 
     Utilities never fall, and a bundle grows only while unenvied. So an agent who ends with x sees each other
@@ -192,7 +192,7 @@ def _floor(weights: Ints, board: Ints, left: int, goal: Goal) -> float:
 
 
 @pasted
-def _ceiling(weights: Ints, board: Ints, left: int, goal: Goal, highs: Floats) -> float:
+def _ceiling(weights: Ints, board: Ints, left: int, goal: WalkGoal, highs: Floats) -> float:
     """No outcome below here is better: bundles stay whole, and may go to whoever values them most."""
     n, total, least = board.shape[1], 0.0, np.inf
     for j in range(n):
@@ -215,7 +215,7 @@ def _ceiling(weights: Ints, board: Ints, left: int, goal: Goal, highs: Floats) -
 
 
 @pasted
-def _promise(weights: Ints, board: Ints, agent: int, good: int, goal: Goal, memory: Memory) -> float:
+def _promise(weights: Ints, board: Ints, agent: int, good: int, goal: WalkGoal, memory: Memory) -> float:
     """Moves are tried in rising order of this. For the worst outcome it is what the move adds to ``sure``."""
     gain: float = weights[agent, good] * goal.scale[agent]
     top: float = memory.highs[good]
@@ -227,7 +227,7 @@ def _promise(weights: Ints, board: Ints, agent: int, good: int, goal: Goal, memo
 
 @inner
 def _expand(
-    weights: Ints, rank: Ints, spec: Spec, goal: Goal, memory: Memory, depth: int, start: int, bar: float
+    weights: Ints, rank: Ints, spec: Spec, goal: WalkGoal, memory: Memory, depth: int, start: int, bar: float
 ) -> int:
     """List a frame's actions from ``start`` on, but no move sure to reach ``bar``. Return where they end."""
     board, scratch, actions, keys = memory.boards[depth], memory.scratch, memory.actions, memory.keys
@@ -260,7 +260,7 @@ def _expand(
 
 
 @kernel
-def begin(weights: Ints, rank: Ints, spec: Spec, goal: Goal, memory: Memory) -> None:
+def begin(weights: Ints, rank: Ints, spec: Spec, goal: WalkGoal, memory: Memory) -> None:
     n, frames = memory.boards.shape[2], memory.frames
     prepare(rank, n, memory.scratch, (1 << weights.shape[1]) - 1, spec)
     # With fewer goods than agents, a matching looks at who holds anything at all.
@@ -280,7 +280,7 @@ def begin(weights: Ints, rank: Ints, spec: Spec, goal: Goal, memory: Memory) -> 
 
 @kernel
 def advance(
-    weights: Ints, rank: Ints, spec: Spec, goal: Goal, memory: Memory, seen: Ints, record: float, steps: int
+    weights: Ints, rank: Ints, spec: Spec, goal: WalkGoal, memory: Memory, seen: Ints, record: float, steps: int
 ) -> int:
     """Walk on until an outcome may beat ``record``. It is then on the board at ``counters[DEPTH]``."""
     boards, frames, counters = memory.boards, memory.frames, memory.counters

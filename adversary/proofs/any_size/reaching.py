@@ -9,7 +9,7 @@ from adversary.proofs.any_size.induction import Example, matrix_of
 from adversary.proofs.any_size.learning.compiled import COPIES, OWNER
 from adversary.proofs.any_size.learning.samples import Batch, Sampler, coordinates, renamings
 from adversary.search.plans.polishing import polished
-from adversary.search.plans.script import Run, Script, gathered
+from adversary.search.plans.script import Script, ScriptRun, gathered
 from solvers.kernels.board import decode
 from solvers.kernels.jit import Floats, Ints
 from solvers.kernels.runs import play_runs
@@ -47,7 +47,9 @@ def _script(problem: Problem, sampler: Sampler, genome: Ints) -> Script:
     for step, copies in zip(decode(actions), memory.runs.counts[:count][actions >= 0].tolist()):
         values = tuple(genome[:n, step.good].tolist())
         owner = int(genome[n + OWNER, step.good]) if memory.by_agent else values.index(max(values))
-        runs.append(Run(step.agent, copies, step.cycles, owner, tuple(copies * x for x in values), values))
+        runs.append(
+            ScriptRun(step.agent, copies, step.cycles, owner, tuple(copies * x for x in values), values)
+        )
     return gathered(problem, runs, exactly=True)
 
 

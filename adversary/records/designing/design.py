@@ -20,7 +20,7 @@ from adversary.records.designing.candidates import Candidate
 from adversary.records.designing.request import Request
 from adversary.records.designing.result import Design, Row, ranked
 from adversary.records.designing.screening import Screening
-from adversary.search.study.choice import Choice
+from adversary.search.study.choice import StudyChoice
 from adversary.search.study.recording import opened
 from adversary.search.study.steering import quiet_optuna
 from instances.allocation import ANY
@@ -113,7 +113,7 @@ def design(
         require_writable(Path(folder) / "certificate.json")
     contest = Contest(int(seed), core_count(jobs), progress or (lambda text: None), bool(supplied))
     place = None if storage is None else os.fspath(storage)
-    recording = opened(place, Choice.of(study), request, [StudyDirection.MINIMIZE] * request.aims)
+    recording = opened(place, StudyChoice.of(study), request, [StudyDirection.MINIMIZE] * request.aims)
     with command(seconds_of(time)), quiet_optuna(), recording as record:
         screening = Screening(request, contest, record)
         rows = _screened_and_proved(screening, trials or math.inf)

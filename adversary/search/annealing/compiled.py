@@ -12,14 +12,14 @@ from solvers.kernels import walk
 from solvers.kernels.board import Spec
 from solvers.kernels.codes import LEAST, SHARE
 from solvers.kernels.jit import Floats, Ints, as_int, inner, kernel, pasted
-from solvers.kernels.play import Table, play
+from solvers.kernels.play import Workspace, play
 
 CURRENT, PROPOSAL, BEST, RESTRICTED = range(4)  # the genomes of a burst
 INFINITE = 1e6  # the score of an infinite price
 _UNOWED = -3.0  # and of an outcome in which nobody is owed anything
 
 
-class Burst(NamedTuple):
+class EntryBurst(NamedTuple):
     """The settings of a burst, and its state between two calls."""
 
     genomes: Ints  # the current one, the proposal, the best, and the proposal within its restriction
@@ -92,14 +92,14 @@ def _log_grievance(genome: Ints, measure: int, board: Ints) -> float:
 
 
 @pasted
-def _needed(burst: Burst, step: int) -> float:
+def _needed(burst: EntryBurst, step: int) -> float:
     """The score that a proposal needs to be accepted."""
     temperature = burst.hot * math.exp(math.log(burst.cold / burst.hot) * step / burst.length)
     return burst.scores[0] + temperature * math.log((draw(burst.rng, as_int(1 << 30)) + 1) / (1 << 30))
 
 
 @pasted
-def _mutations(burst: Burst, step: int) -> int:
+def _mutations(burst: EntryBurst, step: int) -> int:
     """Copy the current genome for a proposal, and say how often to mutate it. Step 0 scores it as it is."""
     _copy(burst.genomes, as_int(CURRENT), as_int(PROPOSAL))
     return 1 + (draw(burst.rng, as_int(4)) == 0) if step else 0
@@ -113,7 +113,7 @@ def _copy(genomes: Ints, source: int, target: int) -> None:
 
 
 @pasted
-def _accept(burst: Burst, score: float) -> None:
+def _accept(burst: EntryBurst, score: float) -> None:
     _copy(burst.genomes, as_int(PROPOSAL), as_int(CURRENT))
     burst.scores[0] = score
     if score > burst.scores[1]:
@@ -122,7 +122,7 @@ def _accept(burst: Burst, score: float) -> None:
 
 
 @pasted
-def _propose(burst: Burst, proposal: Ints, restricted: Ints, step: int) -> float:
+def _propose(burst: EntryBurst, proposal: Ints, restricted: Ints, step: int) -> float:
     """Make a proposal, and return the score that it needs. Callers index the genomes once, outside their loops."""
     for _ in range(_mutations(burst, step)):
         if burst.restriction == BINARY and draw(burst.rng, as_int(2)):
@@ -143,13 +143,13 @@ def _score(genome: Ints, measure: int, board: Ints) -> float:
 
 
 @kernel
-def anneal_strong(burst: Burst, spec: Spec, table: Table, first: int, last: int) -> None:
+def anneal_strong(burst: EntryBurst, spec: Spec, workspace: Workspace, first: int, last: int) -> None:
     """Steps ``first`` to ``last`` of a burst that scores a genome by its one execution."""
-    proposal, board = burst.genomes[PROPOSAL], table.board
+    proposal, board = burst.genomes[PROPOSAL], workspace.board
     genome = burst.genomes[RESTRICTED if burst.restriction else PROPOSAL]
     for step in range(first, last):
         needed = _propose(burst, proposal, genome, step)
-        play(genome, spec, table)
+        play(genome, spec, workspace)
         score = _score(genome, burst.measure, board)
         if score >= needed:
             _accept(burst, score)
@@ -158,7 +158,7 @@ def anneal_strong(burst: Burst, spec: Spec, table: Table, first: int, last: int)
 
 
 @kernel
-def judge_and_propose(burst: Burst, score: float, needed: float, step: int) -> float:
+def judge_and_propose(burst: EntryBurst, score: float, needed: float, step: int) -> float:
     """For scores that come from Python: judge the last proposal, then make the next step's."""
     if score >= needed:
         _accept(burst, score)
@@ -185,7 +185,7 @@ def _unfairness(genome: Ints, measure: int, board: Ints) -> int:
 
 
 @pasted
-def _propose_for_weak(burst: Burst, proposal: Ints, restricted: Ints, board: Ints, step: int) -> float:
+def _propose_for_weak(burst: EntryBurst, proposal: Ints, restricted: Ints, board: Ints, step: int) -> float:
     if burst.deck[0] < REVALUE:
         return _propose(burst, proposal, restricted, step)
     for _ in range(_mutations(burst, step)):
@@ -197,10 +197,10 @@ def _propose_for_weak(burst: Burst, proposal: Ints, restricted: Ints, board: Int
 
 @kernel
 def anneal_weak(
-    burst: Burst,
+    burst: EntryBurst,
     spec: Spec,
-    table: Table,
-    goal: walk.Goal,
+    workspace: Workspace,
+    goal: walk.WalkGoal,
     memory: walk.Memory,
     seen: Ints,
     first: int,
@@ -215,11 +215,11 @@ def anneal_weak(
     genome = burst.genomes[RESTRICTED if burst.restriction else PROPOSAL]
     m, step = genome.shape[1], first
     while step < last and burst.scores[0] < INFINITE:
-        needed = _propose_for_weak(burst, proposal, genome, table.board, step)
+        needed = _propose_for_weak(burst, proposal, genome, workspace.board, step)
         top = float(benchmark_welfare(genome, burst.measure))
-        bonus = 0.2 * _unfairness(genome, burst.measure, table.board) / burst.grid
-        play(genome, spec, table)
-        best, step = walk.welfare(table.board, goal), step + 2
+        bonus = 0.2 * _unfairness(genome, burst.measure, workspace.board) / burst.grid
+        play(genome, spec, workspace)
+        best, step = walk.welfare(workspace.board, goal), step + 2
         if log_price(top, best) + bonus < needed:
             continue
         for g in range(m):

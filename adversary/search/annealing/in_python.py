@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
-from adversary.search.annealing.compiled import INFINITE, PROPOSAL, RESTRICTED, Burst, judge_and_propose
+from adversary.search.annealing.compiled import INFINITE, PROPOSAL, RESTRICTED, EntryBurst, judge_and_propose
 from solvers.kernels.jit import Ints
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
@@ -12,13 +12,13 @@ from solvers.runtime.budget import Stopped
 _SMALL = 30  # entries, up to which the cost of a score hardly grows
 
 
-def length_in_python(burst: Burst, entries: int, cost: int) -> int:
+def length_in_python(burst: EntryBurst, entries: int, cost: int) -> int:
     """``cost`` is the number of compiled evaluations that one score counts as."""
     return max(1, burst.length * _SMALL // (cost * max(_SMALL, entries)))
 
 
 def anneal_in_python(
-    burst: Burst,
+    burst: EntryBurst,
     score: Callable[[Ints, int, float], float],
     entries: int,
     cost: int,

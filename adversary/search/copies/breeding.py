@@ -14,7 +14,7 @@ from adversary.search.trials import rising_work
 from solvers.kernels.jit import Ints
 from solvers.runtime import budget
 
-Settings = Mapping[str, Any]
+TrialSettings = Mapping[str, Any]
 
 
 class Genomes(Protocol):
@@ -25,14 +25,14 @@ class Genomes(Protocol):
     shape: tuple[int, ...]
     cells: int
 
-    def fresh(self, settings: Settings, rng: np.random.Generator) -> Ints: ...
+    def fresh(self, settings: TrialSettings, rng: np.random.Generator) -> Ints: ...
 
     def holds(self, genome: Ints, /) -> bool: ...
 
     def price(self, genome: Ints, score: float, /) -> float: ...
 
     def burst(
-        self, elites: Elites, genome: Ints, settings: Settings, work: float, rng: np.random.Generator, /
+        self, elites: Elites, genome: Ints, settings: TrialSettings, work: float, rng: np.random.Generator, /
     ) -> float: ...
 
 
@@ -86,7 +86,7 @@ class Stock:
             self._elites.genomes[cells], old[cells] = found.genomes[cells], found.scores[cells]
         return dict(zip(cells.tolist(), gains.tolist()))
 
-    def go_on_from(self, genome: Ints, settings: Settings, rng: np.random.Generator) -> None:
+    def go_on_from(self, genome: Ints, settings: TrialSettings, rng: np.random.Generator) -> None:
         self.genomes.burst(found := self.empty(), genome, settings, tuning.COPIES_FULL_WORK, rng)
         self._merge(found)
 
@@ -99,7 +99,7 @@ class Stock:
         if found.shape == self.genomes.shape and found.min() >= 0 and self.genomes.holds(found):
             self.go_on_from(found, tuning.ONLY_SCORING, np.random.default_rng(0))
 
-    def _annealed(self, settings: Settings, work: float, rng: np.random.Generator) -> Elites:
+    def _annealed(self, settings: TrialSettings, work: float, rng: np.random.Generator) -> Elites:
         with self._lock:
             elites = Elites(self._elites.genomes.copy(), self._elites.scores.copy())
         left = work
@@ -115,7 +115,7 @@ class Stock:
                 break
         return elites
 
-    def breed(self, settings: Settings, number: int, rng: np.random.Generator) -> Brood:
+    def breed(self, settings: TrialSettings, number: int, rng: np.random.Generator) -> Brood:
         """The bursts of a trial. The reward is the archive's gain, where high cells count for most."""
         work = rising_work(number, tuning.COPIES_FIRST_WORK, tuning.COPIES_WORK_FACTOR, tuning.COPIES_FULL_WORK)
         elites = self._annealed(settings, work, rng)

@@ -15,7 +15,7 @@ from solvers.kernels.runs import GAVE_UP, Runs, play_runs
 CURRENT, PROPOSAL = range(2)
 
 
-class Burst(NamedTuple):
+class CopiesBurst(NamedTuple):
     genomes: Ints  # the current one and the proposal
     each: Ints  # the proposal, for one copy of each column
     rank: Ints  # the order of those entries
@@ -37,7 +37,7 @@ class Burst(NamedTuple):
 
 
 @pasted
-def _mutate(burst: Burst, genome: Ints, n: int) -> None:
+def _mutate(burst: CopiesBurst, genome: Ints, n: int) -> None:
     """One to three moves. Those of a sketch are single bits, so it takes more of them."""
     rng = burst.rng
     second, third = (2, 4) if burst.is_sketch else (3, 8)  # one chance in so many
@@ -50,7 +50,7 @@ def _mutate(burst: Burst, genome: Ints, n: int) -> None:
 
 
 @pasted
-def _fits(burst: Burst, genome: Ints, copies: Ints) -> bool:
+def _fits(burst: CopiesBurst, genome: Ints, copies: Ints) -> bool:
     """Lay the proposal out, and say whether it keeps to the numbers of goods and columns."""
     if burst.is_sketch:
         return 0 < lay_out_sketch(genome, burst.each, burst.rank, copies) <= min(burst.columns, burst.goods)
@@ -61,7 +61,7 @@ def _fits(burst: Burst, genome: Ints, copies: Ints) -> bool:
 
 
 @kernel
-def anneal_copies(burst: Burst, spec: Spec, runs: Runs, elites: Elites) -> None:
+def anneal_copies(burst: CopiesBurst, spec: Spec, runs: Runs, elites: Elites) -> None:
     """Anneal from the current genome. Every proposal that beats the elite of its cell takes its place."""
     current, genome, board = burst.genomes[CURRENT], burst.genomes[PROPOSAL], runs.board
     home, level = -1, -math.inf

@@ -11,11 +11,11 @@ from adversary.evidence.problem import Problem
 from adversary.search import tuning
 from adversary.search.annealing.elites import Elites
 from adversary.search.copies import sketch, values
-from adversary.search.copies.breeding import Settings
-from adversary.search.copies.compiled import Burst, anneal_copies
+from adversary.search.copies.breeding import TrialSettings
+from adversary.search.copies.compiled import CopiesBurst, anneal_copies
 from adversary.search.copies.values import SCALE
 from adversary.search.plans.genomes import searchable
-from adversary.search.plans.script import Run, Script, gathered
+from adversary.search.plans.script import Script, ScriptRun, gathered
 from instances.distributions import on_grid
 from solvers.kernels.board import MAX_GOODS, decode, largest_total, spec_of
 from solvers.kernels.jit import Ints, with_stop_flag
@@ -62,7 +62,7 @@ class Columns(ABC):
         return np.zeros((self.n + 2, self.columns), np.int64)
 
     @abstractmethod
-    def fresh(self, settings: Settings, rng: np.random.Generator) -> Ints: ...
+    def fresh(self, settings: TrialSettings, rng: np.random.Generator) -> Ints: ...
 
     @abstractmethod
     def present(self, genome: Ints) -> int:
@@ -76,7 +76,7 @@ class Columns(ABC):
     def script(self, genome: Ints) -> Script | None:
         """The genome's own execution."""
 
-    def _in_use(self, settings: Settings) -> int:
+    def _in_use(self, settings: TrialSettings) -> int:
         return int(max(self.n, round(self.columns * settings["kinds"])))
 
     def price(self, genome: Ints, score: float) -> float:
@@ -84,7 +84,7 @@ class Columns(ABC):
         return math.exp(min(score + tuning.ACTION_COST[self.name] * self.present(genome), _LARGEST_SCORE))
 
     def burst(
-        self, elites: Elites, genome: Ints, settings: Settings, work: float, rng: np.random.Generator
+        self, elites: Elites, genome: Ints, settings: TrialSettings, work: float, rng: np.random.Generator
     ) -> float:
         """Return the evaluations that it took, which are at most ``work``."""
         reshaping, length = round(_DECK * settings["reshaping"]), int(min(settings["steps"], work))
@@ -92,7 +92,7 @@ class Columns(ABC):
         deck = [np.resize(rng.permutation(moves), count) for moves, count in zip(self.moves, counts)]
         each = self.new_matrix()
         burst = partial(
-            Burst,
+            CopiesBurst,
             genomes=np.stack([genome, genome]),
             each=each,
             rank=each if self.exact else self.new_matrix(),
@@ -123,7 +123,7 @@ class Columns(ABC):
         for step, copies in zip(decode(actions.tolist()), runs.counts[:count][actions >= 0].tolist()):
             last = tuple(x * scale for x, scale in zip(each[: self.n, step.good].tolist(), scales))
             total = tuple(copies * x for x in last)
-            found.append(Run(step.agent, copies, step.cycles, benchmark[step.good], total, last))
+            found.append(ScriptRun(step.agent, copies, step.cycles, benchmark[step.good], total, last))
         return gathered(self.problem, found, exactly=True)
 
 
@@ -139,7 +139,7 @@ class Values(Columns):
     def _snapped(self, copies: Ints) -> Ints:
         return self.counts[np.searchsorted(self.counts, copies, side="right") - 1]
 
-    def fresh(self, settings: Settings, rng: np.random.Generator) -> Ints:
+    def fresh(self, settings: TrialSettings, rng: np.random.Generator) -> Ints:
         n, columns = self.n, min(self._in_use(settings), self.goods)
         genome = np.zeros((self.rows, self.columns), np.int64)
         genome[:n, :columns] = on_grid(rng.gamma(tuning.FRESH_DENSITY, size=(n, columns)) + 1e-12, self.grid)
@@ -179,7 +179,7 @@ class Sketches(Columns):
         """Given more room, agents take turns at a crowd. That scores well, but real utilities seldom allow it."""
         return new_runs(self.n, self.columns, int(self.columns * tuning.LONGEST_SCRIPT))
 
-    def fresh(self, settings: Settings, rng: np.random.Generator) -> Ints:
+    def fresh(self, settings: TrialSettings, rng: np.random.Generator) -> Ints:
         n, genome = self.n, np.zeros((self.rows, self.columns), np.int64)
         owned = np.append(np.arange(n), rng.integers(0, n, max(0, min(self._in_use(settings), self.goods) - n)))
         genome[sketch.OWNER] = rng.permutation(np.append(owned, np.full(self.columns - len(owned), n + 1)))

@@ -10,13 +10,13 @@ import numpy as np
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
-from adversary.search.copies.breeding import Elite, Settings, Stock
+from adversary.search.copies.breeding import Elite, Stock, TrialSettings
 from adversary.search.copies.genomes import Columns
 from adversary.search.plans.exact import made_exact
 from adversary.search.plans.genomes import Plans
 from adversary.search.plans.layout import COPIES
 from adversary.search.plans.script import Script, certificate_of
-from adversary.search.trials import Outcome
+from adversary.search.trials import TrialResult
 from adversary.search.tuning import Layers
 from instances.exact import approximate
 from solvers.runtime import budget
@@ -68,9 +68,9 @@ class PlanSearch:
             yield from filter(None, [found])
             return
 
-    def trial(self, settings: Settings, number: int, bar: float, rng: np.random.Generator) -> Outcome:
+    def trial(self, settings: TrialSettings, number: int, bar: float, rng: np.random.Generator) -> TrialResult:
         brood = self.stock.breed(settings, number, rng)
-        return Outcome(list(self.exact_finds(bar)), brood.reward, brood.shared)
+        return TrialResult(list(self.exact_finds(bar)), brood.reward, brood.shared)
 
 
 class ScoutSearch:
@@ -83,7 +83,7 @@ class ScoutSearch:
         self.genomes.burst(shed := self.stock.empty(), elite.genome, tuning.SHEDDING, math.inf, rng)
         return self.genomes.script(shed.genomes[elite.cell])
 
-    def trial(self, settings: Settings, number: int, bar: float, rng: np.random.Generator) -> Outcome:
+    def trial(self, settings: TrialSettings, number: int, bar: float, rng: np.random.Generator) -> TrialResult:
         """A linear program can lift real values far, but a sketch is already at its limit."""
         brood, exact = self.stock.breed(settings, number, rng), self.genomes.exact
         ahead = [elite for elite in brood.improved if exact or elite.price > bar * (1 + tuning.WORTH_POLISHING)]
@@ -95,4 +95,4 @@ class ScoutSearch:
         best = brood.improved[0] if exact and brood.improved else None  # plans cannot follow every execution
         if best and best.price > bar and (script := self.genomes.script(best.genome)):
             finds.append(certificate_of(self.genomes.problem, script))
-        return Outcome(finds, brood.reward, brood.shared)
+        return TrialResult(finds, brood.reward, brood.shared)

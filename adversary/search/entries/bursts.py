@@ -12,7 +12,7 @@ from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
 from adversary.search.annealing import kinds, mutations
-from adversary.search.annealing.compiled import BEST, INFINITE, Burst
+from adversary.search.annealing.compiled import BEST, INFINITE, EntryBurst
 from adversary.search.annealing.in_python import anneal_in_python
 from adversary.search.annealing.layout import EXTRA_ROWS
 from adversary.search.annealing.restricting import CODES
@@ -49,7 +49,7 @@ class Annealed(NamedTuple):
 
 
 def run_burst(problem: Problem, genome: Ints, recipe: Recipe, rng: np.random.Generator) -> Annealed:
-    burst = Burst(
+    burst = EntryBurst(
         np.stack([genome] * 4),
         np.full(2, -np.inf),
         _deck(recipe),
@@ -76,7 +76,9 @@ def certified(problem: Problem, genome: Ints) -> Certificate | None:
     return score(problem, found.instance, trace=found.trace, benchmark=found.against)
 
 
-def _by_exact_scores(problem: Problem, burst: Burst, recipe: Recipe, dice: random.Random) -> Certificate | None:
+def _by_exact_scores(
+    problem: Problem, burst: EntryBurst, recipe: Recipe, dice: random.Random
+) -> Certificate | None:
     """Each proposal is enumerated, so tie-breaks do not matter. Tables have moves of their own."""
     finds: list[Certificate] = []
     states = tuning.EXACT_SCORE_STATES + tuning.STATES_PER_GOOD * problem.m

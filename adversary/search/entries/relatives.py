@@ -17,7 +17,7 @@ from adversary.search.finds.archive import Archive
 from adversary.search.finds.carrying import carried
 from adversary.search.finds.keeping import shelved
 from adversary.search.finds.scoring import refine
-from adversary.search.trials import Outcome
+from adversary.search.trials import TrialResult
 from adversary.search.tuning import Layers
 from instances.exact import approximate
 from solvers.rules.functions import apart
@@ -40,12 +40,14 @@ class RelativeSearch:
         self.problem, self._lock = problem, threading.Lock()
         self._search = EntrySearch(replace(problem, subject=nearest), Archive(), layers)
 
-    def trial(self, settings: Mapping[str, Any], number: int, bar: float, rng: np.random.Generator) -> Outcome:
-        outcome, finds = self._search.trial(settings, number, bar, rng), []
+    def trial(
+        self, settings: Mapping[str, Any], number: int, bar: float, rng: np.random.Generator
+    ) -> TrialResult:
+        result, finds = self._search.trial(settings, number, bar, rng), []
         with self._lock:
-            for found in outcome.finds:
+            for found in result.finds:
                 shelved(self._search.archive, self._search.problem, found)
-        for found in outcome.finds:
+        for found in result.finds:
             if approximate(found.limit) >= bar:
                 finds.append(apart(bounded, _under_the_function, self.problem, found, int(rng.integers(2**62))))
-        return outcome._replace(finds=list(filter(None, finds)))
+        return result._replace(finds=list(filter(None, finds)))

@@ -20,7 +20,7 @@ from adversary.search.finds.scoring import refine
 from adversary.search.targets.guards import with_fewer_goods
 from adversary.search.targets.known import target_of
 from adversary.search.targets.target import Recipe
-from adversary.search.trials import NO_GAIN, Outcome, rising_work
+from adversary.search.trials import NO_GAIN, TrialResult, rising_work
 from adversary.search.tuning import Layers
 from instances.domain import PLAIN
 from instances.exact import approximate
@@ -161,7 +161,7 @@ class Trial:
             return Start(parent, parent)
         return self._from_smaller(work) if self.problem.additive else self._from_additive(work)
 
-    def run(self, work: int) -> Outcome:
+    def run(self, work: int) -> TrialResult:
         """What was found, and the reward for the settings: the price, unless the parent had it already."""
         source = self._source()
         start = self._start(source, work)
@@ -171,7 +171,7 @@ class Trial:
         new = found and not (start.inherited and found.limit == start.inherited.limit)
         finds = [start.parent if start.work else None, found]
         reward = approximate(found.limit) if found and new else NO_GAIN
-        return Outcome([replace(find, provenance={}) for find in finds if find], reward)
+        return TrialResult([replace(find, provenance={}) for find in finds if find], reward)
 
 
 @dataclass
@@ -185,7 +185,9 @@ class EntrySearch:
     name = "entries"
     space = tuning.ENTRIES_SPACE
 
-    def trial(self, settings: Mapping[str, Any], number: int, bar: float, rng: np.random.Generator) -> Outcome:
+    def trial(
+        self, settings: Mapping[str, Any], number: int, bar: float, rng: np.random.Generator
+    ) -> TrialResult:
         run = Trial(self.problem, settings, self.archive, self.layers, rng, self.enough).run
         work = evaluations(self.problem, number)
         # A trial in Python holds the GIL, so it uses another core only from another process.

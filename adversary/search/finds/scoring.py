@@ -8,7 +8,7 @@ from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.evidence.verification import verify
 from adversary.search import tuning
-from adversary.search.polish.supremum import Program, supremum
+from adversary.search.polish.supremum import ExactProgram, supremum
 from adversary.search.targets.known import target_of
 from instances.allocation import Trace
 from instances.exact import INF, approximate
@@ -67,8 +67,8 @@ def polish(problem: Problem, found: Certificate, rng: random.Random, least: floa
     if found.instance.n * found.instance.m > tuning.MOST_POLISHED_ENTRIES:
         return None
     try:
-        cell = target_of(problem).conditions(found, rng)
-        best = supremum(found, Program.of(cell), least) if cell else None
+        region = target_of(problem).conditions(found, rng)
+        best = supremum(found, ExactProgram.of(region), least) if region else None
     except Untraceable:
         return None
     # A user's code may depend on more than it was seen to compare, so it has the last word.

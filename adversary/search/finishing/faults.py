@@ -8,8 +8,8 @@ import numpy as np
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
 from adversary.search.finishing import simpler
-from adversary.search.polish.cell import Cell
-from adversary.search.polish.supremum import Program
+from adversary.search.polish.region import Region
+from adversary.search.polish.supremum import ExactProgram
 from instances.instance import Instance
 from solvers.executions.applying import applied
 from solvers.executions.envy import Position
@@ -45,12 +45,12 @@ def _on_the_same_path(problem: Problem, instance: Instance) -> Iterator[simpler.
     """Small numbers with which the comparisons before the fault come out the same, as far as they can be traced."""
     if not problem.linear or instance.n * instance.m > tuning.MOST_POLISHED_ENTRIES:
         return
-    cell = Cell(instance.n, instance.m, tapes=[tape := Tape(instance)])
-    cell.keep_within(problem.domain, problem.domain.ranking(instance.rows[0]))
+    region = Region(instance.n, instance.m, tapes=[tape := Tape(instance)])
+    region.keep_within(problem.domain, problem.domain.ranking(instance.rows[0]))
     with suppress(Untraceable):
         _call(problem, instance, tape)
     with suppress(Untraceable):
-        yield from filter(None, [Program.of(cell).smallest()])
+        yield from filter(None, [ExactProgram.of(region).smallest()])
 
 
 def _candidates(

@@ -16,7 +16,7 @@ from adversary.search.annealing.layout import EXTRA_ROWS
 from adversary.search.entries import bursts, genomes
 from adversary.search.finds.scoring import polish, score
 from adversary.search.finishing import simpler
-from adversary.search.polish.supremum import Program
+from adversary.search.polish.supremum import ExactProgram
 from adversary.search.targets.guards import with_fewer_goods
 from adversary.search.targets.known import target_of
 from instances.allocation import Step, from_lowest, members
@@ -35,11 +35,11 @@ def _size(certificate: Certificate) -> tuple[int, int, int]:
     return instance.m, sum(totals), sum(x != 0 for row in entries for x in row)
 
 
-def _smallest_in_its_cell(problem: Problem, found: Certificate, bar: Price) -> Iterator[simpler.Rows]:
+def _smallest_in_its_region(problem: Problem, found: Certificate, bar: Price) -> Iterator[simpler.Rows]:
     small = problem.linear and problem.n * found.instance.m <= tuning.MOST_POLISHED_ENTRIES
     with suppress(Untraceable):
-        if small and (cell := target_of(problem).conditions(found, random.Random(0))):
-            yield from filter(None, [Program.of(cell).smallest(bar)])
+        if small and (region := target_of(problem).conditions(found, random.Random(0))):
+            yield from filter(None, [ExactProgram.of(region).smallest(bar)])
 
 
 def _candidates(
@@ -49,7 +49,7 @@ def _candidates(
     if fewer_goods:
         yield from simpler.with_a_good_less(instance, (*certificate.allocation, *certificate.benchmark))
     if bar is not None:
-        yield from ((rows, goods) for rows in _smallest_in_its_cell(problem, certificate, bar))
+        yield from ((rows, goods) for rows in _smallest_in_its_region(problem, certificate, bar))
     if bar is not None or not family:
         yield from ((rows, goods) for rows in simpler.with_rounded_rows(instance))
     if bar is not None:
@@ -110,7 +110,7 @@ def canonical(problem: Problem, certificate: Certificate) -> Certificate:
 
 def _worth_polishing_near(problem: Problem, certificate: Certificate) -> bool:
     """A weak polish walks every execution, and takes longest where it gives up because there are too many."""
-    if problem.kind == "strong" or not target_of(problem).compiled:  # a function's cell may be untraceable
+    if problem.kind == "strong" or not target_of(problem).compiled:  # a function's region may be untraceable
         return problem.linear
     return problem.linear and target_of(problem).conditions(certificate, random.Random(0)) is not None
 

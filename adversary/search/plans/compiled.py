@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from adversary.search.annealing.dice import draw, random_fraction
 from adversary.search.annealing.elites import Elites
+from adversary.search.plans.builder import IMPOSSIBLE, MARGIN, NO_CHOICE, ProgramBuilder, add_total, close_row
 from adversary.search.plans.layout import COPIES, JOINED, OWNER, copy_plan, length_of
 from adversary.search.plans.mutations import Room, choose_otherwise, mutate_plan, settle
 from adversary.search.plans.rows import write_conditions
-from adversary.search.plans.table import IMPOSSIBLE, MARGIN, NO_CHOICE, Table, add_total, close_row
 from adversary.search.polish.simplex import BLAMED, WORK, minimize
 from solvers.kernels.board import Spec
 from solvers.kernels.jit import Floats, Ints, as_int, kernel, pasted
@@ -24,7 +24,7 @@ _CROWD_BULK, _TURNS_BULK = 0.1, 1.5  # against 1 for a step
 _WORK_OF_A_ROW = 400  # for writing it, in the multiplications that the simplex method counts
 
 
-class Burst(NamedTuple):
+class PlanBurst(NamedTuple):
     plans: Ints  # the current one and the proposal
     room: Room
     deck: Ints
@@ -50,59 +50,59 @@ def bulk_of(plan: Ints) -> float:
 
 
 @pasted
-def _write_goal(burst: Burst, table: Table, plan: Ints, steps: int) -> None:
+def _write_goal(burst: PlanBurst, builder: ProgramBuilder, plan: Ints, steps: int) -> None:
     """By Charnes and Cooper's change of scale: rows have one sum, which is free, and the benchmark has welfare 1."""
     n = plan.shape[2]
     for agent in range(n):
         counts = burst.groups[agent] == burst.groups[plan[steps, OWNER, 0]]
         for step in range(steps):
-            add_total(table, agent, step, 1.0)
-            add_total(table, (agent + 1) % n, step, -1.0)
-            cost = table.held[agent] >> step & 1 if counts else 0
-            table.program.cost[step * n + agent] = cost + _JITTER * (1 + random_fraction(burst.rng))
-        close_row(table, 0.0)
+            add_total(builder, agent, step, 1.0)
+            add_total(builder, (agent + 1) % n, step, -1.0)
+            cost = builder.held[agent] >> step & 1 if counts else 0
+            builder.program.cost[step * n + agent] = cost + _JITTER * (1 + random_fraction(burst.rng))
+        close_row(builder, 0.0)
     for agent in range(n):
         for step in range(steps):
-            add_total(table, agent, step, 1.0 * (plan[step, OWNER, 0] == agent))
+            add_total(builder, agent, step, 1.0 * (plan[step, OWNER, 0] == agent))
         if agent == n - 1 or burst.groups[agent] != burst.groups[agent + 1]:
-            close_row(table, 1.0)
+            close_row(builder, 1.0)
 
 
 @pasted
-def _least_cost(burst: Burst, table: Table, spec: Spec, plan: Ints, most: float) -> float:
+def _least_cost(burst: PlanBurst, builder: ProgramBuilder, spec: Spec, plan: Ints, most: float) -> float:
     steps = length_of(plan)
     for step in range(steps):
-        table.share[step], table.scale[step] = 1 / plan[step, COPIES, 0], math.sqrt(plan[step, COPIES, 0])
-    possible = write_conditions(table, plan, spec)
-    table.program.counts[WORK] += _WORK_OF_A_ROW * steps * plan.shape[2]
+        builder.share[step], builder.scale[step] = 1 / plan[step, COPIES, 0], math.sqrt(plan[step, COPIES, 0])
+    possible = write_conditions(builder, plan, spec)
+    builder.program.counts[WORK] += _WORK_OF_A_ROW * steps * plan.shape[2]
     if not possible:
         return math.inf
-    _write_goal(burst, table, plan, steps)
-    if table.marks[IMPOSSIBLE]:
+    _write_goal(burst, builder, plan, steps)
+    if builder.marks[IMPOSSIBLE]:
         return math.inf
-    return minimize(table.program, steps * plan.shape[2], most, burst.stop)
+    return minimize(builder.program, steps * plan.shape[2], most, burst.stop)
 
 
 @pasted
-def _repaired_cost(burst: Burst, table: Table, spec: Spec, plan: Ints, most: float) -> float:
+def _repaired_cost(burst: PlanBurst, builder: ProgramBuilder, spec: Spec, plan: Ints, most: float) -> float:
     """A move seldom suits the old orders and excuses. A program that fails says which are to blame, and one changes."""
-    program = table.program
+    program = builder.program
     for _ in range(1 + _REPAIRS):
         program.counts[BLAMED] = 0
-        cost, choices = _least_cost(burst, table, spec, plan, most), 0
+        cost, choices = _least_cost(burst, builder, spec, plan, most), 0
         for row in program.chosen[: program.counts[BLAMED]]:
             program.chosen[choices] = row
-            choices += table.causes[row, 0] != NO_CHOICE
+            choices += builder.causes[row, 0] != NO_CHOICE
         if not choices:
             return cost
-        choose_otherwise(plan, table.causes[program.chosen[draw(burst.rng, choices)]], spec, burst.rng)
+        choose_otherwise(plan, builder.causes[program.chosen[draw(burst.rng, choices)]], spec, burst.rng)
     return math.inf
 
 
 @pasted
-def _behaviour(table: Table, steps: int) -> int:
+def _behaviour(builder: ProgramBuilder, steps: int) -> int:
     """A number for what the agents end with, in any order, and for how near the benchmark comes to satisfying all."""
-    n, point, row_sum = len(table.held), table.program.point, 0.0
+    n, point, row_sum = len(builder.held), builder.program.point, 0.0
     for step in range(steps):
         row_sum += point[step * n]
     # The shifts keep round values, which are common, away from the borders.
@@ -110,7 +110,7 @@ def _behaviour(table: Table, steps: int) -> int:
     for agent in range(n):
         own = 0.0
         for step in range(steps):
-            own += point[step * n + agent] * (table.held[agent] >> step & 1)
+            own += point[step * n + agent] * (builder.held[agent] >> step & 1)
         mixed = (int(own / row_sum * n * _SHARE_LEVELS + 0.3) + 3) ** 3 * _MIX
         code += mixed ^ mixed >> 13
     return code
@@ -135,9 +135,9 @@ def _give_to_best_owners(plan: Ints, point: Floats, groups: Ints) -> None:
 
 
 @kernel
-def anneal_plans(burst: Burst, spec: Spec, table: Table, elites: Elites) -> None:
+def anneal_plans(burst: PlanBurst, spec: Spec, builder: ProgramBuilder, elites: Elites) -> None:
     """Anneal from the current plan. Every proposal that beats the elite of its cell takes its place."""
-    current, plan, rng, counts = burst.plans[CURRENT], burst.plans[PROPOSAL], burst.rng, table.program.counts
+    current, plan, rng, counts = burst.plans[CURRENT], burst.plans[PROPOSAL], burst.rng, builder.program.counts
     level, counts[WORK] = -math.inf, 0
     for step in range(burst.length):
         done = max(step / burst.length, counts[WORK] / burst.most_work)
@@ -151,16 +151,16 @@ def anneal_plans(burst: Burst, spec: Spec, table: Table, elites: Elites) -> None
             continue
         bulk, temperature = bulk_of(plan), burst.hot * (burst.cold / burst.hot) ** done
         needed = level + temperature * math.log(random_fraction(rng)) + burst.thrift * bulk
-        cost = _repaired_cost(burst, table, spec, plan, math.exp(-needed))
+        cost = _repaired_cost(burst, builder, spec, plan, math.exp(-needed))
         if cost == math.inf:
             continue
-        _give_to_best_owners(plan, table.program.point, burst.groups)
+        _give_to_best_owners(plan, builder.program.point, burst.groups)
         steps = length_of(plan)
         score = -math.log(max(cost, _LEAST_LOSS))
-        score -= burst.entry_cost * _positives(table.program.point, steps * plan.shape[2])
+        score -= burst.entry_cost * _positives(builder.program.point, steps * plan.shape[2])
         if score < needed:
             continue
-        cell = _behaviour(table, steps) % len(elites.scores)
+        cell = _behaviour(builder, steps) % len(elites.scores)
         if score - burst.elite_thrift * bulk > elites.scores[cell]:
             elites.scores[cell] = score - burst.elite_thrift * bulk
             copy_plan(plan, elites.genomes[cell])

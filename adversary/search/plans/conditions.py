@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from adversary.evidence.problem import Problem
+from adversary.search.plans.builder import new_builder
 from adversary.search.plans.layout import COPIES, OWNER, length_of_plan
 from adversary.search.plans.rows import write_conditions
 from adversary.search.plans.script import columns_of
-from adversary.search.plans.table import new_table
 from adversary.search.polish.simplex import ROWS
-from adversary.search.polish.supremum import Program
+from adversary.search.polish.supremum import ExactProgram
 from solvers.kernels.board import spec_of
 from solvers.kernels.jit import Ints
 from solvers.measures.known import as_welfare
 
 
-class Block(NamedTuple):
+class Coefficients(NamedTuple):
     """Rows of coefficients, by agent and step: for all the copies together, and for one copy."""
 
     total: Ints
@@ -36,8 +36,8 @@ class Conditions:
     """
 
     problem: Problem
-    weak: Block
-    strict: Block
+    weak: Coefficients
+    strict: Coefficients
     gains: Ints
     loss: Ints
     copies: Ints
@@ -46,26 +46,33 @@ class Conditions:
     def of(cls, problem: Problem, plan: Ints) -> "Conditions | None":
         """A row is linear in the share of one copy, so it is written down with shares of 0, and of 1."""
         n, steps, spec = problem.n, length_of_plan(plan), spec_of(problem.heuristic)
-        table, written = new_table(n, steps, len(spec.keys) - 1), []
+        builder, written = new_builder(n, steps, len(spec.keys) - 1), []
         for share in (0, 1):
-            table.share[:] = share
-            if not write_conditions(table, plan, spec):
+            builder.share[:] = share
+            if not write_conditions(builder, plan, spec):
                 return None
-            rows = table.program.columns[:, : (count := table.program.counts[ROWS])].astype(np.int64)
+            rows = builder.program.columns[:, : (count := builder.program.counts[ROWS])].astype(np.int64)
             written.append(rows.reshape(steps, n, count).T)
-        both, is_strict = np.stack([written[0], written[1] - written[0]], 1), table.program.slack[:count] < 0
+        both, is_strict = np.stack([written[0], written[1] - written[0]], 1), builder.program.slack[:count] < 0
         weak, strict = (np.unique(both[chosen], axis=0).swapaxes(0, 1) for chosen in (~is_strict, is_strict))
         agents = np.arange(n)[:, None]
-        owned, held = agents == plan[:steps, OWNER, 0], table.held[:, None] >> np.arange(steps) & 1
+        owned, held = agents == plan[:steps, OWNER, 0], builder.held[:, None] >> np.arange(steps) & 1
         groups = [np.isin(agents, list(group)) for group in as_welfare(problem.measure).groups(n)]
         worst_off = next(group for group in groups if group[plan[steps, OWNER, 0]])
         gains = np.array([owned & group for group in groups], np.int64)
-        return cls(problem, Block(*weak), Block(*strict), gains, held * worst_off, plan[:steps, COPIES, 0])
+        return cls(
+            problem,
+            Coefficients(*weak),
+            Coefficients(*strict),
+            gains,
+            held * worst_off,
+            plan[:steps, COPIES, 0],
+        )
 
-    def program(self) -> Program:
+    def program(self) -> ExactProgram:
         """The exact program over the utilities of one copy, in the columns of the plan's certificate."""
         order = list(columns_of(self.problem, len(self.copies)))
         blocks = self.weak.on_each(self.copies), self.strict.on_each(self.copies), self.gains * self.copies
         weak, strict, gains = (rows[:, :, order].reshape(len(rows), self.loss.size) for rows in blocks)
         loss = (self.loss * self.copies)[:, order].ravel()
-        return Program(weak, strict, gains, loss, self.copies[order].tolist())
+        return ExactProgram(weak, strict, gains, loss, self.copies[order].tolist())

@@ -23,7 +23,7 @@ from adversary.search.plans.layout import (
     blank,
     length_of_plan,
 )
-from adversary.search.plans.script import Run, Script, columns_of
+from adversary.search.plans.script import Script, ScriptRun, columns_of
 from adversary.search.polish.conditions import unenvied_first
 from instances.allocation import Step, Turns, allocation_by_owner, from_lowest, rotated
 from instances.instance import Instance
@@ -37,7 +37,7 @@ def _envy(worth: _Worth) -> _Edges:
     return {(i, j) for i, j in product(range(len(worth)), repeat=2) if worth[j][i] > worth[i][i]}
 
 
-def _given(worth: _Worth, runs: Sequence[Run], amounts: Sequence[Sequence[int]]) -> _Worth:
+def _given(worth: _Worth, runs: Sequence[ScriptRun], amounts: Sequence[Sequence[int]]) -> _Worth:
     worth = list(worth)
     for run, values in zip(runs, amounts):
         worth[run.agent] = [held + value for held, value in zip(worth[run.agent], values)]

@@ -12,10 +12,10 @@ from adversary.evidence.problem import Problem
 from adversary.search import tuning
 from adversary.search.annealing.elites import Elites
 from adversary.search.plans import compiled, layout, mutations
+from adversary.search.plans.builder import new_builder
 from adversary.search.plans.drafting import plan_of
 from adversary.search.plans.layout import COPIES, ORDER, OWNER, SOURCE, blank, length_of_plan
 from adversary.search.plans.script import Script
-from adversary.search.plans.table import new_table
 from adversary.search.polish.simplex import WORK
 from solvers.kernels.board import compiles, spec_of
 from solvers.kernels.jit import Ints, with_stop_flag
@@ -121,9 +121,9 @@ class Plans:
         n = self.problem.n
         groups = as_welfare(self.problem.measure).groups(n)
         steps = max(n, length_of_plan(plan), round(self.room * settings["kinds"]))
-        table = new_table(n, steps, len(self.spec.keys) - 1)
+        builder = new_builder(n, steps, len(self.spec.keys) - 1)
         burst = partial(
-            compiled.Burst,
+            compiled.PlanBurst,
             plans=np.stack([plan, plan]),
             room=mutations.Room(steps, self.goods, self._counts(settings["finer"])),
             deck=np.append(self.deck, mutations.JOIN) if rng.random() < settings["turns"] else self.deck,
@@ -137,5 +137,5 @@ class Plans:
             length=settings["steps"],
             most_work=int(work * tuning.SIMPLEX_WORK),
         )
-        with_stop_flag(lambda stop: compiled.anneal_plans(burst(stop=stop), self.spec, table, elites))
-        return float(table.program.counts[WORK] / tuning.SIMPLEX_WORK)
+        with_stop_flag(lambda stop: compiled.anneal_plans(burst(stop=stop), self.spec, builder, elites))
+        return float(builder.program.counts[WORK] / tuning.SIMPLEX_WORK)

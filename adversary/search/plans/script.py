@@ -12,7 +12,7 @@ from instances.instance import Instance
 _NEARLY_EQUAL = 50  # two goods are taken as copies if no utility differs by over this part of their greatest
 
 
-class Run(NamedTuple):
+class ScriptRun(NamedTuple):
     """An agent takes copies, and then cycles rotate. The utilities are on one scale for all agents."""
 
     agent: int
@@ -23,12 +23,12 @@ class Run(NamedTuple):
     last: tuple[int, ...]  # of the last copy
     joined: bool = False  # whether it takes turns with the run before
 
-    def followed_by(self, later: "Run") -> "Run":
+    def followed_by(self, later: "ScriptRun") -> "ScriptRun":
         total = tuple(a + b for a, b in zip(self.total, later.total))
         return later._replace(copies=self.copies + later.copies, total=total)
 
 
-Script = tuple[Run, ...]
+Script = tuple[ScriptRun, ...]
 
 
 def columns_of(problem: Problem, count: int) -> range:
@@ -36,20 +36,20 @@ def columns_of(problem: Problem, count: int) -> range:
     return range(count - 1, -1, -1) if problem.heuristic.later.rule.last_good_first else range(count)
 
 
-def _single_rounds(problem: Problem, script: Sequence[Run]) -> int:
+def _single_rounds(problem: Problem, script: Sequence[ScriptRun]) -> int:
     """How many runs at the start must stay single goods."""
     return len(script) if problem.heuristic.round_robin else problem.heuristic.opening_rounds(problem.n)
 
 
-def _alike(first: Run, second: Run, exactly: bool) -> bool:
+def _alike(first: ScriptRun, second: ScriptRun, exactly: bool) -> bool:
     gap = max(abs(a - b) for a, b in zip(first.last, second.last))
     near = gap == 0 if exactly else gap * _NEARLY_EQUAL <= max(*first.last, *second.last)
     return near and (first.agent, first.owner, first.cycles) == (second.agent, second.owner, ())
 
 
-def gathered(problem: Problem, runs: Sequence[Run], exactly: bool = False) -> Script:
+def gathered(problem: Problem, runs: Sequence[ScriptRun], exactly: bool = False) -> Script:
     """Join neighbouring runs of equal or nearly equal goods, and split those that reach into the opening."""
-    fixed, script = _single_rounds(problem, runs), list[Run]()
+    fixed, script = _single_rounds(problem, runs), list[ScriptRun]()
     for run in runs:
         while len(script) < fixed and run.copies > 1:
             script.append(run._replace(copies=1, cycles=(), total=run.last))
@@ -71,7 +71,9 @@ def script_of(problem: Problem, found: Certificate, exactly: bool = False) -> Sc
     runs = []
     for s in found.runs:
         total = tuple(s.count * x for x in columns[s.good])
-        runs.append(Run(s.agent, s.count, s.cycles, owners[s.good], total, columns[s.good], s.good in joined))
+        runs.append(
+            ScriptRun(s.agent, s.count, s.cycles, owners[s.good], total, columns[s.good], s.good in joined)
+        )
     return tuple(runs) if found.growth else gathered(problem, runs, exactly)
 
 

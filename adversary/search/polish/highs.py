@@ -65,7 +65,7 @@ def least_loss(
 ) -> Floats | None:
     """A point with the highest price, which is the least of the gains over the loss.
 
-    By Charnes and Cooper's change of scale: leave the rows' common sum free, hold the gains at 1, and minimize the loss.
+    By Charnes and Cooper's change of scale: leave the rows' common sum free, hold the gains at 1, minimize the loss.
     """
     return minimize(loss * 1.0, [*rows, (gains, 1)], equal, bounds)
 
@@ -82,13 +82,13 @@ def integers(point: Floats) -> tuple[Ints, int]:
     return np.array([int(fractions[x] * scale) for x in point.tolist()], np.int64), scale
 
 
-def matrix_of(forms: Sequence[Form], cells: int) -> Ints:
+def matrix_of(forms: Sequence[Form], entries: int) -> Ints:
     """A row of coefficients for each form."""
     if not forms:
-        return np.zeros((0, cells), np.int64)
-    width = cells // 8 + 1
+        return np.zeros((0, entries), np.int64)
+    width = entries // 8 + 1
     data = b"".join([mask.to_bytes(width, "little") for form in forms for mask in form[1::2]])
-    bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little").reshape(-1, 8 * width)[:, :cells]
+    bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little").reshape(-1, 8 * width)[:, :entries]
     weights = np.array([weight for form in forms for weight in form[::2]], np.int64)
     starts = np.cumsum([0, *(len(form) // 2 for form in forms[:-1])])
     return np.add.reduceat(bits * weights[:, None], starts)

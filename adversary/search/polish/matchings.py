@@ -6,7 +6,7 @@ import random
 from fractions import Fraction
 from typing import NamedTuple
 
-from adversary.search.polish.cell import Cell
+from adversary.search.polish.region import Region
 from instances.allocation import members
 from solvers.executions.moves import Rules
 from solvers.rules.forms import Form, negated
@@ -15,16 +15,18 @@ from solvers.rules.matching import hall_violator, options_from
 _EVEN = 0.5
 
 
-def keep_max_min(cell: Cell, rules: Rules, matched: list[int], goods: list[int], rng: random.Random) -> None:
+def keep_max_min(
+    region: Region, rules: Rules, matched: list[int], goods: list[int], rng: random.Random
+) -> None:
     """No matching is better if some agents have too few goods above this one's least (Hall's theorem)."""
     least = min(rules.rank[agent][good] for agent, good in enumerate(matched))
     options = options_from([[row[good] for good in goods] for row in rules.rank], least + 1)
-    agents = rng.sample(range(cell.n), cell.n)
+    agents = rng.sample(range(region.n), region.n)
     group = [agents[place] for place in hall_violator([options[agent] for agent in agents])]
     shared = {goods[place] for agent in group for place in members(options[agent])} if group else set()
     blocked = group or agents[:1]
     for agent, good, (holder, held) in itertools.product(blocked, set(goods) - shared, enumerate(matched)):
-        cell.compare(cell.entry(holder, held), cell.entry(agent, good))
+        region.compare(region.entry(holder, held), region.entry(agent, good))
 
 
 class _Price(NamedTuple):
@@ -36,19 +38,19 @@ _ZERO = _Price(Fraction(0), ())
 
 
 def keep_heaviest(
-    cell: Cell, rules: Rules, matched: dict[int, int], goods: list[int], rng: random.Random
+    region: Region, rules: Rules, matched: dict[int, int], goods: list[int], rng: random.Random
 ) -> None:
     """No matching is heavier if there are prices at which each agent likes her own good best.
 
     Each price is what the best chain of agents would pay, and goods outside the matching are free. A pair that
     is below the whole matching may instead be kept there. Dummies have negative numbers.
     """
-    n, utilities = cell.n, rules.instance.utilities
+    n, utilities = region.n, rules.instance.utilities
     held = [matched.get(agent, -1 - agent) for agent in range(n)]
     prices = dict.fromkeys([*held, *goods], _ZERO)
 
     def worth(agent: int, good: int) -> _Price:
-        return _Price(utilities[agent][good], (1, cell.entry(agent, good))) if good >= 0 else _ZERO
+        return _Price(utilities[agent][good], (1, region.entry(agent, good))) if good >= 0 else _ZERO
 
     def bid(agent: int, good: int) -> _Price:
         new, own, paid = worth(agent, good), worth(agent, held[agent]), prices[held[agent]]
@@ -61,28 +63,28 @@ def keep_heaviest(
         prices[good] = max(prices[good], bid(agent, good), key=lambda price: price.value)
     for price in prices.values():
         if price.form:
-            cell.keep(price.form)
+            region.keep(price.form)
     for agent, good in pairs:
         offer = bid(agent, good)
         if worth(agent, good).value < least and (offer.value > prices[good].value or rng.random() < _EVEN):
             for holder, own in enumerate(held):
-                cell.compare(cell.entry(holder, own), cell.entry(agent, good), strict=True)
+                region.compare(region.entry(holder, own), region.entry(agent, good), strict=True)
         elif form := prices[good].form + negated(offer.form):
-            cell.keep(form)
+            region.keep(form)
 
 
-def keep_every_weight(cell: Cell, rules: Rules, most: int) -> bool:
+def keep_every_weight(region: Region, rules: Rules, most: int) -> bool:
     """Keep each max-min matching as heavy as the heaviest, or lighter, as it is now. False past ``most`` matchings."""
-    columns, utilities, weights = max(cell.n, cell.m), rules.instance.utilities, {}
-    if math.perm(columns, cell.n) > most:
+    columns, utilities, weights = max(region.n, region.m), rules.instance.utilities, {}
+    if math.perm(columns, region.n) > most:
         return False
-    for matching in itertools.permutations(range(columns), cell.n):
-        pairs = [(agent, good) for agent, good in enumerate(matching) if good < cell.m]
+    for matching in itertools.permutations(range(columns), region.n):
+        pairs = [(agent, good) for agent, good in enumerate(matching) if good < region.m]
         if all(rules.rank[agent][good] >= rules.threshold for agent, good in pairs):
-            weights[sum(cell.entry(*pair) for pair in pairs)] = sum(utilities[i][g] for i, g in pairs)
+            weights[sum(region.entry(*pair) for pair in pairs)] = sum(utilities[i][g] for i, g in pairs)
     heaviest = max(weights, key=weights.__getitem__)
-    for cells, weight in weights.items():
-        cell.compare(heaviest, cells, strict=weight < weights[heaviest])
+    for entries, weight in weights.items():
+        region.compare(heaviest, entries, strict=weight < weights[heaviest])
         if weight == weights[heaviest]:
-            cell.compare(cells, heaviest)
+            region.compare(entries, heaviest)
     return True

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.kernels.jit import Floats, Ints, inner, pasted
 
-ROWS, BLAMED, WORK = range(3)  # the entries of ``Program.counts``
+ROWS, BLAMED, WORK = range(3)  # the entries of ``FloatProgram.counts``
 _FEASIBLE, _LEAST_PIVOT, _NOISE = 1e-12, 1e-9, 1e-14
 _PIVOTS_PER_UNKNOWN = 10
 _TELLING = 1e-4  # a row with a lower price than this is not to blame for a high cost
@@ -18,7 +18,7 @@ _LANES = 8  # rows are padded to a multiple of this, for the processor's vector 
 _index = np.uint64  # a signed index is tested for being negative, which keeps loops from being vectorized
 
 
-class Program(NamedTuple):
+class FloatProgram(NamedTuple):
     columns: Floats  # for each unknown, its coefficient in each row
     slack: Floats  # of each row at the point. At first, minus its least value
     cost: Floats  # at first of the unknowns, and then of the edges
@@ -30,9 +30,9 @@ class Program(NamedTuple):
     counts: Ints
 
 
-def new_program(unknowns: int, rows: int) -> Program:
+def new_program(unknowns: int, rows: int) -> FloatProgram:
     width = unknowns + _LANES
-    return Program(
+    return FloatProgram(
         np.zeros((unknowns, rows)),
         np.zeros(rows),
         np.zeros(width),
@@ -55,7 +55,7 @@ def _lowest(values: Floats, count: int) -> tuple[float, int]:
 
 
 @pasted
-def _rates_of_row(program: Program, unknowns: int, width: int, row: int) -> None:
+def _rates_of_row(program: FloatProgram, unknowns: int, width: int, row: int) -> None:
     rates, edges, count = program.rates, program.edges, 0
     for k in range(_index(width)):
         rates[k] = 0.0
@@ -69,7 +69,7 @@ def _rates_of_row(program: Program, unknowns: int, width: int, row: int) -> None
 
 
 @pasted
-def _cheapest_edge(program: Program, unknowns: int) -> int:
+def _cheapest_edge(program: FloatProgram, unknowns: int) -> int:
     """That which mends the violated row at the least cost; -1 if none mends it."""
     top, bottom, edge = 0.0, 1.0, -1
     for k in range(_index(unknowns)):
@@ -80,7 +80,7 @@ def _cheapest_edge(program: Program, unknowns: int) -> int:
 
 
 @pasted
-def _pivot(program: Program, unknowns: int, width: int, edge: int, lack: float) -> None:
+def _pivot(program: FloatProgram, unknowns: int, width: int, edge: int, lack: float) -> None:
     """Go along the edge until the row holds. From then on, letting go of that row is the edge."""
     rates, edges, slack, rows, count = program.rates, program.edges, program.slack, program.counts[ROWS], 0
     inverse = 1 / rates[edge]
@@ -104,7 +104,7 @@ def _pivot(program: Program, unknowns: int, width: int, edge: int, lack: float) 
 
 
 @pasted
-def _blame(program: Program, unknowns: int, row: int, price: float) -> None:
+def _blame(program: FloatProgram, unknowns: int, row: int, price: float) -> None:
     """List the rows that cannot hold together with this one; or only at too high a cost, if it has a price."""
     count, program.chosen[0] = int(row >= 0), row
     for edge in range(unknowns):
@@ -117,7 +117,7 @@ def _blame(program: Program, unknowns: int, row: int, price: float) -> None:
 
 
 @inner
-def minimize(program: Program, unknowns: int, most: float, stop: Ints) -> float:
+def minimize(program: FloatProgram, unknowns: int, most: float, stop: Ints) -> float:
     """The least cost, with its ``point``. Infinity if it is above ``most``, or if none was found."""
     width, total = (unknowns + _LANES - 1) // _LANES * _LANES, 0.0
     for k in range(_index(unknowns * width)):

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from adversary.evidence.certificate import Certificate, Family, Matrix
-from adversary.search.polish.cell import Cell
 from adversary.search.polish.highs import integers, least_loss, matrix_of, minimize
+from adversary.search.polish.region import Region
 from instances.exact import INF, Price, ratio
 from instances.instance import Instance
 from solvers.kernels.jit import Floats, Ints
@@ -26,7 +26,7 @@ def row_sums(n: int, copies: Sequence[int]) -> Ints:
     return np.kron(np.eye(n), copies).astype(np.int64)
 
 
-class Program:
+class ExactProgram:
     """Conditions as integer matrices. A point is a vector of integers, whose rows must have one sum."""
 
     def __init__(self, weak: Ints, strict: Ints, gains: Ints, loss: Ints, copies: Sequence[int]) -> None:
@@ -36,13 +36,13 @@ class Program:
         self.level = self.sums[1:] - self.sums[0]
 
     @classmethod
-    def of(cls, cell: Cell) -> "Program":
-        rows, strict = cell.conditions()
-        goal = matrix_of([(1, cells) for cells in (*cell.gains, cell.loss)], cell.n * cell.m)
-        return cls(rows[strict == 0], rows[strict == 1], goal[:-1], goal[-1] * cell.divisor, [1] * cell.m)
+    def of(cls, region: Region) -> "ExactProgram":
+        rows, strict = region.conditions()
+        goal = matrix_of([(1, entries) for entries in (*region.gains, region.loss)], region.n * region.m)
+        return cls(rows[strict == 0], rows[strict == 1], goal[:-1], goal[-1] * region.divisor, [1] * region.m)
 
     def exact(self, proposal: Floats | None) -> Ints | None:
-        """The proposal in integers, if it lies in the closure of the cell."""
+        """The proposal in integers, if it lies in the closure of the region."""
         if proposal is None:
             return None
         point, scale = integers(proposal / (self.sums[0] @ proposal))
@@ -59,14 +59,14 @@ class Program:
         return least_loss(self.loss, self.gains, [(self.weak, 0), (self.strict, 0)], self.level)
 
     def attaining(self, limit: Price) -> Ints | None:
-        """The point with the least row sum among those inside the cell that have this price."""
+        """The point with the least row sum among those inside the region that have this price."""
         p, q = (1, 0) if limit == INF else limit.as_integer_ratio()
         rows = [(self.weak, 0), (self.strict, 1), (self.gains, 1), (q * self.gains - p * self.loss, 0)]
         point = self.exact(minimize(self.sums[0] * 1.0, rows, self.level))
         return point if point is not None and self.inside(point) and self.price(point) >= limit else None
 
     def smallest(self, above: Price | None = None) -> list[list[int]] | None:
-        """Whole numbers in the cell with a small row sum, which should have a price ``above`` this one."""
+        """Whole numbers in the region with a small row sum, which should have a price ``above`` this one."""
         rows = [(self.weak, 0), (self.strict, 1), (self.sums[:1], 1)]
         if above is not None:
             p, q = Fraction(above).limit_denominator(_LONGEST_BAR).as_integer_ratio()
@@ -94,7 +94,7 @@ class Program:
         return tuple(tuple(Fraction(x, scale) for x in row) for row in point.reshape(self.n, self.m).tolist())
 
 
-def _approaching(certificate: Certificate, program: Program, base: Ints, slope: Ints) -> Certificate:
+def _approaching(certificate: Certificate, program: ExactProgram, base: Ints, slope: Ints) -> Certificate:
     limit, total = program.price(base), int(program.sums[0] @ base)
     for digits in itertools.count(1):
         point = base.astype(object) * 10**digits + slope.astype(object) * total
@@ -112,7 +112,7 @@ def _approaching(certificate: Certificate, program: Program, base: Ints, slope: 
     return replace(result, family=family) if at_zero == limit else result
 
 
-def supremum(certificate: Certificate, program: Program, least: float = 0.0) -> Certificate | None:
+def supremum(certificate: Certificate, program: ExactProgram, least: float = 0.0) -> Certificate | None:
     """The certificate with the utilities that are best for the program, or with a family that approaches them."""
     proposal = program.supremum()
     if proposal is None or (program.loss @ proposal) * min(least, 1e9) > 1 + 1e-7:

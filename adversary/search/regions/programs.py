@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 from adversary.search.annealing.dice import random_fraction
 from adversary.search.annealing.layout import EXTRA_ROWS
-from adversary.search.polish.simplex import BLAMED, ROWS, Program, minimize
-from adversary.search.regions.goals import (
+from adversary.search.polish.simplex import BLAMED, ROWS, FloatProgram, minimize
+from adversary.search.regions.complaints import (
     AGENT,
     BOTTOM,
     GOES_ON,
     ROLE,
     TOP,
     WEIGHT,
-    Goals,
+    ComplaintTable,
     divide,
     goods_of,
     value_of,
@@ -29,18 +29,18 @@ _ANY_COST = 20.0  # in logs
 _JITTER = 1e-7  # on the costs: of the many best corners, it picks one at random
 
 
-class Region(NamedTuple):
+class CompiledRegion(NamedTuple):
     rows: Ints  # the conditions
     strict: Ints
     borders: int  # so many of them come first, and may be crossed. The others keep the class of utilities
-    goals: Goals  # the complaints about the region's outcome
+    complaints: ComplaintTable  # the complaints about the region's outcome
     rng: Ints
     candidate: Ints  # room for a genome
     stop: Ints  # never set: the programs are small
 
 
 @inner
-def _add(program: Program, first: int, goods: int, weight: float) -> None:
+def _add(program: FloatProgram, first: int, goods: int, weight: float) -> None:
     """To the open row: an agent's utility for some goods. ``first`` is her first unknown."""
     while goods:
         program.columns[first + lowest(goods), program.counts[ROWS]] += weight
@@ -48,7 +48,7 @@ def _add(program: Program, first: int, goods: int, weight: float) -> None:
 
 
 @inner
-def _open(program: Program, row: int) -> None:
+def _open(program: FloatProgram, row: int) -> None:
     """The program keeps the rows before this one, which starts as 0."""
     program.counts[ROWS] = row
     for unknown in range(len(program.columns)):
@@ -56,13 +56,13 @@ def _open(program: Program, row: int) -> None:
 
 
 @pasted
-def close(program: Program, least: float) -> None:
+def close(program: FloatProgram, least: float) -> None:
     program.slack[program.counts[ROWS]] = -least
     _open(program, program.counts[ROWS] + 1)
 
 
 @inner
-def write_region(region: Region, program: Program, n: int, m: int) -> None:
+def write_region(region: CompiledRegion, program: FloatProgram, n: int, m: int) -> None:
     """Its conditions, and that all rows have one sum."""
     for unknown in range(n * m):
         for row in range(len(region.rows)):
@@ -75,38 +75,43 @@ def write_region(region: Region, program: Program, n: int, m: int) -> None:
 
 
 @inner
-def _add_amount(region: Region, program: Program, last: int, sign: float, m: int) -> None:
+def _add_amount(region: CompiledRegion, program: FloatProgram, last: int, sign: float, m: int) -> None:
     """To the open row: the amount that ends with the term ``last``."""
-    goals, term = region.goals, last
-    while term == last or (term >= 0 and goals.terms[term, ROLE] == GOES_ON):
-        _add(program, goals.terms[term, AGENT] * m, goods_of(goals, term), sign * goals.terms[term, WEIGHT])
+    complaints, term = region.complaints, last
+    while term == last or (term >= 0 and complaints.terms[term, ROLE] == GOES_ON):
+        _add(
+            program,
+            complaints.terms[term, AGENT] * m,
+            goods_of(complaints, term),
+            sign * complaints.terms[term, WEIGHT],
+        )
         term -= 1
 
 
 @pasted
-def _greatest_bottom(goals: Goals, complaint: int, genome: Ints) -> int:
+def _greatest_bottom(complaints: ComplaintTable, complaint: int, genome: Ints) -> int:
     """Its last term."""
     greatest, most, amount = 0, -1, 0
-    for term in range(goals.starts[complaint], goals.starts[complaint + 1]):
-        amount += value_of(goals, term, genome)
-        if goals.terms[term, ROLE] == BOTTOM and amount > most:
+    for term in range(complaints.starts[complaint], complaints.starts[complaint + 1]):
+        amount += value_of(complaints, term, genome)
+        if complaints.terms[term, ROLE] == BOTTOM and amount > most:
             greatest, most = term, amount
-        if goals.terms[term, ROLE] != GOES_ON:
+        if complaints.terms[term, ROLE] != GOES_ON:
             amount = 0
     return greatest
 
 
 @inner
-def write_goal(region: Region, program: Program, genome: Ints, complaint: int) -> None:
+def write_goal(region: CompiledRegion, program: FloatProgram, genome: Ints, complaint: int) -> None:
     """Each top of the complaint is at least 1, and its conditions hold. The cost is the bottom that is greatest now."""
-    goals, n, m = region.goals, len(genome) - EXTRA_ROWS, genome.shape[1]
-    divide(goals, genome)
+    complaints, n, m = region.complaints, len(genome) - EXTRA_ROWS, genome.shape[1]
+    divide(complaints, genome)
     _open(program, len(region.rows) + n)
     for row in range(program.counts[ROWS]):
         program.slack[row] = -MARGIN * region.strict[row] if row < len(region.rows) else 0.0
-    greatest = _greatest_bottom(goals, complaint, genome)
-    for term in range(goals.starts[complaint], goals.starts[complaint + 1]):
-        role = goals.terms[term, ROLE]
+    greatest = _greatest_bottom(complaints, complaint, genome)
+    for term in range(complaints.starts[complaint], complaints.starts[complaint + 1]):
+        role = complaints.terms[term, ROLE]
         if role != GOES_ON and term != greatest:
             _add_amount(region, program, term, -1.0 if role == BOTTOM else 1.0, m)
             if role == BOTTOM:
@@ -142,7 +147,7 @@ def _grid(point: Floats) -> float:
 
 
 @pasted
-def _rounded(program: Program, genome: Ints) -> bool:
+def _rounded(program: FloatProgram, genome: Ints) -> bool:
     """Put the program's point into the genome, with one sum for all rows. False if it does not fit."""
     n, m, total, grid = len(genome) - EXTRA_ROWS, genome.shape[1], 0, _grid(program.point)
     for agent in range(n):
@@ -157,7 +162,7 @@ def _rounded(program: Program, genome: Ints) -> bool:
 
 
 @inner
-def solved(region: Region, program: Program, genome: Ints, needed: float) -> bool:
+def solved(region: CompiledRegion, program: FloatProgram, genome: Ints, needed: float) -> bool:
     """Put the best point into the genome. False if there is none with the score ``needed``; the genome is then junk."""
     n, m, most = len(genome) - EXTRA_ROWS, genome.shape[1], math.exp(min(-needed, _ANY_COST)) + MARGIN
     program.counts[BLAMED] = 0
@@ -165,7 +170,7 @@ def solved(region: Region, program: Program, genome: Ints, needed: float) -> boo
 
 
 @kernel
-def is_inside(region: Region, genome: Ints) -> bool:
+def is_inside(region: CompiledRegion, genome: Ints) -> bool:
     n, m, inside = len(genome) - EXTRA_ROWS, genome.shape[1], True
     for row in range(len(region.rows)):
         value = 0

@@ -9,11 +9,11 @@ import math
 from adversary.search.annealing.dice import draw
 from adversary.search.annealing.layout import EXTRA_ROWS, OWNER_ROW
 from adversary.search.annealing.mutations import copy_genome
-from adversary.search.polish.simplex import BLAMED, ROWS, Program
-from adversary.search.regions.goals import worst_complaint
+from adversary.search.polish.simplex import BLAMED, ROWS, FloatProgram
+from adversary.search.regions.complaints import worst_complaint
 from adversary.search.regions.programs import (
     MARGIN,
-    Region,
+    CompiledRegion,
     close,
     is_inside,
     solved,
@@ -27,10 +27,10 @@ _BINDING = 1e-4  # a row with a lower price than this does not keep the cost up
 
 
 @kernel
-def lift(region: Region, program: Program, genome: Ints, needed: float, aims: int) -> float:
+def lift(region: CompiledRegion, program: FloatProgram, genome: Ints, needed: float, aims: int) -> float:
     """Return the genome's score afterwards. It aims at the worst complaint as things are, and then at ones near it."""
-    goals, rng, candidate, n, m = (
-        region.goals,
+    complaints, rng, candidate, n, m = (
+        region.complaints,
         region.rng,
         region.candidate,
         len(genome) - EXTRA_ROWS,
@@ -39,24 +39,24 @@ def lift(region: Region, program: Program, genome: Ints, needed: float, aims: in
     write_region(region, program, n, m)
     best = -math.inf
     for aim in range(aims):
-        complaint, _ = worst_complaint(goals, genome, rng)
+        complaint, _ = worst_complaint(complaints, genome, rng)
         copy_genome(genome, candidate)
         if aim:
-            if not len(goals.parts) or draw(rng, as_int(2)):
-                complaint = draw(rng, len(goals.starts) - 1)
+            if not len(complaints.parts) or draw(rng, as_int(2)):
+                complaint = draw(rng, len(complaints.starts) - 1)
             for _ in range(draw(rng, as_int(3))):
                 candidate[OWNER_ROW, draw(rng, m)] = draw(rng, n)
         write_goal(region, program, candidate, complaint)
         if solved(region, program, candidate, max(needed, best)) and is_inside(region, candidate):
-            _, lifted = worst_complaint(goals, candidate, rng)
+            _, lifted = worst_complaint(complaints, candidate, rng)
             if lifted > best:
                 best = lifted
                 copy_genome(candidate, genome)
-    return best if best > -math.inf else worst_complaint(goals, genome, rng)[1]
+    return best if best > -math.inf else worst_complaint(complaints, genome, rng)[1]
 
 
 @pasted
-def _binding_border(region: Region, program: Program, otherwise: int) -> int:
+def _binding_border(region: CompiledRegion, program: FloatProgram, otherwise: int) -> int:
     """One of those that keep the price down, in a program that is solved."""
     border, seen = otherwise, 0
     for edge in range(len(program.point)):
@@ -67,7 +67,7 @@ def _binding_border(region: Region, program: Program, otherwise: int) -> int:
 
 
 @pasted
-def _blamed_border(region: Region, program: Program, crossed: int) -> int:
+def _blamed_border(region: CompiledRegion, program: FloatProgram, crossed: int) -> int:
     """One of the others that made the program fail, or -1."""
     border, seen = -1, 0
     for row in program.chosen[: program.counts[BLAMED]]:
@@ -78,7 +78,9 @@ def _blamed_border(region: Region, program: Program, crossed: int) -> int:
 
 
 @kernel
-def cross(region: Region, program: Program, genome: Ints, needed: float, binding: bool, dropped: Ints) -> bool:
+def cross(
+    region: CompiledRegion, program: FloatProgram, genome: Ints, needed: float, binding: bool, dropped: Ints
+) -> bool:
     """Aim high, as if the outcome stayed. False, and no change, if no point was found.
 
     A ``binding`` border keeps the price down, and beyond it the point must have the score ``needed``. Any other is
@@ -88,7 +90,7 @@ def cross(region: Region, program: Program, genome: Ints, needed: float, binding
     """
     candidate, n, m = region.candidate, len(genome) - EXTRA_ROWS, genome.shape[1]
     write_region(region, program, n, m)
-    complaint, _ = worst_complaint(region.goals, genome, region.rng)
+    complaint, _ = worst_complaint(region.complaints, genome, region.rng)
     copy_genome(genome, candidate)
     border = draw(region.rng, region.borders)
     write_goal(region, program, genome, complaint)

@@ -7,12 +7,12 @@ from functools import lru_cache
 import numpy as np
 
 from adversary.search import tuning
-from adversary.search.annealing.compiled import CURRENT, PROPOSAL, Burst
+from adversary.search.annealing.compiled import CURRENT, PROPOSAL, EntryBurst
 from adversary.search.annealing.layout import EXTRA_ROWS, OWNER_ROW, TAKER_ROW
-from adversary.search.polish.cell import Cell
+from adversary.search.polish.region import Region
 from adversary.search.polish.simplex import new_program
-from adversary.search.regions.goals import goals_of
-from adversary.search.regions.programs import Region, is_inside
+from adversary.search.regions.complaints import complaint_table
+from adversary.search.regions.programs import CompiledRegion, is_inside
 from adversary.search.regions.steps import cross, lift
 from instances.allocation import Bundles
 from instances.domain import Domain, Ranking
@@ -21,38 +21,38 @@ from solvers.kernels.jit import Ints
 from solvers.measures.measure import Measure
 
 _LARGEST_SUM = 2**45  # of a proposal's row. With more, mapping it into its class of utilities might overflow
-Tracer = Callable[[Ints, random.Random], tuple[Cell, Bundles]]  # from a genome to its region and its outcome
+Tracer = Callable[[Ints, random.Random], tuple[Region, Bundles]]  # from a genome to its region and its outcome
 
 
 @lru_cache(maxsize=1 << 6)
 def _domain_conditions(n: int, m: int, domain: Domain, ranking: Ranking) -> tuple[Ints, Ints]:
-    (cell := Cell(n, m)).keep_within(domain, ranking)
-    return cell.conditions()
+    (region := Region(n, m)).keep_within(domain, ranking)
+    return region.conditions()
 
 
 class Walker:
     """It scores the proposals of one burst."""
 
-    def __init__(self, burst: Burst, tracer: Tracer, measure: Measure, domain: Domain) -> None:
+    def __init__(self, burst: EntryBurst, tracer: Tracer, measure: Measure, domain: Domain) -> None:
         self._burst, self._tracer, self._measure, self._domain = burst, tracer, measure, domain
         self._n, self._m = burst.genomes.shape[1] - EXTRA_ROWS, burst.genomes.shape[2]
         self._program, self._dice = new_program(self._n * self._m, 1), random.Random(int(burst.rng[0]))
         self._memory = burst.genomes[PROPOSAL].copy(), np.zeros(1, np.int64)
-        self._home: Region | None = None  # that of the burst's current genome
+        self._home: CompiledRegion | None = None  # that of the burst's current genome
 
-    def _region(self, genome: Ints) -> Region:
+    def _region(self, genome: Ints) -> CompiledRegion:
         n, m, domain = self._n, self._m, self._domain
-        cell, outcome = self._tracer(genome, self._dice)
-        traced = cell.conditions()
+        region, outcome = self._tracer(genome, self._dice)
+        traced = region.conditions()
         of_domain = _domain_conditions(n, m, domain, domain.ranking(genome[0].tolist()))
         rows, strict = map(np.concatenate, zip(traced, of_domain))
         room = len(rows) + 3 * n + m + 3  # with the sums, the goal and a crossing
         if room > len(self._program.slack):
             self._program = new_program(n * m, 2 * room + 1)
-        goals = goals_of(self._measure, outcome, m)
-        return Region(rows, strict, len(traced[0]), goals, self._burst.rng, *self._memory)
+        complaints = complaint_table(self._measure, outcome, m)
+        return CompiledRegion(rows, strict, len(traced[0]), complaints, self._burst.rng, *self._memory)
 
-    def _leave(self, home: Region, genome: Ints, needed: float) -> None:
+    def _leave(self, home: CompiledRegion, genome: Ints, needed: float) -> None:
         """A proposal that would teach nothing new gives way to a crossing, and so do some others."""
         current = self._burst.genomes[CURRENT]
         is_idle = (genome[TAKER_ROW:OWNER_ROW] == current[TAKER_ROW:OWNER_ROW]).all() and is_inside(

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from instances.errors import InputError, quoted
 
 
-class Subject(Protocol):
+class Topic(Protocol):
     """What a study is about. Only workers with the same JSON may join it."""
 
     @property
@@ -18,7 +18,7 @@ class Subject(Protocol):
 
 
 @dataclass(frozen=True)
-class Choice:
+class StudyChoice:
     """Which study to use. Without a ``name`` it is named after the problem.
 
     ``numbered`` takes the next free number after that name, or with ``resume`` the last one taken.
@@ -33,11 +33,11 @@ class Choice:
             raise InputError(f"the study's name {quoted(self.name)} is not text in UTF-8")
 
     @classmethod
-    def of(cls, study: Any) -> "Choice":
-        return study if isinstance(study, Choice) else cls(str(study) if study else None)
+    def of(cls, study: Any) -> "StudyChoice":
+        return study if isinstance(study, StudyChoice) else cls(str(study) if study else None)
 
 
-def study_name(choice: Choice, problem: Subject, taken: set[str]) -> str:
+def study_name(choice: StudyChoice, problem: Topic, taken: set[str]) -> str:
     if choice.name:
         return choice.name
     count = next(k for k in range(len(taken) + 1) if f"{problem.slug}-{k + 1}" not in taken)

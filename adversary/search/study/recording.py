@@ -15,7 +15,7 @@ from optuna.exceptions import DuplicatedStudyError
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from adversary.search.study.choice import Choice, Subject, study_name
+from adversary.search.study.choice import StudyChoice, Topic, study_name
 from adversary.search.study.database import OUTAGES, Database, Locked
 from instances.errors import InputError, InputWarning, quoted
 from solvers.runtime import budget
@@ -32,7 +32,7 @@ _MOST_UNSENT = 8  # trials that a search may be ahead of a storage that works
 class Study:
     """A thread of its own talks to the database, so that neither a lock nor an outage holds up the hunt."""
 
-    def __init__(self, storage: str, choice: Choice, problem: Subject, directions: Directions) -> None:
+    def __init__(self, storage: str, choice: StudyChoice, problem: Topic, directions: Directions) -> None:
         self._database, self._directions = Database(storage), directions
         self._storage = self._database.open()
         try:
@@ -55,7 +55,7 @@ class Study:
             message = f"there is nothing to resume for the {problem.title}, so it starts afresh"
             warnings.warn(f"{message} as the study {quoted(self.name, 80)}", InputWarning, stacklevel=2)
 
-    def _open(self, choice: Choice, problem: Subject) -> None:
+    def _open(self, choice: StudyChoice, problem: Topic) -> None:
         while True:
             taken = {study.study_name for study in self._storage.get_all_studies()}
             self.name = study_name(choice, problem, taken)
@@ -68,7 +68,7 @@ class Study:
             except DuplicatedStudyError:  # another worker was quicker
                 continue
 
-    def _require_problem(self, problem: Subject) -> None:
+    def _require_problem(self, problem: Topic) -> None:
         storage, wanted = self._storage, {"version": VERSION, "problem": problem.to_json()}
         if "ece-study" not in storage.get_study_user_attrs(self._id) and not storage.get_n_trials(self._id):
             storage.set_study_user_attr(self._id, "ece-study", wanted)
@@ -153,7 +153,10 @@ class Study:
 
 @contextmanager
 def opened(
-    storage: str | None, choice: Choice, problem: Subject, directions: Directions = (StudyDirection.MAXIMIZE,)
+    storage: str | None,
+    choice: StudyChoice,
+    problem: Topic,
+    directions: Directions = (StudyDirection.MAXIMIZE,),
 ) -> Iterator[Study | None]:
     """A study that nobody asked for by name gives way to a lock."""
     study = None
@@ -166,7 +169,7 @@ def opened(
             "the storage did not open in time; this search is not recorded", InputWarning, stacklevel=2
         )
     except Locked as error:
-        if choice != Choice(numbered=True):
+        if choice != StudyChoice(numbered=True):
             raise
         warnings.warn(f"{error}; this search is not recorded", InputWarning, stacklevel=2)
     try:

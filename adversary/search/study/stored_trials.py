@@ -10,7 +10,7 @@ from adversary import checker
 from adversary.evidence.certificate import Certificate, certificate_from_json
 from adversary.evidence.problem import Problem
 from adversary.evidence.verification import verify
-from adversary.search.trials import NO_GAIN, Outcome, Search
+from adversary.search.trials import NO_GAIN, Search, TrialResult
 from instances.errors import InputError, quoted
 from instances.exact import approximate, exact_text
 from solvers.rules.functions import apart
@@ -43,15 +43,15 @@ def require_valid_here(problem: Problem, found: Certificate, document: dict[str,
 
 
 def as_trial(
-    search: Search, settings: Mapping[str, Any], outcome: Outcome, entered: Sequence[Certificate]
+    search: Search, settings: Mapping[str, Any], result: TrialResult, entered: Sequence[Certificate]
 ) -> FrozenTrial:
-    price = outcome.finds[-1].limit if outcome.finds else NO_GAIN
+    price = result.finds[-1].limit if result.finds else NO_GAIN
     attributes = {
-        "reward": min(outcome.reward, _LARGEST_REWARD),
+        "reward": min(result.reward, _LARGEST_REWARD),
         "finds": [found.to_json() for found in entered],
         "price": exact_text(price),
         "search": search.name,
-        **({"elites": outcome.elites} if outcome.elites else {}),
+        **({"elites": result.elites} if result.elites else {}),
     }
     space = {name: search.space[name] for name in settings}
     return optuna.trial.create_trial(

@@ -8,8 +8,8 @@ from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
 from adversary.search.annealing.layout import instance_of
-from adversary.search.polish.cell import Cell
-from adversary.search.polish.conditions import cell_for
+from adversary.search.polish.conditions import region_for
+from adversary.search.polish.region import Region
 from adversary.search.targets.proposals import Proposal
 from adversary.search.targets.resemblance import Resemblance, random_instances, why_untraceable
 from adversary.search.targets.target import Target
@@ -53,15 +53,15 @@ class AlgorithmTarget(Target):
         caller = AlgorithmCaller(self._algorithm, instance_of(genome))
         return tuple(map(mask_of, caller.allocation()))
 
-    def region(self, genome: Ints, rng: random.Random) -> tuple[Cell, Bundles]:
+    def region(self, genome: Ints, rng: random.Random) -> tuple[Region, Bundles]:
         tape = Tape(proposal := Proposal(genome))
         allocation = Call(proposal, self._algorithm, tape).allocation
-        return Cell(proposal.n, proposal.m, tapes=[tape]), tuple(map(mask_of, allocation))
+        return Region(proposal.n, proposal.m, tapes=[tape]), tuple(map(mask_of, allocation))
 
-    def conditions(self, found: Certificate, rng: random.Random) -> Cell | None:
-        if cell := cell_for(found):
-            cell.tapes.append(traced(self._algorithm, Position.start(found.instance)))
-        return cell
+    def conditions(self, found: Certificate, rng: random.Random) -> Region | None:
+        if region := region_for(found):
+            region.tapes.append(traced(self._algorithm, Position.start(found.instance)))
+        return region
 
     def stand_in(self) -> Problem | None:
         return replace(self.problem, subject=Algorithm(_by_first_agent)) if self.plays_genomes else None

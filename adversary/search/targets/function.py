@@ -11,8 +11,8 @@ from itertools import islice
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search.annealing.layout import CYCLE_ROW, TAKER_ROW, instance_of
-from adversary.search.polish.cell import Cell
-from adversary.search.polish.conditions import cell_around, keep_path
+from adversary.search.polish.conditions import keep_path, region_around
+from adversary.search.polish.region import Region
 from adversary.search.targets.proposals import Proposal
 from adversary.search.targets.resemblance import Resemblance, resemblance
 from adversary.search.targets.target import Target
@@ -72,14 +72,17 @@ class FunctionTarget(Target):
             # The function needs fractions; or it is at fault, and then it fails with those too.
             return self._end(instance_of(genome), genome)
 
-    def region(self, genome: Ints, rng: random.Random) -> tuple[Cell, Bundles]:
+    def region(self, genome: Ints, rng: random.Random) -> tuple[Region, Bundles]:
         tape = Tape(proposal := Proposal(genome))
-        cell, rules = Cell(proposal.n, proposal.m, tapes=[tape]), Rules(proposal, self.problem.heuristic, tape)
+        region, rules = (
+            Region(proposal.n, proposal.m, tapes=[tape]),
+            Rules(proposal, self.problem.heuristic, tape),
+        )
         path = list(play(proposal, _as_the_kernel(rules, genome)))
-        return cell, keep_path(cell, rules, path, rng).bundles
+        return region, keep_path(region, rules, path, rng).bundles
 
-    def conditions(self, found: Certificate, rng: random.Random) -> Cell | None:
-        return cell_around(found, self.problem.heuristic, rng)
+    def conditions(self, found: Certificate, rng: random.Random) -> Region | None:
+        return region_around(found, self.problem.heuristic, rng)
 
     def resemblance(self) -> Resemblance | None:
         seen: Resemblance | None = apart(bounded, resemblance, self.problem)

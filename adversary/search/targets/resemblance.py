@@ -10,7 +10,7 @@ import numpy as np
 
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
-from adversary.search.polish.cell import Cell
+from adversary.search.polish.region import Region
 from instances.allocation import Action, Move, members
 from instances.distributions import on_grid
 from instances.instance import Instance
@@ -200,7 +200,7 @@ def why_untraceable(subject: Subject, position: Position) -> str:
     """Empty if its comparisons here give conditions that the polish takes."""
     instance = position.instance
     try:
-        Cell(instance.n, instance.m, tapes=[traced(subject, position)]).conditions()
+        Region(instance.n, instance.m, tapes=[traced(subject, position)]).conditions()
     except Untraceable as error:
         return str(error)
     return ""

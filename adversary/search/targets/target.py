@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
-from adversary.search.annealing.compiled import Burst
+from adversary.search.annealing.compiled import EntryBurst
 from adversary.search.annealing.in_python import anneal_in_python
 from adversary.search.annealing.layout import instance_of
-from adversary.search.polish.cell import Cell
-from adversary.search.regions.goals import goals_of, score_of
+from adversary.search.polish.region import Region
+from adversary.search.regions.complaints import complaint_table, score_of
 from adversary.search.regions.walking import Walker
 from adversary.search.targets.resemblance import Resemblance
 from instances.allocation import Bundles, Trace
@@ -70,11 +70,11 @@ class Target(ABC):
         """The same, as quickly as it can be had. It only proposes."""
 
     @abstractmethod
-    def region(self, genome: Ints, rng: random.Random) -> tuple[Cell, Bundles]:
+    def region(self, genome: Ints, rng: random.Random) -> tuple[Region, Bundles]:
         """That outcome, after linear conditions under which it stays one. Raises ``Untraceable``."""
 
     @abstractmethod
-    def conditions(self, found: Certificate, rng: random.Random) -> Cell | None:
+    def conditions(self, found: Certificate, rng: random.Random) -> Region | None:
         """The same for a find, with its complaint as the goal. It may give ``None``, or raise ``Untraceable``."""
 
     @abstractmethod
@@ -85,7 +85,7 @@ class Target(ABC):
         """Whether it traces, and the rule of keys that is nearest to it."""
         return None
 
-    def anneal(self, burst: Burst, recipe: Recipe) -> None:
+    def anneal(self, burst: EntryBurst, recipe: Recipe) -> None:
         problem, lifts = self.problem, recipe.by_regions and self.walks
         walker = Walker(burst, self.region, problem.measure, problem.domain)
 
@@ -94,7 +94,9 @@ class Target(ABC):
                 with suppress(Untraceable):
                     if lifts:
                         return walker.lifted_score(genome, needed)
-                return score_of(goals_of(problem.measure, self.outcome(genome), problem.m), genome, burst.rng)
+                return score_of(
+                    complaint_table(problem.measure, self.outcome(genome), problem.m), genome, burst.rng
+                )
             except NeverReturned as fault:
                 raise NeverReturned(str(fault), instance_of(genome)) from None
 

@@ -29,8 +29,8 @@ from adversary.records.designing.request import Request
 from adversary.records.designing.result import ranked
 from adversary.records.designing.screening import Screening
 from adversary.search.hunting import run_hunt
-from adversary.search.pool import Pool
-from adversary.search.study.choice import Choice
+from adversary.search.pool import InstancePool
+from adversary.search.study.choice import StudyChoice
 from adversary.search.study.recording import opened
 from solvers.rules.heuristics import as_heuristic
 from solvers.runtime import budget
@@ -111,7 +111,7 @@ def test_the_simplest_of_equals_leads_and_provable_rules_follow():
 def test_the_pool_fits_an_instance_to_another_rule():
     old, new = (Problem(as_heuristic(f"best[gain - {x}]"), U, 2, "any") for x in ("others", "others/2"))
     bad = adversary.atlas(old.heuristic, U, 2, "any")[0].certificate
-    (pool := Pool()).add(old, bad)
+    (pool := InstancePool()).add(old, bad)
     found = pool.worst(new, inf)
     assert verify(found) and found.heuristic == new.heuristic.name
     assert bad.limit < Fraction(17, 10) < found.limit <= Fraction(7, 4)  # which is proved
@@ -123,7 +123,7 @@ def test_the_pool_fits_an_instance_to_another_rule():
 
 def test_the_pool_also_serves_a_measure_without_plans():
     old, new = (Problem(as_heuristic(name), "efx", 2, 6) for name in ("max-good", "none"))
-    (pool := Pool()).add(old, adversary.atlas("max-good", "efx", 2, 6)[0].certificate)
+    (pool := InstancePool()).add(old, adversary.atlas("max-good", "efx", 2, 6)[0].certificate)
     assert 1.9 < pool.estimate(new, 6) == float(pool.worst(new, 6).price)
 
 
@@ -277,7 +277,7 @@ def test_the_time_may_end_during_an_average(monkeypatch, clock, last):
 def test_a_find_of_the_pool_passes_the_checker_before_it_counts(monkeypatch):
     problem, contest = Problem(as_heuristic("max-pair"), U, 2, 3), Contest(0, 1, print, False)
     illegal = replace(adversary.atlas("none", U, 2, 3, kind="strong")[0].certificate, heuristic="max-pair")
-    monkeypatch.setattr(Pool, "worst", lambda *arguments: illegal)
+    monkeypatch.setattr(InstancePool, "worst", lambda *arguments: illegal)
     with pytest.raises(Exception, match="checker"):
         contest.try_pool(problem)
     assert not contest.entries([problem])
@@ -287,7 +287,9 @@ def test_a_find_of_the_pool_passes_the_checker_before_it_counts(monkeypatch):
 def test_workers_who_share_a_study_take_over_its_rules_and_part_their_seeds(tmp_path):
     request = Request(2, 3, (U,), False)
     with command(), ExitStack() as stack:
-        studies = [stack.enter_context(opened(str(tmp_path / "s.db"), Choice(), request)) for _ in range(2)]
+        studies = [
+            stack.enter_context(opened(str(tmp_path / "s.db"), StudyChoice(), request)) for _ in range(2)
+        ]
         first, second = (Screening(request, Contest(0, 1, print, False), study) for study in studies)
         first.run(5)
         first._study.flush()

@@ -15,7 +15,7 @@ from adversary.search.plans.drafting import plan_of
 from adversary.search.plans.exact import made_exact
 from adversary.search.plans.genomes import Plans
 from adversary.search.plans.layout import COPIES
-from adversary.search.plans.script import Run, certificate_of, script_of
+from adversary.search.plans.script import ScriptRun, certificate_of, script_of
 from solvers.rules.heuristics import as_heuristic
 from tests.brute_force import LAZY, NAMED, OTHERS, random_rule
 from tests.certificates import one_by_one
@@ -67,7 +67,7 @@ def test_under_top_trading_any_cycle_may_rotate_if_none_is_top():
     problem, owners = Problem(as_heuristic("none/top-trading"), "utilitarian", 3, 4), [1, 0, 2, 1]
     moves = [(2, 2, ()), (0, 0, ()), (1, 1, ((0, 1),)), (0, 3, ())]
     columns = list(zip(*rows))
-    script = tuple(Run(agent, 1, cycles, owners[g], columns[g], columns[g]) for agent, g, cycles in moves)
+    script = tuple(ScriptRun(agent, 1, cycles, owners[g], columns[g], columns[g]) for agent, g, cycles in moves)
     plan = plan_of(problem, script, 4, random.Random(0))
     weak = Conditions.of(problem, plan).weak.on_each(plan[:4, COPIES, 0])
     assert verify(certificate_of(problem, script))

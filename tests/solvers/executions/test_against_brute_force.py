@@ -13,7 +13,7 @@ from instances.valuations import repaired
 from solvers.executions.moves import Rules
 from solvers.executions.walks import fits_kernel
 from solvers.kernels.board import decode, spec_of
-from solvers.kernels.play import new_table, play
+from solvers.kernels.play import new_workspace, play
 from solvers.optima.optimum import exact_optimum
 from solvers.rules.heuristics import as_heuristic
 from tests.brute_force import LAZY, NAMED, OTHERS, Naive, random_rule, tie_heavy
@@ -112,9 +112,9 @@ def test_the_compiled_run_is_the_deterministic_run(name):
     for _ in range(60):
         n, m = rng.integers(2, 7), rng.integers(1, 13)
         matrix = rng.multinomial(rng.choice([4, 30, 1000]), rng.dirichlet(np.ones(m) * 3), n)
-        table = new_table(n, m)
-        count = play(matrix, spec_of(as_heuristic(name)), table)
-        assert decode(table.actions[:count]) == adversary.run(matrix, name).trace
+        workspace = new_workspace(n, m)
+        count = play(matrix, spec_of(as_heuristic(name)), workspace)
+        assert decode(workspace.actions[:count]) == adversary.run(matrix, name).trace
 
 
 @pytest.mark.parametrize("welfare", WELFARES)

@@ -8,6 +8,7 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
+from adversary.search.regions.goals import goals_of, score_of
 
 from adversary import Instance, verify
 from adversary.checker import measures as checker
@@ -15,7 +16,6 @@ from adversary.checker.fixed_size.cases import Cases
 from adversary.checker.fixed_size.goals import Goals
 from adversary.checker.heuristics import parse_heuristic
 from adversary.checker.reading import Invalid, bits, text
-from adversary.search.regions.goals import goals_of, score_of
 from instances.allocation import mask_of
 from instances.valuations import repaired
 from solvers.measures.complaints import Appraiser

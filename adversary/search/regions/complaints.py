@@ -24,7 +24,7 @@ _NEAR_TIE = 1e-3  # between the scores of two complaints, which is broken at ran
 _LARGE = 1 << 62
 
 
-class Goals(NamedTuple):
+class ComplaintTable(NamedTuple):
     terms: Ints
     starts: Ints  # of each complaint among the terms, and the end of the last
     parts: Ints  # room for the goods in each part, as a bit mask. A genome's last row says where each good is
@@ -57,45 +57,45 @@ def _table(measure: Measure, outcome: Bundles, m: int) -> tuple[Ints, Ints, int]
     return terms, np.cumsum([0, *map(len, tables)]), len(complaints[0].parts)
 
 
-def goals_of(measure: Measure, outcome: Bundles, m: int) -> Goals:
+def complaint_table(measure: Measure, outcome: Bundles, m: int) -> ComplaintTable:
     terms, starts, parts = _table(measure, outcome, m)
-    return Goals(terms, starts, np.zeros(parts, np.int64))
+    return ComplaintTable(terms, starts, np.zeros(parts, np.int64))
 
 
 @inner
-def divide(goals: Goals, genome: Ints) -> None:
+def divide(complaints: ComplaintTable, genome: Ints) -> None:
     """Fill ``parts`` from the genome."""
-    count = len(goals.parts)
+    count = len(complaints.parts)
     if not count:
         return
     for part in range(count):
-        goals.parts[part] = 0
+        complaints.parts[part] = 0
     for good in range(genome.shape[1]):
-        goals.parts[genome[OWNER_ROW, good] % count] |= 1 << good
+        complaints.parts[genome[OWNER_ROW, good] % count] |= 1 << good
 
 
 @inner
-def goods_of(goals: Goals, term: int) -> int:
-    part = goals.terms[term, PART]
-    return goals.terms[term, GOODS] & (goals.parts[part] if part != ANY_PART else -1)
+def goods_of(complaints: ComplaintTable, term: int) -> int:
+    part = complaints.terms[term, PART]
+    return complaints.terms[term, GOODS] & (complaints.parts[part] if part != ANY_PART else -1)
 
 
 @inner
-def value_of(goals: Goals, term: int, genome: Ints) -> int:
-    goods, value = goods_of(goals, term), 0
+def value_of(complaints: ComplaintTable, term: int, genome: Ints) -> int:
+    goods, value = goods_of(complaints, term), 0
     while goods:
-        value += genome[goals.terms[term, AGENT], lowest(goods)]
+        value += genome[complaints.terms[term, AGENT], lowest(goods)]
         goods &= goods - 1
-    return value * goals.terms[term, WEIGHT]
+    return value * complaints.terms[term, WEIGHT]
 
 
 @inner
-def complaint_score(goals: Goals, complaint: int, genome: Ints) -> float:
+def complaint_score(complaints: ComplaintTable, complaint: int, genome: Ints) -> float:
     """The log of its price. If it misses a condition, it is below 0, and the lower the more it misses."""
     top, bottom, missing, amount = _LARGE, 0, 0, 0
-    for term in range(goals.starts[complaint], goals.starts[complaint + 1]):
-        amount += value_of(goals, term, genome)
-        role = goals.terms[term, ROLE]
+    for term in range(complaints.starts[complaint], complaints.starts[complaint + 1]):
+        amount += value_of(complaints, term, genome)
+        role = complaints.terms[term, ROLE]
         if role == TOP:
             top = min(top, amount)
         elif role == BOTTOM:
@@ -112,15 +112,15 @@ def complaint_score(goals: Goals, complaint: int, genome: Ints) -> float:
 
 
 @inner
-def _improve_parts(goals: Goals, complaint: int, genome: Ints) -> float:
+def _improve_parts(complaints: ComplaintTable, complaint: int, genome: Ints) -> float:
     """Move each good in turn to the part where it makes the complaint worst. Return the score then."""
-    parts, best = goals.parts, complaint_score(goals, complaint, genome)
+    parts, best = complaints.parts, complaint_score(complaints, complaint, genome)
     for good in range(genome.shape[1]):
         home = genome[OWNER_ROW, good] % len(parts)
         parts[home] ^= 1 << good
         for part in range(len(parts)):
             parts[part] ^= 1 << good
-            score = complaint_score(goals, complaint, genome)
+            score = complaint_score(complaints, complaint, genome)
             parts[part] ^= 1 << good
             if score > best:
                 best, home, genome[OWNER_ROW, good] = score, part, part
@@ -129,20 +129,20 @@ def _improve_parts(goals: Goals, complaint: int, genome: Ints) -> float:
 
 
 @inner
-def worst_complaint(goals: Goals, genome: Ints, rng: Ints) -> tuple[int, float]:
+def worst_complaint(complaints: ComplaintTable, genome: Ints, rng: Ints) -> tuple[int, float]:
     """With its score, after the genome's division was made better for it."""
-    divide(goals, genome)
+    divide(complaints, genome)
     worst, highest, score = 0, -math.inf, -math.inf
-    for complaint in range(len(goals.starts) - 1):
-        one = complaint_score(goals, complaint, genome)
+    for complaint in range(len(complaints.starts) - 1):
+        one = complaint_score(complaints, complaint, genome)
         blurred = one + _NEAR_TIE * random_fraction(rng)
         score = max(score, one)
         if blurred > highest:
             worst, highest = complaint, blurred
-    return worst, _improve_parts(goals, worst, genome) if len(goals.parts) else score
+    return worst, _improve_parts(complaints, worst, genome) if len(complaints.parts) else score
 
 
 @kernel
-def score_of(goals: Goals, genome: Ints, rng: Ints) -> float:
+def score_of(complaints: ComplaintTable, genome: Ints, rng: Ints) -> float:
     """The log of the price of the outcome, as far as the genome's division shows it."""
-    return worst_complaint(goals, genome, rng)[1]
+    return worst_complaint(complaints, genome, rng)[1]

@@ -16,7 +16,7 @@ from solvers.rules.tracing import LONG_CONSTANT, Tape
 
 
 @dataclass
-class Cell:
+class Region:
     """Where ``weak`` forms are >= 0 and ``strict`` ones > 0, the price is at least min(gains) / (divisor * loss).
 
     The conditions on the ``tapes`` of a function or an algorithm must hold too.
