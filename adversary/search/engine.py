@@ -34,7 +34,7 @@ class _Running(NamedTuple):
     restart: Restart
     search: str
     settings: dict[str, Any]
-    ticket: Any  # of its steering
+    handle: Any  # of its steering
 
 
 class Engine:
@@ -136,22 +136,22 @@ class Engine:
 
     def _begin_trial(self, executor: Executor) -> _Running:
         restart = self.restarts.whose_turn()
-        searches, least = restart.searches, self.restarts.least_of_note(restart)
+        searches, least = restart.searches, self.restarts.least_useful_price(restart)
         name = searches.next_name()
         number = searches.trials_of[name]
         self._started += 1
         for counts in (self.trials_of, searches.trials_of):
             counts[name] += 1
-        settings, ticket = self._steering[name].ask()
+        settings, handle = self._steering[name].ask()
         rng = np.random.default_rng(self._rng.integers(2**62))
         future = executor.submit(searches.trial, name, settings, number, least, rng)
-        return _Running(future, restart, name, settings, ticket)
+        return _Running(future, restart, name, settings, handle)
 
     def _end_trial(self, trial: _Running) -> None:
         if not (result := trial.future.result()):
             return
         self.finished += 1
-        self._steering[trial.search].tell(trial.ticket, result.reward)
+        self._steering[trial.search].tell(trial.handle, result.reward)
         try:
             with budget.overtime(_HANDING_IN_SECONDS), suppress(Stopped):
                 self.hand_in(trial.restart.searches, trial.search, trial.settings, result)

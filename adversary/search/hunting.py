@@ -117,29 +117,29 @@ class _Hunt(ExitStack):
         self.target = target_of(problem)
         self.fault: FunctionFault | None = None
 
-    def hire(self, in_python: bool = False) -> None:
+    def start_workers(self, in_python: bool = False) -> None:
         """They stay from step to step, as a function may take long over its first call."""
         subject, jobs = self.problem.subject, self.settings.jobs
         wanted = jobs > 1 and bool(in_python or subject.function)
         self._forked = self._forked or self.enter_context(isolated([subject], jobs, wanted))
 
-    def _dismiss(self) -> None:
+    def _stop_workers(self) -> None:
         self._forked = False
         self.close()
 
     def _fresh_step(self) -> AbstractContextManager[None]:
         """In processes that have never called the function, as that of a later ``verify`` has not."""
-        self._dismiss()
+        self._stop_workers()
         return self._step()
 
     @contextmanager
     def _step(self, in_python: bool = False) -> Iterator[None]:
         with stoppable():
             try:
-                self.hire(in_python)
+                self.start_workers(in_python)
                 yield
             except (FunctionFault, KeyboardInterrupt) as error:
-                self._dismiss()  # the next step gets processes that this has not harmed
+                self._stop_workers()  # the next step gets processes that this has not harmed
                 if not isinstance(error, FunctionFault):
                     raise
                 self.fault = self.fault or error
@@ -326,7 +326,7 @@ def run_hunt(problem: Problem, settings: Settings, out: PathLike | None = None) 
             result = replace(hunt.result(engine, study, alike), seconds=time.monotonic() - begun)
             hunt.shrink_fault()
             if out is not None:
-                hunt.hire()
+                hunt.start_workers()
                 with budget.overtime():
                     result = _saved(result, out, settings.fewer_goods)
     result = replace(result, seconds=time.monotonic() - begun)

@@ -70,7 +70,7 @@ class InstancePool:
         if not searchable(problem):
             return 1.0, None
         plans, rng = Plans(problem), np.random.default_rng(0)
-        fitting, best = filter(plans.holds, self.plans(since)), plans.one_cell()
+        fitting, best = filter(plans.is_valid, self.plans(since)), plans.one_cell()
         for plan in sorted(fitting, key=plans.score, reverse=True)[:_MENDED]:
             plans.burst(best, plan, tuning.ADOPTING, tuning.POLISHING_WORK, rng)
         if not since:  # or a rule that no plan suits would seem to be the best

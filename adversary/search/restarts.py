@@ -51,7 +51,7 @@ class Restarts:
         restart.running += 1
         return restart
 
-    def least_of_note(self, restart: Restart) -> float:
+    def least_useful_price(self, restart: Restart) -> float:
         """A challenger need not make a price exact that is below the leader's."""
         best = self.leader.best if restart is not self.leader else None
         return approximate(best.limit) * (1 - _NOTABLE) if best else 0.0

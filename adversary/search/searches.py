@@ -12,7 +12,7 @@ from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
 from adversary.search.copies.genomes import Columns, Sketches, Values, few_goods, sketchable, uses_copies
-from adversary.search.copies.trials import PlanSearch, ScoutSearch
+from adversary.search.copies.trials import ColumnSearch, PlanSearch
 from adversary.search.entries.relatives import RelativeSearch
 from adversary.search.entries.trials import EntrySearch, KindsSearch
 from adversary.search.finds.keeping import Finds
@@ -29,7 +29,7 @@ from solvers.runtime.budget import Stopped
 from solvers.runtime.commands import bounded, stoppable
 
 
-def _scouting_genomes(problem: Problem, layers: Layers) -> Iterator[Columns]:
+def _column_genomes(problem: Problem, layers: Layers) -> Iterator[Columns]:
     if uses_copies(problem) and layers.values:
         yield Values(problem)
     if uses_copies(problem) and layers.sketches and sketchable(problem):
@@ -52,10 +52,10 @@ class Searches:
         self.entries = problem.resized(problem.n, few_goods(problem.n)) if too_many else problem
         self.finds, self.trials_of = Finds(problem, self.entries, self.fewer_goods), Counter[str]()
         self._planner = planner = PlanSearch(problem, layers) if searchable(problem) else None
-        breeders: list[PlanSearch | ScoutSearch] = []
+        breeders: list[PlanSearch | ColumnSearch] = []
         if planner:
-            breeders = [planner, *(ScoutSearch(x, planner, layers) for x in _scouting_genomes(problem, layers))]
-        self._stocks = {search.name: search.stock for search in breeders}
+            breeders = [planner, *(ColumnSearch(x, planner, layers) for x in _column_genomes(problem, layers))]
+        self._stocks = {search.name: search.population for search in breeders}
         searches: list[Search] = [EntrySearch(self.entries, self.finds.archive, layers, self.enough), *breeders]
         if layers.kinds and KindsSearch.suits(problem):
             searches.append(KindsSearch(problem, self.finds.archive, layers))
@@ -81,7 +81,7 @@ class Searches:
     def _shares(self) -> dict[str, int]:
         shares = {name: tuning.SHARES[name] if uses_copies(self.problem) else 1 for name in self.by_name}
         if self.nearest and self.alike:
-            shares[RelativeSearch.name] = tuning.SHARE_OF_THE_ALIKE
+            shares[RelativeSearch.name] = tuning.SAME_RULE_TRIALS
         if not (self._plans_are_on and self.layers.plans):
             shares.pop(PlanSearch.name, None)
         return shares
@@ -99,7 +99,7 @@ class Searches:
     @property
     def level(self) -> float:
         """About the best price so far, whether or not it has been made exact."""
-        planned = [elite.price for elite in self._planner.stock.leaders(1)] if self._planner else []
+        planned = [elite.price for elite in self._planner.population.leaders(1)] if self._planner else []
         return max([NO_GAIN, *planned, *(approximate(found.limit) for found in self.finds.finalists[:1])])
 
     def _usable(self, found: Certificate) -> Certificate:

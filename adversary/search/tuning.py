@@ -93,7 +93,7 @@ REPAIRS = 8  # other conditions that a crossing may give up
 
 # Finds
 
-SHELF_CAPACITY, FINDS_PER_PRICE = 16, 2  # in the archive, for each size
+FINDS_PER_SIZE, FINDS_PER_PRICE = 16, 2  # in the archive, for each size
 WEAK_STATES_FACTOR = 30  # a weak score is of no use unless its walk ends
 MOST_POLISHED_ENTRIES = 400  # past this the LP costs more than the bursts that it would replace
 MOST_POLISHED_WEAK_STATES = 1500
@@ -118,14 +118,14 @@ ONLY_SCORING = {"heat": 1.0, "steps": 1} | dict.fromkeys(
 ACTION_COST = {"values": 1e-4, "sketches": 3e-4}  # in log price, so that of two equal genomes the shorter stays
 ACTIONS_PER_COLUMN = 3  # an execution with more alternates between agents, at a cost that grows with the copies
 MOST_ANNEALED_COPIES = 4096
-CROWD_CHANCE, FRESH_DENSITY = 0.45, 0.2  # in a fresh genome
+MANY_COPIES_CHANCE, FRESH_DENSITY = 0.45, 0.2  # in a fresh genome
 CELL_CAP = 5  # on the envy edges and the rotations that tell behaviours apart
 REWARD_FOCUS = 8  # an elite's gain counts with this power of its price relative to the best
 SHARED_ELITES, WORTH_SHARING = 8, 1e-3  # that a trial writes to the study, and their least gain in log price
 
 # Before a scout's elite goes on as a plan, it sheds the runs that it can do without, far quicker than LPs would.
-SHEDDING = {"reshaping": 0.5, "kinds": 1, "heat": 0.001, "steps": 6000, "stays": 1, "action_cost": 0.002}
-LEADS = 4  # elites that a scout's trial hands on, at most
+PRUNING = {"reshaping": 0.5, "kinds": 1, "heat": 0.001, "steps": 6000, "stays": 1, "action_cost": 0.002}
+MOST_HANDED_ON = 4  # elites that a scout's trial hands on, at most
 # With more runs, agents take turns at a crowd in ways that real utilities seldom allow.
 LONGEST_SCRIPT = 1.5  # times the columns
 
@@ -151,27 +151,27 @@ DEFAULTS: dict[str, dict[str, float]] = {
 }
 PLAN_CELLS = 1009  # behaviours are hashed into so many
 SIMPLEX_WORK = 6000  # multiplications that take about as long as one evaluation
-ELITE_THRIFT = 0.001  # so that of two nearly equal plans the shorter stays
+ELITE_PENALTY = 0.001  # so that of two nearly equal plans the shorter stays
 FEW_COPIES = [1] * 5 + [2]  # each as often as it should be drawn
-CROWD, FINER_CROWD = 256, 256**2  # the copies of a new crowd,
-CROWD_PARTS = [2, 3, 4, 6, 10, 30]  # and at most these parts of m
+MANY_COPIES, VERY_MANY_COPIES = 256, 256**2  # the copies of a new crowd,
+DIVISORS_OF_M = [2, 3, 4, 6, 10, 30]  # and at most these parts of m
 MOST_PLANNED_COPIES = 1 << 20  # past this, one copy is lost among the rounding errors
-LEAST_CROWD = 4  # copies from which a run is tried with more
-GROWING_CROWD = 16  # and from which it is taken to grow without bound
+LEAST_RAISED_COPIES = 4  # copies from which a run is tried with more
+LEAST_GROWING_COPIES = 16  # and from which it is taken to grow without bound
 NEW_DEGREE = 6  # a crowd this many times the size of the next smaller one gets a higher power of k
 # The burst that mends the plan of a scout's elite, or of a find over entries
 ADOPTING = {"kinds": 0, "heat": 0.003, "steps": 100, "thrift": 0.002, "turns": 0, "finer": 0.5}
 POLISHING = ADOPTING | {"kinds": 1, "heat": 0.002, "steps": 2000}  # for a start or a final result
 POLISHING_WORK = 128_000  # evaluations
 ANNEALING_SHARE = 2 / 3  # of the time left; the rest makes the plan exact
-ENTRY_BULK = 0.3  # of a utility that is not 0, against 1 for a step
-SHORTENING_THRIFTS = 0.001, 0.004, 0.01  # one is drawn: too much gives up the limit for a shorter plan
+ENTRY_COMPLEXITY = 0.3  # of a utility that is not 0, against 1 for a step
+SHORTENING_PENALTIES = 0.001, 0.004, 0.01  # one is drawn: too much gives up the limit for a shorter plan
 
 # Making plans exact
 
-LEADERS, DRAWS = 6, 3  # elites that are looked at after a trial; and attempts at one level of price
+LEADERS, EXACT_ATTEMPTS = 6, 3  # elites that are looked at after a trial; and attempts at one level of price
 WORTH_POLISHING = 1e-4  # an estimate must pass the best price by this share
-MOST_HOPE = 0.03  # the share that more copies are taken to add to an estimate, at most
+MOST_EXTRAPOLATED = 0.03  # the share that more copies are taken to add to an estimate, at most
 SHORTFALL = 1e-3  # of an exact price against its estimate, past which the elite is dropped
 
 # Watching a function
@@ -181,7 +181,7 @@ TRACED_INSTANCES = 10  # of an algorithm
 WATCHED_PAIRS = 100_000  # of an agent and a good, over all states: each key is tried on each
 WATCHING_SHARE, FITTING_SHARE = 1 / 4, 1 / 2  # of the time, at most
 MOST_FITTED_KEYS = 5  # of the rule that is nearest to it
-SHARE_OF_THE_ALIKE = 33  # trials on a rule that was never seen to differ, for each on the function itself
+SAME_RULE_TRIALS = 33  # trials on a rule that was never seen to differ, for each on the function itself
 
 # Finishing
 

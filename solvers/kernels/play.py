@@ -10,7 +10,7 @@ from solvers.kernels.jit import Ints, as_int, kernel, lowest, pasted
 from solvers.kernels.matchings import prepare
 from solvers.kernels.moves import list_moves
 
-TURNS = 12  # tie-breaks among cycles range over this many values
+CYCLE_CHOICES = 12  # tie-breaks among cycles range over this many values
 
 
 class Workspace(NamedTuple):
@@ -23,7 +23,7 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(n: int, m: int) -> Workspace:
-    board, cycles = np.zeros((n + 2, n), np.int64), np.zeros(TURNS, np.int64)
+    board, cycles = np.zeros((n + 2, n), np.int64), np.zeros(CYCLE_CHOICES, np.int64)
     return Workspace(board, new_scratch(), cycles, np.zeros(most_actions(n, m), np.int64))
 
 
@@ -62,7 +62,7 @@ def play(matrix: Ints, spec: Spec, workspace: Workspace) -> int:
     for done in range(m):
         list_moves(matrix, board, scratch, envied, left, done, spec)
         action = pick(matrix, scratch, n)
-        turn = matrix[n + 1, action & 63] if matrix.shape[0] > n else 0
+        choice = matrix[n + 1, action & 63] if matrix.shape[0] > n else 0
         left ^= 1 << (action & 63)
         while True:
             apply(matrix, board, action, as_int(1), done, spec)
@@ -71,8 +71,8 @@ def play(matrix: Ints, spec: Spec, workspace: Workspace) -> int:
             envied = find_envy(board, scratch)
             if not envied & (envied - 1) or not eliminates(left, envied, n, spec):
                 break
-            found = list_cycles(board, scratch, envied, spec, workspace.cycles, as_int(0), turn + 1)
+            found = list_cycles(board, scratch, envied, spec, workspace.cycles, as_int(0), choice + 1)
             if not found:
                 break
-            action = workspace.cycles[turn % found]
+            action = workspace.cycles[choice % found]
     return count

@@ -24,7 +24,7 @@ from solvers.kernels.cycles import eliminates, list_cycles
 from solvers.kernels.jit import Ints, as_int, kernel, pasted
 from solvers.kernels.matchings import prepare
 from solvers.kernels.moves import agent_value, keep_favourites, list_moves
-from solvers.kernels.play import TURNS, pick
+from solvers.kernels.play import CYCLE_CHOICES, pick
 
 GAVE_UP = -1
 
@@ -41,7 +41,7 @@ class Runs(NamedTuple):
 
 
 def new_runs(n: int, columns: int, most_actions: int) -> Runs:
-    board, cycles = np.zeros((n + 2, n), np.int64), np.zeros(TURNS, np.int64)
+    board, cycles = np.zeros((n + 2, n), np.int64), np.zeros(CYCLE_CHOICES, np.int64)
     actions, counts = np.zeros((2, most_actions), np.int64)
     return Runs(board, new_scratch(), cycles, actions, counts, np.zeros(columns, np.int64))
 
@@ -115,7 +115,7 @@ def play_runs(each: Ints, rank: Ints, spec: Spec, runs: Runs) -> int:
         list_moves(rank, board, scratch, envied, left, done, spec)
         action = pick(each, scratch, n)
         column, length = action & 63, _run_length(each, runs, spec, left, envied, done, action)
-        turn, before = each[n + 1, column], done
+        choice, before = each[n + 1, column], done
         copies[column], done = copies[column] - length, done + length
         left ^= (copies[column] == 0) << column
         while True:
@@ -127,8 +127,8 @@ def play_runs(each: Ints, rank: Ints, spec: Spec, runs: Runs) -> int:
             envied = find_envy(board, scratch)
             if not envied & (envied - 1) or not eliminates(left, envied, n, spec):
                 break
-            found = list_cycles(board, scratch, envied, spec, runs.cycles, as_int(0), turn + 1)
+            found = list_cycles(board, scratch, envied, spec, runs.cycles, as_int(0), choice + 1)
             if not found:
                 break
-            action, length = runs.cycles[turn % found], 1
+            action, length = runs.cycles[choice % found], 1
     return count

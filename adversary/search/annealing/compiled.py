@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from adversary.search.annealing.dice import draw
 from adversary.search.annealing.kinds import REVALUE, help_the_poorest, mutate_kinds, twins_of
 from adversary.search.annealing.layout import EXTRA_ROWS, OWNER_ROW
 from adversary.search.annealing.mutations import mutate
+from adversary.search.annealing.randomness import draw
 from adversary.search.annealing.restricting import BINARY, flip, restrict
 from solvers.kernels import walk
 from solvers.kernels.board import Spec
@@ -24,7 +24,7 @@ class EntryBurst(NamedTuple):
 
     genomes: Ints  # the current one, the proposal, the best, and the proposal within its restriction
     scores: Floats  # of the current one and of the best
-    deck: Ints  # moves, each as often as it should be drawn
+    mutations: Ints  # moves, each as often as it should be drawn
     rng: Ints
     grid: int
     measure: int
@@ -82,7 +82,7 @@ def _least_part(genome: Ints, agent: int) -> int:
 
 
 @pasted
-def _log_grievance(genome: Ints, measure: int, board: Ints) -> float:
+def _log_worst_ratio(genome: Ints, measure: int, board: Ints) -> float:
     """The log of the greatest ratio of what an agent is owed to what she has. Below 0 it still has a slope."""
     score = _UNOWED
     for i in range(board.shape[1]):
@@ -99,7 +99,7 @@ def _needed(burst: EntryBurst, step: int) -> float:
 
 
 @pasted
-def _mutations(burst: EntryBurst, step: int) -> int:
+def _begin_proposal(burst: EntryBurst, step: int) -> int:
     """Copy the current genome for a proposal, and say how often to mutate it. Step 0 scores it as it is."""
     _copy(burst.genomes, as_int(CURRENT), as_int(PROPOSAL))
     return 1 + (draw(burst.rng, as_int(4)) == 0) if step else 0
@@ -124,11 +124,11 @@ def _accept(burst: EntryBurst, score: float) -> None:
 @pasted
 def _propose(burst: EntryBurst, proposal: Ints, restricted: Ints, step: int) -> float:
     """Make a proposal, and return the score that it needs. Callers index the genomes once, outside their loops."""
-    for _ in range(_mutations(burst, step)):
+    for _ in range(_begin_proposal(burst, step)):
         if burst.restriction == BINARY and draw(burst.rng, as_int(2)):
             flip(proposal, draw(burst.rng, len(proposal) - EXTRA_ROWS), draw(burst.rng, proposal.shape[1]))
         else:
-            mutate(proposal, burst.deck[draw(burst.rng, len(burst.deck))], burst.measure, burst.rng)
+            mutate(proposal, burst.mutations[draw(burst.rng, len(burst.mutations))], burst.measure, burst.rng)
     if burst.restriction:
         restrict(proposal, burst.restriction, restricted)
     return _needed(burst, step)
@@ -138,7 +138,7 @@ def _propose(burst: EntryBurst, proposal: Ints, restricted: Ints, step: int) -> 
 def _score(genome: Ints, measure: int, board: Ints) -> float:
     """The log of the price of the outcome on the board."""
     if measure > LEAST:
-        return _log_grievance(genome, measure, board)
+        return _log_worst_ratio(genome, measure, board)
     return log_price(float(benchmark_welfare(genome, measure)), float(outcome_welfare(board, measure)))
 
 
@@ -166,7 +166,7 @@ def judge_and_propose(burst: EntryBurst, score: float, needed: float, step: int)
 
 
 @pasted
-def _unfairness(genome: Ints, measure: int, board: Ints) -> int:
+def _ef1_margin(genome: Ints, measure: int, board: Ints) -> int:
     """How near the benchmark is to breaking EF1, from below; an allocation that breaks it is no outcome."""
     n, m, worst = len(genome) - EXTRA_ROWS, genome.shape[1], -(1 << 62)
     for i in range(n):
@@ -186,10 +186,10 @@ def _unfairness(genome: Ints, measure: int, board: Ints) -> int:
 
 @pasted
 def _propose_for_weak(burst: EntryBurst, proposal: Ints, restricted: Ints, board: Ints, step: int) -> float:
-    if burst.deck[0] < REVALUE:
+    if burst.mutations[0] < REVALUE:
         return _propose(burst, proposal, restricted, step)
-    for _ in range(_mutations(burst, step)):
-        mutate_kinds(proposal, burst.deck[draw(burst.rng, len(burst.deck))], burst.grid, burst.rng)
+    for _ in range(_begin_proposal(burst, step)):
+        mutate_kinds(proposal, burst.mutations[draw(burst.rng, len(burst.mutations))], burst.grid, burst.rng)
     if burst.measure == LEAST:
         help_the_poorest(proposal, board[0])
     return _needed(burst, step)
@@ -217,7 +217,7 @@ def anneal_weak(
     while step < last and burst.scores[0] < INFINITE:
         needed = _propose_for_weak(burst, proposal, genome, workspace.board, step)
         top = float(benchmark_welfare(genome, burst.measure))
-        bonus = 0.2 * _unfairness(genome, burst.measure, workspace.board) / burst.grid
+        bonus = 0.2 * _ef1_margin(genome, burst.measure, workspace.board) / burst.grid
         play(genome, spec, workspace)
         best, step = walk.welfare(workspace.board, goal), step + 2
         if log_price(top, best) + bonus < needed:

@@ -6,9 +6,9 @@ several sizes. The genome is as in ``mutations``, with a column for each good.
 
 import math
 
-from adversary.search.annealing.dice import draw, random_fraction
 from adversary.search.annealing.layout import EXTRA_ROWS, OWNER_ROW
 from adversary.search.annealing.mutations import TIE_BREAK
+from adversary.search.annealing.randomness import draw, random_fraction
 from solvers.kernels.jit import Ints, as_int, inner, pasted
 
 REVALUE, NUDGE, IMITATE, ONE_APART, COPY_GOOD, REASSIGN = range(TIE_BREAK + 1, TIE_BREAK + 7)
@@ -52,26 +52,26 @@ def _rescale(genome: Ints, agent: int, grid: int) -> None:
 
 
 @pasted
-def mutate_kinds(genome: Ints, move: int, grid: int, rng: Ints) -> None:
+def mutate_kinds(genome: Ints, mutation: int, grid: int, rng: Ints) -> None:
     n, m = len(genome) - EXTRA_ROWS, genome.shape[1]
     agent, good, other = draw(rng, n), draw(rng, m), draw(rng, m)
     if draw(rng, as_int(2)) and twins_of(genome, good) >> other & 1:  # or rare kinds would seldom be drawn
         for _ in range(m):
             good = draw(rng, m) if twins_of(genome, good) >> other & 1 else good
-    if move == REASSIGN:
+    if mutation == REASSIGN:
         genome[OWNER_ROW, good] = agent
         return
-    if move == COPY_GOOD:
+    if mutation == COPY_GOOD:
         for valuer in range(n):
             genome[valuer, other] = genome[valuer, good]
             _rescale(genome, valuer, grid)
         return
     value = int(grid ** random_fraction(rng)) * (draw(rng, as_int(5)) > 0)
-    if move == NUDGE or (move == ONE_APART and draw(rng, as_int(2))):
+    if mutation == NUDGE or (mutation == ONE_APART and draw(rng, as_int(2))):
         value = int(genome[agent, good] * math.exp(_WIDEST_NUDGE * (2 * random_fraction(rng) - 1) ** 3))
-    elif move == IMITATE:
+    elif mutation == IMITATE:
         value = genome[draw(rng, n), good] if draw(rng, as_int(2)) else genome[agent, other]
-    twins = 1 << good if move == ONE_APART else twins_of(genome, good)
+    twins = 1 << good if mutation == ONE_APART else twins_of(genome, good)
     for twin in range(m):
         genome[agent, twin] = value if twins >> twin & 1 else genome[agent, twin]
     _rescale(genome, agent, grid)

@@ -6,11 +6,11 @@ cycle to rotate, and the good's owner in the benchmark. Every move keeps the row
 
 import math
 
-from adversary.search.annealing.dice import draw
 from adversary.search.annealing.layout import CYCLE_ROW, EXTRA_ROWS, OWNER_ROW, TAKER_ROW
+from adversary.search.annealing.randomness import draw
 from solvers.kernels.codes import LEAST, SHARE, UNCOMPILED
 from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
-from solvers.kernels.play import TURNS
+from solvers.kernels.play import CYCLE_CHOICES
 
 SWAP, SHIFT, LEVEL, MATCH, PARALLEL, SPREAD, REORDER, RECYCLE, TIE_BREAK = range(9)
 
@@ -91,34 +91,34 @@ def _recycle(genome: Ints, a: int, b: int, c: int, rng: Ints) -> None:
 
 
 @kernel
-def mutate(genome: Ints, move: int, measure: int, rng: Ints) -> None:
+def mutate(genome: Ints, mutation: int, measure: int, rng: Ints) -> None:
     n, m = len(genome) - EXTRA_ROWS, genome.shape[1]
     i = draw(rng, n)
     a = held_good(genome, i, rng)
-    b = held_good(genome, i, rng) if move != SWAP and not draw(rng, as_int(3)) else draw(rng, m)
+    b = held_good(genome, i, rng) if mutation != SWAP and not draw(rng, as_int(3)) else draw(rng, m)
     if a == b:
         b = (a + 1 + draw(rng, m - 1)) % m
-    if move == SWAP:
+    if mutation == SWAP:
         genome[i, a], genome[i, b] = genome[i, b], genome[i, a]
-    elif move <= PARALLEL:
+    elif mutation <= PARALLEL:
         other = draw(rng, n)
-        if move == LEVEL:
+        if mutation == LEVEL:
             amount = (genome[i, a] - genome[i, b]) // 2
-        elif move == MATCH:  # make one of the two equal to another entry, or just miss it
+        elif mutation == MATCH:  # make one of the two equal to another entry, or just miss it
             value = genome[other, held_good(genome, other, rng)] + (draw(rng, as_int(4)) + 1) % 3 - 1
             amount = genome[i, a] - value if draw(rng, as_int(2)) else value - genome[i, b]
         else:
             amount = some_of(genome[i, a], rng)
         for k in range(n):
-            if k == i or (move == PARALLEL and k == other):
+            if k == i or (mutation == PARALLEL and k == other):
                 part = max(-genome[k, b], min(amount, genome[k, a]))
                 genome[k, a] -= part
                 genome[k, b] += part
-    elif move == SPREAD:
+    elif mutation == SPREAD:
         _spread(genome, i, a, b, rng)
-    elif move == REORDER:
+    elif mutation == REORDER:
         reorder(genome, draw(rng, m), b, draw(rng, as_int(2)) > 0)
-    elif move == RECYCLE:
+    elif mutation == RECYCLE:
         _recycle(genome, (b + 1 + draw(rng, m - 1)) % m, b, a, rng)
     else:
         style = draw(rng, as_int(12 if measure in (LEAST, SHARE, UNCOMPILED) else 6))
@@ -126,4 +126,4 @@ def mutate(genome: Ints, move: int, measure: int, rng: Ints) -> None:
         if style % 3 == 2:
             genome[row, a], genome[row, b] = genome[row, b], genome[row, a]
         else:
-            genome[row, draw(rng, m)] = draw(rng, TURNS if style == 0 else n)
+            genome[row, draw(rng, m)] = draw(rng, CYCLE_CHOICES if style == 0 else n)

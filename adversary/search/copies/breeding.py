@@ -27,7 +27,7 @@ class Genomes(Protocol):
 
     def fresh(self, settings: TrialSettings, rng: np.random.Generator) -> Ints: ...
 
-    def holds(self, genome: Ints, /) -> bool: ...
+    def is_valid(self, genome: Ints, /) -> bool: ...
 
     def price(self, genome: Ints, score: float, /) -> float: ...
 
@@ -42,7 +42,7 @@ class Elite(NamedTuple):
     price: float  # about
 
 
-class Brood(NamedTuple):
+class Offspring(NamedTuple):
     """What a trial's bursts gave: the elites that they improved, the best first; a reward; and genomes to share."""
 
     improved: list[Elite]
@@ -50,7 +50,7 @@ class Brood(NamedTuple):
     shared: list[Any]
 
 
-class Stock:
+class Population:
     """Threads anneal copies of it, so that none need wait."""
 
     def __init__(self, genomes: Genomes, diverse: bool = True) -> None:
@@ -96,7 +96,7 @@ class Stock:
             found = np.array(genome, np.int64)
         except (TypeError, ValueError, OverflowError):
             return
-        if found.shape == self.genomes.shape and found.min() >= 0 and self.genomes.holds(found):
+        if found.shape == self.genomes.shape and found.min() >= 0 and self.genomes.is_valid(found):
             self.go_on_from(found, tuning.ONLY_SCORING, np.random.default_rng(0))
 
     def _annealed(self, settings: TrialSettings, work: float, rng: np.random.Generator) -> Elites:
@@ -115,7 +115,7 @@ class Stock:
                 break
         return elites
 
-    def breed(self, settings: TrialSettings, number: int, rng: np.random.Generator) -> Brood:
+    def breed(self, settings: TrialSettings, number: int, rng: np.random.Generator) -> Offspring:
         """The bursts of a trial. The reward is the archive's gain, where high cells count for most."""
         work = rising_work(number, tuning.COPIES_FIRST_WORK, tuning.COPIES_WORK_FACTOR, tuning.COPIES_FULL_WORK)
         elites = self._annealed(settings, work, rng)
@@ -126,4 +126,4 @@ class Stock:
         )
         notable = [cell for k, (cell, gain) in enumerate(gains.items()) if gain > tuning.WORTH_SHARING or not k]
         shared = [elites.genomes[cell].tolist() for cell in notable[: tuning.SHARED_ELITES]]
-        return Brood([self._elite(elites, cell) for cell in gains], reward, shared)
+        return Offspring([self._elite(elites, cell) for cell in gains], reward, shared)

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from adversary.search.annealing.dice import draw, random_fraction
 from adversary.search.annealing.elites import Elites
 from adversary.search.annealing.mutations import copy_genome
+from adversary.search.annealing.randomness import draw, random_fraction
 from adversary.search.copies.sketch import cell_of_sketch, lay_out_sketch, mutate_sketch, score_of_sketch
 from adversary.search.copies.values import SCALE, cell_of_values, lay_out, mutate_values, score_of_values
 from solvers.kernels.board import Spec
@@ -21,7 +21,7 @@ class CopiesBurst(NamedTuple):
     rank: Ints  # the order of those entries
     is_sketch: int
     counts: Ints  # the numbers of copies that a column may have, rising
-    deck: Ints
+    mutations: Ints
     rng: Ints
     grid: int
     measure: int
@@ -42,11 +42,11 @@ def _mutate(burst: CopiesBurst, genome: Ints, n: int) -> None:
     rng = burst.rng
     second, third = (2, 4) if burst.is_sketch else (3, 8)  # one chance in so many
     for _ in range(1 + (draw(rng, as_int(second)) == 0) + (draw(rng, as_int(third)) == 0)):
-        move = burst.deck[draw(rng, len(burst.deck))]
+        mutation = burst.mutations[draw(rng, len(burst.mutations))]
         if burst.is_sketch:
-            mutate_sketch(genome, n, move, rng)
+            mutate_sketch(genome, n, mutation, rng)
         else:
-            mutate_values(genome, move, burst.counts, burst.grid, burst.measure, rng)
+            mutate_values(genome, mutation, burst.counts, burst.grid, burst.measure, rng)
 
 
 @pasted
@@ -64,7 +64,7 @@ def _fits(burst: CopiesBurst, genome: Ints, copies: Ints) -> bool:
 def anneal_copies(burst: CopiesBurst, spec: Spec, runs: Runs, elites: Elites) -> None:
     """Anneal from the current genome. Every proposal that beats the elite of its cell takes its place."""
     current, genome, board = burst.genomes[CURRENT], burst.genomes[PROPOSAL], runs.board
-    home, level = -1, -math.inf
+    first_cell, current_score = -1, -math.inf
     temperature, cooling = burst.hot, (burst.cold / burst.hot) ** (1 / burst.length)
     for step in range(burst.length):
         if step and burst.stop[0]:
@@ -88,8 +88,8 @@ def anneal_copies(burst: CopiesBurst, spec: Spec, runs: Runs, elites: Elites) ->
         if score > elites.scores[cell]:
             elites.scores[cell] = score
             copy_genome(genome, elites.genomes[cell])
-        home = cell if home < 0 else home
-        allowed = cell == home or not burst.stays
-        if allowed and score >= level + temperature * math.log(random_fraction(burst.rng)):
-            level = score
+        first_cell = cell if first_cell < 0 else first_cell
+        allowed = cell == first_cell or not burst.stays
+        if allowed and score >= current_score + temperature * math.log(random_fraction(burst.rng)):
+            current_score = score
             copy_genome(genome, current)

@@ -19,13 +19,13 @@ from adversary.search.plans.script import Script, ScriptRun, gathered
 from instances.distributions import on_grid
 from solvers.kernels.board import MAX_GOODS, decode, largest_total, spec_of
 from solvers.kernels.jit import Ints, with_stop_flag
-from solvers.kernels.play import TURNS
+from solvers.kernels.play import CYCLE_CHOICES
 from solvers.kernels.runs import GAVE_UP, Runs, new_runs, play_runs
 from solvers.measures.known import as_welfare
 
 _GRID = 16 * 720_720  # the sum of a row: fine enough for tiny values, and with many divisors for ties
 _SKETCH_CELLS = 1009
-_DECK = 100  # moves
+_LISTED_MUTATIONS = 100  # moves
 _LARGEST_SCORE = 700  # that `exp` takes
 
 
@@ -40,7 +40,9 @@ class Columns(ABC):
 
     name: str
     exact: bool
-    moves: tuple[Sequence[int], Sequence[int]]  # those that change values, and those that change the columns
+    mutations: tuple[
+        Sequence[int], Sequence[int]
+    ]  # those that change values, and those that change the columns
     rows: int
     cells: int
     space = tuning.COPIES_SPACE
@@ -69,7 +71,7 @@ class Columns(ABC):
         """The number of its columns."""
 
     @abstractmethod
-    def holds(self, genome: Ints) -> bool:
+    def is_valid(self, genome: Ints) -> bool:
         """Whether the kernels may take a genome of the right shape that comes from outside."""
 
     @abstractmethod
@@ -87,9 +89,9 @@ class Columns(ABC):
         self, elites: Elites, genome: Ints, settings: TrialSettings, work: float, rng: np.random.Generator
     ) -> float:
         """Return the evaluations that it took, which are at most ``work``."""
-        reshaping, length = round(_DECK * settings["reshaping"]), int(min(settings["steps"], work))
-        counts = _DECK - reshaping, reshaping
-        deck = [np.resize(rng.permutation(moves), count) for moves, count in zip(self.moves, counts)]
+        reshaping, length = round(_LISTED_MUTATIONS * settings["reshaping"]), int(min(settings["steps"], work))
+        counts = _LISTED_MUTATIONS - reshaping, reshaping
+        mutations = [np.resize(rng.permutation(some), count) for some, count in zip(self.mutations, counts)]
         each = self.new_matrix()
         burst = partial(
             CopiesBurst,
@@ -98,7 +100,7 @@ class Columns(ABC):
             rank=each if self.exact else self.new_matrix(),
             is_sketch=int(not self.exact),
             counts=self.counts,
-            deck=np.concatenate(deck),
+            mutations=np.concatenate(mutations),
             rng=rng.integers(0, 2**62, 1),
             grid=self.grid,
             measure=self.problem.measure.code,
@@ -129,7 +131,7 @@ class Columns(ABC):
 
 class Values(Columns):
     name, exact = "values", True
-    moves = values.VALUE_MUTATIONS, values.COLUMN_MUTATIONS
+    mutations = values.VALUE_MUTATIONS, values.COLUMN_MUTATIONS
 
     def __init__(self, problem: Problem) -> None:
         self.rows = problem.n + values.EXTRA_ROWS
@@ -145,17 +147,19 @@ class Values(Columns):
         genome[:n, :columns] = on_grid(rng.gamma(tuning.FRESH_DENSITY, size=(n, columns)) + 1e-12, self.grid)
         genome[values.TAKER_ROW], genome[values.OWNER_ROW] = rng.integers(0, n, (2, self.columns))
         most = min(self.goods // columns, self.counts[-1])
-        copies = np.where(rng.random(self.columns) < tuning.CROWD_CHANCE, most ** rng.random(self.columns), 1)
+        copies = np.where(
+            rng.random(self.columns) < tuning.MANY_COPIES_CHANCE, most ** rng.random(self.columns), 1
+        )
         genome[values.COPIES_ROW] = self._snapped(copies.astype(np.int64))
         return genome
 
     def present(self, genome: Ints) -> int:
         return int(genome[: self.n].any(axis=0).sum())
 
-    def holds(self, genome: Ints) -> bool:
+    def is_valid(self, genome: Ints) -> bool:
         n = self.n
         takers, cycles, owners, copies = genome[n:]
-        if genome.max() > self.grid or max(takers.max(), owners.max()) >= n or cycles.max() >= TURNS:
+        if genome.max() > self.grid or max(takers.max(), owners.max()) >= n or cycles.max() >= CYCLE_CHOICES:
             return False
         return bool((genome[:n].sum(axis=1) == self.grid).all() and np.isin(copies, self.counts).all())
 
@@ -169,7 +173,7 @@ class Values(Columns):
 
 class Sketches(Columns):
     name, exact = "sketches", False
-    moves = sketch.VALUE_MUTATIONS, sketch.COLUMN_MUTATIONS
+    mutations = sketch.VALUE_MUTATIONS, sketch.COLUMN_MUTATIONS
     rows, cells = sketch.ROWS, _SKETCH_CELLS
 
     def __init__(self, problem: Problem) -> None:
@@ -183,15 +187,17 @@ class Sketches(Columns):
         n, genome = self.n, np.zeros((self.rows, self.columns), np.int64)
         owned = np.append(np.arange(n), rng.integers(0, n, max(0, min(self._in_use(settings), self.goods) - n)))
         genome[sketch.OWNER] = rng.permutation(np.append(owned, np.full(self.columns - len(owned), n + 1)))
-        genome[sketch.CROWD] = np.append(rng.random(n) < tuning.CROWD_CHANCE, [0, 0])[genome[sketch.OWNER]]
-        genome[sketch.NOTICED], genome[sketch.TAKER] = rng.integers(0, [[1 << n], [n]], (2, self.columns))
+        genome[sketch.DIVIDED] = np.append(rng.random(n) < tuning.MANY_COPIES_CHANCE, [0, 0])[
+            genome[sketch.OWNER]
+        ]
+        genome[sketch.TINY], genome[sketch.TAKER] = rng.integers(0, [[1 << n], [n]], (2, self.columns))
         return genome
 
     def present(self, genome: Ints) -> int:
         return int((genome[sketch.OWNER] <= self.n).sum())
 
-    def holds(self, genome: Ints) -> bool:
-        ends = [self.n + 2, 2, 1 << self.n, 1 << self.n, self.n, TURNS]  # of each row's values
+    def is_valid(self, genome: Ints) -> bool:
+        ends = [self.n + 2, 2, 1 << self.n, 1 << self.n, self.n, CYCLE_CHOICES]  # of each row's values
         return bool((genome.max(axis=1) < ends).all())
 
     def script(self, genome: Ints) -> Script | None:

@@ -10,7 +10,7 @@ import numpy as np
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
-from adversary.search.copies.breeding import Elite, Stock, TrialSettings
+from adversary.search.copies.breeding import Elite, Population, TrialSettings
 from adversary.search.copies.genomes import Columns
 from adversary.search.plans.exact import made_exact
 from adversary.search.plans.genomes import Plans
@@ -34,65 +34,75 @@ class PlanSearch:
 
     def __init__(self, problem: Problem, layers: Layers) -> None:
         self.problem, self.plans = problem, Plans(problem)
-        self.stock, self._tried = Stock(self.plans, layers.elites), Counter[float]()
+        self.population, self._tried = Population(self.plans, layers.elites), Counter[float]()
 
     def adopt(self, script: Script, rng: np.random.Generator) -> None:
         if not budget.spent() and (plans := self.plans.like(script, rng)):
-            self.stock.go_on_from(plans[0], tuning.ADOPTING, rng)
+            self.population.go_on_from(plans[0], tuning.ADOPTING, rng)
 
-    def _hope(self, elite: Elite) -> float:
+    def _estimated_limit(self, elite: Elite) -> float:
         """A little less than its limit, judged by how much its price falls with smaller crowds."""
         smaller = elite.genome.copy()
         copies = smaller[:, COPIES, 0]
-        crowds = copies >= tuning.GROWING_CROWD
-        if not (self.problem.any_goods and crowds.any()):
+        many = copies >= tuning.LEAST_GROWING_COPIES
+        if not (self.problem.any_goods and many.any()):
             return elite.price
-        finer = copies[crowds] ** 2 > tuning.CROWD * tuning.FINER_CROWD
-        copies[crowds] //= np.where(finer, _SMALLER**2, _SMALLER)
+        finer = copies[many] ** 2 > tuning.MANY_COPIES * tuning.VERY_MANY_COPIES
+        copies[many] //= np.where(finer, _SMALLER**2, _SMALLER)
         lower = self.plans.price(smaller, self.plans.score(smaller))
-        return elite.price + min(tuning.MOST_HOPE * elite.price, max(0, elite.price - lower) / _EXTRAPOLATING)
+        return elite.price + min(
+            tuning.MOST_EXTRAPOLATED * elite.price, max(0, elite.price - lower) / _EXTRAPOLATING
+        )
 
     def exact_finds(self, bar: float) -> Iterator[Certificate]:
         """Of the best plan that may pass the bar. Each level of price is tried only a few times."""
-        for elite in self.stock.leaders(tuning.LEADERS):
+        for elite in self.population.leaders(tuning.LEADERS):
             level = round(math.log(elite.price), _LEVEL_DIGITS)
-            draws = tuning.DRAWS if elite.price > bar * (1 + tuning.WORTH_POLISHING) else 1
-            if self._tried[level] >= draws or self._hope(elite) <= bar * (1 + tuning.WORTH_POLISHING):
+            attempts = tuning.EXACT_ATTEMPTS if elite.price > bar * (1 + tuning.WORTH_POLISHING) else 1
+            if self._tried[level] >= attempts or self._estimated_limit(elite) <= bar * (
+                1 + tuning.WORTH_POLISHING
+            ):
                 continue
             self._tried[level] += 1
             found = None
             with suppress(Stopped), budget.overtime(budget.GRACE_SECONDS / 4):
                 found = bounded(made_exact, self.problem, elite.genome, elite.price)
             if not found or approximate(found.limit) < elite.price * (1 - tuning.SHORTFALL):
-                self.stock.drop(elite)  # the floats were wrong, or its copies have no limit that we can find
+                self.population.drop(
+                    elite
+                )  # the floats were wrong, or its copies have no limit that we can find
             yield from filter(None, [found])
             return
 
     def trial(self, settings: TrialSettings, number: int, bar: float, rng: np.random.Generator) -> TrialResult:
-        brood = self.stock.breed(settings, number, rng)
-        return TrialResult(list(self.exact_finds(bar)), brood.reward, brood.shared)
+        offspring = self.population.breed(settings, number, rng)
+        return TrialResult(list(self.exact_finds(bar)), offspring.reward, offspring.shared)
 
 
-class ScoutSearch:
+class ColumnSearch:
     def __init__(self, genomes: Columns, planner: PlanSearch, layers: Layers) -> None:
         self.genomes, self.planner, self.name, self.space = genomes, planner, genomes.name, genomes.space
-        self.stock = Stock(genomes, layers.elites)
+        self.population = Population(genomes, layers.elites)
 
     def _script(self, elite: Elite, rng: np.random.Generator) -> Script | None:
         """Without the runs that it can do without."""
-        self.genomes.burst(shed := self.stock.empty(), elite.genome, tuning.SHEDDING, math.inf, rng)
-        return self.genomes.script(shed.genomes[elite.cell])
+        self.genomes.burst(pruned := self.population.empty(), elite.genome, tuning.PRUNING, math.inf, rng)
+        return self.genomes.script(pruned.genomes[elite.cell])
 
     def trial(self, settings: TrialSettings, number: int, bar: float, rng: np.random.Generator) -> TrialResult:
         """A linear program can lift real values far, but a sketch is already at its limit."""
-        brood, exact = self.stock.breed(settings, number, rng), self.genomes.exact
-        ahead = [elite for elite in brood.improved if exact or elite.price > bar * (1 + tuning.WORTH_POLISHING)]
-        for elite in (ahead or brood.improved[:1])[: tuning.LEADS]:
+        offspring, exact = self.population.breed(settings, number, rng), self.genomes.exact
+        ahead = [
+            elite for elite in offspring.improved if exact or elite.price > bar * (1 + tuning.WORTH_POLISHING)
+        ]
+        for elite in (ahead or offspring.improved[:1])[: tuning.MOST_HANDED_ON]:
             if not budget.spent() and (script := self._script(elite, rng)):
                 self.planner.adopt(script, rng)
         finds = list(self.planner.exact_finds(bar))
         bar = max([bar, *(approximate(found.limit) for found in finds)]) * (1 + tuning.WORTH_POLISHING)
-        best = brood.improved[0] if exact and brood.improved else None  # plans cannot follow every execution
+        best = (
+            offspring.improved[0] if exact and offspring.improved else None
+        )  # plans cannot follow every execution
         if best and best.price > bar and (script := self.genomes.script(best.genome)):
             finds.append(certificate_of(self.genomes.problem, script))
-        return TrialResult(finds, brood.reward, brood.shared)
+        return TrialResult(finds, offspring.reward, offspring.shared)

@@ -8,8 +8,8 @@ import math
 
 from adversary.search.annealing import layout, mutations as plain
 from adversary.search.annealing.compiled import benchmark_welfare, log_price, outcome_welfare
-from adversary.search.annealing.dice import draw, random_fraction
 from adversary.search.annealing.mutations import held_good, mutate, reorder
+from adversary.search.annealing.randomness import draw, random_fraction
 from solvers.kernels.board import ENVIES
 from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
 from solvers.kernels.runs import Runs
@@ -119,14 +119,14 @@ def _split(genome: Ints, counts: Ints, column: int, rng: Ints) -> None:
 
 
 @pasted
-def mutate_values(genome: Ints, move: int, counts: Ints, grid: int, measure: int, rng: Ints) -> None:
+def mutate_values(genome: Ints, mutation: int, counts: Ints, grid: int, measure: int, rng: Ints) -> None:
     n = len(genome) - EXTRA_ROWS
-    if move < _FIRST:
-        mutate(genome[:COPIES_ROW], move, measure, rng)
+    if mutation < _FIRST:
+        mutate(genome[:COPIES_ROW], mutation, measure, rng)
         return
     agent, other = draw(rng, n), draw(rng, n)
     column, model = held_good(genome, draw(rng, n), rng), held_good(genome, other, rng)
-    if move == RESCALE:
+    if mutation == RESCALE:
         if genome[agent, column] and draw(rng, as_int(2)):
             log_factor = (random_fraction(rng) - 0.5) * 8 * random_fraction(rng) ** 2
             value = genome[agent, column] * math.exp(log_factor)
@@ -136,14 +136,14 @@ def mutate_values(genome: Ints, move: int, counts: Ints, grid: int, measure: int
             _set(genome, agent, column, int(value + 0.5), rng)
         else:
             _rescaled(genome, agent, column, int(value + 0.5), grid)
-    elif move == MATCH_EACH:  # one copy is worth what a copy of the model is, or just not
+    elif mutation == MATCH_EACH:  # one copy is worth what a copy of the model is, or just not
         same = genome[other, model] * genome[COPIES_ROW, column] // genome[COPIES_ROW, model]
         _set(genome, agent, column, same + draw(rng, as_int(3)) - 1, rng)
-    elif move == RECOUNT:
+    elif mutation == RECOUNT:
         genome[COPIES_ROW, column] = _recounted(counts, genome[COPIES_ROW, column], rng)
-    elif move == SPLIT:
+    elif mutation == SPLIT:
         _split(genome, counts, column, rng)
-    elif move == CLONE:
+    elif mutation == CLONE:
         new = _least_valued(genome, rng)
         if new != column:
             for i in range(n):
@@ -153,16 +153,16 @@ def mutate_values(genome: Ints, move: int, counts: Ints, grid: int, measure: int
         genome[COPIES_ROW, new] = 1
         if draw(rng, as_int(2)):
             _rescaled(genome, agent, new, int(grid ** random_fraction(rng)), grid)
-    elif move == DROP:
+    elif mutation == DROP:
         for i in range(n):
             _rescaled(genome, i, column, as_int(0), grid)
-    elif move == ONE_MORE:
+    elif mutation == ONE_MORE:
         copies = genome[COPIES_ROW, column]
         place = _place(counts, copies) + 2 * draw(rng, as_int(2)) - 1
         genome[COPIES_ROW, column] = counts[max(0, min(len(counts) - 1, place))]
         for i in range(n):
             _rescaled(genome, i, column, genome[i, column] * genome[COPIES_ROW, column] // copies, grid)
-    elif move == MERGE:
+    elif mutation == MERGE:
         _merge(genome, column, model)
     else:
         reorder(genome, column, draw(rng, genome.shape[1]), draw(rng, as_int(2)) > 0)

@@ -25,17 +25,21 @@ from instances.exact import approximate
 from solvers.kernels.jit import Ints
 from solvers.runtime import budget
 
-_VALUE_MOVES = 3 * [
+_VALUE_MUTATIONS = 3 * [
     *(mutations.SWAP, *[mutations.SHIFT] * 4),
     *(mutations.LEVEL, mutations.MATCH, mutations.PARALLEL, mutations.SPREAD),
 ]
-_ORDER_MOVES = [mutations.REORDER, mutations.RECYCLE, mutations.TIE_BREAK, mutations.TIE_BREAK]
-_KIND_VALUE_MOVES = 9 * [kinds.REVALUE, kinds.NUDGE, kinds.IMITATE]
-_KIND_ORDER_MOVES = [kinds.COPY_GOOD, kinds.COPY_GOOD, kinds.ONE_APART, kinds.REASSIGN]
+_ORDER_MUTATIONS = [mutations.REORDER, mutations.RECYCLE, mutations.TIE_BREAK, mutations.TIE_BREAK]
+_KIND_VALUE_MUTATIONS = 9 * [kinds.REVALUE, kinds.NUDGE, kinds.IMITATE]
+_KIND_ORDER_MUTATIONS = [kinds.COPY_GOOD, kinds.COPY_GOOD, kinds.ONE_APART, kinds.REASSIGN]
 
 
-def _deck(recipe: Recipe) -> Ints:
-    values, orders = (_KIND_VALUE_MOVES, _KIND_ORDER_MOVES) if recipe.by_kinds else (_VALUE_MOVES, _ORDER_MOVES)
+def _mutations(recipe: Recipe) -> Ints:
+    values, orders = (
+        (_KIND_VALUE_MUTATIONS, _KIND_ORDER_MUTATIONS)
+        if recipe.by_kinds
+        else (_VALUE_MUTATIONS, _ORDER_MUTATIONS)
+    )
     copies = round(len(values) * recipe.structure / (1 - recipe.structure) / len(orders))
     return np.array(values + orders * max(1, copies), np.int64)
 
@@ -52,7 +56,7 @@ def run_burst(problem: Problem, genome: Ints, recipe: Recipe, rng: np.random.Gen
     burst = EntryBurst(
         np.stack([genome] * 4),
         np.full(2, -np.inf),
-        _deck(recipe),
+        _mutations(recipe),
         rng.integers(0, 2**62, 1),
         int(genome[0].sum()),
         problem.measure.code,
@@ -77,7 +81,7 @@ def certified(problem: Problem, genome: Ints) -> Certificate | None:
 
 
 def _by_exact_scores(
-    problem: Problem, burst: EntryBurst, recipe: Recipe, dice: random.Random
+    problem: Problem, burst: EntryBurst, recipe: Recipe, python_rng: random.Random
 ) -> Certificate | None:
     """Each proposal is enumerated, so tie-breaks do not matter. Tables have moves of their own."""
     finds: list[Certificate] = []
@@ -85,8 +89,8 @@ def _by_exact_scores(
 
     def exact_score(genome: Ints, step: int, needed: float) -> float:
         if step and not problem.additive:
-            agent = dice.randrange(problem.n)
-            genome[agent] = mutated_table(genome[agent].tolist(), problem.utility_class, dice)
+            agent = python_rng.randrange(problem.n)
+            genome[agent] = mutated_table(genome[agent].tolist(), problem.utility_class, python_rng)
         instance = problem.domain.instance(genome[:-EXTRA_ROWS].tolist())
         if not (found := score(problem, instance, states)):
             return -math.inf
@@ -94,9 +98,13 @@ def _by_exact_scores(
             finds.append(found)
         return min(INFINITE, math.log(approximate(found.price)))
 
-    deck = (
-        burst.deck[burst.deck != mutations.TIE_BREAK] if problem.additive else np.array([mutations.TIE_BREAK])
+    useful = (
+        burst.mutations[burst.mutations != mutations.TIE_BREAK]
+        if problem.additive
+        else np.array([mutations.TIE_BREAK])
     )
     entries = problem.n * burst.genomes.shape[2]
-    anneal_in_python(burst._replace(deck=deck), exact_score, entries, tuning.EXACT_SCORE_COST, recipe.is_done)
+    anneal_in_python(
+        burst._replace(mutations=useful), exact_score, entries, tuning.EXACT_SCORE_COST, recipe.is_done
+    )
     return finds[-1] if finds else None

@@ -45,8 +45,8 @@ def of_approvals(n: int, m: int, grid: int, rng: np.random.Generator) -> Ints:
 
 def of_kinds(n: int, m: int, kinds: int, grid: int, rng: np.random.Generator) -> Ints:
     """Some single goods, and one kind with many copies or two. Values are drawn on a log scale."""
-    crowds = min(kinds, int(rng.integers(1, 3)))
-    kind_of = np.append(np.arange(kinds), rng.integers(0, crowds, m))[:m]
+    copied = min(kinds, int(rng.integers(1, 3)))
+    kind_of = np.append(np.arange(kinds), rng.integers(0, copied, m))[:m]
     weights = float(grid) ** rng.random((n, kinds))[:, kind_of]
     rows = (weights / weights.sum(axis=1, keepdims=True) * grid).astype(np.int64)
     rows[:, min(kinds, m) - 1] += grid - rows.sum(axis=1)

@@ -15,7 +15,7 @@ from adversary.search import tuning
 from adversary.search.entries.trials import EntrySearch
 from adversary.search.finds.archive import Archive
 from adversary.search.finds.carrying import carried
-from adversary.search.finds.keeping import shelved
+from adversary.search.finds.keeping import archived
 from adversary.search.finds.scoring import refine
 from adversary.search.trials import TrialResult
 from adversary.search.tuning import Layers
@@ -46,7 +46,7 @@ class RelativeSearch:
         result, finds = self._search.trial(settings, number, bar, rng), []
         with self._lock:
             for found in result.finds:
-                shelved(self._search.archive, self._search.problem, found)
+                archived(self._search.archive, self._search.problem, found)
         for found in result.finds:
             if approximate(found.limit) >= bar:
                 finds.append(apart(bounded, _under_the_function, self.problem, found, int(rng.integers(2**62))))

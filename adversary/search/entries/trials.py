@@ -56,8 +56,8 @@ class Trial:
     enough: float = math.inf  # the score that refutes the claim
 
     def _parent(self, n: int, m: int) -> Certificate | None:
-        shelf = self.archive.shelf(n, m) if self.layers.parents else ()
-        return shelf[int(self.rng.random() ** 2 * len(shelf))] if shelf else None
+        kept = self.archive.of_size(n, m) if self.layers.parents else ()
+        return kept[int(self.rng.random() ** 2 * len(kept))] if kept else None
 
     def _grid(self, fresh: bool) -> int:
         """An algorithm that cannot be traced gets few steps, so it starts on small numbers, which tie often."""
@@ -130,17 +130,21 @@ class Trial:
 
     def _ancestor(self, size: Problem) -> Certificate | None:
         """A parent from the best shelf at or below a size."""
-        shelves = [
-            (s[0].limit, -m, n) for (n, m), s in self.archive.shelves.items() if n <= size.n and m <= size.m
+        best = [
+            (s[0].limit, -m, n) for (n, m), s in self.archive.by_size.items() if n <= size.n and m <= size.m
         ]
-        limit, fewer, n = max(shelves, default=(1, 0, 0))
+        limit, fewer, n = max(best, default=(1, 0, 0))
         return self._parent(n, -fewer) if limit > 1 else None
 
     def _source(self) -> str:
         source: str = self.settings["source"]
-        shelf = self.archive.shelf(self.problem.n, self.problem.m)
-        flat = all(found.limit == 1 for found in shelf)  # at this size, so far
-        return "grown" if flat and "columns" not in self.settings and (shelf or source != "fresh") else source
+        kept = self.archive.of_size(self.problem.n, self.problem.m)
+        no_price_yet = all(found.limit == 1 for found in kept)  # at this size, so far
+        return (
+            "grown"
+            if no_price_yet and "columns" not in self.settings and (kept or source != "fresh")
+            else source
+        )
 
     def _from_smaller(self, work: int) -> Start:
         smaller, share = self._smaller(), int(work * tuning.SMALLER_SHARE[self.problem.kind])

@@ -9,29 +9,29 @@ class Archive:
     """Shelves are replaced, never changed, so threads may read them while one thread adds."""
 
     def __init__(self) -> None:
-        self.shelves: dict[tuple[int, int], tuple[Certificate, ...]] = {}
+        self.by_size: dict[tuple[int, int], tuple[Certificate, ...]] = {}
 
-    def shelf(self, n: int, m: int) -> tuple[Certificate, ...]:
+    def of_size(self, n: int, m: int) -> tuple[Certificate, ...]:
         """Best first."""
-        return self.shelves.get((n, m), ())
+        return self.by_size.get((n, m), ())
 
     def bar(self, n: int, m: int) -> float:
         """The price below which nothing enters."""
-        shelf = self.shelf(n, m)
-        return approximate(shelf[-1].limit) if len(shelf) == tuning.SHELF_CAPACITY else 0.0
+        kept = self.of_size(n, m)
+        return approximate(kept[-1].limit) if len(kept) == tuning.FINDS_PER_SIZE else 0.0
 
     def with_added(self, found: Certificate) -> tuple[Certificate, ...] | None:
         """The shelf as it would be, or ``None`` if the find would not enter."""
-        shelf = self.shelf(found.instance.n, found.instance.m)
-        equals = [other for other in shelf if other.merit == found.merit]
+        kept = self.of_size(found.instance.n, found.instance.m)
+        equals = [other for other in kept if other.merit == found.merit]
         is_known = any(other.instance.rows == found.instance.rows for other in equals)
         if is_known or len(equals) >= tuning.FINDS_PER_PRICE:
             return None
-        ranked = sorted((*shelf, found), key=lambda other: other.merit, reverse=True)
-        result = tuple(ranked[: tuning.SHELF_CAPACITY])
+        ranked = sorted((*kept, found), key=lambda other: other.merit, reverse=True)
+        result = tuple(ranked[: tuning.FINDS_PER_SIZE])
         return result if any(other is found for other in result) else None
 
     def add(self, found: Certificate) -> bool:
-        if shelf := self.with_added(found):
-            self.shelves = self.shelves | {(found.instance.n, found.instance.m): shelf}
-        return bool(shelf)
+        if kept := self.with_added(found):
+            self.by_size = self.by_size | {(found.instance.n, found.instance.m): kept}
+        return bool(kept)

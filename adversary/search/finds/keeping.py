@@ -16,23 +16,23 @@ class Finds:
     With ``fewer_goods`` that may be a smaller one, whose price fell when it got worthless goods.
     """
 
-    def __init__(self, problem: Problem, shelved_up_to: Problem, fewer_goods: bool) -> None:
-        self.problem, self.shelved_up_to, self.archive = problem, shelved_up_to, Archive()
+    def __init__(self, problem: Problem, largest_size: Problem, fewer_goods: bool) -> None:
+        self.problem, self.largest_size, self.archive = problem, largest_size, Archive()
         self.other: Certificate | None = None
         self._fewer_goods = fewer_goods or problem.any_goods
 
     @property
     def finalists(self) -> list[Certificate]:
         """The best first. Of equal ones, those with a column for each good come first."""
-        shelf = self.archive.shelf(self.shelved_up_to.n, self.shelved_up_to.m)
-        return sorted([*shelf, *filter(None, [self.other])], key=lambda found: found.merit, reverse=True)
+        kept = self.archive.of_size(self.largest_size.n, self.largest_size.m)
+        return sorted([*kept, *filter(None, [self.other])], key=lambda found: found.merit, reverse=True)
 
     @property
     def best(self) -> Certificate | None:
         return next(iter(self.finalists), None)
 
     def _is_large(self, found: Certificate) -> bool:
-        return found.instance.has_copies or found.instance.m > self.shelved_up_to.m
+        return found.instance.has_copies or found.instance.m > self.largest_size.m
 
     def _is_best(self, found: Certificate) -> bool:
         return found.instance.n >= self.problem.n and (not (best := self.best) or found.merit > best.merit)
@@ -45,17 +45,17 @@ class Finds:
         if not self.would_enter(found):
             return []
         large = self._is_large(found)
-        entered = [found] if large else shelved(self.archive, self.shelved_up_to, found)
+        entered = [found] if large else archived(self.archive, self.largest_size, found)
         if (large or self._fewer_goods) and self._is_best(found):
             self.other = found
         return entered
 
 
-def shelved(archive: Archive, problem: Problem, found: Certificate) -> list[Certificate]:
+def archived(archive: Archive, problem: Problem, found: Certificate) -> list[Certificate]:
     """Add a find to the archive, and carry it to the full size if it beats what is there. Return both."""
-    size, shelf = (problem.n, problem.m), archive.shelf(problem.n, problem.m)
+    size, kept = (problem.n, problem.m), archive.of_size(problem.n, problem.m)
     archive.add(found)
-    if (found.instance.n, found.instance.m) == size or (shelf and found.merit <= shelf[0].merit):
+    if (found.instance.n, found.instance.m) == size or (kept and found.merit <= kept[0].merit):
         return [found]
     carry = partial(bounded, carried, problem, found, late=0)
     larger = apart(carry) if problem.subject.function else carry()  # a user's code may kill its process

@@ -54,12 +54,12 @@ def _on_the_same_path(problem: Problem, instance: Instance) -> Iterator[simpler.
 
 
 def _candidates(
-    problem: Problem, instance: Instance, fewer_goods: bool, lethal: bool, rng: np.random.Generator
+    problem: Problem, instance: Instance, fewer_goods: bool, kills_process: bool, rng: np.random.Generator
 ) -> Iterator[simpler.Rows]:
     """Near the instance; and then random ones, full of ties and zeros."""
     if fewer_goods:
         yield from (rows for rows, _ in simpler.with_a_good_less(instance, [range(instance.m)]))
-    if not lethal:
+    if not kills_process:
         yield from _on_the_same_path(problem, instance)
     yield from simpler.with_rounded_rows(instance)
     yield from simpler.with_lower_entries(instance)
@@ -77,18 +77,18 @@ def _size(instance: Instance) -> tuple[int, int]:
 
 def _ever_smaller(problem: Problem, fault: FunctionFault, fewer_goods: bool) -> Iterator[FunctionFault]:
     """A size counts only if the algorithm takes it at all, or any fault would end at one good."""
-    lethal, rng, takes = fault.kind == ENDED_ITS_PROCESS, np.random.default_rng(0), dict[int, bool]()
-    cost = tuning.FORKING_COST if lethal else 1
+    kills_process, rng, takes = fault.kind == ENDED_ITS_PROCESS, np.random.default_rng(0), dict[int, bool]()
+    cost = tuning.FORKING_COST if kills_process else 1
     allowance = iter(range(tuning.SHRINKING_CANDIDATES // cost))
     while old := fault.instance:
-        candidates = _candidates(problem, old, fewer_goods, lethal, rng)
+        candidates = _candidates(problem, old, fewer_goods, kills_process, rng)
         instances = (simpler.instance_like(old, rows) for rows in candidates)
         smaller = (x for x in instances if x and _size(x) < _size(old) and problem.admits(x))
         for instance, _ in zip(smaller, allowance):
             if (m := instance.m) not in takes:
                 generic = generic_instance(problem.resized(problem.n, m))
-                takes[m] = m == old.m or not _fault_on(problem, generic, lethal)
-            if takes[m] and (found := _fault_on(problem, instance, lethal)) and found.kind == fault.kind:
+                takes[m] = m == old.m or not _fault_on(problem, generic, kills_process)
+            if takes[m] and (found := _fault_on(problem, instance, kills_process)) and found.kind == fault.kind:
                 yield (fault := found)
                 break
         else:

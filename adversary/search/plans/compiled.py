@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from adversary.search.annealing.dice import draw, random_fraction
 from adversary.search.annealing.elites import Elites
+from adversary.search.annealing.randomness import draw, random_fraction
 from adversary.search.plans.builder import IMPOSSIBLE, MARGIN, NO_CHOICE, ProgramBuilder, add_total, close_row
 from adversary.search.plans.layout import COPIES, JOINED, OWNER, copy_plan, length_of
-from adversary.search.plans.mutations import Room, choose_otherwise, mutate_plan, settle
+from adversary.search.plans.mutations import PlanLimits, apply_forced_choices, choose_otherwise, mutate_plan
 from adversary.search.plans.rows import write_conditions
 from adversary.search.polish.simplex import BLAMED, WORK, minimize
 from solvers.kernels.board import Spec
@@ -20,20 +20,20 @@ _REPAIRS = 4  # of a proposal, before it is given up
 _LEAST_LOSS = 1e-7
 _JITTER = 1e-9  # on the costs, most of which are 0, so that the pivots do not go round in circles
 _CLEARLY = 1e-4  # more valued, for a good to change its owner
-_CROWD_BULK, _TURNS_BULK = 0.1, 1.5  # against 1 for a step
+_COPIES_COMPLEXITY, _TURNS_COMPLEXITY = 0.1, 1.5  # against 1 for a step
 _WORK_OF_A_ROW = 400  # for writing it, in the multiplications that the simplex method counts
 
 
 class PlanBurst(NamedTuple):
     plans: Ints  # the current one and the proposal
-    room: Room
-    deck: Ints
+    limits: PlanLimits
+    mutations: Ints
     rng: Ints
     groups: Ints  # for each agent, the top of the complaint that her utility counts for. They do not fall
     hot: float
     cold: float
-    thrift: float  # what the burst gives in log price for less bulk
-    elite_thrift: float  # and what the elites give
+    penalty: float  # what the burst gives in log price for less bulk
+    elite_penalty: float  # and what the elites give
     entry_cost: float  # in log price, for each utility that is not 0
     length: int
     most_work: int
@@ -41,12 +41,14 @@ class PlanBurst(NamedTuple):
 
 
 @kernel
-def bulk_of(plan: Ints) -> float:
+def complexity_of(plan: Ints) -> float:
     """How much there is to explain: the steps, and a little more for those with copies or turns."""
-    bulk = 0.0
+    complexity = 0.0
     for step in range(length_of(plan)):
-        bulk += 1 + (plan[step, COPIES, 0] > 1) * (_CROWD_BULK + _TURNS_BULK * plan[step, JOINED, 0])
-    return bulk
+        complexity += 1 + (plan[step, COPIES, 0] > 1) * (
+            _COPIES_COMPLEXITY + _TURNS_COMPLEXITY * plan[step, JOINED, 0]
+        )
+    return complexity
 
 
 @pasted
@@ -138,7 +140,7 @@ def _give_to_best_owners(plan: Ints, point: Floats, groups: Ints) -> None:
 def anneal_plans(burst: PlanBurst, spec: Spec, builder: ProgramBuilder, elites: Elites) -> None:
     """Anneal from the current plan. Every proposal that beats the elite of its cell takes its place."""
     current, plan, rng, counts = burst.plans[CURRENT], burst.plans[PROPOSAL], burst.rng, builder.program.counts
-    level, counts[WORK] = -math.inf, 0
+    current_score, counts[WORK] = -math.inf, 0
     for step in range(burst.length):
         done = max(step / burst.length, counts[WORK] / burst.most_work)
         if done >= 1 or burst.stop[0]:
@@ -146,11 +148,11 @@ def anneal_plans(burst: PlanBurst, spec: Spec, builder: ProgramBuilder, elites: 
         copy_plan(current, plan)
         if step:  # step 0 scores the plan as it is
             for _ in range(1 + (draw(rng, as_int(2)) == 0) + (draw(rng, as_int(4)) == 0)):
-                mutate_plan(plan, burst.deck[draw(rng, len(burst.deck))], spec, burst.room, rng)
-        if not settle(plan, spec, burst.room):
+                mutate_plan(plan, burst.mutations[draw(rng, len(burst.mutations))], spec, burst.limits, rng)
+        if not apply_forced_choices(plan, spec, burst.limits):
             continue
-        bulk, temperature = bulk_of(plan), burst.hot * (burst.cold / burst.hot) ** done
-        needed = level + temperature * math.log(random_fraction(rng)) + burst.thrift * bulk
+        complexity, temperature = complexity_of(plan), burst.hot * (burst.cold / burst.hot) ** done
+        needed = current_score + temperature * math.log(random_fraction(rng)) + burst.penalty * complexity
         cost = _repaired_cost(burst, builder, spec, plan, math.exp(-needed))
         if cost == math.inf:
             continue
@@ -161,8 +163,8 @@ def anneal_plans(burst: PlanBurst, spec: Spec, builder: ProgramBuilder, elites: 
         if score < needed:
             continue
         cell = _behaviour(builder, steps) % len(elites.scores)
-        if score - burst.elite_thrift * bulk > elites.scores[cell]:
-            elites.scores[cell] = score - burst.elite_thrift * bulk
+        if score - burst.elite_penalty * complexity > elites.scores[cell]:
+            elites.scores[cell] = score - burst.elite_penalty * complexity
             copy_plan(plan, elites.genomes[cell])
-        level = score - burst.thrift * bulk
+        current_score = score - burst.penalty * complexity
         copy_plan(plan, current)

@@ -13,12 +13,12 @@ from adversary.search import tuning
 from adversary.search.plans.layout import (
     BLOCKED,
     COPIES,
-    EXCUSE,
     JOINED,
     LOW,
     ORDER,
     OWNER,
     PAYER,
+    REASON,
     SOURCE,
     blank,
     length_of_plan,
@@ -53,7 +53,7 @@ def _explain(step: Ints, taker: int, first: _Edges, last: _Edges, rng: random.Ra
     others = (agent for agent in range(len(step[ORDER])) if agent != taker)
     step[ORDER] = [taker, *_order(others, first | last, rng)]
     for envier, envied in rng.sample(edges := sorted(first & last), len(edges)):
-        step[EXCUSE, envied] = envier
+        step[REASON, envied] = envier
 
 
 def _explain_matching(plan: Ints, script: Script, n: int) -> None:
@@ -76,12 +76,12 @@ def _groups(joined: Sequence[bool]) -> Iterator[range]:
     return map(range, starts, [*starts[1:], len(joined)])
 
 
-def plan_of(problem: Problem, script: Script, room: int, rng: random.Random) -> Ints | None:
+def plan_of(problem: Problem, script: Script, most_steps: int, rng: random.Random) -> Ints | None:
     """Where the utilities allow several reasons, one is drawn. They only guide: the script need not be legal."""
     n = problem.n
-    if not max(1, problem.heuristic.opening_rounds(n)) <= len(script) <= room:
+    if not max(1, problem.heuristic.opening_rounds(n)) <= len(script) <= most_steps:
         return None
-    plan, worth = blank(n, room), [[0] * n] * n
+    plan, worth = blank(n, most_steps), [[0] * n] * n
     for steps in _groups([run.joined for run in script]):
         runs = script[steps.start : steps.stop]
         first = worth

@@ -22,7 +22,7 @@ from solvers.kernels.jit import Ints, with_stop_flag
 from solvers.measures.known import as_welfare
 from solvers.runtime import budget
 
-_DECK = [
+_MUTATIONS = [
     *[mutations.EXPLAIN, mutations.INSERT] * 3,
     *[mutations.TAKE, mutations.OWN, mutations.RECOUNT, mutations.DELETE, mutations.EXCHANGE] * 2,
     *(mutations.REORDER, mutations.ROTATE, mutations.INSERT_SWAP, mutations.RENAME),
@@ -44,28 +44,30 @@ class Plans:
         n, heuristic = problem.n, problem.heuristic
         self.problem, self.spec = problem, spec_of(heuristic)
         self.goods = mutations.ANY_NUMBER if problem.any_goods else min(problem.m, tuning.MOST_PLANNED_COPIES)
-        self.room = int(min(layout.MOST_STEPS, tuning.LONGEST_SCRIPT * (n * n + n + 2), problem.most_goods))
-        self.shape = blank(n, self.room).shape
+        self.most_steps = int(
+            min(layout.MOST_STEPS, tuning.LONGEST_SCRIPT * (n * n + n + 2), problem.most_goods)
+        )
+        self.shape = blank(n, self.most_steps).shape
         self.cells = min(tuning.PLAN_CELLS, _MOST_KEPT // math.prod(self.shape)) | 1
         matching = [mutations.BLOCK] if heuristic.matches else []
         weighing = [mutations.PAY, mutations.LOWER] if heuristic.weighs_matchings else []
-        self.deck = np.array(_DECK + matching + weighing)
+        self.mutations = np.array(_MUTATIONS + matching + weighing)
 
     def _counts(self, finer: float) -> Ints:
         """The numbers of copies that a burst draws from, in rising order."""
-        count = len(tuning.CROWD_PARTS)
-        crowds = np.where(np.arange(count) < round(finer * count), tuning.FINER_CROWD, tuning.CROWD)
-        parts = np.maximum(1, self.goods // np.array(tuning.CROWD_PARTS))
-        return np.sort(np.append(tuning.FEW_COPIES, np.minimum(parts, crowds) if self.goods else crowds))
+        count = len(tuning.DIVISORS_OF_M)
+        many = np.where(np.arange(count) < round(finer * count), tuning.VERY_MANY_COPIES, tuning.MANY_COPIES)
+        parts = np.maximum(1, self.goods // np.array(tuning.DIVISORS_OF_M))
+        return np.sort(np.append(tuning.FEW_COPIES, np.minimum(parts, many) if self.goods else many))
 
     def fresh(self, settings: Mapping[str, Any], rng: np.random.Generator) -> Ints:
         """One good for each agent."""
-        n, plan = self.problem.n, blank(self.problem.n, self.room)
+        n, plan = self.problem.n, blank(self.problem.n, self.most_steps)
         plan[:n, COPIES, 0], plan[: n + 1, OWNER, 0] = 1, rng.permutation(np.arange(n + 1) % n)
         plan[:n, ORDER] = [np.roll(np.arange(n), -step) for step in range(n)]
         return plan
 
-    def holds(self, plan: Ints) -> bool:
+    def is_valid(self, plan: Ints) -> bool:
         """Whether the kernels may take a plan of the right shape that comes from outside."""
         n, steps = self.problem.n, length_of_plan(plan)
         if plan[steps, COPIES, 0] or steps < max(1, self.problem.heuristic.opening_rounds(n)):
@@ -77,22 +79,24 @@ class Plans:
 
     def price(self, plan: Ints, score: float) -> float:
         """About the price of an elite."""
-        return math.exp(score + tuning.ELITE_THRIFT * compiled.bulk_of(plan))
+        return math.exp(score + tuning.ELITE_PENALTY * compiled.complexity_of(plan))
 
     def _other_copies(self, copies: Ints) -> Iterator[Ints]:
         """As they are; with all crowds alike; and with two scales, by their present sizes or by their order."""
         yield copies.clip(max=tuning.MOST_PLANNED_COPIES)
-        crowds = copies >= tuning.LEAST_CROWD
-        if not crowds.any():
+        many = copies >= tuning.LEAST_RAISED_COPIES
+        if not many.any():
             return
         if self.goods:
-            most = max(1, (self.goods - copies[~crowds].sum()) // crowds.sum())
-            yield from (np.where(crowds, count, copies) for count in sorted({most, min(most, tuning.CROWD)}))
+            most = max(1, (self.goods - copies[~many].sum()) // many.sum())
+            yield from (
+                np.where(many, count, copies) for count in sorted({most, min(most, tuning.MANY_COPIES)})
+            )
             return
-        later = np.cumsum(crowds) > crowds.sum() // 2
-        choices = np.zeros_like(crowds), copies * tuning.NEW_DEGREE > copies.max(), later, ~later
+        later = np.cumsum(many) > many.sum() // 2
+        choices = np.zeros_like(many), copies * tuning.NEW_DEGREE > copies.max(), later, ~later
         for finer in dict.fromkeys(map(tuple, choices)):
-            yield np.where(crowds, np.where(finer, tuning.FINER_CROWD, tuning.CROWD), copies)
+            yield np.where(many, np.where(finer, tuning.VERY_MANY_COPIES, tuning.MANY_COPIES), copies)
 
     def score(self, plan: Ints) -> float:
         """After repairs, if it needs them. Minus infinity if it is impossible."""
@@ -105,9 +109,9 @@ class Plans:
 
     def like(self, script: Script, rng: np.random.Generator) -> list[Ints]:
         """Plans with the script's execution and some numbers of copies, the most promising first."""
-        dice, plans = random.Random(int(rng.integers(2**62))), []
+        python_rng, plans = random.Random(int(rng.integers(2**62))), []
         for copies in self._other_copies(np.array([run.copies for run in script], object)):
-            if (plan := plan_of(self.problem, script, self.room, dice)) is not None:
+            if (plan := plan_of(self.problem, script, self.most_steps, python_rng)) is not None:
                 plan[: len(script), COPIES, 0] = copies
                 plans.append(plan)
         if len(plans) > 1:
@@ -120,19 +124,21 @@ class Plans:
         """Return the work that it took, in evaluations of one execution. It ends early after ``work``."""
         n = self.problem.n
         groups = as_welfare(self.problem.measure).groups(n)
-        steps = max(n, length_of_plan(plan), round(self.room * settings["kinds"]))
+        steps = max(n, length_of_plan(plan), round(self.most_steps * settings["kinds"]))
         builder = new_builder(n, steps, len(self.spec.keys) - 1)
         burst = partial(
             compiled.PlanBurst,
             plans=np.stack([plan, plan]),
-            room=mutations.Room(steps, self.goods, self._counts(settings["finer"])),
-            deck=np.append(self.deck, mutations.JOIN) if rng.random() < settings["turns"] else self.deck,
+            limits=mutations.PlanLimits(steps, self.goods, self._counts(settings["finer"])),
+            mutations=np.append(self.mutations, mutations.JOIN)
+            if rng.random() < settings["turns"]
+            else self.mutations,
             rng=rng.integers(0, 2**62, 1),
             groups=np.array([k for k, group in enumerate(groups) for _ in group]),
             hot=float(settings["heat"]),
             cold=settings["heat"] / tuning.COOLING[self.name],
-            thrift=float(settings["thrift"]),
-            elite_thrift=settings.get("elite_thrift", tuning.ELITE_THRIFT),
+            penalty=float(settings["thrift"]),
+            elite_penalty=settings.get("elite_penalty", tuning.ELITE_PENALTY),
             entry_cost=settings.get("entry_cost", 0.0),
             length=settings["steps"],
             most_work=int(work * tuning.SIMPLEX_WORK),

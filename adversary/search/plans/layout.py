@@ -10,7 +10,7 @@ from solvers.kernels.jit import Ints, inner, pasted
 
 # Parts with an entry for each agent
 ORDER = 0  # the agents, the taker first. Nobody envies someone earlier in it; under /lazy, the taker
-EXCUSE = 1  # why she is passed over: an earlier agent who envies her, or n + the key that outbids her
+REASON = 1  # why she is passed over: an earlier agent who envies her, or n + the key that outbids her
 SOURCE = 2  # whose bundle she holds after the step
 LOW = 3  # under heavy-matching, whether she values the good below the whole matching
 # Parts with one entry
@@ -25,11 +25,11 @@ MOST_STEPS = 62  # a bundle is a bit mask of steps
 MOST_TURNS = 1000  # at a fixed number of goods, where a trace lists each turn
 
 
-def blank(n: int, room: int) -> Ints:
+def blank(n: int, most_steps: int) -> Ints:
     """A plan of no steps, with room for some. Each step that gets copies is a round without envy."""
-    plan = np.zeros((room + 1, PARTS, n), np.int64)
-    plan[:, ORDER] = plan[:, EXCUSE] = plan[:, SOURCE] = np.arange(n)
-    plan[:, PAYER, 0] = np.arange(room + 1) % n
+    plan = np.zeros((most_steps + 1, PARTS, n), np.int64)
+    plan[:, ORDER] = plan[:, REASON] = plan[:, SOURCE] = np.arange(n)
+    plan[:, PAYER, 0] = np.arange(most_steps + 1) % n
     return plan
 
 

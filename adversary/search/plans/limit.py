@@ -12,7 +12,7 @@ import numpy as np
 from adversary.evidence.growth import Growth, Monomial, Polynomial
 from adversary.search.plans.conditions import Conditions
 from adversary.search.plans.script import columns_of
-from adversary.search.plans.series import Count, Series, settle
+from adversary.search.plans.series import Count, Series, decide_conditions
 from adversary.search.polish.highs import integers, minimize
 from instances.exact import ratio
 from solvers.kernels.jit import Floats, Ints
@@ -120,7 +120,7 @@ def growth_for(conditions: Conditions, counts: Sequence[Count], tidy: bool = Fal
     if 2 * (max(count.degree for count in counts) + 1) * conditions.loss.size > _MAX_UNKNOWNS:
         return None
     series = Series(conditions, counts)
-    if (cone := settle(series)) is None or (proposal := _simplest_point(series, cone, tidy)) is None:
+    if (cone := decide_conditions(series)) is None or (proposal := _simplest_point(series, cone, tidy)) is None:
         return None
     point, _ = integers(proposal)
     if not (scale := round(series.row_sum.astype(np.int64) @ point)):

@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
-from adversary.search.annealing.dice import draw, random_fraction
+from adversary.search.annealing.randomness import draw, random_fraction
 from adversary.search.plans.layout import (
     BLOCKED,
     COPIES,
-    EXCUSE,
     JOINED,
     LOW,
     MOST_TURNS,
@@ -14,6 +13,7 @@ from adversary.search.plans.layout import (
     OWNER,
     PARTS,
     PAYER,
+    REASON,
     SOURCE,
     copy_step,
     length_of,
@@ -30,7 +30,7 @@ _MOST_DOUBLED = 1 << 18
 _LONGEST_STRETCH = 5  # of steps that one move changes alike
 
 
-class Room(NamedTuple):
+class PlanLimits(NamedTuple):
     steps: int
     goods: int
     counts: Ints  # the numbers of copies to draw from, each as often as it should be drawn
@@ -59,12 +59,12 @@ def _rename(plan: Ints, first: int, end: int, one: int, other: int, rng: Ints) -
     """Two agents change parts in some steps, and half of the time in the benchmark too."""
     owners = _coin(rng)
     for step in range(first, end):
-        for part in (ORDER, EXCUSE, SOURCE, OWNER):
+        for part in (ORDER, REASON, SOURCE, OWNER):
             for k in range(plan.shape[2]):
                 if part != OWNER or (owners and k == 0):
                     agent = plan[step, part, k]
                     plan[step, part, k] = other if agent == one else one if agent == other else agent
-        for part in (EXCUSE, SOURCE):
+        for part in (REASON, SOURCE):
             plan[step, part, one], plan[step, part, other] = plan[step, part, other], plan[step, part, one]
 
 
@@ -76,31 +76,31 @@ def _stretch_end(plan: Ints, step: int, rng: Ints) -> int:
 @inner
 def _explain(plan: Ints, first: int, end: int, agent: int, keys: int, rng: Ints) -> None:
     """Give an agent another excuse."""
-    n, old = plan.shape[2], plan[first, EXCUSE, agent]
+    n, old = plan.shape[2], plan[first, REASON, agent]
     if old < n and place_of(plan, first, old) > place_of(plan, first, agent):
         old = agent
-    excuse = draw(rng, n + max(0, keys - 1) - 1)
-    excuse += excuse >= (old if old < n else old - 1)
+    reason = draw(rng, n + max(0, keys - 1) - 1)
+    reason += reason >= (old if old < n else old - 1)
     for step in range(first, end):
-        plan[step, EXCUSE, agent] = excuse + (excuse >= n)  # her own name already stands for the first key
-        if excuse < n and 0 < place_of(plan, step, agent) < place_of(plan, step, excuse):
-            move_to(plan, step, agent, place_of(plan, step, excuse))
+        plan[step, REASON, agent] = reason + (reason >= n)  # her own name already stands for the first key
+        if reason < n and 0 < place_of(plan, step, agent) < place_of(plan, step, reason):
+            move_to(plan, step, agent, place_of(plan, step, reason))
 
 
 @pasted
-def _recount(plan: Ints, steps: int, step: int, room: Room, sees_sizes: int, rng: Ints) -> None:
+def _recount(plan: Ints, steps: int, step: int, limits: PlanLimits, sees_sizes: int, rng: Ints) -> None:
     """A fresh number. Where the very number matters, also a nearby one, or copies from another step."""
-    old, style = plan[step, COPIES, 0], draw(rng, as_int(4)) if room.goods or sees_sizes else 0
-    new, other = room.counts[draw(rng, len(room.counts))], draw(rng, steps)
+    old, style = plan[step, COPIES, 0], draw(rng, as_int(4)) if limits.goods or sees_sizes else 0
+    new, other = limits.counts[draw(rng, len(limits.counts))], draw(rng, steps)
     if style == 1:
         new = plan[other, COPIES, 0]
-    elif style and room.goods:
+    elif style and limits.goods:
         moved = int(plan[other, COPIES, 0] ** random_fraction(rng))
         plan[other, COPIES, 0] = max(1, plan[other, COPIES, 0] - moved * (style == 2))
         new = old + moved
     elif style:
         new = min(old * 2, _MOST_DOUBLED) if style == 2 else max(1, old // 2)
-    new = new if new != old else 1 if old > 1 else room.counts[-1]
+    new = new if new != old else 1 if old > 1 else limits.counts[-1]
     while plan[step, COPIES, 0] == old:  # those that take turns with it keep doing so
         plan[step, COPIES, 0], step = new, step + 1
         if not (old > 1 and plan[step, JOINED, 0]):
@@ -108,7 +108,7 @@ def _recount(plan: Ints, steps: int, step: int, room: Room, sees_sizes: int, rng
 
 
 @pasted
-def _insert(plan: Ints, steps: int, swaps: bool, room: Room, rng: Ints) -> None:
+def _insert(plan: Ints, steps: int, swaps: bool, limits: PlanLimits, rng: Ints) -> None:
     """A step like its neighbour. If a swap follows it, the earlier steps may be renamed so as to suit the later."""
     n, new = plan.shape[2], draw(rng, steps + 1)
     for step in range(steps, new - 1, -1):
@@ -120,7 +120,7 @@ def _insert(plan: Ints, steps: int, swaps: bool, room: Room, rng: Ints) -> None:
     if not draw(rng, as_int(3)):
         move_to(plan, new, draw(rng, n), as_int(0))
     plan[new, OWNER, 0], plan[new, JOINED, 0] = draw(rng, n), 0
-    plan[new, COPIES, 0] = room.counts[draw(rng, len(room.counts))]
+    plan[new, COPIES, 0] = limits.counts[draw(rng, len(limits.counts))]
     if swaps:
         taker, rival = plan[new, ORDER, 0], _rival(plan, new, rng)
         _set_swap(plan, new, taker, rival)
@@ -165,52 +165,52 @@ def _rotate(plan: Ints, steps: int, step: int, rng: Ints) -> None:
 
 
 @pasted
-def _join(plan: Ints, first: int, end: int, room: Room) -> None:
+def _join(plan: Ints, first: int, end: int, limits: PlanLimits) -> None:
     """Let some steps take turns, or let one stop doing so."""
     if plan[first, JOINED, 0]:
         plan[first, JOINED, 0] = 0
         return
     copies = max(plan[first, COPIES, 0], plan[end - 1, COPIES, 0])
-    copies = copies if copies > 1 else 2 if room.goods else room.counts[-1]
+    copies = copies if copies > 1 else 2 if limits.goods else limits.counts[-1]
     for step in range(first, end):
         plan[step, COPIES, 0], plan[step, JOINED, 0] = copies, step > first
 
 
 @pasted
-def mutate_plan(plan: Ints, move: int, spec: Spec, room: Room, rng: Ints) -> None:
+def mutate_plan(plan: Ints, mutation: int, spec: Spec, limits: PlanLimits, rng: Ints) -> None:
     n, steps = plan.shape[2], length_of(plan)
-    step, agent = draw(rng, steps + (move in (TAKE, REORDER, OWN))), draw(rng, n)
+    step, agent = draw(rng, steps + (mutation in (TAKE, REORDER, OWN))), draw(rng, n)
     rival = _rival(plan, step, rng)
     end, keys = _stretch_end(plan, step, rng), len(spec.keys) - 1
-    if move in (TAKE, REORDER):
-        place = 0 if move == TAKE else 1 + draw(rng, n - 1)
+    if mutation in (TAKE, REORDER):
+        place = 0 if mutation == TAKE else 1 + draw(rng, n - 1)
         for later in range(step, end):
             if plan[later, ORDER, 0] != rival:
                 move_to(plan, later, rival, place)
-    elif move == EXPLAIN:
+    elif mutation == EXPLAIN:
         # With several keys the taker has an excuse too, for her own later goods.
         _explain(plan, step, end, agent if keys > 1 else rival, keys, rng)
-    elif move == OWN:
+    elif mutation == OWN:
         plan[step, OWNER, 0] = (plan[step, OWNER, 0] + 1 + draw(rng, n - 1)) % n
-    elif move == RECOUNT:
-        _recount(plan, steps, step, room, spec.sees_sizes, rng)
-    elif move in (INSERT, INSERT_SWAP) and steps < room.steps:
-        _insert(plan, steps, move == INSERT_SWAP, room, rng)
-    elif move == DELETE and steps > max(1, opening_rounds(spec, n)):
+    elif mutation == RECOUNT:
+        _recount(plan, steps, step, limits, spec.sees_sizes, rng)
+    elif mutation in (INSERT, INSERT_SWAP) and steps < limits.steps:
+        _insert(plan, steps, mutation == INSERT_SWAP, limits, rng)
+    elif mutation == DELETE and steps > max(1, opening_rounds(spec, n)):
         _delete(plan, steps, step, rng)
-    elif move == EXCHANGE:
+    elif mutation == EXCHANGE:
         _exchange(plan, step, min(step + 1, steps - 1) if _coin(rng) else draw(rng, steps), rng)
-    elif move == ROTATE:
+    elif mutation == ROTATE:
         _rotate(plan, steps, step, rng)
-    elif move == RENAME:
+    elif mutation == RENAME:
         _rename(plan, step, end if _coin(rng) else steps + 1, agent, (agent + 1 + draw(rng, n - 1)) % n, rng)
-    elif move == JOIN:
-        _join(plan, step, min(steps, end + 1), room)
-    elif move == BLOCK:
+    elif mutation == JOIN:
+        _join(plan, step, min(steps, end + 1), limits)
+    elif mutation == BLOCK:
         plan[agent, BLOCKED, 0] = draw(rng, as_int(3))
-    elif move == PAY:
+    elif mutation == PAY:
         plan[agent, PAYER, 0] = draw(rng, n)
-    elif move == LOWER:
+    elif mutation == LOWER:
         plan[step, LOW, agent] ^= 1
 
 
@@ -230,13 +230,13 @@ def choose_otherwise(plan: Ints, cause: Ints, spec: Spec, rng: Ints) -> None:
 @pasted
 def _keep_to_the_goods(plan: Ints, steps: int, most: int) -> bool:
     """Take what is too much from the steps with the most copies, alike."""
-    goods, largest, crowds = 0, 0, 0
+    goods, largest, how_many = 0, 0, 0
     for step in range(steps):
         copies = plan[step, COPIES, 0]
         plan[step, JOINED, 0] &= copies <= MOST_TURNS
-        crowds = 1 if copies > largest else crowds + (copies == largest)
+        how_many = 1 if copies > largest else how_many + (copies == largest)
         goods, largest = goods + copies, max(largest, copies)
-    fewer = (max(0, goods - most) + crowds - 1) // crowds
+    fewer = (max(0, goods - most) + how_many - 1) // how_many
     if fewer >= largest:
         return False
     for step in range(steps):
@@ -245,7 +245,7 @@ def _keep_to_the_goods(plan: Ints, steps: int, most: int) -> bool:
 
 
 @pasted
-def settle(plan: Ints, spec: Spec, room: Room) -> bool:
+def apply_forced_choices(plan: Ints, spec: Spec, limits: PlanLimits) -> bool:
     """Set what the heuristic leaves no choice about. False if the plan has too many goods."""
     n, steps = plan.shape[2], length_of(plan)
     opening = opening_rounds(spec, n)
@@ -257,4 +257,4 @@ def settle(plan: Ints, spec: Spec, room: Room) -> bool:
         takes_turns = plan[step + 1, JOINED, 0] and plan[step + 1, COPIES, 0] == plan[step, COPIES, 0] > 1
         if spec.round_robin or takes_turns or (spec.original and step == steps - 1):
             _set_swap(plan, step, as_int(0), as_int(0))
-    return room.goods == ANY_NUMBER or _keep_to_the_goods(plan, steps, room.goods)
+    return limits.goods == ANY_NUMBER or _keep_to_the_goods(plan, steps, limits.goods)

@@ -46,8 +46,8 @@ def polished(problem: Problem, script: Script, rng: np.random.Generator) -> Cert
 
 def shortened(problem: Problem, found: Certificate, rng: np.random.Generator) -> Certificate | None:
     """The same for a shorter plan with tidy formulas. Its limit may be lower, so the caller compares."""
-    thrift = float(rng.choice(tuning.SHORTENING_THRIFTS))
-    settings = tuning.POLISHING | dict.fromkeys(("thrift", "elite_thrift"), thrift)
-    settings |= dict.fromkeys(("heat", "entry_cost"), thrift * tuning.ENTRY_BULK)
+    penalty = float(rng.choice(tuning.SHORTENING_PENALTIES))
+    settings = tuning.POLISHING | dict.fromkeys(("thrift", "elite_penalty"), penalty)
+    settings |= dict.fromkeys(("heat", "entry_cost"), penalty * tuning.ENTRY_COMPLEXITY)
     (plan,), (score,) = _best_near(Plans(problem), script_of(problem, found, exactly=True), settings, rng)
     return made_exact(problem, plan, approximate(found.limit), tidy=True) if score > -_ANY_SCORE else None

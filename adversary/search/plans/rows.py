@@ -18,7 +18,7 @@ from adversary.search.plans.builder import (
     compare,
     size_of,
 )
-from adversary.search.plans.layout import COPIES, EXCUSE, ORDER, SOURCE, end_of_turns, length_of, place_of
+from adversary.search.plans.layout import COPIES, ORDER, REASON, SOURCE, end_of_turns, length_of, place_of
 from adversary.search.plans.matchings import write_matching
 from solvers.kernels.board import (
     AGENT,
@@ -56,7 +56,7 @@ def _write_lead(builder: ProgramBuilder, key: Ints, taker: int, step: int, rival
 @pasted
 def _outbid(builder: ProgramBuilder, plan: Ints, keys: Ints, step: int, rival: int, other: int) -> None:
     """The taker is level or ahead on each key, up to the one at which the rival's excuse has her strictly ahead."""
-    taker, decisive = plan[step, ORDER, 0], plan[step, EXCUSE, rival] - plan.shape[2]
+    taker, decisive = plan[step, ORDER, 0], plan[step, REASON, rival] - plan.shape[2]
     for k in range(len(keys)):
         # Goods are numbered so that an earlier step wins the key `good`.
         lead = keys[k, AGENT] * (taker - rival) + abs(keys[k, GOOD]) * (other - step)
@@ -91,7 +91,7 @@ def _write_move(builder: ProgramBuilder, plan: Ints, spec: Spec, step: int, firs
     bidders = 1 if spec.round_robin or (opens and spec.opening == OPEN_GOOD) else n
     for place in range(bidders):
         rival = plan[step, ORDER, place]
-        envier = plan[step, EXCUSE, rival]
+        envier = plan[step, REASON, rival]
         because(builder, step if place or len(keys) > 1 else NO_CHOICE, rival, rival)
         if builder.held[rival] and _may_envy(plan, spec, step, envier, place):
             compare(builder, envier, rival, envier, MARGIN)
@@ -187,7 +187,7 @@ def _write_all_envied(builder: ProgramBuilder, plan: Ints, step: int) -> None:
         staying += plan[step, SOURCE, agent] == agent
     for agent in range(n):
         if staying < n and plan[step, SOURCE, agent] == agent:
-            envier = plan[step, EXCUSE, agent]
+            envier = plan[step, REASON, agent]
             envier = envier if envier < n and envier != agent else taker if agent != taker else (agent + 1) % n
             because(builder, step, agent, agent)
             compare(builder, envier, agent, envier, MARGIN)

@@ -95,15 +95,17 @@ def expanded(problem: Problem, found: Certificate) -> Certificate:
     columns = [good for good, count in enumerate(copies) for _ in range(count)]
     places = [range(start := sum(copies[:good]), start + count) for good, count in enumerate(copies)]
     # The key `good` takes the copies of one column from one end.
-    stock = [iter(goods[::-1] if problem.heuristic.later.rule.last_good_first else goods) for goods in places]
+    for_trace = [
+        iter(goods[::-1] if problem.heuristic.later.rule.last_good_first else goods) for goods in places
+    ]
     trace = [
-        Step(step.agent, next(stock[step.good]), step.cycles if done == step.count else ())
+        Step(step.agent, next(for_trace[step.good]), step.cycles if done == step.count else ())
         for step in found.trace
         for done in range(1, step.count + 1)
     ]
-    shelves = list(map(iter, places))
+    for_benchmark = list(map(iter, places))
     benchmark = [
-        [next(shelves[g]) for g, count in portions(held, copies) for _ in range(count)]
+        [next(for_benchmark[g]) for g, count in portions(held, copies) for _ in range(count)]
         for held in found.benchmark
     ]
     family = found.family

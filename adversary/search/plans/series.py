@@ -110,7 +110,7 @@ def _can_be_positive(series: Series, forms: Any, cone: Floats) -> Any:
     return None if point is None else (point[series.unknowns :] > 1 / 2)[place]
 
 
-def settle(series: Series) -> Floats | None:
+def decide_conditions(series: Series) -> Floats | None:
     """Move each condition to the coefficient that decides it. Return the optimal cone, if the plan can hold."""
     while True:
         rows, forms = series.current()

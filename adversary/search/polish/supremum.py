@@ -33,7 +33,7 @@ class ExactProgram:
         self.weak, self.strict, self.gains, self.loss, self.copies = weak, strict, gains, loss, copies
         self.n, self.m = len(loss) // len(copies), len(copies)
         self.sums = row_sums(self.n, copies)
-        self.level = self.sums[1:] - self.sums[0]
+        self.equal_sums = self.sums[1:] - self.sums[0]
 
     @classmethod
     def of(cls, region: Region) -> "ExactProgram":
@@ -56,13 +56,13 @@ class ExactProgram:
         return bool(point.min() >= 0 and (self.weak @ point >= 0).all() and (self.strict @ point > 0).all())
 
     def supremum(self) -> Floats | None:
-        return least_loss(self.loss, self.gains, [(self.weak, 0), (self.strict, 0)], self.level)
+        return least_loss(self.loss, self.gains, [(self.weak, 0), (self.strict, 0)], self.equal_sums)
 
     def attaining(self, limit: Price) -> Ints | None:
         """The point with the least row sum among those inside the region that have this price."""
         p, q = (1, 0) if limit == INF else limit.as_integer_ratio()
         rows = [(self.weak, 0), (self.strict, 1), (self.gains, 1), (q * self.gains - p * self.loss, 0)]
-        point = self.exact(minimize(self.sums[0] * 1.0, rows, self.level))
+        point = self.exact(minimize(self.sums[0] * 1.0, rows, self.equal_sums))
         return point if point is not None and self.inside(point) and self.price(point) >= limit else None
 
     def smallest(self, above: Price | None = None) -> list[list[int]] | None:
@@ -71,7 +71,7 @@ class ExactProgram:
         if above is not None:
             p, q = Fraction(above).limit_denominator(_LONGEST_BAR).as_integer_ratio()
             rows.append((q * self.gains - p * self.loss, 1))
-        point = self.exact(minimize(self.sums[0] * 1.0, rows, self.level))
+        point = self.exact(minimize(self.sums[0] * 1.0, rows, self.equal_sums))
         return None if point is None else point.reshape(self.n, self.m).tolist()
 
     def way_in(self, base: Ints) -> Ints | None:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from adversary.search.annealing.compiled import INFINITE
-from adversary.search.annealing.dice import random_fraction
 from adversary.search.annealing.layout import OWNER_ROW
+from adversary.search.annealing.randomness import random_fraction
 from instances.allocation import Bundles, allocation_of, mask_of
 from solvers.kernels.jit import Ints, inner, kernel, lowest
 from solvers.measures.complaints import Amount, Complaint, u

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from adversary.search.annealing.dice import random_fraction
 from adversary.search.annealing.layout import EXTRA_ROWS
+from adversary.search.annealing.randomness import random_fraction
 from adversary.search.polish.simplex import BLAMED, ROWS, FloatProgram, minimize
 from adversary.search.regions.complaints import (
     AGENT,

@@ -6,9 +6,9 @@ to where one comparison comes out the other way.
 
 import math
 
-from adversary.search.annealing.dice import draw
 from adversary.search.annealing.layout import EXTRA_ROWS, OWNER_ROW
 from adversary.search.annealing.mutations import copy_genome
+from adversary.search.annealing.randomness import draw
 from adversary.search.polish.simplex import BLAMED, ROWS, FloatProgram
 from adversary.search.regions.complaints import worst_complaint
 from adversary.search.regions.programs import (

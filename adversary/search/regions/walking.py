@@ -36,19 +36,19 @@ class Walker:
     def __init__(self, burst: EntryBurst, tracer: Tracer, measure: Measure, domain: Domain) -> None:
         self._burst, self._tracer, self._measure, self._domain = burst, tracer, measure, domain
         self._n, self._m = burst.genomes.shape[1] - EXTRA_ROWS, burst.genomes.shape[2]
-        self._program, self._dice = new_program(self._n * self._m, 1), random.Random(int(burst.rng[0]))
+        self._program, self._random = new_program(self._n * self._m, 1), random.Random(int(burst.rng[0]))
         self._memory = burst.genomes[PROPOSAL].copy(), np.zeros(1, np.int64)
         self._home: CompiledRegion | None = None  # that of the burst's current genome
 
     def _region(self, genome: Ints) -> CompiledRegion:
         n, m, domain = self._n, self._m, self._domain
-        region, outcome = self._tracer(genome, self._dice)
+        region, outcome = self._tracer(genome, self._random)
         traced = region.conditions()
         of_domain = _domain_conditions(n, m, domain, domain.ranking(genome[0].tolist()))
         rows, strict = map(np.concatenate, zip(traced, of_domain))
-        room = len(rows) + 3 * n + m + 3  # with the sums, the goal and a crossing
-        if room > len(self._program.slack):
-            self._program = new_program(n * m, 2 * room + 1)
+        most_rows = len(rows) + 3 * n + m + 3  # with the sums, the goal and a crossing
+        if most_rows > len(self._program.slack):
+            self._program = new_program(n * m, 2 * most_rows + 1)
         complaints = complaint_table(self._measure, outcome, m)
         return CompiledRegion(rows, strict, len(traced[0]), complaints, self._burst.rng, *self._memory)
 
@@ -58,14 +58,14 @@ class Walker:
         is_idle = (genome[TAKER_ROW:OWNER_ROW] == current[TAKER_ROW:OWNER_ROW]).all() and is_inside(
             home, genome
         )
-        if not (is_idle or self._dice.random() < tuning.CROSSING):
+        if not (is_idle or self._random.random() < tuning.CROSSING):
             return
         crossed, dropped = (
             np.vstack([current[:OWNER_ROW], genome[OWNER_ROW]]),
             np.zeros(tuning.REPAIRS, np.int64),
         )
         for _ in range(tuning.CROSSINGS):
-            binding = self._dice.random() < tuning.BINDING
+            binding = self._random.random() < tuning.BINDING
             if cross(home, self._program, crossed, needed, binding, dropped):
                 if self._is_in_domain(crossed):
                     genome[:] = crossed

@@ -52,8 +52,8 @@ class Steering:
         trial = self._study.ask(self.space)
         return trial.params, (self._study, trial)
 
-    def tell(self, ticket: tuple[optuna.Study, optuna.Trial], reward: float) -> None:
-        study, trial = ticket
+    def tell(self, handle: tuple[optuna.Study, optuna.Trial], reward: float) -> None:
+        study, trial = handle
         self._recent.append(study.tell(trial, reward))
 
     def learn(self, params: dict[str, Any], reward: float) -> None:

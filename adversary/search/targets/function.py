@@ -30,17 +30,17 @@ from solvers.runtime.commands import bounded
 
 def _as_the_kernel(rules: Rules, genome: Ints) -> Choice:
     """Ties are broken by the genome's rows, as the compiled execution breaks them."""
-    takers, turns = genome[TAKER_ROW].tolist(), genome[CYCLE_ROW].tolist()
-    n, turn = rules.instance.n, 0
+    takers, choices = genome[TAKER_ROW].tolist(), genome[CYCLE_ROW].tolist()
+    n, choice = rules.instance.n, 0
 
     def choose(position: Position) -> Action | None:
-        nonlocal turn
-        if cycles := list(islice(rules.cycles(position), turn + 1)):
-            return cycles[turn % len(cycles)]
+        nonlocal choice
+        if cycles := list(islice(rules.cycles(position), choice + 1)):
+            return cycles[choice % len(cycles)]
         if not position.left:
             return None
         move = min(rules.moves(position), key=lambda x: (x.good, (x.agent - takers[x.good]) % n))
-        turn = turns[move.good]
+        choice = choices[move.good]
         return move
 
     return choose

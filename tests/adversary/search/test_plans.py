@@ -9,7 +9,7 @@ import pytest
 from adversary import verify
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
-from adversary.search.copies.breeding import Stock
+from adversary.search.copies.breeding import Population
 from adversary.search.plans.conditions import Conditions
 from adversary.search.plans.drafting import plan_of
 from adversary.search.plans.exact import made_exact
@@ -34,28 +34,28 @@ RULES = [*NAMED, *OTHERS, *map(random_rule, range(10)), *LAZY, "none/lazy"]
 
 
 def bred(name, welfare, n, m, seed=0):
-    stock = Stock(Plans(Problem(as_heuristic(name), welfare, n, m)))
-    stock.breed(HOT, 0, np.random.default_rng(seed))
-    return stock
+    population = Population(Plans(Problem(as_heuristic(name), welfare, n, m)))
+    population.breed(HOT, 0, np.random.default_rng(seed))
+    return population
 
 
 @pytest.mark.parametrize(("seed", "name"), list(enumerate(RULES)))
 def test_a_plan_has_the_price_that_its_floats_promise(seed, name):
     """HiGHS solves the same conditions, and the checker replays its answer one copy at a time."""
-    stock = bred(name, ["utilitarian", "egalitarian"][seed % 3 == 2], 2 + seed % 2, 24, seed)
-    elites = stock.leaders(200)
+    population = bred(name, ["utilitarian", "egalitarian"][seed % 3 == 2], 2 + seed % 2, 24, seed)
+    elites = population.leaders(200)
     assert elites
     for elite in elites[:: len(elites) // 5 + 1]:
-        found = made_exact(stock.genomes.problem, elite.genome, elite.price)
+        found = made_exact(population.genomes.problem, elite.genome, elite.price)
         assert found and found.instance.size <= 24 and verify(one_by_one(found.to_json()))
         assert found.limit >= min(100, elite.price * 0.999)
 
 
 @pytest.mark.parametrize("name", ["max-pair", "best[gain - others/2]", "max-min-matching", "heavy-matching"])
 def test_a_certificate_gives_back_a_plan_as_good(name):
-    stock, rng = bred(name, "utilitarian", 3, 24), np.random.default_rng(0)
-    plans, best = stock.genomes, stock.leaders(1)[0]
-    found, again = made_exact(plans.problem, best.genome, best.price), Stock(plans)
+    population, rng = bred(name, "utilitarian", 3, 24), np.random.default_rng(0)
+    plans, best = population.genomes, population.leaders(1)[0]
+    found, again = made_exact(plans.problem, best.genome, best.price), Population(plans)
     for plan in plans.like(script_of(plans.problem, found, exactly=True), rng):
         again.go_on_from(plan, tuning.ADOPTING, rng)
     assert again.leaders(1)[0].price >= found.limit * Fraction(99, 100)
@@ -75,8 +75,8 @@ def test_under_top_trading_any_cycle_may_rotate_if_none_is_top():
 
 
 def test_garbled_plans_from_a_study_are_refused_or_scored_anew():
-    stock, rng = bred("heavy-matching+max-pair", "utilitarian", 3, "any"), np.random.default_rng(0)
-    plan, other = stock.leaders(1)[0].genome, Stock(stock.genomes)
+    population, rng = bred("heavy-matching+max-pair", "utilitarian", 3, "any"), np.random.default_rng(0)
+    plan, other = population.leaders(1)[0].genome, Population(population.genomes)
     for _ in range(300):
         garbled = plan.copy()
         garbled[tuple(rng.integers(0, [8, *plan.shape[1:]]))] = rng.choice([-1, 0, 1, 2, 3, 70, 2**40])

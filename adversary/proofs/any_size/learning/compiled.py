@@ -9,11 +9,11 @@ benchmark, and its copies. Its rows need not have one sum, as it stands for the 
 import math
 from typing import NamedTuple
 
-from adversary.search.annealing.dice import draw, random_fraction
+from adversary.search.annealing.randomness import draw, random_fraction
 from solvers.kernels.board import AGENT, GAIN, GOOD, OTHERS, SIZE, Spec, apply, find_envy
 from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
 from solvers.kernels.moves import agent_value, good_value
-from solvers.kernels.play import TURNS
+from solvers.kernels.play import CYCLE_CHOICES
 from solvers.kernels.runs import Runs, play_runs
 
 TAKER, TURN, OWNER, COPIES = range(4)  # the rows of a genome after the utilities
@@ -185,7 +185,7 @@ def _mutate(genome: Ints, n: int, rng: Ints) -> None:
             genome[row, other] = kept if style == 12 else genome[row, other]
     else:
         row = draw(rng, as_int(3))
-        genome[n + row, column] = draw(rng, TURNS if row == TURN else n)
+        genome[n + row, column] = draw(rng, CYCLE_CHOICES if row == TURN else n)
 
 
 @inner
@@ -198,7 +198,7 @@ def _fresh(genome: Ints, n: int, rng: Ints) -> None:
         copies = _some_copies(n, rng)
         genome[n + COPIES, column] = copies * (column < used)
         genome[n + TAKER, column], genome[n + OWNER, column] = draw(rng, n), draw(rng, n)
-        genome[n + TURN, column] = draw(rng, as_int(TURNS))
+        genome[n + TURN, column] = draw(rng, as_int(CYCLE_CHOICES))
         for i in range(n):
             value = UNIT * (1 + draw(rng, top)) // (copies if copies > 2 * n else 1)
             value //= _SCALE ** draw(rng, scales)
