@@ -34,7 +34,7 @@ class _Running(NamedTuple):
     restart: Restart
     search: str
     settings: dict[str, Any]
-    handle: Any  # of its steering
+    handle: Any  # by which the steering knows the trial
 
 
 class Engine:
@@ -65,7 +65,7 @@ class Engine:
 
     @property
     def searches(self) -> Searches:
-        """Those of the restart with the best find."""
+        """The searches of the restart with the best find."""
         return self.restarts.leader.searches
 
     @property
@@ -181,7 +181,7 @@ class Engine:
                     running.remove(trial)
                     self._end_trial(trial)
                 if self.reason:
-                    budget.current().end()  # that of the threads
+                    budget.current().end()  # which stops the trials that are still running
                 if report:
                     report(self.progress())
         self.reason = self.reason or ("trials" if self.finished >= trials else "time")

@@ -118,7 +118,7 @@ class _Hunt(ExitStack):
         self.fault: FunctionFault | None = None
 
     def start_workers(self, in_python: bool = False) -> None:
-        """They stay from step to step, as a function may take long over its first call."""
+        """Start the processes that run Python code. They stay between steps, as a first call may take long."""
         subject, jobs = self.problem.subject, self.settings.jobs
         wanted = jobs > 1 and bool(in_python or subject.function)
         self._forked = self._forked or self.enter_context(isolated([subject], jobs, wanted))
@@ -128,7 +128,7 @@ class _Hunt(ExitStack):
         self.close()
 
     def _fresh_step(self) -> AbstractContextManager[None]:
-        """In processes that have never called the function, as that of a later ``verify`` has not."""
+        """A step in processes that have never called the function, as that of a later ``verify`` has not."""
         self._stop_workers()
         return self._step()
 
@@ -205,7 +205,7 @@ class _Hunt(ExitStack):
         return best
 
     def _counterexamples(self, engine: Engine, m: int) -> list[Certificate]:
-        """From a short search with so few goods, which starts from nothing and is not recorded."""
+        """Counterexamples with m goods, from a short search that starts from nothing and is not recorded."""
         settings = self.settings
         searches = replace(engine.searches, problem=self.problem.resized(self.problem.n, m))
         smaller = Engine(searches, settings.seed, suffices=settings.suffices)
@@ -214,7 +214,7 @@ class _Hunt(ExitStack):
         return smaller.searches.finds.finalists if smaller.reason == "refuted" else []
 
     def _minimal(self, engine: Engine, bar: Price) -> Certificate:
-        """Of an algorithm's counterexample, only the size is of interest. A start has had its own search."""
+        """Search for counterexamples with ever fewer goods. If the user's start refuted the claim, only shrink it."""
         best = self._finished(engine.searches.finds.finalists, bar)
         while self.settings.fewer_goods and engine.finished and best.instance.m > 1:
             if self.fault or budget.spent():

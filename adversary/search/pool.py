@@ -44,7 +44,7 @@ def _coarse(instance: Instance) -> Instance:
 
 
 class InstancePool:
-    """For problems of one size.
+    """The bad instances that were found for some rules at one size, with which to estimate the price of another.
 
     A worst case rests on ties, which another coefficient breaks. So where a rule has plans, it is the plan of an
     instance that is tried: a linear program fits its utilities to that rule.
@@ -66,7 +66,7 @@ class InstancePool:
         self._members.append(_Member(_coarse(found.instance), plan))
 
     def _best_plan(self, problem: Problem, since: int) -> tuple[float, Ints | None]:
-        """With about its price."""
+        """An estimate of the highest price of the members' plans under this rule, and the plan that has it."""
         if not searchable(problem):
             return 1.0, None
         plans, rng = Plans(problem), np.random.default_rng(0)
@@ -90,7 +90,7 @@ class InstancePool:
         return list(filter(None, found))
 
     def _unplanned(self, problem: Problem, since: int = 0) -> list[_Member]:
-        """Those for which no plan stands in."""
+        """The members that must be tried as they are, because they or the problem have no plans."""
         planned = searchable(problem)
         return [member for member in self._members[since:] if member.plan is None or not planned]
 

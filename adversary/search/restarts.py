@@ -27,8 +27,8 @@ class Restart:
     informed: bool = False  # by a start, or by a study's trials
     running: int = 0  # trials
     trials: int = 0  # that have ended
-    level: float = 0.0
-    gained_at: int = 0
+    level: float = 0.0  # about its best price
+    gained_at: int = 0  # the number of its trials when that price last rose
 
     @property
     def best(self) -> Certificate | None:
@@ -61,7 +61,7 @@ class Restarts:
         return [restart.best.limit if restart.best else 0] if counts else []
 
     def note_trial(self, restart: Restart) -> None:
-        """After its finds are in. A challenger has as long for the next gain as it took for the last, and more."""
+        """Count a trial whose finds are in. Replace a challenger that gained nothing in well over half its trials."""
         restart.running, restart.trials = restart.running - 1, restart.trials + 1
         if (level := restart.searches.level) > restart.level * (1 + _NOTABLE):
             restart.level, restart.gained_at = level, restart.trials

@@ -44,12 +44,12 @@ class HuntResult(Displayed):
 
     @property
     def price(self) -> Price:
-        """That of the instance found. For a family, ``certificate.limit`` is the lower bound that it approaches."""
+        """The price of the instance found. For a family, ``certificate.limit`` is the lower bound that it approaches."""
         return self.certificate.price
 
     @property
     def bounded(self) -> Problem:
-        """That of which the result is a lower bound: with fewer goods than were allowed, where more may change it."""
+        """The problem that the result bounds from below. It has the find's goods, if more might change the price."""
         found = self.certificate
         return self.problem.bounded_by(found.instance) if found.limit > 1 else self.problem
 

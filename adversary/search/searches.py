@@ -110,9 +110,9 @@ class Searches:
     def trial(
         self, name: str, settings: Mapping[str, Any], number: int, least: float, rng: np.random.Generator
     ) -> TrialResult | None:
-        """It runs in a worker thread. ``None`` if the budget ended before it had anything.
+        """Run a trial, in a worker thread. ``None`` if the budget ended before it had anything.
 
-        No plan is made exact unless it may pass ``least``.
+        No plan is made exact unless its price may pass ``least``.
         """
         bar = max(least, approximate(best.limit) if (best := self.finds.best) else NO_GAIN)
         try:

@@ -3,6 +3,7 @@
 A *burst* anneals one instance while the temperature falls. A *trial* is some bursts and the polish of their best.
 Work is counted in evaluations of one execution, not in seconds, so that a seed fixes the result.
 Limits that come from arithmetic or memory stand beside their code.
+Saved studies hold the names of the searches and of their parameters, so those strings must not change.
 """
 
 from dataclasses import dataclass
@@ -55,14 +56,14 @@ ENTRIES_SPACE: dict[str, BaseDistribution] = {
     "grid": FloatDistribution(4, 100_000, log=True),  # the sum of a row
     "temperature": FloatDistribution(0.0005, 0.2, log=True),
     "density": FloatDistribution(0.1, 3, log=True),
-    "structure": FloatDistribution(0.1, 0.6),  # the share of moves that change orders and tie-breaks
+    "structure": FloatDistribution(0.1, 0.6),  # the share of mutations that change orders and tie-breaks
     "restarts": IntDistribution(0, 4),  # the work is split among 2 ** restarts bursts
 }
 KINDS_SPACE: dict[str, BaseDistribution] = {
     **{name: ENTRIES_SPACE[name] for name in ("source", "temperature", "structure", "restarts")},
     "columns": IntDistribution(2, 5),  # the kinds of goods in a random start
 }
-KINDS_GRID = 1024 * 720_720  # room for tiny values of several sizes, and divisible by any few copies
+KINDS_GRID = 1024 * 720_720  # fine enough for tiny values of several sizes, and divisible by any few copies
 # The first trials are short, for a quick answer. Their work rises until each takes a few tenths of a second.
 ENTRIES_FIRST_WORK, ENTRIES_WORK_FACTOR = 8000, 1.3
 ENTRIES_LEAST_FULL_WORK, FULL_ENTRIES = 200_000, 14_000_000  # evaluations; and entries over all of them
@@ -98,14 +99,14 @@ WEAK_STATES_FACTOR = 30  # a weak score is of no use unless its walk ends
 MOST_POLISHED_ENTRIES = 400  # past this the LP costs more than the bursts that it would replace
 MOST_POLISHED_WEAK_STATES = 1500
 
-# Trials that breed elites. A *crowd* is a column with many copies. An *elite* is the best genome of one behaviour.
+# Trials that breed elites. An *elite* is the best genome of one behaviour; see the package `copies`.
 
 COPIES_SPACE: dict[str, BaseDistribution] = {
     "fresh": FloatDistribution(0.01, 1, log=True),  # the share of bursts that start from nothing
     "rivals": IntDistribution(1, 40, log=True),  # the others start from the best of this many random elites
     "stays": FloatDistribution(0, 1),  # the share of bursts that may not change their behaviour
-    "kinds": FloatDistribution(0.5, 1),  # the share of the columns in use. Saved studies have this name
-    "reshaping": FloatDistribution(0.15, 0.7),  # the share of moves that change columns and copies, not values
+    "kinds": FloatDistribution(0.5, 1),  # the share of the columns in use
+    "reshaping": FloatDistribution(0.15, 0.7),  # the share of mutations that change columns and copies
     "heat": FloatDistribution(0.001, 0.15, log=True),
     "steps": IntDistribution(3000, 40_000, log=True),  # of one burst
 }
@@ -123,10 +124,10 @@ CELL_CAP = 5  # on the envy edges and the rotations that tell behaviours apart
 REWARD_FOCUS = 8  # an elite's gain counts with this power of its price relative to the best
 SHARED_ELITES, WORTH_SHARING = 8, 1e-3  # that a trial writes to the study, and their least gain in log price
 
-# Before a scout's elite goes on as a plan, it sheds the runs that it can do without, far quicker than LPs would.
+# The burst that removes needless runs from values or a sketch before they become a plan. It is far quicker than LPs.
 PRUNING = {"reshaping": 0.5, "kinds": 1, "heat": 0.001, "steps": 6000, "stays": 1, "action_cost": 0.002}
-MOST_HANDED_ON = 4  # elites that a scout's trial hands on, at most
-# With more runs, agents take turns at a crowd in ways that real utilities seldom allow.
+MOST_HANDED_ON = 4  # elites that a trial over values or sketches turns into plans
+# With more runs, agents take turns at the copies of a good in ways that real utilities seldom allow.
 LONGEST_SCRIPT = 1.5  # times the columns
 
 # Trials over plans
@@ -134,12 +135,12 @@ LONGEST_SCRIPT = 1.5  # times the columns
 PLANS_SPACE: dict[str, BaseDistribution] = {
     "fresh": FloatDistribution(0.005, 1, log=True),
     "rivals": IntDistribution(1, 200, log=True),
-    "kinds": FloatDistribution(0.3, 1),  # the share of the room for steps that a burst may fill
+    "kinds": FloatDistribution(0.3, 1),  # the longest plan of a burst, as a share of the longest there can be
     "heat": FloatDistribution(0.001, 0.15, log=True),
     "steps": IntDistribution(50, 5000, log=True),
-    "thrift": FloatDistribution(0.001, 0.04, log=True),  # what a burst gives in log price for one step less
+    "thrift": FloatDistribution(0.001, 0.04, log=True),  # the penalty for each step of a plan, in log price
     "turns": FloatDistribution(0.03, 1, log=True),  # the share of bursts that may let steps take turns
-    "finer": FloatDistribution(0, 1),  # the share of new crowds that are of the finer scale
+    "finer": FloatDistribution(0, 1),  # the share of VERY_MANY_COPIES among the large numbers that are drawn
 }
 # About the best of some 950 short runs at random settings, on seven problems with three agents.
 # For sketches it was 40 runs, all of `max-pair` with four agents.
@@ -153,23 +154,23 @@ PLAN_CELLS = 1009  # behaviours are hashed into so many
 SIMPLEX_WORK = 6000  # multiplications that take about as long as one evaluation
 ELITE_PENALTY = 0.001  # so that of two nearly equal plans the shorter stays
 FEW_COPIES = [1] * 5 + [2]  # each as often as it should be drawn
-MANY_COPIES, VERY_MANY_COPIES = 256, 256**2  # the copies of a new crowd,
-DIVISORS_OF_M = [2, 3, 4, 6, 10, 30]  # and at most these parts of m
+MANY_COPIES, VERY_MANY_COPIES = 256, 256**2  # the large numbers of copies that a mutation draws
+DIVISORS_OF_M = [2, 3, 4, 6, 10, 30]  # for a fixed m, those numbers are at most m divided by one of these
 MOST_PLANNED_COPIES = 1 << 20  # past this, one copy is lost among the rounding errors
-LEAST_RAISED_COPIES = 4  # copies from which a run is tried with more
-LEAST_GROWING_COPIES = 16  # and from which it is taken to grow without bound
-NEW_DEGREE = 6  # a crowd this many times the size of the next smaller one gets a higher power of k
-# The burst that mends the plan of a scout's elite, or of a find over entries
+LEAST_RAISED_COPIES = 4  # a step with so many copies is also tried with more
+LEAST_GROWING_COPIES = 16  # a step with so many copies gets a power of k in a family
+NEW_DEGREE = 6  # a step with this many times the copies of another gets a higher power of k
+# The burst that mends a plan which was made from values, a sketch or a find over entries
 ADOPTING = {"kinds": 0, "heat": 0.003, "steps": 100, "thrift": 0.002, "turns": 0, "finer": 0.5}
 POLISHING = ADOPTING | {"kinds": 1, "heat": 0.002, "steps": 2000}  # for a start or a final result
 POLISHING_WORK = 128_000  # evaluations
 ANNEALING_SHARE = 2 / 3  # of the time left; the rest makes the plan exact
-ENTRY_COMPLEXITY = 0.3  # of a utility that is not 0, against 1 for a step
+ENTRY_COMPLEXITY = 0.3  # what a utility that is not 0 counts, where a step counts 1
 SHORTENING_PENALTIES = 0.001, 0.004, 0.01  # one is drawn: too much gives up the limit for a shorter plan
 
 # Making plans exact
 
-LEADERS, EXACT_ATTEMPTS = 6, 3  # elites that are looked at after a trial; and attempts at one level of price
+LEADERS, EXACT_ATTEMPTS = 6, 3  # elites that are looked at after a trial; and attempts at each price
 WORTH_POLISHING = 1e-4  # an estimate must pass the best price by this share
 MOST_EXTRAPOLATED = 0.03  # the share that more copies are taken to add to an estimate, at most
 SHORTFALL = 1e-3  # of an exact price against its estimate, past which the elite is dropped
@@ -181,7 +182,7 @@ TRACED_INSTANCES = 10  # of an algorithm
 WATCHED_PAIRS = 100_000  # of an agent and a good, over all states: each key is tried on each
 WATCHING_SHARE, FITTING_SHARE = 1 / 4, 1 / 2  # of the time, at most
 MOST_FITTED_KEYS = 5  # of the rule that is nearest to it
-SAME_RULE_TRIALS = 33  # trials on a rule that was never seen to differ, for each on the function itself
+SAME_RULE_TRIALS = 33  # on a rule that was never seen to differ, for each trial on the function itself
 
 # Finishing
 

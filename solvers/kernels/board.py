@@ -30,12 +30,14 @@ ENVIES, GOODS, GRAPH, UNTRIED, OPTIONS, HOLDER, CAME_FROM, MATCHED, QUEUE, LIFT,
 
 
 class Spec(NamedTuple):
+    """A heuristic in numbers."""
+
     opening: int
     cycles: int
     original: int
     lazy: int
     round_robin: int
-    sees_order: int  # of the goods
+    sees_order: int  # whether the rule has the term `good`
     sees_sizes: int
     sees_bundles: int
     keys: Ints  # row 0 is the key of the greedy openings, and the rule's keys follow

@@ -95,8 +95,8 @@ def play_runs(each: Ints, rank: Ints, spec: Spec, runs: Runs) -> int:
     """Hand out ``runs.copies``, leave the outcome on the board, and return the number of actions.
 
     ``each`` is as for ``play``, with the utilities of one copy, and ``rank`` orders its entries as for
-    ``list_moves``. For a matching, no column may have between 2
-    and n - 1 copies. It gives up on fewer goods than agents, and where the actions outgrow their room.
+    ``list_moves``. For a matching, no column may have between 2 and n - 1 copies, and it gives up on fewer goods
+    than agents. It also gives up if ``runs.actions`` is too short.
     """
     board, scratch, copies = runs.board, runs.scratch, runs.copies
     n, left, goods, scratch[PLENTY, 0] = board.shape[1], 0, 0, 0

@@ -120,7 +120,7 @@ def _pack(board: Ints, m: int, spec: Spec, twins: Ints, memory: Memory, left: in
 
 @inner
 def welfare(board: Ints, goal: WalkGoal) -> float:
-    """Of the board as it is. No outcome below here has less; for a ratio of envy the scales, and so this, are 0."""
+    """The welfare of the board, which no later outcome falls below. It is 0 for a ratio of envy, whose scales are 0."""
     total, least = 0.0, np.inf
     for i in range(board.shape[1]):
         value = board[i, i] * goal.scale[i]

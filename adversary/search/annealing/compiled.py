@@ -1,4 +1,4 @@
-"""Compiled bursts. A *burst* anneals one genome while the temperature falls."""
+"""The compiled loops of a burst, for a strong and for a weak price, and the scores that they use."""
 
 import math
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from solvers.kernels.play import Workspace, play
 
 CURRENT, PROPOSAL, BEST, RESTRICTED = range(4)  # the genomes of a burst
 INFINITE = 1e6  # the score of an infinite price
-_UNOWED = -3.0  # and of an outcome in which nobody is owed anything
+_UNOWED = -3.0  # the score of an outcome in which nobody is owed anything
 
 
 class EntryBurst(NamedTuple):
@@ -24,19 +24,19 @@ class EntryBurst(NamedTuple):
 
     genomes: Ints  # the current one, the proposal, the best, and the proposal within its restriction
     scores: Floats  # of the current one and of the best
-    mutations: Ints  # moves, each as often as it should be drawn
+    mutations: Ints  # to draw from. Each is listed as often as it should be drawn
     rng: Ints
     grid: int
     measure: int
     restriction: int
-    hot: float
-    cold: float
-    length: int
+    hot: float  # the first temperature
+    cold: float  # the last temperature
+    length: int  # in steps
 
 
 @pasted
 def benchmark_welfare(genome: Ints, measure: int) -> int:
-    """The utilitarian optimum, or the egalitarian welfare of the annealed benchmark."""
+    """The utilitarian optimum, or the egalitarian welfare of the allocation in the genome's OWNER_ROW."""
     n, m, result = len(genome) - EXTRA_ROWS, genome.shape[1], 0
     if measure != LEAST:
         for g in range(m):
@@ -71,7 +71,7 @@ def log_price(top: float, bottom: float) -> float:
 
 @pasted
 def _least_part(genome: Ints, agent: int) -> int:
-    """Of the annealed partition."""
+    """Her value for the worst part of the partition in OWNER_ROW. Her maximin share is at least this."""
     n, least = len(genome) - EXTRA_ROWS, 1 << 62
     for k in range(n):
         part = 0
@@ -83,7 +83,7 @@ def _least_part(genome: Ints, agent: int) -> int:
 
 @pasted
 def _log_worst_ratio(genome: Ints, measure: int, board: Ints) -> float:
-    """The log of the greatest ratio of what an agent is owed to what she has. Below 0 it still has a slope."""
+    """The log of the greatest ratio of what an agent is owed to what she has. It may be below 0, to guide a burst."""
     score = _UNOWED
     for i in range(board.shape[1]):
         top = _least_part(genome, i) if measure == SHARE else walk.strongest_envy(genome, board, i, measure)
@@ -167,7 +167,7 @@ def judge_and_propose(burst: EntryBurst, score: float, needed: float, step: int)
 
 @pasted
 def _ef1_margin(genome: Ints, measure: int, board: Ints) -> int:
-    """How near the benchmark is to breaking EF1, from below; an allocation that breaks it is no outcome."""
+    """The greatest envy up to one good in the benchmark, or 0 if that is positive. It overwrites the board."""
     n, m, worst = len(genome) - EXTRA_ROWS, genome.shape[1], -(1 << 62)
     for i in range(n):
         for j in range(n):

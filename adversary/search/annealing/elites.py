@@ -6,7 +6,7 @@ from solvers.kernels.jit import Floats, Ints
 
 
 class Elites(NamedTuple):
-    """The best genome of each behaviour, which is called a cell."""
+    """The best genome of each behaviour, as in MAP-Elites. The index of a behaviour is called its *cell*."""
 
     genomes: Ints
     scores: Floats

@@ -13,7 +13,7 @@ _SMALL = 30  # entries, up to which the cost of a score hardly grows
 
 
 def length_in_python(burst: EntryBurst, entries: int, cost: int) -> int:
-    """``cost`` is the number of compiled evaluations that one score counts as."""
+    """The steps of a burst in Python, where one score counts as ``cost`` compiled evaluations."""
     return max(1, burst.length * _SMALL // (cost * max(_SMALL, entries)))
 
 

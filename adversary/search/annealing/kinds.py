@@ -1,7 +1,7 @@
-"""Moves that keep identical goods identical, and change values on a log scale.
+"""Mutations that keep identical goods identical, and change values on a log scale.
 
-A weak price needs every execution, which only few kinds of goods make affordable. And it needs tiny values of
-several sizes. The genome is as in ``mutations``, with a column for each good.
+Identical goods are *twins*, and form a *kind*. A weak price needs every execution, which is affordable only with
+few kinds. High weak prices also need tiny values of several sizes.
 """
 
 import math

@@ -1,8 +1,4 @@
-"""The moves of the annealer.
-
-A *genome* has n rows of utilities, then three rows with an entry per good: the agent to try first, the
-cycle to rotate, and the good's owner in the benchmark. Every move keeps the row sums and the signs.
-"""
+"""The mutations of a genome. Each keeps the sums of the rows, and makes no utility negative."""
 
 import math
 
@@ -12,6 +8,8 @@ from solvers.kernels.codes import LEAST, SHARE, UNCOMPILED
 from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
 from solvers.kernels.play import CYCLE_CHOICES
 
+# Within one row: SWAP two utilities, SHIFT value from one to the other, LEVEL them, or MATCH one to a third.
+# PARALLEL shifts in two rows at once. TIE_BREAK changes an extra row. The others have a function each.
 SWAP, SHIFT, LEVEL, MATCH, PARALLEL, SPREAD, REORDER, RECYCLE, TIE_BREAK = range(9)
 
 

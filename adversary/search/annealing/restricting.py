@@ -1,7 +1,7 @@
 """A compiled map from any genome to one with identical, ordered or binary utilities.
 
-It leaves the members of the class as they are. So every move of the annealer can stay as it is.
-Those seldom make an agent like one good more, so binary utilities have a further move.
+The annealer mutates a genome freely and scores its image, so the mutations need not know the class of utilities.
+They seldom make an agent like one more good, so binary utilities have the further mutation ``flip``.
 """
 
 import math
@@ -14,12 +14,12 @@ CODES = {None: FREE, "identical": IDENTICAL, "ordered": ORDERED, "binary": BINAR
 MAX_RESTRICTED_GRID = 2**32
 _OWN_WEIGHT = 256  # of an ordered row against each other one, where they are mixed
 _MAX_COMMON_SUM = 2**44
-_LIKED = 12  # a good, after a flip
+_LIKED = 12  # the utility of a good that the agent likes, after a flip
 
 
 @pasted
 def _place(genome: Ints, agent: int, good: int) -> int:
-    """Of the good in her order, which breaks ties by index."""
+    """The place of the good in the agent's ranking, which breaks ties by index."""
     place = 0
     for other in range(genome.shape[1]):
         value = genome[agent, other]

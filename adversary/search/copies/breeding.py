@@ -1,4 +1,4 @@
-"""An archive of diverse elites, and the bursts that start from it."""
+"""The elites of one search, and the bursts that start from them."""
 
 import math
 import threading
@@ -39,7 +39,7 @@ class Genomes(Protocol):
 class Elite(NamedTuple):
     cell: int
     genome: Ints
-    price: float  # about
+    price: float  # an estimate in floats
 
 
 class Offspring(NamedTuple):
@@ -51,7 +51,7 @@ class Offspring(NamedTuple):
 
 
 class Population:
-    """Threads anneal copies of it, so that none need wait."""
+    """The elites of one search. Each thread anneals a copy of them and merges that back, so that none need wait."""
 
     def __init__(self, genomes: Genomes, diverse: bool = True) -> None:
         self.genomes, self._cells, self._lock = genomes, genomes.cells if diverse else 1, threading.Lock()
@@ -116,7 +116,7 @@ class Population:
         return elites
 
     def breed(self, settings: TrialSettings, number: int, rng: np.random.Generator) -> Offspring:
-        """The bursts of a trial. The reward is the archive's gain, where high cells count for most."""
+        """The bursts of a trial. The reward is the gain of the elites, where those near the best count for most."""
         work = rising_work(number, tuning.COPIES_FIRST_WORK, tuning.COPIES_WORK_FACTOR, tuning.COPIES_FULL_WORK)
         elites = self._annealed(settings, work, rng)
         gains, top = self._merge(elites), elites.scores.max()

@@ -17,8 +17,8 @@ CURRENT, PROPOSAL = range(2)
 
 class CopiesBurst(NamedTuple):
     genomes: Ints  # the current one and the proposal
-    each: Ints  # the proposal, for one copy of each column
-    rank: Ints  # the order of those entries
+    each: Ints  # the proposal as `play_runs` takes it: the utilities of one copy of each column
+    rank: Ints  # numbers that order those utilities, for the heuristic to choose by
     is_sketch: int
     counts: Ints  # the numbers of copies that a column may have, rising
     mutations: Ints
@@ -38,7 +38,7 @@ class CopiesBurst(NamedTuple):
 
 @pasted
 def _mutate(burst: CopiesBurst, genome: Ints, n: int) -> None:
-    """One to three moves. Those of a sketch are single bits, so it takes more of them."""
+    """Mutate one to three times. A sketch's mutations change single bits, so it gets several more often."""
     rng = burst.rng
     second, third = (2, 4) if burst.is_sketch else (3, 8)  # one chance in so many
     for _ in range(1 + (draw(rng, as_int(second)) == 0) + (draw(rng, as_int(third)) == 0)):

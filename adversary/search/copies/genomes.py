@@ -25,12 +25,12 @@ from solvers.measures.known import as_welfare
 
 _GRID = 16 * 720_720  # the sum of a row: fine enough for tiny values, and with many divisors for ties
 _SKETCH_CELLS = 1009
-_LISTED_MUTATIONS = 100  # moves
+_LISTED_MUTATIONS = 100  # that a burst draws from
 _LARGEST_SCORE = 700  # that `exp` takes
 
 
 def sketchable(problem: Problem) -> bool:
-    """A sketch has only the order of the single utilities right."""
+    """Whether the heuristic looks only at the order of single utilities, which is all that a sketch gets right."""
     heuristic = problem.heuristic
     return not (heuristic.needs_scale or heuristic.later.rule.sees_bundles or heuristic.round_robin)
 
@@ -68,7 +68,7 @@ class Columns(ABC):
 
     @abstractmethod
     def present(self, genome: Ints) -> int:
-        """The number of its columns."""
+        """How many of the genome's columns hold a good."""
 
     @abstractmethod
     def is_valid(self, genome: Ints) -> bool:
@@ -180,7 +180,7 @@ class Sketches(Columns):
         super().__init__(problem, min(sketch.MAX_COLUMNS, problem.n**2 + 2 * problem.n + 2))
 
     def new_runs(self) -> Runs:
-        """Given more room, agents take turns at a crowd. That scores well, but real utilities seldom allow it."""
+        """With few actions. Given more, agents share a good's copies in turns, which real utilities seldom allow."""
         return new_runs(self.n, self.columns, int(self.columns * tuning.LONGEST_SCRIPT))
 
     def fresh(self, settings: TrialSettings, rng: np.random.Generator) -> Ints:

@@ -1,9 +1,10 @@
-"""*Sketches*: instances in the limit, in which a good matters to at most one agent.
+"""*Sketches*: idealized instances, in which each good has a real value for at most one agent, its *owner*.
 
-High prices need goods that the benchmark does not waste, while tiny values decide who bids and who envies.
-Annealing real values seldom lines those up. In a sketch they are single bits, and each agent's pieces are
-equal. A tiny value outweighs all those in later columns. A crowd is so fine that its copies rank with the
-tiny values of its column. A sketch only proposes an execution: the polish looks for real utilities for it.
+High prices need such goods, and tiny values for the others that decide who takes them and who envies. Annealing
+real values seldom lines those up, so here they are single bits. An agent values all the goods that she owns equally.
+Each of her tiny values outweighs those in all later columns together. A *divided* good comes in many copies, and
+the heuristic ranks one copy just above a tiny value in that column, also for its owner.
+A sketch only proposes an execution. A linear program then looks for real utilities that allow it.
 """
 
 from adversary.search.annealing.compiled import log_price
@@ -14,15 +15,15 @@ from solvers.kernels.jit import Ints, as_int, kernel, pasted
 from solvers.kernels.runs import Runs
 
 # The rows of a sketch. OWNER is an agent, n for a good of tiny values only, or n + 1 for no good at all.
-# NOTICED has a bit for each agent with a tiny value for the good, and LOUD for each whose value outweighs
-# the quiet ones. TAKER and TURN break ties among agents and among cycles.
+# TINY has a bit for each agent with a tiny value for the good, and RAISED a bit if that value outweighs all her
+# tiny values that are not raised. TAKER and CYCLE break ties among agents and among cycles.
 OWNER, DIVIDED, TINY, RAISED, TAKER, CYCLE = range(6)
 ROWS = CYCLE + 1
 FLIP_TINY, FLIP_RAISED, REORDER, SET_TAKER, REMOVE, ADD, FLIP_DIVIDED, SET_CYCLE = range(8)
 VALUE_MUTATIONS = [FLIP_RAISED, SET_CYCLE] + [FLIP_TINY] * 7 + [REORDER] * 6 + [SET_TAKER] * 3
 COLUMN_MUTATIONS = [REMOVE, ADD, ADD, FLIP_DIVIDED]
-MAX_COLUMNS = 48  # each takes a bit below PIECE
-DIVIDED_INTO, PIECE = 1 << 6, 1 << 56
+MAX_COLUMNS = 48  # tiny values are distinct powers of 2, which must stay below PIECE
+DIVIDED_INTO, PIECE = 1 << 6, 1 << 56  # the copies of a divided good; and the value of a good to its owner
 _RAISED_RANK, _SINGLE_RANK = 200, 1000
 _MIX = 2654435761
 
@@ -42,11 +43,11 @@ def mutate_sketch(sketch: Ints, n: int, mutation: int, rng: Ints) -> None:
         sketch[TINY, column] |= 1 << agent
     elif mutation == REMOVE:
         sketch[OWNER, column] = n + 1
-    elif mutation == ADD:  # a piece like another, or else a single good
+    elif mutation == ADD:  # a good like another owned one, or else a single good
         like = sketch[OWNER, other] < n
         sketch[OWNER, column] = sketch[OWNER, other] if like else draw(rng, n + 1)
         sketch[DIVIDED, column], sketch[RAISED, column] = sketch[DIVIDED, other] * like, 0
-    elif mutation == FLIP_DIVIDED:  # one piece, or all of its owner's, between single good and crowd
+    elif mutation == FLIP_DIVIDED:  # for one good, or for all those of its owner
         owner, divided, whole = sketch[OWNER, column], 1 - sketch[DIVIDED, column], draw(rng, as_int(2))
         for k in range(sketch.shape[1]):
             if owner < n and (k == column or (whole and sketch[OWNER, k] == owner)):
@@ -57,7 +58,7 @@ def mutate_sketch(sketch: Ints, n: int, mutation: int, rng: Ints) -> None:
 
 @pasted
 def _is_raised(sketch: Ints, column: int, agent: int, n: int) -> int:
-    """Never for another's crowd: a copy worth more to her than to its owner would make the whole not tiny."""
+    """Never for a divided good that another owns: its copies would rank so high that their sum is not tiny."""
     return 0 if sketch[DIVIDED, column] and sketch[OWNER, column] < n else sketch[RAISED, column] >> agent & 1
 
 
@@ -65,7 +66,7 @@ def _is_raised(sketch: Ints, column: int, agent: int, n: int) -> int:
 def lay_out_sketch(sketch: Ints, each: Ints, rank: Ints, copies: Ints) -> int:
     """Fill in what ``play_runs`` takes. Return the fewest goods that it needs; 0 if an agent values nothing.
 
-    Each agent's row is on her own scale, and ends up with her number of pieces in ``rank[n]``.
+    Each agent's row is on her own scale, and ``rank[n]`` is left with the number of goods that each owns.
     """
     n, columns, goods = len(each) - 2, sketch.shape[1], 0
     for i in range(n):
@@ -97,7 +98,7 @@ def lay_out_sketch(sketch: Ints, each: Ints, rank: Ints, copies: Ints) -> int:
 
 @pasted
 def cell_of_sketch(sketch: Ints, runs: Runs, actions: int, cells: int) -> int:
-    """By how many single goods the agents have, in any order, and by the number of rotations."""
+    """Its behaviour: how many single goods the agents own, in any order, and the number of rotations."""
     n, code, rotations = runs.board.shape[1], 0, 0
     for i in range(n):
         singles, has_divided = 0, 0
@@ -113,7 +114,7 @@ def cell_of_sketch(sketch: Ints, runs: Runs, actions: int, cells: int) -> int:
 
 @pasted
 def score_of_sketch(rank: Ints, board: Ints, measure: int) -> float:
-    """In the benchmark every agent has all her pieces."""
+    """In the benchmark every agent has all the goods that she owns."""
     n, total, least = board.shape[1], 0.0, 1.0
     for i in range(n):
         share = board[i, i] // (PIECE // DIVIDED_INTO) / (DIVIDED_INTO * rank[n, i])

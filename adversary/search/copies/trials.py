@@ -1,4 +1,4 @@
-"""Trials that breed elites. Plans are made exact. The other sorts of genome are *scouts*, which hand on to plans."""
+"""Trials that breed elites. The best plans are made exact. The best values and sketches are first turned into plans."""
 
 import math
 from collections import Counter
@@ -23,8 +23,9 @@ from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
 from solvers.runtime.commands import bounded
 
-_SMALLER = 4  # with crowds so many times smaller, a price is about so many times as far below its limit
-# Less 1 would give the limit itself, and have every plan that only ties made exact.
+_SMALLER = 4  # with this many times fewer copies, a price is about this many times as far below its limit
+# So the limit is above the price by the fall in price over (_SMALLER - 1). We divide by a little more, so that a plan
+# whose limit only equals the best price so far does not seem to beat it, and is not made exact in vain.
 _EXTRAPOLATING = _SMALLER - 0.6
 _LEVEL_DIGITS = 4  # of the log of a price
 
@@ -41,7 +42,7 @@ class PlanSearch:
             self.population.go_on_from(plans[0], tuning.ADOPTING, rng)
 
     def _estimated_limit(self, elite: Elite) -> float:
-        """A little less than its limit, judged by how much its price falls with smaller crowds."""
+        """A little less than the price that more copies would approach, judged by how it falls with fewer copies."""
         smaller = elite.genome.copy()
         copies = smaller[:, COPIES, 0]
         many = copies >= tuning.LEAST_GROWING_COPIES
@@ -55,7 +56,7 @@ class PlanSearch:
         )
 
     def exact_finds(self, bar: float) -> Iterator[Certificate]:
-        """Of the best plan that may pass the bar. Each level of price is tried only a few times."""
+        """Make the best plan exact that may pass the price ``bar``. Plans of one price get only a few attempts."""
         for elite in self.population.leaders(tuning.LEADERS):
             level = round(math.log(elite.price), _LEVEL_DIGITS)
             attempts = tuning.EXACT_ATTEMPTS if elite.price > bar * (1 + tuning.WORTH_POLISHING) else 1
@@ -85,12 +86,12 @@ class ColumnSearch:
         self.population = Population(genomes, layers.elites)
 
     def _script(self, elite: Elite, rng: np.random.Generator) -> Script | None:
-        """Without the runs that it can do without."""
+        """The elite's execution, after a short burst has removed the runs that its price does not need."""
         self.genomes.burst(pruned := self.population.empty(), elite.genome, tuning.PRUNING, math.inf, rng)
         return self.genomes.script(pruned.genomes[elite.cell])
 
     def trial(self, settings: TrialSettings, number: int, bar: float, rng: np.random.Generator) -> TrialResult:
-        """A linear program can lift real values far, but a sketch is already at its limit."""
+        """A linear program may raise the price of real values far, but a sketch must be above ``bar`` already."""
         offspring, exact = self.population.breed(settings, number, rng), self.genomes.exact
         ahead = [
             elite for elite in offspring.improved if exact or elite.price > bar * (1 + tuning.WORTH_POLISHING)

@@ -1,6 +1,6 @@
-"""Genomes of real values for goods with copies: their moves, their layout, their score and their behaviour.
+"""Genomes of real values for goods with copies: their mutations, their layout, their score and their behaviour.
 
-A genome is as in ``annealing.mutations``, but an entry is the value of all the copies of a column together.
+A genome is as in ``annealing.layout``, but an entry is the value of all the copies of a column together.
 One more row holds the copies. A column that nobody values is absent.
 """
 
@@ -18,7 +18,7 @@ from solvers.kernels.runs import Runs
 SCALE = 2**10 * 3**3 * 5**2 * 7 * 11
 EXTRA_ROWS = layout.EXTRA_ROWS + 1
 TAKER_ROW, CYCLE_ROW, OWNER_ROW, COPIES_ROW = range(-EXTRA_ROWS, 0)
-_FIRST = plain.TIE_BREAK + 1  # the moves below this are those of `annealing.mutations`
+_FIRST = plain.TIE_BREAK + 1  # the mutations below this are those of `annealing.mutations`
 RESCALE, MATCH_EACH, RECOUNT, SPLIT, MERGE, EXCHANGE, CLONE, DROP, ONE_MORE = range(_FIRST, _FIRST + 9)
 VALUE_MUTATIONS = [plain.SWAP, plain.LEVEL, plain.MATCH, plain.PARALLEL, plain.SPREAD, plain.TIE_BREAK]
 VALUE_MUTATIONS += [plain.SHIFT, RESCALE] * 6 + [MATCH_EACH] * 2

@@ -83,7 +83,7 @@ def certified(problem: Problem, genome: Ints) -> Certificate | None:
 def _by_exact_scores(
     problem: Problem, burst: EntryBurst, recipe: Recipe, python_rng: random.Random
 ) -> Certificate | None:
-    """Each proposal is enumerated, so tie-breaks do not matter. Tables have moves of their own."""
+    """Each proposal is enumerated, so tie-breaks do not matter. Tables have mutations of their own."""
     finds: list[Certificate] = []
     states = tuning.EXACT_SCORE_STATES + tuning.STATES_PER_GOOD * problem.m
 

@@ -1,4 +1,7 @@
-"""Compiled trials on the rule of keys nearest to a function. Only what holds under the function counts."""
+"""Trials on the rule of keys that chooses most like a user's function, which are quick as that rule compiles.
+
+A find counts only as far as it holds under the function itself.
+"""
 
 import random
 import threading

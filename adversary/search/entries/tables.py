@@ -1,4 +1,4 @@
-"""Random monotone and subadditive tables, and moves that keep them in their class."""
+"""Random monotone and subadditive tables, and mutations that keep them in their class."""
 
 import random
 

@@ -39,7 +39,7 @@ def evaluations(problem: Problem, number: int) -> int:
 
 
 class Start(NamedTuple):
-    """How a trial starts: from ``parent``, which owes its price to the archive's ``inherited`` if any."""
+    """A trial starts from ``parent``. ``inherited`` is the archived find from which that stems, if any."""
 
     parent: Certificate | None
     inherited: Certificate | None
@@ -60,7 +60,7 @@ class Trial:
         return kept[int(self.rng.random() ** 2 * len(kept))] if kept else None
 
     def _grid(self, fresh: bool) -> int:
-        """An algorithm that cannot be traced gets few steps, so it starts on small numbers, which tie often."""
+        """The sum of a row. An untraceable algorithm gets few steps, so it starts on small numbers, which tie often."""
         grid = self.settings["grid"]
         if fresh and not self.problem.subject.has_rounds and not self.layers.regions:
             grid = max(tuning.LEAST_GRID, grid**tuning.SMALL_GRIDS)
@@ -129,7 +129,7 @@ class Trial:
         return problem.resized(n, int(least * ((most + 1) / least) ** rng.random() ** lean))
 
     def _ancestor(self, size: Problem) -> Certificate | None:
-        """A parent from the best shelf at or below a size."""
+        """A parent from the size with the best find, of the sizes up to this one."""
         best = [
             (s[0].limit, -m, n) for (n, m), s in self.archive.by_size.items() if n <= size.n and m <= size.m
         ]

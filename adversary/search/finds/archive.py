@@ -6,13 +6,13 @@ from instances.exact import approximate
 
 
 class Archive:
-    """Shelves are replaced, never changed, so threads may read them while one thread adds."""
+    """``by_size`` is replaced and never changed, so threads may read it while one thread adds."""
 
     def __init__(self) -> None:
         self.by_size: dict[tuple[int, int], tuple[Certificate, ...]] = {}
 
     def of_size(self, n: int, m: int) -> tuple[Certificate, ...]:
-        """Best first."""
+        """The finds with n agents and m goods, the best first."""
         return self.by_size.get((n, m), ())
 
     def bar(self, n: int, m: int) -> float:
@@ -21,7 +21,7 @@ class Archive:
         return approximate(kept[-1].limit) if len(kept) == tuning.FINDS_PER_SIZE else 0.0
 
     def with_added(self, found: Certificate) -> tuple[Certificate, ...] | None:
-        """The shelf as it would be, or ``None`` if the find would not enter."""
+        """The finds of its size as they would be with this one, or ``None`` if it would not enter."""
         kept = self.of_size(found.instance.n, found.instance.m)
         equals = [other for other in kept if other.merit == found.merit]
         is_known = any(other.instance.rows == found.instance.rows for other in equals)

@@ -27,7 +27,7 @@ def _with_growth(certificate: Certificate, growth: Growth) -> Certificate:
 
 
 def member_at_k(certificate: Certificate, growth: Growth, k: int) -> Certificate | None:
-    """At the first epsilon that is small enough. ``None`` if this k is not large enough."""
+    """The member with this k, at the first epsilon that is small enough. ``None`` if k is not large enough."""
     depth = 1 + max(-term.power for row in growth.utilities for entry in row for term in entry)
     highest = 2 * depth + 1 if growth.has_epsilon else 1
     for epsilon in (Fraction(1, k**power * 10) for power in range(1, highest + 1)):
@@ -39,7 +39,7 @@ def member_at_k(certificate: Certificate, growth: Growth, k: int) -> Certificate
 
 
 def member_at_epsilon(certificate: Certificate, epsilon: Fraction) -> Certificate:
-    """Of its family in epsilon. It is not checked."""
+    """The member of the certificate's family with this epsilon. It is not checked."""
     assert certificate.family
     like, family = certificate.instance, replace(certificate.family, epsilon=epsilon)
     instance = Instance(family.at(epsilon), like.agents, like.goods, copies=like.copies)
@@ -65,7 +65,7 @@ def later_members(certificate: Certificate, growth: Growth) -> Iterator[Certific
 
 
 def largest_member(certificate: Certificate, goods: int) -> Certificate | None:
-    """That of the certificate's growth with at most so many goods, as a certificate by itself."""
+    """The largest member of the certificate's growth with at most so many goods, as a certificate by itself."""
     if not (growth := certificate.growth):
         return None
 

@@ -11,9 +11,9 @@ from solvers.runtime.commands import bounded
 
 
 class Finds:
-    """The archive has those up to the size of ``shelved_up_to``. Of the ``other`` finds only the best is kept.
+    """The archive holds the finds up to the size of ``largest_size``. Of larger ones, ``other`` holds the best.
 
-    With ``fewer_goods`` that may be a smaller one, whose price fell when it got worthless goods.
+    With ``fewer_goods``, ``other`` may also be a small find whose price fell when worthless goods were added.
     """
 
     def __init__(self, problem: Problem, largest_size: Problem, fewer_goods: bool) -> None:
@@ -41,7 +41,7 @@ class Finds:
         return self._is_best(found) if self._is_large(found) else self.archive.with_added(found) is not None
 
     def offer(self, found: Certificate) -> list[Certificate]:
-        """Return what entered."""
+        """Keep the find if it is good enough. Return what was kept, which may include a version at the full size."""
         if not self.would_enter(found):
             return []
         large = self._is_large(found)

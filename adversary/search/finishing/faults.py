@@ -76,7 +76,7 @@ def _size(instance: Instance) -> tuple[int, int]:
 
 
 def _ever_smaller(problem: Problem, fault: FunctionFault, fewer_goods: bool) -> Iterator[FunctionFault]:
-    """A size counts only if the algorithm takes it at all, or any fault would end at one good."""
+    """A number of goods counts only if the algorithm works on a generic instance with so many. It may need more."""
     kills_process, rng, takes = fault.kind == ENDED_ITS_PROCESS, np.random.default_rng(0), dict[int, bool]()
     cost = tuning.FORKING_COST if kills_process else 1
     allowance = iter(range(tuning.SHRINKING_CANDIDATES // cost))

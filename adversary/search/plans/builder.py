@@ -89,7 +89,10 @@ def size_of(builder: ProgramBuilder, plan: Ints, holder: int) -> int:
 
 @pasted
 def because(builder: ProgramBuilder, step: int, agent: int, other: int) -> None:
-    """The next rows are there as the agent comes after the other in a step's order; or for her excuse, if she is it."""
+    """Record the choice that the next rows stem from, so that it can be changed if they make the program fail.
+
+    It is that the agent comes after ``other`` in the step's order; or, if the two are the same, the agent's reason.
+    """
     row = builder.program.counts[ROWS]
     builder.causes[row, 0], builder.causes[row, 1], builder.causes[row, 2] = step, agent, other
 

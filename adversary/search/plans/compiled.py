@@ -19,8 +19,8 @@ _MIX = 2654435761
 _REPAIRS = 4  # of a proposal, before it is given up
 _LEAST_LOSS = 1e-7
 _JITTER = 1e-9  # on the costs, most of which are 0, so that the pivots do not go round in circles
-_CLEARLY = 1e-4  # more valued, for a good to change its owner
-_COPIES_COMPLEXITY, _TURNS_COMPLEXITY = 0.1, 1.5  # against 1 for a step
+_CLEARLY = 1e-4  # by how much more an agent must value a good to become its owner
+_COPIES_COMPLEXITY, _TURNS_COMPLEXITY = 0.1, 1.5  # that copies and turns add to a step, which counts 1
 _WORK_OF_A_ROW = 400  # for writing it, in the multiplications that the simplex method counts
 
 
@@ -29,11 +29,11 @@ class PlanBurst(NamedTuple):
     limits: PlanLimits
     mutations: Ints
     rng: Ints
-    groups: Ints  # for each agent, the top of the complaint that her utility counts for. They do not fall
+    groups: Ints  # each agent's group, in rising order. The welfare is the least of the groups' total utilities
     hot: float
     cold: float
-    penalty: float  # what the burst gives in log price for less bulk
-    elite_penalty: float  # and what the elites give
+    penalty: float  # in log price, for each unit of complexity, when a proposal is accepted
+    elite_penalty: float  # the same when a plan is compared with an elite
     entry_cost: float  # in log price, for each utility that is not 0
     length: int
     most_work: int
@@ -87,7 +87,7 @@ def _least_cost(burst: PlanBurst, builder: ProgramBuilder, spec: Spec, plan: Int
 
 @pasted
 def _repaired_cost(burst: PlanBurst, builder: ProgramBuilder, spec: Spec, plan: Ints, most: float) -> float:
-    """A move seldom suits the old orders and excuses. A program that fails says which are to blame, and one changes."""
+    """A mutation seldom suits the old orders and reasons. While the program fails, change one that it blames."""
     program = builder.program
     for _ in range(1 + _REPAIRS):
         program.counts[BLAMED] = 0

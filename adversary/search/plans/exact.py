@@ -24,7 +24,7 @@ _LARGE_K = 1000  # at which the sizes of bundles are compared
 
 
 def _ways_to_grow(copies: list[int]) -> Iterator[list[Count]]:
-    """Copies in k, the simplest first: all crowds alike, then with one gap, then as far apart as they now are."""
+    """Turn the large numbers of copies into powers of k, the simplest way first: one power, two, and then more."""
     sizes = sorted({count for count in copies if count >= tuning.LEAST_GROWING_COPIES})
     degree, factor, base, top = {}, {}, 0, 0
     for size in sizes:
@@ -73,7 +73,7 @@ def _attempts(problem: Problem, plan: Ints, tidy: bool) -> Iterator[Certificate 
     if problem.any_goods:
         yield from families
     yield _as_it_is(problem, plan)
-    # Floats plan best with small crowds, so the plan may have far fewer goods than the problem.
+    # Floats plan best with few copies, so the plan may have far fewer goods than the problem.
     if not problem.any_goods and sum(copies) * tuning.LEAST_RAISED_COPIES < problem.m:
         yield from (largest_member(family, problem.m) for family in families if family)
 

@@ -82,7 +82,7 @@ class Plans:
         return math.exp(score + tuning.ELITE_PENALTY * compiled.complexity_of(plan))
 
     def _other_copies(self, copies: Ints) -> Iterator[Ints]:
-        """As they are; with all crowds alike; and with two scales, by their present sizes or by their order."""
+        """Copies to try: as they are; with all large numbers alike; and with two large numbers, by size or by order."""
         yield copies.clip(max=tuning.MOST_PLANNED_COPIES)
         many = copies >= tuning.LEAST_RAISED_COPIES
         if not many.any():

@@ -9,7 +9,7 @@ import numpy as np
 from solvers.kernels.jit import Ints, inner, pasted
 
 # Parts with an entry for each agent
-ORDER = 0  # the agents, the taker first. Nobody envies someone earlier in it; under /lazy, the taker
+ORDER = 0  # the agents, the taker first. Nobody envies someone earlier; under /lazy, nobody envies the taker
 REASON = 1  # why she is passed over: an earlier agent who envies her, or n + the key that outbids her
 SOURCE = 2  # whose bundle she holds after the step
 LOW = 3  # under heavy-matching, whether she values the good below the whole matching
@@ -26,7 +26,7 @@ MOST_TURNS = 1000  # at a fixed number of goods, where a trace lists each turn
 
 
 def blank(n: int, most_steps: int) -> Ints:
-    """A plan of no steps, with room for some. Each step that gets copies is a round without envy."""
+    """A plan of no steps, in an array for ``most_steps``. Each step that gets copies is a round without envy."""
     plan = np.zeros((most_steps + 1, PARTS, n), np.int64)
     plan[:, ORDER] = plan[:, REASON] = plan[:, SOURCE] = np.arange(n)
     plan[:, PAYER, 0] = np.arange(most_steps + 1) % n

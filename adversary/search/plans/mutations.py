@@ -1,4 +1,4 @@
-"""The moves of the annealer over plans. Each leaves a well-formed plan, though seldom one that utilities can follow."""
+"""The mutations of a plan. Each leaves it well formed, though seldom such that utilities can follow it."""
 
 from typing import NamedTuple
 
@@ -27,7 +27,7 @@ TAKE, REORDER, EXPLAIN, OWN, RECOUNT, INSERT, INSERT_SWAP, DELETE, EXCHANGE, ROT
 BLOCK, PAY, LOWER = range(JOIN + 1, JOIN + 4)  # for matchings
 ANY_NUMBER = 0  # of goods
 _MOST_DOUBLED = 1 << 18
-_LONGEST_STRETCH = 5  # of steps that one move changes alike
+_LONGEST_STRETCH = 5  # of steps that one mutation changes alike
 
 
 class PlanLimits(NamedTuple):
@@ -75,7 +75,7 @@ def _stretch_end(plan: Ints, step: int, rng: Ints) -> int:
 
 @inner
 def _explain(plan: Ints, first: int, end: int, agent: int, keys: int, rng: Ints) -> None:
-    """Give an agent another excuse."""
+    """Give an agent another reason for being passed over."""
     n, old = plan.shape[2], plan[first, REASON, agent]
     if old < n and place_of(plan, first, old) > place_of(plan, first, agent):
         old = agent
@@ -188,7 +188,7 @@ def mutate_plan(plan: Ints, mutation: int, spec: Spec, limits: PlanLimits, rng: 
             if plan[later, ORDER, 0] != rival:
                 move_to(plan, later, rival, place)
     elif mutation == EXPLAIN:
-        # With several keys the taker has an excuse too, for her own later goods.
+        # With several keys the taker needs a reason too, for not taking a later good now.
         _explain(plan, step, end, agent if keys > 1 else rival, keys, rng)
     elif mutation == OWN:
         plan[step, OWNER, 0] = (plan[step, OWNER, 0] + 1 + draw(rng, n - 1)) % n

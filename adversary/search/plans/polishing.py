@@ -20,7 +20,7 @@ _ANY_SCORE = 1e9  # its negative is below that of every possible plan
 
 
 def _best_near(plans: Plans, script: Script, settings: Mapping[str, Any], rng: np.random.Generator) -> Elites:
-    """It has one cell, which stays empty if no plan like the script is possible."""
+    """The best plan near the script, as the only elite. Its score stays too low if no such plan is possible."""
     best = plans.one_cell()
     with budget.share(tuning.ANNEALING_SHARE):
         for plan in plans.like(script, rng):

@@ -55,7 +55,7 @@ def _write_lead(builder: ProgramBuilder, key: Ints, taker: int, step: int, rival
 
 @pasted
 def _outbid(builder: ProgramBuilder, plan: Ints, keys: Ints, step: int, rival: int, other: int) -> None:
-    """The taker is level or ahead on each key, up to the one at which the rival's excuse has her strictly ahead."""
+    """The taker is level or ahead on each key, up to the one at which the rival's reason has her strictly ahead."""
     taker, decisive = plan[step, ORDER, 0], plan[step, REASON, rival] - plan.shape[2]
     for k in range(len(keys)):
         # Goods are numbered so that an earlier step wins the key `good`.
@@ -74,7 +74,7 @@ def _outbid(builder: ProgramBuilder, plan: Ints, keys: Ints, step: int, rival: i
 
 @pasted
 def _may_envy(plan: Ints, spec: Spec, step: int, envier: int, place: int) -> bool:
-    """Whether an excuse names someone who may envy the agent at this place. Where cycles stay, any other may."""
+    """Whether a reason names someone who may envy the agent at this place. Where cycles stay, any other may."""
     if envier >= plan.shape[2] or not place:
         return False
     return envier != plan[step, ORDER, place] if spec.lazy else place_of(plan, step, envier) < place
@@ -181,7 +181,7 @@ def _write_rotation(builder: ProgramBuilder, plan: Ints, spec: Spec, step: int) 
 
 @pasted
 def _write_all_envied(builder: ProgramBuilder, plan: Ints, step: int) -> None:
-    """A lazy cycle needs those outside it to be envied too, each as her excuse says."""
+    """A lazy cycle needs those outside it to be envied too, each as her reason says."""
     n, taker, staying = plan.shape[2], plan[step, ORDER, 0], 0
     for agent in range(n):
         staying += plan[step, SOURCE, agent] == agent

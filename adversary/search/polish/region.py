@@ -47,6 +47,7 @@ class Region:
         return np.concatenate(matrices), np.concatenate(strictness).astype(np.int64)
 
     def compare(self, more: int, less: int, strict: bool = False) -> None:
+        """Require one sum of utilities to be at least another. Each is a mask of the bits that ``entry`` gives."""
         if strict or less & ~more:
             self.keep(difference(more, less), strict)
 

@@ -70,7 +70,7 @@ def _rates_of_row(program: FloatProgram, unknowns: int, width: int, row: int) ->
 
 @pasted
 def _cheapest_edge(program: FloatProgram, unknowns: int) -> int:
-    """That which mends the violated row at the least cost; -1 if none mends it."""
+    """The edge that mends the violated row at the least cost; -1 if none mends it."""
     top, bottom, edge = 0.0, 1.0, -1
     for k in range(_index(unknowns)):
         rate, cost = program.rates[k] * (program.rates[k] > _LEAST_PIVOT), abs(program.cost[k]) + _NOISE

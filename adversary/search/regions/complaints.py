@@ -1,4 +1,7 @@
-"""The complaints about one outcome as a table of numbers, from which kernels get scores and goals for any measure."""
+"""The complaints about one outcome as a table of numbers, from which kernels get scores and goals for any measure.
+
+A complaint's price is its least *top* over its greatest *bottom*. Some divide goods into *parts*, as a benchmark does.
+"""
 
 import math
 from functools import lru_cache
@@ -27,7 +30,7 @@ _LARGE = 1 << 62
 class ComplaintTable(NamedTuple):
     terms: Ints
     starts: Ints  # of each complaint among the terms, and the end of the last
-    parts: Ints  # room for the goods in each part, as a bit mask. A genome's last row says where each good is
+    parts: Ints  # the goods in each part, as a bit mask. `divide` fills it from a genome's OWNER_ROW
 
 
 def _terms(complaint: Complaint) -> list[list[int]]:
@@ -130,7 +133,7 @@ def _improve_parts(complaints: ComplaintTable, complaint: int, genome: Ints) -> 
 
 @inner
 def worst_complaint(complaints: ComplaintTable, genome: Ints, rng: Ints) -> tuple[int, float]:
-    """With its score, after the genome's division was made better for it."""
+    """The complaint with the highest price, and its score. The genome's parts are changed to raise that score."""
     divide(complaints, genome)
     worst, highest, score = 0, -math.inf, -math.inf
     for complaint in range(len(complaints.starts) - 1):

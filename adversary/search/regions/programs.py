@@ -35,7 +35,7 @@ class CompiledRegion(NamedTuple):
     borders: int  # so many of them come first, and may be crossed. The others keep the class of utilities
     complaints: ComplaintTable  # the complaints about the region's outcome
     rng: Ints
-    candidate: Ints  # room for a genome
+    candidate: Ints  # working memory for a genome
     stop: Ints  # never set: the programs are small
 
 
@@ -90,7 +90,7 @@ def _add_amount(region: CompiledRegion, program: FloatProgram, last: int, sign: 
 
 @pasted
 def _greatest_bottom(complaints: ComplaintTable, complaint: int, genome: Ints) -> int:
-    """Its last term."""
+    """The last term of the complaint's bottom that is greatest on this genome."""
     greatest, most, amount = 0, -1, 0
     for term in range(complaints.starts[complaint], complaints.starts[complaint + 1]):
         amount += value_of(complaints, term, genome)
@@ -126,7 +126,7 @@ def write_goal(region: CompiledRegion, program: FloatProgram, genome: Ints, comp
 
 @pasted
 def _denominator(value: float, noise: float) -> int:
-    """Of the first convergent of its continued fraction that is within the noise."""
+    """The denominator of the first convergent of the value's continued fraction that is within the noise."""
     fraction = rest = value % 1
     before, denominator = 0, 1
     while (

@@ -57,7 +57,7 @@ def lift(region: CompiledRegion, program: FloatProgram, genome: Ints, needed: fl
 
 @pasted
 def _binding_border(region: CompiledRegion, program: FloatProgram, otherwise: int) -> int:
-    """One of those that keep the price down, in a program that is solved."""
+    """A random border of those that keep the price down, in a program that is solved."""
     border, seen = otherwise, 0
     for edge in range(len(program.point)):
         if 0 <= program.tight[edge] < region.borders and program.cost[edge] > _BINDING:
@@ -68,7 +68,7 @@ def _binding_border(region: CompiledRegion, program: FloatProgram, otherwise: in
 
 @pasted
 def _blamed_border(region: CompiledRegion, program: FloatProgram, crossed: int) -> int:
-    """One of the others that made the program fail, or -1."""
+    """A random border, other than the crossed one, of those that made the program fail; or -1."""
     border, seen = -1, 0
     for row in program.chosen[: program.counts[BLAMED]]:
         if row < region.borders and row != crossed:
@@ -85,7 +85,7 @@ def cross(
 
     A ``binding`` border keeps the price down, and beyond it the point must have the score ``needed``. Any other is
     crossed to see what happens.
-    Conditions that are in the way are dropped one by one, as many as ``dropped`` has room for. Half of the time
+    Conditions that are in the way are dropped one by one, at most ``len(dropped)`` of them. Half of the time
     a strict condition becomes an equality, which tests for ties need.
     """
     candidate, n, m = region.candidate, len(genome) - EXTRA_ROWS, genome.shape[1]

@@ -53,7 +53,7 @@ class Walker:
         return CompiledRegion(rows, strict, len(traced[0]), complaints, self._burst.rng, *self._memory)
 
     def _leave(self, home: CompiledRegion, genome: Ints, needed: float) -> None:
-        """A proposal that would teach nothing new gives way to a crossing, and so do some others."""
+        """Replace the proposal by a point across a border: always if it is still in its region, and else by chance."""
         current = self._burst.genomes[CURRENT]
         is_idle = (genome[TAKER_ROW:OWNER_ROW] == current[TAKER_ROW:OWNER_ROW]).all() and is_inside(
             home, genome

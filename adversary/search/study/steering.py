@@ -43,7 +43,7 @@ class Steering:
         self._asked = 0
 
     def ask(self) -> tuple[dict[str, Any], tuple[optuna.Study, optuna.Trial]]:
-        """Settings for a trial, and a ticket for ``tell``."""
+        """Settings for a trial, and a handle for ``tell``."""
         if self._asked == tuning.STEERING_REFRESH:
             self._refresh()
         self._asked += 1

@@ -25,13 +25,13 @@ from solvers.runtime.commands import bounded
 
 
 def _by_first_agent(rows: Any) -> list[list[int]]:
-    """It makes comparisons, so that the walk has borders to cross."""
+    """A stand-in for compiling the kernels. It makes comparisons, so that the walk has borders to cross."""
     goods = sorted(range(len(rows[0])), key=rows[0].__getitem__, reverse=True)
     return [goods[agent :: len(rows)] for agent in range(len(rows))]
 
 
 def _watched(problem: Problem) -> Resemblance:
-    """Whether it traces. The share of the time is kept between calls, so that a slow one is not taken for a hang."""
+    """Try whether it traces. The time is checked between calls, so that a slow call is not taken for a hang."""
     allowance, seen, fault = budget.Budget(budget.seconds_left() * tuning.WATCHING_SHARE), 0, ""
     for instance in random_instances(problem, tuning.TRACED_INSTANCES):
         seen, fault = seen + 1, why_untraceable(problem.subject, Position.start(instance))

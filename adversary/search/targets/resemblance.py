@@ -131,7 +131,7 @@ def _moves(problem: Problem) -> Iterator[tuple[Position, list[Move]]]:
 
 
 def _watched(problem: Problem) -> list[tuple[Position, list[Move]]]:
-    """The share of the time is kept between calls, so that one slow call is not taken for one that hangs."""
+    """States with the function's moves. The time is checked between calls, so a slow call is not taken for a hang."""
     watched, pairs = [], 0
     allowance = budget.Budget(budget.seconds_left() * tuning.WATCHING_SHARE)
     for position, moves in _moves(problem):

@@ -29,7 +29,7 @@ class Recipe:
 
     temperature: float  # in units of log price
     evaluations: int
-    structure: float  # the share of moves that change orders and tie-breaks, not values
+    structure: float  # the share of mutations that change orders and tie-breaks, not values
     by_kinds: bool = False  # whether identical goods change together
     by_regions: bool = False  # whether a burst in Python moves each proposal to the worst point of its region
     enough: float = math.inf  # the score that refutes a claim, and so ends a burst in Python
@@ -63,19 +63,19 @@ class Target(ABC):
 
     @abstractmethod
     def trace(self, genome: Ints) -> Trace:
-        """Of the genome's outcome, exactly."""
+        """The execution on the genome's instance, with its tie-breaks, in exact arithmetic."""
 
     @abstractmethod
     def outcome(self, genome: Ints) -> Bundles:
-        """The same, as quickly as it can be had. It only proposes."""
+        """The allocation that this execution ends in, computed quickly. Floats may make it wrong."""
 
     @abstractmethod
     def region(self, genome: Ints, rng: random.Random) -> tuple[Region, Bundles]:
-        """That outcome, after linear conditions under which it stays one. Raises ``Untraceable``."""
+        """Linear conditions under which the genome's outcome stays, and that outcome. Raises ``Untraceable``."""
 
     @abstractmethod
     def conditions(self, found: Certificate, rng: random.Random) -> Region | None:
-        """The same for a find, with its complaint as the goal. It may give ``None``, or raise ``Untraceable``."""
+        """The region of a find, with its price as the goal. Else it gives ``None`` or raises ``Untraceable``."""
 
     @abstractmethod
     def stand_in(self) -> Problem | None:
