@@ -44,7 +44,7 @@ class HuntResult(Displayed):
 
     @property
     def price(self) -> Price:
-        """The price of the instance found. For a family, ``certificate.limit`` is the lower bound that it approaches."""
+        """The price of the instance found. For a family, ``certificate.limit`` is the bound that it approaches."""
         return self.certificate.price
 
     @property

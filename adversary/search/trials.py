@@ -8,6 +8,7 @@ from optuna.distributions import BaseDistribution
 
 from adversary.evidence.certificate import Certificate
 
+TrialSettings = Mapping[str, Any]  # by the names in the search's space
 _RISING_TRIALS = 30  # all have their full work by then, and the power must not overflow
 NO_GAIN = 1.0  # the reward of a trial that found nothing new: the least price there is
 
@@ -32,7 +33,5 @@ class Search(Protocol):
     @property
     def space(self) -> dict[str, BaseDistribution]: ...
 
-    def trial(
-        self, settings: Mapping[str, Any], number: int, bar: float, rng: np.random.Generator
-    ) -> TrialResult:
+    def trial(self, settings: TrialSettings, number: int, bar: float, rng: np.random.Generator) -> TrialResult:
         """``number`` counts its earlier trials, and ``bar`` is the best price so far."""

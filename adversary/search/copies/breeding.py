@@ -2,7 +2,6 @@
 
 import math
 import threading
-from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -10,11 +9,9 @@ from optuna.distributions import BaseDistribution
 
 from adversary.search import tuning
 from adversary.search.annealing.elites import Elites
-from adversary.search.trials import rising_work
+from adversary.search.trials import TrialSettings, rising_work
 from solvers.kernels.jit import Ints
 from solvers.runtime import budget
-
-TrialSettings = Mapping[str, Any]
 
 
 class Genomes(Protocol):

@@ -11,11 +11,11 @@ from adversary.evidence.problem import Problem
 from adversary.search import tuning
 from adversary.search.annealing.elites import Elites
 from adversary.search.copies import sketch, values
-from adversary.search.copies.breeding import TrialSettings
 from adversary.search.copies.compiled import CopiesBurst, anneal_copies
 from adversary.search.copies.values import SCALE
 from adversary.search.plans.genomes import searchable
 from adversary.search.plans.script import Script, ScriptRun, gathered
+from adversary.search.trials import TrialSettings
 from instances.distributions import on_grid
 from solvers.kernels.board import MAX_GOODS, decode, largest_total, spec_of
 from solvers.kernels.jit import Ints, with_stop_flag
@@ -40,9 +40,7 @@ class Columns(ABC):
 
     name: str
     exact: bool
-    mutations: tuple[
-        Sequence[int], Sequence[int]
-    ]  # those that change values, and those that change the columns
+    mutations: tuple[Sequence[int], Sequence[int]]  # of the values, and of the columns
     rows: int
     cells: int
     space = tuning.COPIES_SPACE
@@ -147,9 +145,8 @@ class Values(Columns):
         genome[:n, :columns] = on_grid(rng.gamma(tuning.FRESH_DENSITY, size=(n, columns)) + 1e-12, self.grid)
         genome[values.TAKER_ROW], genome[values.OWNER_ROW] = rng.integers(0, n, (2, self.columns))
         most = min(self.goods // columns, self.counts[-1])
-        copies = np.where(
-            rng.random(self.columns) < tuning.MANY_COPIES_CHANCE, most ** rng.random(self.columns), 1
-        )
+        has_many = rng.random(self.columns) < tuning.MANY_COPIES_CHANCE
+        copies = np.where(has_many, most ** rng.random(self.columns), 1)
         genome[values.COPIES_ROW] = self._snapped(copies.astype(np.int64))
         return genome
 
@@ -187,9 +184,8 @@ class Sketches(Columns):
         n, genome = self.n, np.zeros((self.rows, self.columns), np.int64)
         owned = np.append(np.arange(n), rng.integers(0, n, max(0, min(self._in_use(settings), self.goods) - n)))
         genome[sketch.OWNER] = rng.permutation(np.append(owned, np.full(self.columns - len(owned), n + 1)))
-        genome[sketch.DIVIDED] = np.append(rng.random(n) < tuning.MANY_COPIES_CHANCE, [0, 0])[
-            genome[sketch.OWNER]
-        ]
+        by_owner = np.append(rng.random(n) < tuning.MANY_COPIES_CHANCE, [0, 0])
+        genome[sketch.DIVIDED] = by_owner[genome[sketch.OWNER]]
         genome[sketch.TINY], genome[sketch.TAKER] = rng.integers(0, [[1 << n], [n]], (2, self.columns))
         return genome
 

@@ -10,13 +10,13 @@ import numpy as np
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
-from adversary.search.copies.breeding import Elite, Population, TrialSettings
+from adversary.search.copies.breeding import Elite, Population
 from adversary.search.copies.genomes import Columns
 from adversary.search.plans.exact import made_exact
 from adversary.search.plans.genomes import Plans
 from adversary.search.plans.layout import COPIES
 from adversary.search.plans.script import Script, certificate_of
-from adversary.search.trials import TrialResult
+from adversary.search.trials import TrialResult, TrialSettings
 from adversary.search.tuning import Layers
 from instances.exact import approximate
 from solvers.runtime import budget
@@ -28,6 +28,10 @@ _SMALLER = 4  # with this many times fewer copies, a price is about this many ti
 # whose limit only equals the best price so far does not seem to beat it, and is not made exact in vain.
 _EXTRAPOLATING = _SMALLER - 0.6
 _LEVEL_DIGITS = 4  # of the log of a price
+
+
+def _clearly_above(price: float) -> float:
+    return price * (1 + tuning.WORTH_POLISHING)
 
 
 class PlanSearch:
@@ -51,27 +55,22 @@ class PlanSearch:
         finer = copies[many] ** 2 > tuning.MANY_COPIES * tuning.VERY_MANY_COPIES
         copies[many] //= np.where(finer, _SMALLER**2, _SMALLER)
         lower = self.plans.price(smaller, self.plans.score(smaller))
-        return elite.price + min(
-            tuning.MOST_EXTRAPOLATED * elite.price, max(0, elite.price - lower) / _EXTRAPOLATING
-        )
+        rise = max(0, elite.price - lower) / _EXTRAPOLATING
+        return elite.price + min(tuning.MOST_EXTRAPOLATED * elite.price, rise)
 
     def exact_finds(self, bar: float) -> Iterator[Certificate]:
         """Make the best plan exact that may pass the price ``bar``. Plans of one price get only a few attempts."""
         for elite in self.population.leaders(tuning.LEADERS):
             level = round(math.log(elite.price), _LEVEL_DIGITS)
-            attempts = tuning.EXACT_ATTEMPTS if elite.price > bar * (1 + tuning.WORTH_POLISHING) else 1
-            if self._tried[level] >= attempts or self._estimated_limit(elite) <= bar * (
-                1 + tuning.WORTH_POLISHING
-            ):
+            attempts = tuning.EXACT_ATTEMPTS if elite.price > _clearly_above(bar) else 1
+            if self._tried[level] >= attempts or self._estimated_limit(elite) <= _clearly_above(bar):
                 continue
             self._tried[level] += 1
             found = None
             with suppress(Stopped), budget.overtime(budget.GRACE_SECONDS / 4):
                 found = bounded(made_exact, self.problem, elite.genome, elite.price)
             if not found or approximate(found.limit) < elite.price * (1 - tuning.SHORTFALL):
-                self.population.drop(
-                    elite
-                )  # the floats were wrong, or its copies have no limit that we can find
+                self.population.drop(elite)  # the floats were wrong, or we cannot find its limit
             yield from filter(None, [found])
             return
 
@@ -93,17 +92,14 @@ class ColumnSearch:
     def trial(self, settings: TrialSettings, number: int, bar: float, rng: np.random.Generator) -> TrialResult:
         """A linear program may raise the price of real values far, but a sketch must be above ``bar`` already."""
         offspring, exact = self.population.breed(settings, number, rng), self.genomes.exact
-        ahead = [
-            elite for elite in offspring.improved if exact or elite.price > bar * (1 + tuning.WORTH_POLISHING)
-        ]
+        ahead = [elite for elite in offspring.improved if exact or elite.price > _clearly_above(bar)]
         for elite in (ahead or offspring.improved[:1])[: tuning.MOST_HANDED_ON]:
             if not budget.spent() and (script := self._script(elite, rng)):
                 self.planner.adopt(script, rng)
         finds = list(self.planner.exact_finds(bar))
-        bar = max([bar, *(approximate(found.limit) for found in finds)]) * (1 + tuning.WORTH_POLISHING)
-        best = (
-            offspring.improved[0] if exact and offspring.improved else None
-        )  # plans cannot follow every execution
+        bar = _clearly_above(max([bar, *(approximate(found.limit) for found in finds)]))
+        # Plans cannot follow every execution, so real values are also a find as they stand.
+        best = offspring.improved[0] if exact and offspring.improved else None
         if best and best.price > bar and (script := self.genomes.script(best.genome)):
             finds.append(certificate_of(self.genomes.problem, script))
         return TrialResult(finds, offspring.reward, offspring.shared)

@@ -25,21 +25,18 @@ from instances.exact import approximate
 from solvers.kernels.jit import Ints
 from solvers.runtime import budget
 
-_VALUE_MUTATIONS = 3 * [
+# The mutations of a burst, each as often as it should be drawn.
+_OF_VALUES = 3 * [
     *(mutations.SWAP, *[mutations.SHIFT] * 4),
     *(mutations.LEVEL, mutations.MATCH, mutations.PARALLEL, mutations.SPREAD),
 ]
-_ORDER_MUTATIONS = [mutations.REORDER, mutations.RECYCLE, mutations.TIE_BREAK, mutations.TIE_BREAK]
-_KIND_VALUE_MUTATIONS = 9 * [kinds.REVALUE, kinds.NUDGE, kinds.IMITATE]
-_KIND_ORDER_MUTATIONS = [kinds.COPY_GOOD, kinds.COPY_GOOD, kinds.ONE_APART, kinds.REASSIGN]
+_OF_ORDERS = [mutations.REORDER, mutations.RECYCLE, mutations.TIE_BREAK, mutations.TIE_BREAK]
+_OF_KIND_VALUES = 9 * [kinds.REVALUE, kinds.NUDGE, kinds.IMITATE]
+_OF_KIND_ORDERS = [kinds.COPY_GOOD, kinds.COPY_GOOD, kinds.ONE_APART, kinds.REASSIGN]
 
 
 def _mutations(recipe: Recipe) -> Ints:
-    values, orders = (
-        (_KIND_VALUE_MUTATIONS, _KIND_ORDER_MUTATIONS)
-        if recipe.by_kinds
-        else (_VALUE_MUTATIONS, _ORDER_MUTATIONS)
-    )
+    values, orders = (_OF_KIND_VALUES, _OF_KIND_ORDERS) if recipe.by_kinds else (_OF_VALUES, _OF_ORDERS)
     copies = round(len(values) * recipe.structure / (1 - recipe.structure) / len(orders))
     return np.array(values + orders * max(1, copies), np.int64)
 
@@ -81,7 +78,7 @@ def certified(problem: Problem, genome: Ints) -> Certificate | None:
 
 
 def _by_exact_scores(
-    problem: Problem, burst: EntryBurst, recipe: Recipe, python_rng: random.Random
+    problem: Problem, burst: EntryBurst, recipe: Recipe, rng: random.Random
 ) -> Certificate | None:
     """Each proposal is enumerated, so tie-breaks do not matter. Tables have mutations of their own."""
     finds: list[Certificate] = []
@@ -89,8 +86,8 @@ def _by_exact_scores(
 
     def exact_score(genome: Ints, step: int, needed: float) -> float:
         if step and not problem.additive:
-            agent = python_rng.randrange(problem.n)
-            genome[agent] = mutated_table(genome[agent].tolist(), problem.utility_class, python_rng)
+            agent = rng.randrange(problem.n)
+            genome[agent] = mutated_table(genome[agent].tolist(), problem.utility_class, rng)
         instance = problem.domain.instance(genome[:-EXTRA_ROWS].tolist())
         if not (found := score(problem, instance, states)):
             return -math.inf
@@ -98,13 +95,9 @@ def _by_exact_scores(
             finds.append(found)
         return min(INFINITE, math.log(approximate(found.price)))
 
-    useful = (
-        burst.mutations[burst.mutations != mutations.TIE_BREAK]
-        if problem.additive
-        else np.array([mutations.TIE_BREAK])
-    )
+    tie_breaks = burst.mutations == mutations.TIE_BREAK
+    useful = burst.mutations[~tie_breaks] if problem.additive else np.array([mutations.TIE_BREAK])
+    burst = burst._replace(mutations=useful)
     entries = problem.n * burst.genomes.shape[2]
-    anneal_in_python(
-        burst._replace(mutations=useful), exact_score, entries, tuning.EXACT_SCORE_COST, recipe.is_done
-    )
+    anneal_in_python(burst, exact_score, entries, tuning.EXACT_SCORE_COST, recipe.is_done)
     return finds[-1] if finds else None

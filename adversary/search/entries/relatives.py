@@ -5,9 +5,7 @@ A find counts only as far as it holds under the function itself.
 
 import random
 import threading
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +18,7 @@ from adversary.search.finds.archive import Archive
 from adversary.search.finds.carrying import carried
 from adversary.search.finds.keeping import archived
 from adversary.search.finds.scoring import refine
-from adversary.search.trials import TrialResult
+from adversary.search.trials import TrialResult, TrialSettings
 from adversary.search.tuning import Layers
 from instances.exact import approximate
 from solvers.rules.functions import apart
@@ -43,9 +41,7 @@ class RelativeSearch:
         self.problem, self._lock = problem, threading.Lock()
         self._search = EntrySearch(replace(problem, subject=nearest), Archive(), layers)
 
-    def trial(
-        self, settings: Mapping[str, Any], number: int, bar: float, rng: np.random.Generator
-    ) -> TrialResult:
+    def trial(self, settings: TrialSettings, number: int, bar: float, rng: np.random.Generator) -> TrialResult:
         result, finds = self._search.trial(settings, number, bar, rng), []
         with self._lock:
             for found in result.finds:

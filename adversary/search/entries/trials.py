@@ -2,10 +2,9 @@
 
 import math
 import random
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from adversary.search.finds.scoring import refine
 from adversary.search.targets.guards import with_fewer_goods
 from adversary.search.targets.known import target_of
 from adversary.search.targets.target import Recipe
-from adversary.search.trials import NO_GAIN, TrialResult, rising_work
+from adversary.search.trials import NO_GAIN, TrialResult, TrialSettings, rising_work
 from adversary.search.tuning import Layers
 from instances.domain import PLAIN
 from instances.exact import approximate
@@ -49,7 +48,7 @@ class Start(NamedTuple):
 @dataclass
 class Trial:
     problem: Problem
-    settings: Mapping[str, Any]
+    settings: TrialSettings
     archive: Archive
     layers: Layers
     rng: np.random.Generator
@@ -130,9 +129,8 @@ class Trial:
 
     def _ancestor(self, size: Problem) -> Certificate | None:
         """A parent from the size with the best find, of the sizes up to this one."""
-        best = [
-            (s[0].limit, -m, n) for (n, m), s in self.archive.by_size.items() if n <= size.n and m <= size.m
-        ]
+        by_size = self.archive.by_size.items()
+        best = [(kept[0].limit, -m, n) for (n, m), kept in by_size if n <= size.n and m <= size.m]
         limit, fewer, n = max(best, default=(1, 0, 0))
         return self._parent(n, -fewer) if limit > 1 else None
 
@@ -140,11 +138,8 @@ class Trial:
         source: str = self.settings["source"]
         kept = self.archive.of_size(self.problem.n, self.problem.m)
         no_price_yet = all(found.limit == 1 for found in kept)  # at this size, so far
-        return (
-            "grown"
-            if no_price_yet and "columns" not in self.settings and (kept or source != "fresh")
-            else source
-        )
+        must_grow = no_price_yet and "columns" not in self.settings and (kept or source != "fresh")
+        return "grown" if must_grow else source
 
     def _from_smaller(self, work: int) -> Start:
         smaller, share = self._smaller(), int(work * tuning.SMALLER_SHARE[self.problem.kind])
@@ -189,9 +184,7 @@ class EntrySearch:
     name = "entries"
     space = tuning.ENTRIES_SPACE
 
-    def trial(
-        self, settings: Mapping[str, Any], number: int, bar: float, rng: np.random.Generator
-    ) -> TrialResult:
+    def trial(self, settings: TrialSettings, number: int, bar: float, rng: np.random.Generator) -> TrialResult:
         run = Trial(self.problem, settings, self.archive, self.layers, rng, self.enough).run
         work = evaluations(self.problem, number)
         # A trial in Python holds the GIL, so it uses another core only from another process.

@@ -34,9 +34,8 @@ def new_builder(n: int, steps: int, keys: int) -> ProgramBuilder:
     held, before = np.zeros((2, n), np.int64)
     marks, written = np.zeros(3, np.int64), np.zeros((n, n, n, 2), np.int64)
     causes = np.zeros((rows + 2, 3), np.int64)
-    return ProgramBuilder(
-        new_program(unknowns, rows | 1), held, before, marks, written, causes, *np.ones((2, steps))
-    )
+    program = new_program(unknowns, rows | 1)
+    return ProgramBuilder(program, held, before, marks, written, causes, *np.ones((2, steps)))
 
 
 @pasted
@@ -45,9 +44,8 @@ def clear(builder: ProgramBuilder) -> None:
     for unknown in range(len(program.columns)):
         for row in range(np.uint64(program.counts[ROWS] + 1)):
             program.columns[unknown, row] = 0.0
-    program.counts[ROWS] = builder.marks[FIRST_COPY] = builder.marks[ALL_BUT_ONE] = builder.marks[
-        IMPOSSIBLE
-    ] = 0
+    program.counts[ROWS] = builder.marks[IMPOSSIBLE] = 0
+    builder.marks[FIRST_COPY] = builder.marks[ALL_BUT_ONE] = 0
     for agent in range(n):
         builder.held[agent] = 0
         for more in range(n):

@@ -45,9 +45,8 @@ def complexity_of(plan: Ints) -> float:
     """How much there is to explain: the steps, and a little more for those with copies or turns."""
     complexity = 0.0
     for step in range(length_of(plan)):
-        complexity += 1 + (plan[step, COPIES, 0] > 1) * (
-            _COPIES_COMPLEXITY + _TURNS_COMPLEXITY * plan[step, JOINED, 0]
-        )
+        extra = _COPIES_COMPLEXITY + _TURNS_COMPLEXITY * plan[step, JOINED, 0]
+        complexity += 1 + (extra if plan[step, COPIES, 0] > 1 else 0.0)
     return complexity
 
 

@@ -60,14 +60,8 @@ class Conditions:
         groups = [np.isin(agents, list(group)) for group in as_welfare(problem.measure).groups(n)]
         worst_off = next(group for group in groups if group[plan[steps, OWNER, 0]])
         gains = np.array([owned & group for group in groups], np.int64)
-        return cls(
-            problem,
-            Coefficients(*weak),
-            Coefficients(*strict),
-            gains,
-            held * worst_off,
-            plan[:steps, COPIES, 0],
-        )
+        loss, copies = held * worst_off, plan[:steps, COPIES, 0]
+        return cls(problem, Coefficients(*weak), Coefficients(*strict), gains, loss, copies)
 
     def program(self) -> ExactProgram:
         """The exact program over the utilities of one copy, in the columns of the plan's certificate."""

@@ -2,9 +2,8 @@
 
 import math
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from adversary.search.plans.drafting import plan_of
 from adversary.search.plans.layout import COPIES, ORDER, OWNER, SOURCE, blank, length_of_plan
 from adversary.search.plans.script import Script
 from adversary.search.polish.simplex import WORK
+from adversary.search.trials import TrialSettings
 from solvers.kernels.board import compiles, spec_of
 from solvers.kernels.jit import Ints, with_stop_flag
 from solvers.measures.known import as_welfare
@@ -44,9 +44,8 @@ class Plans:
         n, heuristic = problem.n, problem.heuristic
         self.problem, self.spec = problem, spec_of(heuristic)
         self.goods = mutations.ANY_NUMBER if problem.any_goods else min(problem.m, tuning.MOST_PLANNED_COPIES)
-        self.most_steps = int(
-            min(layout.MOST_STEPS, tuning.LONGEST_SCRIPT * (n * n + n + 2), problem.most_goods)
-        )
+        longest = tuning.LONGEST_SCRIPT * (n * n + n + 2)
+        self.most_steps = int(min(layout.MOST_STEPS, longest, problem.most_goods))
         self.shape = blank(n, self.most_steps).shape
         self.cells = min(tuning.PLAN_CELLS, _MOST_KEPT // math.prod(self.shape)) | 1
         matching = [mutations.BLOCK] if heuristic.matches else []
@@ -60,7 +59,7 @@ class Plans:
         parts = np.maximum(1, self.goods // np.array(tuning.DIVISORS_OF_M))
         return np.sort(np.append(tuning.FEW_COPIES, np.minimum(parts, many) if self.goods else many))
 
-    def fresh(self, settings: Mapping[str, Any], rng: np.random.Generator) -> Ints:
+    def fresh(self, settings: TrialSettings, rng: np.random.Generator) -> Ints:
         """One good for each agent."""
         n, plan = self.problem.n, blank(self.problem.n, self.most_steps)
         plan[:n, COPIES, 0], plan[: n + 1, OWNER, 0] = 1, rng.permutation(np.arange(n + 1) % n)
@@ -89,9 +88,8 @@ class Plans:
             return
         if self.goods:
             most = max(1, (self.goods - copies[~many].sum()) // many.sum())
-            yield from (
-                np.where(many, count, copies) for count in sorted({most, min(most, tuning.MANY_COPIES)})
-            )
+            for count in sorted({most, min(most, tuning.MANY_COPIES)}):
+                yield np.where(many, count, copies)
             return
         later = np.cumsum(many) > many.sum() // 2
         choices = np.zeros_like(many), copies * tuning.NEW_DEGREE > copies.max(), later, ~later
@@ -119,7 +117,7 @@ class Plans:
         return plans
 
     def burst(
-        self, elites: Elites, plan: Ints, settings: Mapping[str, Any], work: float, rng: np.random.Generator
+        self, elites: Elites, plan: Ints, settings: TrialSettings, work: float, rng: np.random.Generator
     ) -> float:
         """Return the work that it took, in evaluations of one execution. It ends early after ``work``."""
         n = self.problem.n

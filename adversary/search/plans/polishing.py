@@ -1,8 +1,5 @@
 """The polish of one execution by itself, for a start or a final result."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from adversary.evidence.certificate import Certificate
@@ -12,6 +9,7 @@ from adversary.search.annealing.elites import Elites
 from adversary.search.plans.exact import made_exact
 from adversary.search.plans.genomes import Plans
 from adversary.search.plans.script import Script, script_of
+from adversary.search.trials import TrialSettings
 from instances.exact import approximate
 from solvers.kernels.jit import Ints
 from solvers.runtime import budget
@@ -19,7 +17,7 @@ from solvers.runtime import budget
 _ANY_SCORE = 1e9  # its negative is below that of every possible plan
 
 
-def _best_near(plans: Plans, script: Script, settings: Mapping[str, Any], rng: np.random.Generator) -> Elites:
+def _best_near(plans: Plans, script: Script, settings: TrialSettings, rng: np.random.Generator) -> Elites:
     """The best plan near the script, as the only elite. Its score stays too low if no such plan is possible."""
     best = plans.one_cell()
     with budget.share(tuning.ANNEALING_SHARE):

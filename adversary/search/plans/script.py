@@ -70,10 +70,9 @@ def script_of(problem: Problem, found: Certificate, exactly: bool = False) -> Sc
     joined = {good for group in found.turns for good in group[1:]}
     runs = []
     for s in found.runs:
-        total = tuple(s.count * x for x in columns[s.good])
-        runs.append(
-            ScriptRun(s.agent, s.count, s.cycles, owners[s.good], total, columns[s.good], s.good in joined)
-        )
+        each = columns[s.good]
+        total = tuple(s.count * x for x in each)
+        runs.append(ScriptRun(s.agent, s.count, s.cycles, owners[s.good], total, each, s.good in joined))
     return tuple(runs) if found.growth else gathered(problem, runs, exactly)
 
 
@@ -95,9 +94,8 @@ def expanded(problem: Problem, found: Certificate) -> Certificate:
     columns = [good for good, count in enumerate(copies) for _ in range(count)]
     places = [range(start := sum(copies[:good]), start + count) for good, count in enumerate(copies)]
     # The key `good` takes the copies of one column from one end.
-    for_trace = [
-        iter(goods[::-1] if problem.heuristic.later.rule.last_good_first else goods) for goods in places
-    ]
+    backwards = problem.heuristic.later.rule.last_good_first
+    for_trace = [iter(goods[::-1] if backwards else goods) for goods in places]
     trace = [
         Step(step.agent, next(for_trace[step.good]), step.cycles if done == step.count else ())
         for step in found.trace

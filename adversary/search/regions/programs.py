@@ -79,12 +79,8 @@ def _add_amount(region: CompiledRegion, program: FloatProgram, last: int, sign: 
     """To the open row: the amount that ends with the term ``last``."""
     complaints, term = region.complaints, last
     while term == last or (term >= 0 and complaints.terms[term, ROLE] == GOES_ON):
-        _add(
-            program,
-            complaints.terms[term, AGENT] * m,
-            goods_of(complaints, term),
-            sign * complaints.terms[term, WEIGHT],
-        )
+        agent, weight = complaints.terms[term, AGENT], complaints.terms[term, WEIGHT]
+        _add(program, agent * m, goods_of(complaints, term), sign * weight)
         term -= 1
 
 

@@ -29,13 +29,8 @@ _BINDING = 1e-4  # a row with a lower price than this does not keep the cost up
 @kernel
 def lift(region: CompiledRegion, program: FloatProgram, genome: Ints, needed: float, aims: int) -> float:
     """Return the genome's score afterwards. It aims at the worst complaint as things are, and then at ones near it."""
-    complaints, rng, candidate, n, m = (
-        region.complaints,
-        region.rng,
-        region.candidate,
-        len(genome) - EXTRA_ROWS,
-        genome.shape[1],
-    )
+    complaints, rng, candidate = region.complaints, region.rng, region.candidate
+    n, m = len(genome) - EXTRA_ROWS, genome.shape[1]
     write_region(region, program, n, m)
     best = -math.inf
     for aim in range(aims):

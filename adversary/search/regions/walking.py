@@ -55,15 +55,12 @@ class Walker:
     def _leave(self, home: CompiledRegion, genome: Ints, needed: float) -> None:
         """Replace the proposal by a point across a border: always if it is still in its region, and else by chance."""
         current = self._burst.genomes[CURRENT]
-        is_idle = (genome[TAKER_ROW:OWNER_ROW] == current[TAKER_ROW:OWNER_ROW]).all() and is_inside(
-            home, genome
-        )
+        same_tie_breaks = (genome[TAKER_ROW:OWNER_ROW] == current[TAKER_ROW:OWNER_ROW]).all()
+        is_idle = same_tie_breaks and is_inside(home, genome)
         if not (is_idle or self._random.random() < tuning.CROSSING):
             return
-        crossed, dropped = (
-            np.vstack([current[:OWNER_ROW], genome[OWNER_ROW]]),
-            np.zeros(tuning.REPAIRS, np.int64),
-        )
+        crossed = np.vstack([current[:OWNER_ROW], genome[OWNER_ROW]])
+        dropped = np.zeros(tuning.REPAIRS, np.int64)
         for _ in range(tuning.CROSSINGS):
             binding = self._random.random() < tuning.BINDING
             if cross(home, self._program, crossed, needed, binding, dropped):

@@ -74,10 +74,8 @@ class FunctionTarget(Target):
 
     def region(self, genome: Ints, rng: random.Random) -> tuple[Region, Bundles]:
         tape = Tape(proposal := Proposal(genome))
-        region, rules = (
-            Region(proposal.n, proposal.m, tapes=[tape]),
-            Rules(proposal, self.problem.heuristic, tape),
-        )
+        region = Region(proposal.n, proposal.m, tapes=[tape])
+        rules = Rules(proposal, self.problem.heuristic, tape)
         path = list(play(proposal, _as_the_kernel(rules, genome)))
         return region, keep_path(region, rules, path, rng).bundles
 

@@ -94,9 +94,8 @@ class Target(ABC):
                 with suppress(Untraceable):
                     if lifts:
                         return walker.lifted_score(genome, needed)
-                return score_of(
-                    complaint_table(problem.measure, self.outcome(genome), problem.m), genome, burst.rng
-                )
+                complaints = complaint_table(problem.measure, self.outcome(genome), problem.m)
+                return score_of(complaints, genome, burst.rng)
             except NeverReturned as fault:
                 raise NeverReturned(str(fault), instance_of(genome)) from None
 
