@@ -24,7 +24,8 @@ class Genomes(Protocol):
 
     def fresh(self, settings: TrialSettings, rng: np.random.Generator) -> Ints: ...
 
-    def is_valid(self, genome: Ints, /) -> bool: ...
+    def is_valid(self, genome: Ints, /) -> bool:
+        """Whether the kernels may take a genome of the right shape that comes from a study."""
 
     def price(self, genome: Ints, score: float, /) -> float: ...
 

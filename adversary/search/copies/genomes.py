@@ -1,7 +1,7 @@
 """The two sorts of genome that have a column for each kind of good: real values, and sketches."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from functools import partial
 
@@ -11,6 +11,7 @@ from adversary.evidence.problem import Problem
 from adversary.search import tuning
 from adversary.search.annealing.elites import Elites
 from adversary.search.copies import sketch, values
+from adversary.search.copies.breeding import Genomes
 from adversary.search.copies.compiled import CopiesBurst, anneal_copies
 from adversary.search.copies.values import SCALE
 from adversary.search.plans.genomes import searchable
@@ -35,14 +36,12 @@ def sketchable(problem: Problem) -> bool:
     return not (heuristic.needs_scale or heuristic.later.rule.sees_bundles or heuristic.round_robin)
 
 
-class Columns(ABC):
-    """One sort of genome, for one problem. ``exact`` says whether its scripts are legal as they stand."""
+class Columns(Genomes):
+    """What values and sketches share. ``exact`` says whether its scripts are legal as they stand."""
 
-    name: str
     exact: bool
     mutations: tuple[Sequence[int], Sequence[int]]  # of the values, and of the columns
     rows: int
-    cells: int
     space = tuning.COPIES_SPACE
 
     def __init__(self, problem: Problem, columns: int) -> None:
@@ -50,7 +49,7 @@ class Columns(ABC):
         self.goods = int(min(problem.most_goods, SCALE))
         self.grid = min(_GRID, largest_total(problem.heuristic, self.n) // SCALE)
         self.cap = min(self.n, tuning.CELL_CAP)
-        self.shape: tuple[int, ...] = self.rows, columns
+        self.shape = self.rows, columns
         allowed = (c for c in range(1, min(self.goods, tuning.MOST_ANNEALED_COPIES) + 1) if SCALE % c == 0)
         self.counts = np.array([c for c in allowed if c == 1 or c >= self.n or not problem.heuristic.matches])
 
@@ -62,15 +61,8 @@ class Columns(ABC):
         return np.zeros((self.n + 2, self.columns), np.int64)
 
     @abstractmethod
-    def fresh(self, settings: TrialSettings, rng: np.random.Generator) -> Ints: ...
-
-    @abstractmethod
     def present(self, genome: Ints) -> int:
         """How many of the genome's columns hold a good."""
-
-    @abstractmethod
-    def is_valid(self, genome: Ints) -> bool:
-        """Whether the kernels may take a genome of the right shape that comes from outside."""
 
     @abstractmethod
     def script(self, genome: Ints) -> Script | None:
