@@ -8,7 +8,6 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from adversary.search.regions.goals import goals_of, score_of
 
 from adversary import Instance, verify
 from adversary.checker import measures as checker
@@ -16,6 +15,7 @@ from adversary.checker.fixed_size.cases import Cases
 from adversary.checker.fixed_size.goals import Goals
 from adversary.checker.heuristics import parse_heuristic
 from adversary.checker.reading import Invalid, bits, text
+from adversary.search.regions.complaints import complaint_table, score_of
 from instances.allocation import mask_of
 from instances.valuations import repaired
 from solvers.measures.complaints import Appraiser
@@ -105,9 +105,9 @@ def test_a_compiled_score_is_at_most_the_true_price(name):
     """And it is that price, for the best division."""
     for rows, outcome, price in samples(name, 12):
         n, m, scores = len(rows), len(rows[0]), []
-        goals = goals_of(MEASURES[name], tuple(map(mask_of, outcome)), m)
+        complaints = complaint_table(MEASURES[name], tuple(map(mask_of, outcome)), m)
         for owners in product(range(n), repeat=m):
-            scores.append(score_of(goals, np.array([*rows, owners], np.int64), np.array([1], np.int64)))
+            scores.append(score_of(complaints, np.array([*rows, owners], np.int64), np.array([1], np.int64)))
         highest = max(0, *scores)
         assert highest > 100 if price == math.inf else highest == pytest.approx(math.log(price), abs=2e-3)
         assert highest <= math.log(price) + 1e-12
