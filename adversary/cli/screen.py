@@ -16,6 +16,7 @@ from instances.allocation import Allocation, Trace
 from instances.exact import parse_number
 from instances.formats.meaning import Found
 from instances.instance import Instance
+from solvers.runtime.compiling import reporter, setting
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -83,10 +84,17 @@ def live_progress(total: float | None = None) -> Iterator[Callable[..., None]]:
     with Progress(
         *columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
     ) as bar:
-        task = bar.add_task("starting (the first run compiles for a while)", total=total)
-        yield lambda text, done=0, of=None: bar.update(
-            task, description=text, completed=done, total=of, refresh=True
-        )
+        task, compiler = bar.add_task("starting", total=total), bar.add_task("", total=None, visible=False)
+
+        def report_compiling(what: str) -> None:
+            text = f"compiling for the first use: {what}"
+            bar.update(task, visible=not what)
+            bar.update(compiler, description=text, visible=bool(what), refresh=True)
+
+        with setting(reporter, report_compiling):
+            yield lambda text, done=0, of=None: bar.update(
+                task, description=text, completed=done, total=of, refresh=True
+            )
 
 
 class Screen:

@@ -4,7 +4,9 @@ import contextlib
 import hashlib
 import os
 import tempfile
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -12,20 +14,22 @@ import numba
 import numpy as np
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.dispatcher import Dispatcher
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from solvers.runtime.budget import clock
 from solvers.runtime.commands import watched
+from solvers.runtime.compiling import compiling
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Result = TypeVar("_Result")
+_LONGEST_WAIT = 180  # seconds, for another process that compiles the same kernel: it may have been suspended
 
 lowest: Callable[[int], int] = trailing_zeros
-# numba compiles a callee once more for each literal passed to it; this makes the literal a plain integer.
 as_int = cast(Callable[[int], int], np.int64)
 
 
@@ -59,6 +63,25 @@ _CACHE = _cache_folder()
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """A damaged cache file is compiled anew, and a full disk only costs the next run its head start."""
 
+    def has(self, signature: Any, context: Any) -> bool:
+        with contextlib.suppress(Exception):
+            return self._index_key(signature, context.codegen()) in self._cache_file._load_index()
+        return False
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        """Wait until no other process compiles this kernel. The system drops the lock of one that dies."""
+        end = time.monotonic() + _LONGEST_WAIT
+        with contextlib.ExitStack() as stack:
+            with contextlib.suppress(OSError):  # not every file system has locks
+                file = stack.enter_context(open(f"{self._cache_file._index_path}.lock", "w"))
+                while hasattr(os, "lockf") and time.monotonic() < end:
+                    with contextlib.suppress(BlockingIOError, PermissionError):  # another process has it
+                        os.lockf(file.fileno(), os.F_TLOCK, 0)
+                        break
+                    time.sleep(0.02)
+            yield
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
             return super().load_overload(signature, context)
@@ -84,6 +107,9 @@ class _StopsTheClock(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compiler_lock", _StopsTheClock())
+if hasattr(os, "register_at_fork"):  # a fork made while another thread compiles could never compile
+    _held = global_compiler_lock._lock
+    os.register_at_fork(before=_held.acquire, after_in_parent=_held.release, after_in_child=_held.release)
 
 
 # Kernels allocate nothing, so they skip reference counting; inlining spares them passing arrays around.
@@ -102,10 +128,22 @@ def _with_callees(folder: str, function: Callable[..., Any]) -> str:
     return os.path.join(folder, hashlib.sha256(sources).hexdigest()[:16])
 
 
-def kernel(function: _Function) -> _Function:
-    """Compile a function that Python calls. It releases the GIL, and its machine code is cached."""
-    compiled = numba.njit(**_OPTIONS)(function)
-    if _CACHE and not numba.config.DISABLE_JIT:
+def _compile_once(compiled: Any, signature: Any) -> Any:
+    """numba looks in the cache first. So under the lock, it finds what another process has just compiled."""
+    signature = tuple(map(numba.types.unliteral, signature))  # or each literal argument gets code of its own
+    cache, is_loaded = compiled._cache, signature in compiled.overloads
+    if is_loaded or not isinstance(cache, _ForgivingCache) or cache.has(signature, compiled.targetctx):
+        return Dispatcher.compile(compiled, signature)
+    with compiling(compiled.__name__), global_compiler_lock, cache.locked():
+        return Dispatcher.compile(compiled, signature)
+
+
+def _compiled(function: _Function, cached: bool, **options: bool) -> _Function:
+    if numba.config.DISABLE_JIT:
+        return function
+    compiled = numba.njit(**_OPTIONS | options)(function)
+    compiled.compile = partial(_compile_once, compiled)
+    if cached and _CACHE:
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _with_callees(_CACHE, function)
         try:
             compiled._cache = _ForgivingCache(function)
@@ -114,13 +152,27 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, compiled)
 
 
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls. It releases the GIL, and its machine code is cached."""
+    return _compiled(function, cached=True)
+
+
 def inner(function: _Function) -> _Function:
-    """Compile a function that only kernels call. Calling it from Python crashes the interpreter."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    """Compile a function that only kernels call. Calling it from Python crashes the interpreter.
+
+    Many kernels call those of this package, so those are cached, for processes that compile side by side.
+    """
+    is_shared = function.__module__.startswith("solvers.kernels.")
+    return _compiled(function, cached=is_shared, no_cpython_wrapper=True)
+
+
+def called(function: _Function) -> _Function:
+    """Like ``inner``, for a function off the hottest path. It is not copied into each caller, which saves compiling."""
+    return _compiled(function, cached=False, no_cpython_wrapper=True, forceinline=False)
 
 
 def pasted(function: _Function) -> _Function:
-    """Like ``inner``, for a short function with few callers. It is not compiled by itself, which saves time."""
+    """Like ``inner``, for a function with one or two callers. It is not compiled by itself, which saves time."""
     return cast(_Function, numba.njit(inline="always", no_cpython_wrapper=True, **_OPTIONS)(function))
 
 

@@ -167,7 +167,7 @@ def isolated(
     """Give ``apart`` some processes, if they are wanted or a function is ``Loaded``. Say whether it has them."""
     functions = [subject.function for subject in subjects if subject.function]
     wanted = wanted or any(isinstance(function, Loaded) for function in functions)
-    if not (wanted and workers.FORKS and workers.may_have_children() and not workers.logbook):
+    if not (wanted and workers.can_fork()):
         yield False
         return
     with workers.pool(count, [*functions, *inheriting]) as pool:

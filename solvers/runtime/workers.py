@@ -51,6 +51,11 @@ def may_have_children() -> bool:
     return not multiprocessing.current_process().daemon
 
 
+def can_fork() -> bool:
+    """Whether this process may fork workers, and is no worker itself."""
+    return FORKS and may_have_children() and not logbook
+
+
 class Inline(Executor):
     """Runs each job at once, in the calling thread."""
 
