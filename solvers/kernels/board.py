@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.allocation import Action, Move, Trace, trace_of
-from solvers.kernels.jit import Ints, inner, pasted
+from solvers.kernels.jit import Ints, inner
 from solvers.rules.heuristics import CYCLE_RULES, OPENINGS, Heuristic
 
 MAX_AGENTS, MAX_GOODS, MAX_TOTAL = 15, 62, 2**62
@@ -78,7 +78,7 @@ def most_actions(n: int, m: int) -> int:
     return m + m * (n - 1) // 2 + 1
 
 
-@pasted
+@inner
 def opening_rounds(spec: Spec, n: int) -> int:
     return 0 if spec.opening == NO_OPENING else 1 if spec.opening == OPEN_PAIR else n
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.kernels.jit import Floats, Ints, as_int, kernel
+from solvers.kernels.jit import Floats, Ints, kernel
 
 IMPOSSIBLE, MET, PAUSED = range(3)
 _STEPS_PER_LOOK = 100_000  # at the flag that stops the search
@@ -101,7 +101,7 @@ def egalitarian_optimum(weights: Ints, shares: Floats, twin: Ints, cover: Cover,
             cover.need[i], cover.owed[i] = known + 1, (known + 1) / cover.rest[0, i]
         status = PAUSED
         while status == PAUSED and not stop[0]:
-            status = search(weights, shares, twin, cover, as_int(_STEPS_PER_LOOK))
+            status = search(weights, shares, twin, cover, _STEPS_PER_LOOK)
         if status != MET:
             return known
         for g in range(cover.depth[0], m + 1):

@@ -1,7 +1,7 @@
 """The envy cycles that may rotate."""
 
 from solvers.kernels.board import ENVIES, GRAPH, SHORTEST, TOP_TRADING, UNTRIED, Spec
-from solvers.kernels.jit import Ints, as_int, inner, lowest, pasted
+from solvers.kernels.jit import Ints, inner, lowest, pasted
 
 
 @inner
@@ -61,15 +61,15 @@ def _top_trading_graph(board: Ints, scratch: Ints) -> None:
 @inner
 def list_cycles(board: Ints, scratch: Ints, envied: int, spec: Spec, out: Ints, start: int, end: int) -> int:
     """Write the allowed cycles to ``out[start:end]``, shortest first, and return where they stop."""
-    core = _core(scratch, as_int(ENVIES), envied)
+    core = _core(scratch, ENVIES, envied)
     if not core:
         return start
-    row = as_int(ENVIES)
+    row = ENVIES
     if spec.cycles == TOP_TRADING:
         _top_trading_graph(board, scratch)
-        top_core = _core(scratch, as_int(GRAPH), core)
+        top_core = _core(scratch, GRAPH, core)
         if top_core:
-            row, core = as_int(GRAPH), top_core
+            row, core = GRAPH, top_core
     count = start
     for length in range(2, board.shape[1] + 1):
         count = _cycles_of_length(scratch, row, core, length, out, count, end)

@@ -30,7 +30,6 @@ _Result = TypeVar("_Result")
 _LONGEST_WAIT = 180  # seconds, for another process that compiles the same kernel: it may have been suspended
 
 lowest: Callable[[int], int] = trailing_zeros
-as_int = cast(Callable[[int], int], np.int64)
 
 
 def _cache_folder() -> str | None:

@@ -14,7 +14,7 @@ from solvers.kernels.board import (
     QUEUE,
     Spec,
 )
-from solvers.kernels.jit import Ints, as_int, inner, lowest, pasted
+from solvers.kernels.jit import Ints, inner, lowest, pasted
 
 _DUMMY = 62  # in place of a good
 
@@ -46,7 +46,7 @@ def _augment(scratch: Ints, agent: int, free: int, taken: int) -> int:
 @inner
 def _matching(scratch: Ints, first: int, n: int, free: int) -> int:
     """The goods of some matching of the agents from ``first`` on, or -1."""
-    taken = as_int(0)
+    taken = 0
     for agent in range(first, n):
         good = _augment(scratch, agent, free, taken)
         if good < 0:
@@ -84,7 +84,7 @@ def prepare(rank: Ints, n: int, scratch: Ints, goods: int, spec: Spec) -> None:
                 else:
                     below = max(below, rank[i, g])
             scratch[OPTIONS, i] = options
-        if _matching(scratch, as_int(0), n, goods) >= 0:
+        if _matching(scratch, 0, n, goods) >= 0:
             return
         threshold = below
 

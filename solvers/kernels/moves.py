@@ -19,7 +19,7 @@ from solvers.kernels.jit import Ints, inner, lowest, pasted
 from solvers.kernels.matchings import keep_heavy, matching_moves
 
 
-@pasted
+@inner
 def good_value(rank: Ints, n: int, keys: Ints, k: int, agent: int, good: int) -> int:
     """The part of key k that depends on the good."""
     others = 0
@@ -29,14 +29,14 @@ def good_value(rank: Ints, n: int, keys: Ints, k: int, agent: int, good: int) ->
     return keys[k, GAIN] * rank[agent, good] + keys[k, OTHERS] * others + keys[k, GOOD] * good
 
 
-@pasted
+@inner
 def agent_value(board: Ints, keys: Ints, k: int, agent: int) -> int:
     """The part of key k that depends on the agent alone."""
     size = board[board.shape[1] + 1, agent]
     return keys[k, OWN] * board[agent, agent] + keys[k, SIZE] * size + keys[k, AGENT] * agent
 
 
-@pasted
+@inner
 def keep_favourites(rank: Ints, n: int, scratch: Ints, keys: Ints, k: int, agent: int) -> int:
     """Narrow an agent's entry of GOODS to those with the highest ``good_value``, and return that value."""
     rest, top, best = scratch[GOODS, agent], LOWEST_VALUE, 0
@@ -54,7 +54,7 @@ def keep_favourites(rank: Ints, n: int, scratch: Ints, keys: Ints, k: int, agent
     return top
 
 
-@inner
+@pasted
 def _keep_winners(rank: Ints, board: Ints, scratch: Ints, agents: int, spec: Spec, k: int) -> int:
     """Narrow the row GOODS to the pairs with the highest key k, and return their agents."""
     if spec.keys[k, AGENT] < 0:

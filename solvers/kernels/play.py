@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.kernels.board import GOODS, Spec, apply, find_envy, most_actions, new_scratch
 from solvers.kernels.cycles import eliminates, list_cycles
-from solvers.kernels.jit import Ints, as_int, kernel, lowest, pasted
+from solvers.kernels.jit import Ints, kernel, lowest, pasted
 from solvers.kernels.matchings import prepare
 from solvers.kernels.moves import list_moves
 
@@ -58,20 +58,20 @@ def play(matrix: Ints, spec: Spec, workspace: Workspace) -> int:
         for i in range(n):
             board[j, i] = 0
     prepare(matrix, n, scratch, (1 << m) - 1, spec)
-    left, envied, count = (1 << m) - 1, as_int(0), 0
+    left, envied, count = (1 << m) - 1, 0, 0
     for done in range(m):
         list_moves(matrix, board, scratch, envied, left, done, spec)
         action = pick(matrix, scratch, n)
         choice = matrix[n + 1, action & 63] if matrix.shape[0] > n else 0
         left ^= 1 << (action & 63)
         while True:
-            apply(matrix, board, action, as_int(1), done, spec)
+            apply(matrix, board, action, 1, done, spec)
             workspace.actions[count] = action
             count += 1
             envied = find_envy(board, scratch)
             if not envied & (envied - 1) or not eliminates(left, envied, n, spec):
                 break
-            found = list_cycles(board, scratch, envied, spec, workspace.cycles, as_int(0), choice + 1)
+            found = list_cycles(board, scratch, envied, spec, workspace.cycles, 0, choice + 1)
             if not found:
                 break
             action = workspace.cycles[choice % found]

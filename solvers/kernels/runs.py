@@ -21,7 +21,7 @@ from solvers.kernels.board import (
     opening_rounds,
 )
 from solvers.kernels.cycles import eliminates, list_cycles
-from solvers.kernels.jit import Ints, as_int, kernel, pasted
+from solvers.kernels.jit import Ints, kernel, pasted
 from solvers.kernels.matchings import prepare
 from solvers.kernels.moves import agent_value, keep_favourites, list_moves
 from solvers.kernels.play import CYCLE_CHOICES, pick
@@ -110,7 +110,7 @@ def play_runs(each: Ints, rank: Ints, spec: Spec, runs: Runs) -> int:
         for i in range(n):
             board[j, i] = 0
     prepare(rank, n, scratch, left, spec)
-    envied, done, count = as_int(0), as_int(0), 0
+    envied, done, count = 0, 0, 0
     while left:
         list_moves(rank, board, scratch, envied, left, done, spec)
         action = pick(each, scratch, n)
@@ -127,7 +127,7 @@ def play_runs(each: Ints, rank: Ints, spec: Spec, runs: Runs) -> int:
             envied = find_envy(board, scratch)
             if not envied & (envied - 1) or not eliminates(left, envied, n, spec):
                 break
-            found = list_cycles(board, scratch, envied, spec, runs.cycles, as_int(0), choice + 1)
+            found = list_cycles(board, scratch, envied, spec, runs.cycles, 0, choice + 1)
             if not found:
                 break
             action, length = runs.cycles[choice % found], 1

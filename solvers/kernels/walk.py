@@ -11,7 +11,7 @@ import numpy as np
 from solvers.kernels.board import GOODS, MAX_CYCLES, Spec, apply, find_envy, most_actions, new_scratch
 from solvers.kernels.codes import EF1_ENVY, EFX_ENVY, LEAST, SHARE, SUM
 from solvers.kernels.cycles import eliminates, list_cycles
-from solvers.kernels.jit import Floats, Ints, as_int, inner, kernel, lowest, pasted
+from solvers.kernels.jit import Floats, Ints, inner, kernel, lowest, pasted
 from solvers.kernels.matchings import prepare
 from solvers.kernels.moves import list_moves
 
@@ -225,7 +225,7 @@ def _promise(weights: Ints, board: Ints, agent: int, good: int, goal: WalkGoal, 
     return top - gain + tie_break
 
 
-@inner
+@pasted
 def _expand(
     weights: Ints, rank: Ints, spec: Spec, goal: WalkGoal, memory: Memory, depth: int, start: int, bar: float
 ) -> int:
@@ -311,7 +311,7 @@ def advance(
         for j in range(n + 2):
             for i in range(n):
                 board[j, i] = boards[depth, j, i]
-        apply(weights, board, action, as_int(1), handed, spec)
+        apply(weights, board, action, 1, handed, spec)
         if action >= 0:
             left, handed = left ^ 1 << (action & 63), handed + 1
         if goal.mode == WORST and welfare(board, goal) >= record + goal.slack:

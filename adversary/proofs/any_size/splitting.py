@@ -7,7 +7,7 @@ took about 40 times as long; this search looks only at the few clauses that get 
 from typing import NamedTuple
 
 from adversary.proofs.simplex import FEASIBLE, OVERFLOW, SAFE, Tableau, solve
-from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
+from solvers.kernels.jit import Ints, inner, kernel, pasted
 
 SOLVED, REFUTED, TOO_LARGE, UNDECIDED = range(4)
 MAX_DEPTH = 128
@@ -125,14 +125,14 @@ def _back_up(given: Formulas, search: SplitMemory, depth: int) -> int:
     return 0
 
 
-@inner
+@pasted
 def _explore(given: Formulas, search: SplitMemory, clauses: int, rows: int, nodes: int, stop: Ints) -> int:
     depth, path = 1, search.path
     for _ in range(nodes):
         if rows > len(search.blame) or depth == MAX_DEPTH:
             return TOO_LARGE
         search.counts[DEPTH], search.counts[NODES] = depth, search.counts[NODES] + 1
-        status = solve(search.tableau, rows, rows, depth, depth - 1, as_int(SAFE))
+        status = solve(search.tableau, rows, rows, depth, depth - 1, SAFE)
         if status == OVERFLOW or stop[0]:
             return TOO_LARGE
         for word in range(search.conflicts.shape[1]):
@@ -150,8 +150,8 @@ def _explore(given: Formulas, search: SplitMemory, clauses: int, rows: int, node
         clause, option, rows = search.asked[path[depth, 0], 0], path[depth, 1], path[depth, 2]
         for earlier in range(given.clauses[clause], option):
             if given.options[earlier + 1] == given.options[earlier] + 1:
-                rows = _add_option(given, search, earlier, as_int(-1), rows, depth)
-        rows = _add_option(given, search, option, as_int(1), rows, depth)
+                rows = _add_option(given, search, earlier, -1, rows, depth)
+        rows = _add_option(given, search, option, 1, rows, depth)
         depth += 1
     return UNDECIDED
 
@@ -160,17 +160,17 @@ def _explore(given: Formulas, search: SplitMemory, clauses: int, rows: int, node
 def decide(given: Formulas, search: SplitMemory, formulas: Ints, goals: Ints, used: Ints, stop: Ints) -> int:
     """Whether the formulas hold together with one of the goals. If not, mark those that were ``used`` to show it."""
     for goal in goals:
-        clauses, rows = as_int(0), as_int(0)
+        clauses, rows = 0, 0
         for place in range(-1, len(formulas)):
             formula, bit = formulas[place] if place >= 0 else goal, MAX_DEPTH + 1 + place
             for clause in range(given.formulas[formula], given.formulas[formula + 1]):
                 if given.clauses[clause + 1] == given.clauses[clause] + 1:
-                    rows = _add_option(given, search, given.clauses[clause], as_int(1), rows, bit)
+                    rows = _add_option(given, search, given.clauses[clause], 1, rows, bit)
                 else:
                     search.asked[clauses, 0], search.asked[clauses, 1] = clause, bit
                     search.asked[clauses, 2] = 1
                     clauses += 1
-        status, nodes = UNDECIDED, as_int(_FIRST_NODES)
+        status, nodes = UNDECIDED, _FIRST_NODES
         while status == UNDECIDED:
             status, nodes = _explore(given, search, clauses, rows, nodes, stop), 2 * nodes
         if status != REFUTED:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from adversary.proofs.simplex import FEASIBLE, GOAL, GOAL_MARK, INFEASIBLE, STRICT, WEAK, Tableau, solve
 from solvers.kernels.codes import SUM
-from solvers.kernels.jit import Ints, as_int, inner, kernel, lowest
+from solvers.kernels.jit import Ints, inner, kernel, lowest
 
 CLOSED, ABOVE, TOO_LARGE, TOO_WIDE = range(4)  # TOO_LARGE: for the text. TOO_WIDE: for 64 bits
 GOOD, PLACE, COUNT = range(3)  # columns of ClosingMemory.frames
@@ -68,7 +68,7 @@ def _write_leaf(tableau: Tableau, level: int, link: int, memory: ClosingMemory, 
     for j in range(d + 1):
         if multipliers[j]:
             k = basis[j]
-            end = _write(text, end, as_int(_SPACE), k - (k > link))
+            end = _write(text, end, _SPACE, k - (k > link))
             end = _write(text, end, _MARK if tableau.packed[k, 0] == GOAL else _COLON, multipliers[j] // common)
     return end
 
@@ -126,11 +126,11 @@ def _contested(state: Ints, memory: ClosingMemory, depth: int, loss: int) -> int
 @inner
 def _add_goals(packed: Ints, count: int, memory: ClosingMemory, depth: int) -> int:
     m, n = memory.outbid.shape
-    gain, one = 0, as_int(1)
+    gain, one = 0, 1
     for i in range(n):
         gain |= memory.open_to[depth, i] << i * m
         if memory.measure != SUM or i == n - 1:
-            count, gain = _add(packed, count, as_int(GOAL), one, gain, one, 1 << n * m), 0
+            count, gain = _add(packed, count, GOAL, one, gain, one, 1 << n * m), 0
     return count
 
 
@@ -140,7 +140,7 @@ def _add_owner(packed: Ints, count: int, memory: ClosingMemory, good: int, place
     if memory.measure != SUM:
         return count
     m, n = memory.outbid.shape
-    owner, one = (memory.receivers[good] + place) % n, as_int(1)
+    owner, one = (memory.receivers[good] + place) % n, 1
     for k in range(n):
         if k != place:
             other = (memory.receivers[good] + k) % n
@@ -157,8 +157,8 @@ def close(tableau: Tableau, memory: ClosingMemory, count: int, level: int, loss:
     _find_outbids(packed, count, memory)
     for i in range(n):
         memory.open_to[0, i] = (1 << m) - 1
-    depth, end, first, good, place = as_int(0), as_int(0), count, as_int(0), as_int(0)
-    link, count = count, _add(packed, count, as_int(WEAK), memory.q, 1 << n * m, memory.p, loss)
+    depth, end, first, good, place = 0, 0, count, 0, 0
+    link, count = count, _add(packed, count, WEAK, memory.q, 1 << n * m, memory.p, loss)
     while end + n * _LONGEST_NODE < len(text):
         # The case at this depth has its own facts. It gets its goals, and becomes a leaf or a split.
         count = _add_goals(packed, count, memory, depth)
@@ -173,8 +173,8 @@ def close(tableau: Tableau, memory: ClosingMemory, count: int, level: int, loss:
                 memory.out[LEVEL] = level + depth + 1
                 return ABOVE
             text[end], text[end + 1] = _END, _SPLIT
-            end = _write(text, end + 2, as_int(_SPACE), good)
-            end = _write(text, end, as_int(_SPACE), memory.receivers[good])
+            end = _write(text, end + 2, _SPACE, good)
+            end = _write(text, end, _SPACE, memory.receivers[good])
             frames[depth, GOOD], frames[depth, PLACE], frames[depth, COUNT] = good, 0, count
         # On to the next case. One whose owner is known not to pass the receiver needs no solving.
         while depth >= 0:
@@ -184,10 +184,10 @@ def close(tableau: Tableau, memory: ClosingMemory, count: int, level: int, loss:
             if place == n:
                 depth -= 1
             elif place and memory.measure == SUM and memory.outbid[good, owner] >= 0:
-                text[end], text[end + 1], one = _END, _LEAF, as_int(1)
-                end = _write(text, _write(text, end + 2, as_int(_SPACE), first - 1), as_int(_COLON), one)
-                end = _write(text, end, as_int(_SPACE), memory.outbid[good, owner])
-                end = _write(text, end, as_int(_COLON), one)
+                text[end], text[end + 1], one = _END, _LEAF, 1
+                end = _write(text, _write(text, end + 2, _SPACE, first - 1), _COLON, one)
+                end = _write(text, end, _SPACE, memory.outbid[good, owner])
+                end = _write(text, end, _COLON, one)
             else:
                 break
         if depth < 0:

@@ -11,7 +11,7 @@ from adversary.search.annealing.restricting import BINARY, flip, restrict
 from solvers.kernels import walk
 from solvers.kernels.board import Spec
 from solvers.kernels.codes import LEAST, SHARE
-from solvers.kernels.jit import Floats, Ints, as_int, inner, kernel, pasted
+from solvers.kernels.jit import Floats, Ints, inner, kernel, pasted
 from solvers.kernels.play import Workspace, play
 
 CURRENT, PROPOSAL, BEST, RESTRICTED = range(4)  # the genomes of a burst
@@ -61,7 +61,7 @@ def outcome_welfare(board: Ints, measure: int) -> int:
     return least if measure == LEAST else total
 
 
-@pasted
+@inner
 def log_price(top: float, bottom: float) -> float:
     """The log of the price; below 0 where nothing is to be had, so that 0/0 is no trap."""
     if top == 0:
@@ -91,18 +91,18 @@ def _log_worst_ratio(genome: Ints, measure: int, board: Ints) -> float:
     return score
 
 
-@pasted
+@inner
 def _needed(burst: EntryBurst, step: int) -> float:
     """The score that a proposal needs to be accepted."""
     temperature = burst.hot * math.exp(math.log(burst.cold / burst.hot) * step / burst.length)
-    return burst.scores[0] + temperature * math.log((draw(burst.rng, as_int(1 << 30)) + 1) / (1 << 30))
+    return burst.scores[0] + temperature * math.log((draw(burst.rng, 1 << 30) + 1) / (1 << 30))
 
 
 @pasted
 def _begin_proposal(burst: EntryBurst, step: int) -> int:
     """Copy the current genome for a proposal, and say how often to mutate it. Step 0 scores it as it is."""
-    _copy(burst.genomes, as_int(CURRENT), as_int(PROPOSAL))
-    return 1 + (draw(burst.rng, as_int(4)) == 0) if step else 0
+    _copy(burst.genomes, CURRENT, PROPOSAL)
+    return 1 + (draw(burst.rng, 4) == 0) if step else 0
 
 
 @inner
@@ -114,10 +114,10 @@ def _copy(genomes: Ints, source: int, target: int) -> None:
 
 @pasted
 def _accept(burst: EntryBurst, score: float) -> None:
-    _copy(burst.genomes, as_int(PROPOSAL), as_int(CURRENT))
+    _copy(burst.genomes, PROPOSAL, CURRENT)
     burst.scores[0] = score
     if score > burst.scores[1]:
-        _copy(burst.genomes, as_int(PROPOSAL), as_int(BEST))
+        _copy(burst.genomes, PROPOSAL, BEST)
         burst.scores[1] = score
 
 
@@ -125,7 +125,7 @@ def _accept(burst: EntryBurst, score: float) -> None:
 def _propose(burst: EntryBurst, proposal: Ints, restricted: Ints, step: int) -> float:
     """Make a proposal, and return the score that it needs. Callers index the genomes once, outside their loops."""
     for _ in range(_begin_proposal(burst, step)):
-        if burst.restriction == BINARY and draw(burst.rng, as_int(2)):
+        if burst.restriction == BINARY and draw(burst.rng, 2):
             flip(proposal, draw(burst.rng, len(proposal) - EXTRA_ROWS), draw(burst.rng, proposal.shape[1]))
         else:
             mutate(proposal, burst.mutations[draw(burst.rng, len(burst.mutations))], burst.measure, burst.rng)

@@ -9,7 +9,7 @@ import math
 from adversary.search.annealing.layout import EXTRA_ROWS, OWNER_ROW
 from adversary.search.annealing.mutations import TIE_BREAK
 from adversary.search.annealing.randomness import draw, random_fraction
-from solvers.kernels.jit import Ints, as_int, inner, pasted
+from solvers.kernels.jit import Ints, inner, pasted
 
 REVALUE, NUDGE, IMITATE, ONE_APART, COPY_GOOD, REASSIGN = range(TIE_BREAK + 1, TIE_BREAK + 7)
 _WIDEST_NUDGE = 3.0  # in the log of a value
@@ -55,7 +55,7 @@ def _rescale(genome: Ints, agent: int, grid: int) -> None:
 def mutate_kinds(genome: Ints, mutation: int, grid: int, rng: Ints) -> None:
     n, m = len(genome) - EXTRA_ROWS, genome.shape[1]
     agent, good, other = draw(rng, n), draw(rng, m), draw(rng, m)
-    if draw(rng, as_int(2)) and twins_of(genome, good) >> other & 1:  # or rare kinds would seldom be drawn
+    if draw(rng, 2) and twins_of(genome, good) >> other & 1:  # or rare kinds would seldom be drawn
         for _ in range(m):
             good = draw(rng, m) if twins_of(genome, good) >> other & 1 else good
     if mutation == REASSIGN:
@@ -66,11 +66,11 @@ def mutate_kinds(genome: Ints, mutation: int, grid: int, rng: Ints) -> None:
             genome[valuer, other] = genome[valuer, good]
             _rescale(genome, valuer, grid)
         return
-    value = int(grid ** random_fraction(rng)) * (draw(rng, as_int(5)) > 0)
-    if mutation == NUDGE or (mutation == ONE_APART and draw(rng, as_int(2))):
+    value = int(grid ** random_fraction(rng)) * (draw(rng, 5) > 0)
+    if mutation == NUDGE or (mutation == ONE_APART and draw(rng, 2)):
         value = int(genome[agent, good] * math.exp(_WIDEST_NUDGE * (2 * random_fraction(rng) - 1) ** 3))
     elif mutation == IMITATE:
-        value = genome[draw(rng, n), good] if draw(rng, as_int(2)) else genome[agent, other]
+        value = genome[draw(rng, n), good] if draw(rng, 2) else genome[agent, other]
     twins = 1 << good if mutation == ONE_APART else twins_of(genome, good)
     for twin in range(m):
         genome[agent, twin] = value if twins >> twin & 1 else genome[agent, twin]

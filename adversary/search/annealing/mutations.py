@@ -5,7 +5,7 @@ import math
 from adversary.search.annealing.layout import CYCLE_ROW, EXTRA_ROWS, OWNER_ROW, TAKER_ROW
 from adversary.search.annealing.randomness import draw
 from solvers.kernels.codes import LEAST, SHARE, UNCOMPILED
-from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
+from solvers.kernels.jit import Ints, inner, kernel, pasted
 from solvers.kernels.play import CYCLE_CHOICES
 
 # Within one row: SWAP two utilities, SHIFT value from one to the other, LEVEL them, or MATCH one to a third.
@@ -36,18 +36,18 @@ def held_good(genome: Ints, agent: int, rng: Ints) -> int:
 @inner
 def some_of(available: int, rng: Ints) -> int:
     """All of it, one unit, or something between on a log scale."""
-    style = draw(rng, as_int(6))
+    style = draw(rng, 6)
     if style < 2 or available <= 1:
         return available if style else min(available, 1)
-    return max(1, int(available ** (draw(rng, as_int(1024)) / 1024))) if style < 5 else 1 + draw(rng, available)
+    return max(1, int(available ** (draw(rng, 1024) / 1024))) if style < 5 else 1 + draw(rng, available)
 
 
 @pasted
 def _spread(genome: Ints, i: int, a: int, b: int, rng: Ints) -> None:
     """Move mass from all the entries equal to entry a (or from a alone) to those equal to b, keeping their ties."""
     source, target, givers, takers = genome[i, a], genome[i, b], 0, 0
-    one_giver = source == target or not draw(rng, as_int(3))
-    one_taker = not target or not draw(rng, as_int(3))
+    one_giver = source == target or not draw(rng, 3)
+    one_taker = not target or not draw(rng, 3)
     for g in range(genome.shape[1]):
         gives = g == a or (genome[i, g] == source and not one_giver)
         givers += gives
@@ -84,8 +84,8 @@ def _recycle(genome: Ints, a: int, b: int, c: int, rng: Ints) -> None:
         genome[i, c] -= half
         genome[i, a] += half
     genome[TAKER_ROW, a], genome[OWNER_ROW, a] = draw(rng, n), genome[OWNER_ROW, c]
-    if draw(rng, as_int(2)):
-        reorder(genome, a, c, draw(rng, as_int(4)) > 0)
+    if draw(rng, 2):
+        reorder(genome, a, c, draw(rng, 4) > 0)
 
 
 @kernel
@@ -93,7 +93,7 @@ def mutate(genome: Ints, mutation: int, measure: int, rng: Ints) -> None:
     n, m = len(genome) - EXTRA_ROWS, genome.shape[1]
     i = draw(rng, n)
     a = held_good(genome, i, rng)
-    b = held_good(genome, i, rng) if mutation != SWAP and not draw(rng, as_int(3)) else draw(rng, m)
+    b = held_good(genome, i, rng) if mutation != SWAP and not draw(rng, 3) else draw(rng, m)
     if a == b:
         b = (a + 1 + draw(rng, m - 1)) % m
     if mutation == SWAP:
@@ -103,8 +103,8 @@ def mutate(genome: Ints, mutation: int, measure: int, rng: Ints) -> None:
         if mutation == LEVEL:
             amount = (genome[i, a] - genome[i, b]) // 2
         elif mutation == MATCH:  # make one of the two equal to another entry, or just miss it
-            value = genome[other, held_good(genome, other, rng)] + (draw(rng, as_int(4)) + 1) % 3 - 1
-            amount = genome[i, a] - value if draw(rng, as_int(2)) else value - genome[i, b]
+            value = genome[other, held_good(genome, other, rng)] + (draw(rng, 4) + 1) % 3 - 1
+            amount = genome[i, a] - value if draw(rng, 2) else value - genome[i, b]
         else:
             amount = some_of(genome[i, a], rng)
         for k in range(n):
@@ -115,11 +115,11 @@ def mutate(genome: Ints, mutation: int, measure: int, rng: Ints) -> None:
     elif mutation == SPREAD:
         _spread(genome, i, a, b, rng)
     elif mutation == REORDER:
-        reorder(genome, draw(rng, m), b, draw(rng, as_int(2)) > 0)
+        reorder(genome, draw(rng, m), b, draw(rng, 2) > 0)
     elif mutation == RECYCLE:
         _recycle(genome, (b + 1 + draw(rng, m - 1)) % m, b, a, rng)
     else:
-        style = draw(rng, as_int(12 if measure in (LEAST, SHARE, UNCOMPILED) else 6))
+        style = draw(rng, 12 if measure in (LEAST, SHARE, UNCOMPILED) else 6)
         row = OWNER_ROW if style >= 6 else CYCLE_ROW if style == 0 else TAKER_ROW
         if style % 3 == 2:
             genome[row, a], genome[row, b] = genome[row, b], genome[row, a]

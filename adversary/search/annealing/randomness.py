@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.kernels.jit import Ints, as_int, inner, pasted
+from solvers.kernels.jit import Ints, inner
 
 # Unsigned, because the compiler takes it that signed numbers never overflow, and then skews the draws.
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
@@ -20,6 +20,6 @@ def draw(rng: Ints, count: int) -> int:
 _FINE = 1 << 20  # the resolution of random fractions
 
 
-@pasted
+@inner
 def random_fraction(rng: Ints) -> float:
-    return (draw(rng, as_int(_FINE)) + 0.5) / _FINE
+    return (draw(rng, _FINE) + 0.5) / _FINE

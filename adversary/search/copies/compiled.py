@@ -9,7 +9,7 @@ from adversary.search.annealing.randomness import draw, random_fraction
 from adversary.search.copies.sketch import cell_of_sketch, lay_out_sketch, mutate_sketch, score_of_sketch
 from adversary.search.copies.values import SCALE, cell_of_values, lay_out, mutate_values, score_of_values
 from solvers.kernels.board import Spec
-from solvers.kernels.jit import Ints, as_int, kernel, pasted
+from solvers.kernels.jit import Ints, kernel, pasted
 from solvers.kernels.runs import GAVE_UP, Runs, play_runs
 
 CURRENT, PROPOSAL = range(2)
@@ -41,7 +41,7 @@ def _mutate(burst: CopiesBurst, genome: Ints, n: int) -> None:
     """Mutate one to three times. A sketch's mutations change single bits, so it gets several more often."""
     rng = burst.rng
     second, third = (2, 4) if burst.is_sketch else (3, 8)  # one chance in so many
-    for _ in range(1 + (draw(rng, as_int(second)) == 0) + (draw(rng, as_int(third)) == 0)):
+    for _ in range(1 + (draw(rng, second) == 0) + (draw(rng, third) == 0)):
         mutation = burst.mutations[draw(rng, len(burst.mutations))]
         if burst.is_sketch:
             mutate_sketch(genome, n, mutation, rng)

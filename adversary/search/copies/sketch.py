@@ -11,7 +11,7 @@ from adversary.search.annealing.compiled import log_price
 from adversary.search.annealing.mutations import reorder
 from adversary.search.annealing.randomness import draw
 from solvers.kernels.codes import LEAST
-from solvers.kernels.jit import Ints, as_int, kernel, pasted
+from solvers.kernels.jit import Ints, kernel, pasted
 from solvers.kernels.runs import Runs
 
 # The rows of a sketch. OWNER is an agent, n for a good of tiny values only, or n + 1 for no good at all.
@@ -37,7 +37,7 @@ def mutate_sketch(sketch: Ints, n: int, mutation: int, rng: Ints) -> None:
         sketch[RAISED, column] ^= 1 << agent
         sketch[TINY, column] |= 1 << agent
     elif mutation == REORDER:
-        reorder(sketch, column, other, draw(rng, as_int(4)) > 0)
+        reorder(sketch, column, other, draw(rng, 4) > 0)
     elif mutation == SET_TAKER:
         sketch[TAKER, column] = agent
         sketch[TINY, column] |= 1 << agent
@@ -48,12 +48,12 @@ def mutate_sketch(sketch: Ints, n: int, mutation: int, rng: Ints) -> None:
         sketch[OWNER, column] = sketch[OWNER, other] if like else draw(rng, n + 1)
         sketch[DIVIDED, column], sketch[RAISED, column] = sketch[DIVIDED, other] * like, 0
     elif mutation == FLIP_DIVIDED:  # for one good, or for all those of its owner
-        owner, divided, whole = sketch[OWNER, column], 1 - sketch[DIVIDED, column], draw(rng, as_int(2))
+        owner, divided, whole = sketch[OWNER, column], 1 - sketch[DIVIDED, column], draw(rng, 2)
         for k in range(sketch.shape[1]):
             if owner < n and (k == column or (whole and sketch[OWNER, k] == owner)):
                 sketch[DIVIDED, k] = divided
     else:
-        sketch[CYCLE, column] = draw(rng, as_int(4))
+        sketch[CYCLE, column] = draw(rng, 4)
 
 
 @pasted

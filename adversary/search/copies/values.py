@@ -11,7 +11,7 @@ from adversary.search.annealing.compiled import benchmark_welfare, log_price, ou
 from adversary.search.annealing.mutations import held_good, mutate, reorder
 from adversary.search.annealing.randomness import draw, random_fraction
 from solvers.kernels.board import ENVIES
-from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
+from solvers.kernels.jit import Ints, called, kernel, pasted
 from solvers.kernels.runs import Runs
 
 # Every number of copies divides this, so the value of one copy is a whole number and the execution is exact.
@@ -26,7 +26,7 @@ COLUMN_MUTATIONS = [SPLIT, MERGE, DROP, EXCHANGE] + [RECOUNT] * 3 + [CLONE, ONE_
 POVERTY_LEVELS = 10  # the least final utility is measured in this many parts of 1/n
 
 
-@inner
+@called
 def _rescaled(genome: Ints, agent: int, column: int, value: int, grid: int) -> None:
     """Give an entry a value, and scale the whole row back to its sum. Equal entries stay equal."""
     total = grid - genome[agent, column] + value
@@ -41,7 +41,7 @@ def _rescaled(genome: Ints, agent: int, column: int, value: int, grid: int) -> N
     genome[agent, column if genome[agent, column] > abs(rest) and rest < 0 else largest] += rest
 
 
-@inner
+@called
 def _set(genome: Ints, agent: int, column: int, value: int, rng: Ints) -> None:
     """Give an entry a value, as far as another entry of the row, likely a large one, can make up for it."""
     other = held_good(genome, agent, rng)
@@ -56,7 +56,7 @@ def _set(genome: Ints, agent: int, column: int, value: int, rng: Ints) -> None:
     genome[agent, other] -= change
 
 
-@inner
+@called
 def _place(counts: Ints, copies: int) -> int:
     """The place of the greatest allowed number that is at most ``copies``."""
     low, high = 0, len(counts)
@@ -68,16 +68,16 @@ def _place(counts: Ints, copies: int) -> int:
 
 @pasted
 def _recounted(counts: Ints, copies: int, rng: Ints) -> int:
-    style = draw(rng, as_int(8))
+    style = draw(rng, 8)
     if style < 2:
         return counts[0 if style else len(counts) - 1]
     if style < 4:
         return counts[_place(counts, int((counts[len(counts) - 1] + 1) ** random_fraction(rng)))]
-    step = (1 + draw(rng, as_int(2 if style < 6 else 16))) * (2 * draw(rng, as_int(2)) - 1)
+    step = (1 + draw(rng, 2 if style < 6 else 16)) * (2 * draw(rng, 2) - 1)
     return counts[max(0, min(len(counts) - 1, _place(counts, copies) + step))]
 
 
-@inner
+@called
 def _merge(genome: Ints, gone: int, kept: int) -> None:
     if gone == kept:
         return
@@ -106,7 +106,7 @@ def _split(genome: Ints, counts: Ints, column: int, rng: Ints) -> None:
     if new == column:
         return
     _merge(genome, new, column)
-    copies, style = genome[COPIES_ROW, column], draw(rng, as_int(3))
+    copies, style = genome[COPIES_ROW, column], draw(rng, 3)
     one_copy = copies > 1 and style == 0
     share = 1 / copies if one_copy else 0.5 if style == 1 else random_fraction(rng)
     for i in range(n):
@@ -127,18 +127,18 @@ def mutate_values(genome: Ints, mutation: int, counts: Ints, grid: int, measure:
     agent, other = draw(rng, n), draw(rng, n)
     column, model = held_good(genome, draw(rng, n), rng), held_good(genome, other, rng)
     if mutation == RESCALE:
-        if genome[agent, column] and draw(rng, as_int(2)):
+        if genome[agent, column] and draw(rng, 2):
             log_factor = (random_fraction(rng) - 0.5) * 8 * random_fraction(rng) ** 2
             value = genome[agent, column] * math.exp(log_factor)
         else:
-            value = grid ** random_fraction(rng) * (draw(rng, as_int(5)) > 0)
-        if draw(rng, as_int(2)):
+            value = grid ** random_fraction(rng) * (draw(rng, 5) > 0)
+        if draw(rng, 2):
             _set(genome, agent, column, int(value + 0.5), rng)
         else:
             _rescaled(genome, agent, column, int(value + 0.5), grid)
     elif mutation == MATCH_EACH:  # one copy is worth what a copy of the model is, or just not
         same = genome[other, model] * genome[COPIES_ROW, column] // genome[COPIES_ROW, model]
-        _set(genome, agent, column, same + draw(rng, as_int(3)) - 1, rng)
+        _set(genome, agent, column, same + draw(rng, 3) - 1, rng)
     elif mutation == RECOUNT:
         genome[COPIES_ROW, column] = _recounted(counts, genome[COPIES_ROW, column], rng)
     elif mutation == SPLIT:
@@ -151,21 +151,21 @@ def mutate_values(genome: Ints, mutation: int, counts: Ints, grid: int, measure:
         for row in range(TAKER_ROW, COPIES_ROW):
             genome[row, new] = genome[row, column]
         genome[COPIES_ROW, new] = 1
-        if draw(rng, as_int(2)):
+        if draw(rng, 2):
             _rescaled(genome, agent, new, int(grid ** random_fraction(rng)), grid)
     elif mutation == DROP:
         for i in range(n):
-            _rescaled(genome, i, column, as_int(0), grid)
+            _rescaled(genome, i, column, 0, grid)
     elif mutation == ONE_MORE:
         copies = genome[COPIES_ROW, column]
-        place = _place(counts, copies) + 2 * draw(rng, as_int(2)) - 1
+        place = _place(counts, copies) + 2 * draw(rng, 2) - 1
         genome[COPIES_ROW, column] = counts[max(0, min(len(counts) - 1, place))]
         for i in range(n):
             _rescaled(genome, i, column, genome[i, column] * genome[COPIES_ROW, column] // copies, grid)
     elif mutation == MERGE:
         _merge(genome, column, model)
     else:
-        reorder(genome, column, draw(rng, genome.shape[1]), draw(rng, as_int(2)) > 0)
+        reorder(genome, column, draw(rng, genome.shape[1]), draw(rng, 2) > 0)
 
 
 @kernel

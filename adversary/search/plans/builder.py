@@ -53,12 +53,12 @@ def clear(builder: ProgramBuilder) -> None:
                 builder.written[agent, more, less, 0] = -1
 
 
-@pasted
+@inner
 def add_total(builder: ProgramBuilder, agent: int, step: int, weight: float) -> None:
     builder.program.columns[step * len(builder.held) + agent, builder.program.counts[ROWS]] += weight
 
 
-@pasted
+@inner
 def add_copy(builder: ProgramBuilder, agent: int, step: int, weight: float) -> None:
     add_total(builder, agent, step, weight * builder.share[step])
 
@@ -85,7 +85,7 @@ def size_of(builder: ProgramBuilder, plan: Ints, holder: int) -> int:
     return size
 
 
-@pasted
+@inner
 def because(builder: ProgramBuilder, step: int, agent: int, other: int) -> None:
     """Record the choice that the next rows stem from, so that it can be changed if they make the program fail.
 

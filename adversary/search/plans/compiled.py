@@ -11,7 +11,7 @@ from adversary.search.plans.mutations import PlanLimits, apply_forced_choices, c
 from adversary.search.plans.rows import write_conditions
 from adversary.search.polish.simplex import BLAMED, WORK, minimize
 from solvers.kernels.board import Spec
-from solvers.kernels.jit import Floats, Ints, as_int, kernel, pasted
+from solvers.kernels.jit import Floats, Ints, kernel, pasted
 
 CURRENT, PROPOSAL = range(2)
 _SHARE_LEVELS, _WASTE_LEVELS = 8, 15  # behaviours tell apart these parts of 1/n, and of the benchmark's n
@@ -146,7 +146,7 @@ def anneal_plans(burst: PlanBurst, spec: Spec, builder: ProgramBuilder, elites: 
             return
         copy_plan(current, plan)
         if step:  # step 0 scores the plan as it is
-            for _ in range(1 + (draw(rng, as_int(2)) == 0) + (draw(rng, as_int(4)) == 0)):
+            for _ in range(1 + (draw(rng, 2) == 0) + (draw(rng, 4) == 0)):
                 mutate_plan(plan, burst.mutations[draw(rng, len(burst.mutations))], spec, burst.limits, rng)
         if not apply_forced_choices(plan, spec, burst.limits):
             continue

@@ -6,7 +6,7 @@ Wherever the definitions say "or", the plan names one side. So the utilities tha
 
 import numpy as np
 
-from solvers.kernels.jit import Ints, inner, pasted
+from solvers.kernels.jit import Ints, called
 
 # Parts with an entry for each agent
 ORDER = 0  # the agents, the taker first. Nobody envies someone earlier; under /lazy, nobody envies the taker
@@ -38,7 +38,7 @@ def length_of_plan(plan: Ints) -> int:
     return int(plan[:, COPIES, 0].argmin())
 
 
-@inner
+@called
 def length_of(plan: Ints) -> int:
     steps = 0
     while plan[steps, COPIES, 0]:
@@ -46,7 +46,7 @@ def length_of(plan: Ints) -> int:
     return steps
 
 
-@pasted
+@called
 def end_of_turns(plan: Ints, first: int) -> int:
     """The step after those that take turns with this one."""
     end, copies = first + 1, plan[first, COPIES, 0]
@@ -55,7 +55,7 @@ def end_of_turns(plan: Ints, first: int) -> int:
     return end
 
 
-@inner
+@called
 def place_of(plan: Ints, step: int, agent: int) -> int:
     place = 0
     while plan[step, ORDER, place] != agent:
@@ -63,7 +63,7 @@ def place_of(plan: Ints, step: int, agent: int) -> int:
     return place
 
 
-@inner
+@called
 def move_to(plan: Ints, step: int, agent: int, place: int) -> None:
     """Put an agent at a place in a step's order. The others keep theirs among themselves."""
     now = place_of(plan, step, agent)
@@ -73,14 +73,14 @@ def move_to(plan: Ints, step: int, agent: int, place: int) -> None:
     plan[step, ORDER, place] = agent
 
 
-@inner
+@called
 def copy_step(source: Ints, step: int, target: Ints, to: int) -> None:
     for part in range(PARTS):
         for agent in range(source.shape[2]):
             target[to, part, agent] = source[step, part, agent]
 
 
-@inner
+@called
 def copy_plan(source: Ints, target: Ints) -> None:
     for step in range(length_of(source) + 1):
         copy_step(source, step, target, step)

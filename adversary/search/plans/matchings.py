@@ -2,7 +2,7 @@
 
 from adversary.search.plans.builder import IMPOSSIBLE, MARGIN, ProgramBuilder, add_copy, close_row
 from adversary.search.plans.layout import BLOCKED, LOW, PAYER
-from solvers.kernels.jit import Ints, as_int, inner, pasted
+from solvers.kernels.jit import Ints, inner, pasted
 
 
 @inner
@@ -32,7 +32,7 @@ def _max_min(builder: ProgramBuilder, plan: Ints, steps: int, poorest: int) -> N
 @inner
 def _add_price(builder: ProgramBuilder, plan: Ints, step: int, weight: float) -> None:
     """What its payer would give for the good: what she gains by it, and the price of her own. Later goods are free."""
-    good = as_int(step)
+    good = step
     for _ in range(plan.shape[2]):
         payer = plan[good, PAYER, 0]
         if good >= plan.shape[2] or payer == good:

@@ -21,7 +21,7 @@ from adversary.search.plans.layout import (
     place_of,
 )
 from solvers.kernels.board import OPEN_GOOD, Spec, opening_rounds
-from solvers.kernels.jit import Ints, as_int, inner, pasted
+from solvers.kernels.jit import Ints, called, pasted
 
 TAKE, REORDER, EXPLAIN, OWN, RECOUNT, INSERT, INSERT_SWAP, DELETE, EXCHANGE, ROTATE, RENAME, JOIN = range(12)
 BLOCK, PAY, LOWER = range(JOIN + 1, JOIN + 4)  # for matchings
@@ -36,17 +36,17 @@ class PlanLimits(NamedTuple):
     counts: Ints  # the numbers of copies to draw from, each as often as it should be drawn
 
 
-@inner
+@called
 def _coin(rng: Ints) -> bool:
-    return draw(rng, as_int(2)) > 0
+    return draw(rng, 2) > 0
 
 
-@inner
+@called
 def _rival(plan: Ints, step: int, rng: Ints) -> int:
     return plan[step, ORDER, 1 + draw(rng, plan.shape[2] - 1)]
 
 
-@inner
+@called
 def _set_swap(plan: Ints, step: int, one: int, other: int) -> None:
     """After the step these two swap, and nobody else. So no cycle rotates if they are the same."""
     for agent in range(plan.shape[2]):
@@ -54,7 +54,7 @@ def _set_swap(plan: Ints, step: int, one: int, other: int) -> None:
     plan[step, SOURCE, one], plan[step, SOURCE, other] = other, one
 
 
-@inner
+@called
 def _rename(plan: Ints, first: int, end: int, one: int, other: int, rng: Ints) -> None:
     """Two agents change parts in some steps, and half of the time in the benchmark too."""
     owners = _coin(rng)
@@ -68,12 +68,12 @@ def _rename(plan: Ints, first: int, end: int, one: int, other: int, rng: Ints) -
             plan[step, part, one], plan[step, part, other] = plan[step, part, other], plan[step, part, one]
 
 
-@inner
+@called
 def _stretch_end(plan: Ints, step: int, rng: Ints) -> int:
-    return min(length_of(plan) + 1, step + 1 + _coin(rng) * draw(rng, as_int(_LONGEST_STRETCH)))
+    return min(length_of(plan) + 1, step + 1 + _coin(rng) * draw(rng, _LONGEST_STRETCH))
 
 
-@inner
+@called
 def _explain(plan: Ints, first: int, end: int, agent: int, keys: int, rng: Ints) -> None:
     """Give an agent another reason for being passed over."""
     n, old = plan.shape[2], plan[first, REASON, agent]
@@ -90,7 +90,7 @@ def _explain(plan: Ints, first: int, end: int, agent: int, keys: int, rng: Ints)
 @pasted
 def _recount(plan: Ints, steps: int, step: int, limits: PlanLimits, sees_sizes: int, rng: Ints) -> None:
     """A fresh number. Where the very number matters, also a nearby one, or copies from another step."""
-    old, style = plan[step, COPIES, 0], draw(rng, as_int(4)) if limits.goods or sees_sizes else 0
+    old, style = plan[step, COPIES, 0], draw(rng, 4) if limits.goods or sees_sizes else 0
     new, other = limits.counts[draw(rng, len(limits.counts))], draw(rng, steps)
     if style == 1:
         new = plan[other, COPIES, 0]
@@ -116,15 +116,15 @@ def _insert(plan: Ints, steps: int, swaps: bool, limits: PlanLimits, rng: Ints) 
     like_earlier = new > 0 and _coin(rng)
     if like_earlier:
         copy_step(plan, new - 1, plan, new)
-    _set_swap(plan, new - (like_earlier and _coin(rng)), as_int(0), as_int(0))
-    if not draw(rng, as_int(3)):
-        move_to(plan, new, draw(rng, n), as_int(0))
+    _set_swap(plan, new - (like_earlier and _coin(rng)), 0, 0)
+    if not draw(rng, 3):
+        move_to(plan, new, draw(rng, n), 0)
     plan[new, OWNER, 0], plan[new, JOINED, 0] = draw(rng, n), 0
     plan[new, COPIES, 0] = limits.counts[draw(rng, len(limits.counts))]
     if swaps:
         taker, rival = plan[new, ORDER, 0], _rival(plan, new, rng)
         _set_swap(plan, new, taker, rival)
-        _rename(plan, as_int(0), (new + 1) * _coin(rng), taker, rival, rng)
+        _rename(plan, 0, (new + 1) * _coin(rng), taker, rival, rng)
 
 
 @pasted
@@ -152,7 +152,7 @@ def _exchange(plan: Ints, one: int, other: int, rng: Ints) -> None:
 def _rotate(plan: Ints, steps: int, step: int, rng: Ints) -> None:
     """Drop the step's cycle, or give it one through its taker. The later steps may be renamed to suit."""
     taker, other = plan[step, ORDER, 0], _rival(plan, step, rng)
-    if plan[step, SOURCE, taker] != taker and draw(rng, as_int(3)):
+    if plan[step, SOURCE, taker] != taker and draw(rng, 3):
         other = plan[step, SOURCE, taker]
         _set_swap(plan, step, taker, taker)
     else:
@@ -207,7 +207,7 @@ def mutate_plan(plan: Ints, mutation: int, spec: Spec, limits: PlanLimits, rng: 
     elif mutation == JOIN:
         _join(plan, step, min(steps, end + 1), limits)
     elif mutation == BLOCK:
-        plan[agent, BLOCKED, 0] = draw(rng, as_int(3))
+        plan[agent, BLOCKED, 0] = draw(rng, 3)
     elif mutation == PAY:
         plan[agent, PAYER, 0] = draw(rng, n)
     elif mutation == LOWER:
@@ -251,10 +251,10 @@ def apply_forced_choices(plan: Ints, spec: Spec, limits: PlanLimits) -> bool:
     opening = opening_rounds(spec, n)
     for step in range(steps):
         if spec.round_robin or (step < opening and spec.opening >= OPEN_GOOD):
-            move_to(plan, step, step % n, as_int(0))
+            move_to(plan, step, step % n, 0)
         if step < opening:
             plan[step, COPIES, 0] = 1
         takes_turns = plan[step + 1, JOINED, 0] and plan[step + 1, COPIES, 0] == plan[step, COPIES, 0] > 1
         if spec.round_robin or takes_turns or (spec.original and step == steps - 1):
-            _set_swap(plan, step, as_int(0), as_int(0))
+            _set_swap(plan, step, 0, 0)
     return limits.goods == ANY_NUMBER or _keep_to_the_goods(plan, steps, limits.goods)

@@ -35,7 +35,7 @@ from solvers.kernels.board import (
     Spec,
     opening_rounds,
 )
-from solvers.kernels.jit import Ints, kernel, pasted
+from solvers.kernels.jit import Ints, inner, kernel, pasted
 
 
 @pasted
@@ -105,7 +105,7 @@ def _write_move(builder: ProgramBuilder, plan: Ints, spec: Spec, step: int, firs
             other += 1
 
 
-@pasted
+@inner
 def _write_order(builder: ProgramBuilder, plan: Ints, step: int, places: int) -> None:
     """Nobody envies someone earlier in the order, as far as its first ``places`` go."""
     for later in range(plan.shape[2]):

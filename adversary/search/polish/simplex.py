@@ -45,7 +45,7 @@ def new_program(unknowns: int, rows: int) -> FloatProgram:
     )
 
 
-@pasted
+@inner
 def _lowest(values: Floats, count: int) -> tuple[float, int]:
     least, place = -_FEASIBLE, -1
     for k in range(_index(count)):

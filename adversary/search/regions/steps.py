@@ -20,7 +20,7 @@ from adversary.search.regions.programs import (
     write_goal,
     write_region,
 )
-from solvers.kernels.jit import Ints, as_int, kernel, pasted
+from solvers.kernels.jit import Ints, kernel, pasted
 
 _DROPPED = 1e9  # a slack that no point uses up
 _BINDING = 1e-4  # a row with a lower price than this does not keep the cost up
@@ -37,9 +37,9 @@ def lift(region: CompiledRegion, program: FloatProgram, genome: Ints, needed: fl
         complaint, _ = worst_complaint(complaints, genome, rng)
         copy_genome(genome, candidate)
         if aim:
-            if not len(complaints.parts) or draw(rng, as_int(2)):
+            if not len(complaints.parts) or draw(rng, 2):
                 complaint = draw(rng, len(complaints.starts) - 1)
-            for _ in range(draw(rng, as_int(3))):
+            for _ in range(draw(rng, 3)):
                 candidate[OWNER_ROW, draw(rng, m)] = draw(rng, n)
         write_goal(region, program, candidate, complaint)
         if solved(region, program, candidate, max(needed, best)) and is_inside(region, candidate):
@@ -91,7 +91,7 @@ def cross(
     write_goal(region, program, genome, complaint)
     if binding and solved(region, program, candidate, -math.inf):
         border = _binding_border(region, program, border)
-    level = region.strict[border] > 0 and draw(region.rng, as_int(2)) > 0
+    level = region.strict[border] > 0 and draw(region.rng, 2) > 0
     for repairs in range(len(dropped)):
         write_goal(region, program, genome, complaint)
         for row in dropped[:repairs]:

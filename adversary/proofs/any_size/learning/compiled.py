@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from adversary.search.annealing.randomness import draw, random_fraction
 from solvers.kernels.board import AGENT, GAIN, GOOD, OTHERS, SIZE, Spec, apply, find_envy
-from solvers.kernels.jit import Ints, as_int, inner, kernel, pasted
+from solvers.kernels.jit import Ints, called, kernel, pasted
 from solvers.kernels.moves import agent_value, good_value
 from solvers.kernels.play import CYCLE_CHOICES
 from solvers.kernels.runs import Runs, play_runs
@@ -63,7 +63,7 @@ def _set_bounds(genome: Ints, memory: SamplingMemory, n: int) -> None:
         memory.bounds[1, i] = max(memory.offer[0], 0) * cap + max(memory.offer[1], 0) * (caps - cap)
 
 
-@inner
+@called
 def _lower_bids(genome: Ints, memory: SamplingMemory, action: int) -> None:
     """Whoever could have had a good, and ties with the receiver on the earlier keys, bids no more than she does."""
     board, keys = memory.runs.board, memory.spec.keys
@@ -92,13 +92,13 @@ def _record(memory: SamplingMemory, sample: Ints, n: int) -> None:
         sample[n * n + n + i], sample[n * n + 2 * n + i] = memory.bounds[0, i], memory.bounds[1, i]
 
 
-@inner
+@called
 def _apply(genome: Ints, memory: SamplingMemory, action: int, copies: int) -> None:
-    apply(genome, memory.runs.board, action, copies, as_int(0), memory.spec)
-    apply(memory.losses, memory.lost, action, copies, as_int(0), memory.spec)
+    apply(genome, memory.runs.board, action, copies, 0, memory.spec)
+    apply(memory.losses, memory.lost, action, copies, 0, memory.spec)
 
 
-@inner
+@pasted
 def _execute(genome: Ints, memory: SamplingMemory) -> int:
     """Execute, leave a sample for each run of copies from the end of the opening on, and return their number."""
     runs, n = memory.runs, memory.runs.board.shape[1]
@@ -120,7 +120,7 @@ def _execute(genome: Ints, memory: SamplingMemory) -> int:
             if copies > 1:
                 _apply(genome, memory, action, copies - 1)
                 _lower_bids(genome, memory, action)
-        _apply(genome, memory, action, as_int(1))
+        _apply(genome, memory, action, 1)
         if action >= 0:
             done += copies
             runs.copies[action & 63] -= copies
@@ -132,37 +132,37 @@ def _execute(genome: Ints, memory: SamplingMemory) -> int:
     return found
 
 
-@inner
+@called
 def _some_copies(n: int, rng: Ints) -> int:
     """Never between 2 and n - 1, which a matching cannot take."""
-    style = draw(rng, as_int(8))
-    return 1 if style < 5 else n + draw(rng, as_int(4)) if style < 7 else n + draw(rng, MOST_COPIES - n)
+    style = draw(rng, 8)
+    return 1 if style < 5 else n + draw(rng, 4) if style < 7 else n + draw(rng, MOST_COPIES - n)
 
 
-@inner
+@called
 def _some_value(genome: Ints, n: int, i: int, column: int, rng: Ints) -> int:
     """Zero, tiny, round, or about the same as another entry or as a few of them."""
-    style, columns = draw(rng, as_int(12)), genome.shape[1]
+    style, columns = draw(rng, 12), genome.shape[1]
     other, old = int(genome[draw(rng, n), draw(rng, columns)]), int(genome[i, column])
     if style < 2:
-        return style * (1 + draw(rng, as_int(6)))
+        return style * (1 + draw(rng, 6))
     if style == 2:
-        return UNIT * (1 + draw(rng, as_int(12)))
+        return UNIT * (1 + draw(rng, 12))
     if style < 6:
-        return (other if style < 5 else int(genome[draw(rng, n), column])) + (draw(rng, as_int(4)) + 1) % 3 - 1
+        return (other if style < 5 else int(genome[draw(rng, n), column])) + (draw(rng, 4) + 1) % 3 - 1
     if style == 6:
-        return other * (1 + draw(rng, as_int(3))) // (1 + draw(rng, as_int(3)))
+        return other * (1 + draw(rng, 3)) // (1 + draw(rng, 3))
     if style == 7:
-        return other + old * (2 * draw(rng, as_int(2)) - 1) + draw(rng, as_int(3)) - 1
+        return other + old * (2 * draw(rng, 2) - 1) + draw(rng, 3) - 1
     if style == 8:
-        return other // max(1, int(genome[n + COPIES, column])) + draw(rng, as_int(2))
-    return old + int(old * (random_fraction(rng) - 0.5) / 4 ** draw(rng, as_int(4)))
+        return other // max(1, int(genome[n + COPIES, column])) + draw(rng, 2)
+    return old + int(old * (random_fraction(rng) - 0.5) / 4 ** draw(rng, 4))
 
 
-@inner
+@called
 def _mutate(genome: Ints, n: int, rng: Ints) -> None:
     columns = genome.shape[1]
-    style, column, other = draw(rng, as_int(16)), draw(rng, columns), draw(rng, columns)
+    style, column, other = draw(rng, 16), draw(rng, columns), draw(rng, columns)
     i, before = draw(rng, n), genome[n + COPIES, column]
     if style < 9:
         old, new = genome[i, column], min(MOST_VALUE, max(0, _some_value(genome, n, i, column, rng)))
@@ -184,25 +184,25 @@ def _mutate(genome: Ints, n: int, rng: Ints) -> None:
             kept, genome[row, column] = genome[row, column], genome[row, other]
             genome[row, other] = kept if style == 12 else genome[row, other]
     else:
-        row = draw(rng, as_int(3))
+        row = draw(rng, 3)
         genome[n + row, column] = draw(rng, CYCLE_CHOICES if row == TURN else n)
 
 
-@inner
+@called
 def _fresh(genome: Ints, n: int, rng: Ints) -> None:
     """Round values on up to three scales, with many zeros, and perhaps with a little noise that breaks their ties."""
-    columns, top = genome.shape[1], 2 + draw(rng, 1 << draw(rng, as_int(6)))
-    used, zeros = 1 + draw(rng, columns), draw(rng, as_int(6))
-    scales, noise = 1 + draw(rng, as_int(3)), 1 + 2 * draw(rng, as_int(3))
+    columns, top = genome.shape[1], 2 + draw(rng, 1 << draw(rng, 6))
+    used, zeros = 1 + draw(rng, columns), draw(rng, 6)
+    scales, noise = 1 + draw(rng, 3), 1 + 2 * draw(rng, 3)
     for column in range(columns):
         copies = _some_copies(n, rng)
         genome[n + COPIES, column] = copies * (column < used)
         genome[n + TAKER, column], genome[n + OWNER, column] = draw(rng, n), draw(rng, n)
-        genome[n + TURN, column] = draw(rng, as_int(CYCLE_CHOICES))
+        genome[n + TURN, column] = draw(rng, CYCLE_CHOICES)
         for i in range(n):
             value = UNIT * (1 + draw(rng, top)) // (copies if copies > 2 * n else 1)
             value //= _SCALE ** draw(rng, scales)
-            genome[i, column] = value * (draw(rng, as_int(8)) >= zeros) + draw(rng, noise)
+            genome[i, column] = value * (draw(rng, 8) >= zeros) + draw(rng, noise)
 
 
 @kernel
@@ -218,7 +218,7 @@ def breed(
         genome = genomes[number]
         if number >= inherited:
             _fresh(genome, n, rng)
-        mutations = 1 + draw(rng, as_int(4)) if number < inherited else draw(rng, 2 * genome.shape[1])
+        mutations = 1 + draw(rng, 4) if number < inherited else draw(rng, 2 * genome.shape[1])
         for _ in range(mutations):
             _mutate(genome, n, rng)
         for k in range(min(_execute(genome, memory), len(origins) - count)):
