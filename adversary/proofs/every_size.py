@@ -6,15 +6,19 @@ from dataclasses import replace
 from itertools import count
 
 from adversary.evidence.certificate import Certificate
-from adversary.proofs.any_size.finding import Invariant, InvariantProver
+from adversary.proofs.any_size import oracle
+from adversary.proofs.any_size.finding import Invariant, InvariantProver, model_of
 from adversary.proofs.any_size.learning.schedule import Scheduler
+from adversary.proofs.any_size.learning.worker import LearningWorker
 from adversary.proofs.any_size.reaching import approached
 from adversary.proofs.result import ProofResult, amended
 from adversary.proofs.task import Task, better, checked, hunted_witness, result_of
+from adversary.search.warming import warm_ups
 from instances.exact import Price
 from instances.instance import Instance
 from solvers.runtime import budget
 from solvers.runtime.commands import stoppable
+from solvers.runtime.compiling import compile_ahead
 from solvers.runtime.workers import WorkerLost
 
 # Work is counted in nodes of the oracle, of which one core searches about 50,000 in a second.
@@ -114,5 +118,9 @@ def prove_above(task: Task, witness: Certificate, enough: Price = 1, hunts: bool
 
 
 def at_every_size(task: Task, start: Certificate | Instance | None) -> ProofResult:
+    problem, proving = task.problem, [oracle.warm_up]
+    if not task.supplied:  # otherwise the lemmas of the atlas may do, and the learner's kernels wait
+        proving.append(LearningWorker(problem.heuristic, model_of(problem), task.seed).warm_up)
+    compile_ahead([*proving, *warm_ups(problem)], task.workers)
     witness = hunted_witness(task, start, _FIRST_TRIALS)
     return prove_above(task, witness, hunts=True) or checked(task, result_of(task, witness, [], Invariant()))

@@ -9,8 +9,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.files import NotSaved, PathLike
 from adversary.evidence.problem import MAX_PLAIN_GOODS, Problem
@@ -18,9 +16,7 @@ from adversary.evidence.saving import rescued, save_with_backup, worth_keeping
 from adversary.evidence.verification import verdict_in_time
 from adversary.evidence.version import TOOL
 from adversary.search import tuning
-from adversary.search.copies.genomes import uses_copies
 from adversary.search.engine import Engine
-from adversary.search.entries import bursts, genomes
 from adversary.search.entries.relatives import RelativeSearch
 from adversary.search.finishing.faults import confirmed, smallest_fault
 from adversary.search.finishing.final_form import finish, in_final_form, trivial
@@ -34,9 +30,8 @@ from adversary.search.study.steering import quiet_optuna
 from adversary.search.targets.guards import to_the_end, with_fewer_goods
 from adversary.search.targets.known import target_of
 from adversary.search.targets.resemblance import Resemblance
-from adversary.search.targets.target import Recipe
 from adversary.search.tuning import Layers
-from instances.domain import Domain
+from adversary.search.warming import warm_ups
 from instances.errors import InputError, InputWarning
 from instances.exact import Price, exact_text
 from solvers.kernels.board import MAX_AGENTS, MAX_GOODS, MAX_HEAVIEST
@@ -45,25 +40,10 @@ from solvers.rules.heuristics import Heuristic
 from solvers.runtime import budget
 from solvers.runtime.budget import GRACE_SECONDS, Stopped
 from solvers.runtime.commands import bounded, command, interrupted, longest_wait, stoppable
+from solvers.runtime.compiling import compile_ahead
 
 _HURRIED_SECONDS = GRACE_SECONDS / 2  # for shrinking, after Ctrl-C or under a very short limit
 _CHECKING_SECONDS = 6e-5  # about what the last check takes for each utility
-
-
-def warm_up(problem: Problem) -> None:
-    """Compile or load the kernels, so that this is not charged to the time limit."""
-    if not (
-        safe := target_of(problem.resized(problem.n, problem.n) if uses_copies(problem) else problem).stand_in()
-    ):
-        return
-    small = replace(safe, n=2, m=3, domain=Domain(problem.restriction or "additive"))
-    small, rng = small if target_of(small).compiled else replace(small, kind="strong"), np.random.default_rng(0)
-    bursts.run_burst(small, genomes.fresh(2, 3, 12, 1.0, rng), Recipe(0.1, 1, 0.3), rng)
-    if not target_of(small).compiled:
-        # Under this measure, no infinite price ends the burst before it has called every kernel.
-        walk = Recipe(0.1, tuning.WARMING_WORK, 0.3, by_regions=True)
-        bursts.run_burst(replace(small, welfare="utilitarian"), genomes.fresh(2, 3, 12, 1.0, rng), walk, rng)
-    bursts.certified(small, np.array([[3, 2, 1], [2, 2, 2], [0, 1, 0], [0, 0, 0], [0, 1, 1]]))
 
 
 def _require_searchable(problem: Problem, settings: Settings) -> None:
@@ -175,7 +155,7 @@ class _Hunt(ExitStack):
                 engine.start_from(first)
         with stoppable():
             if nearest:
-                warm_up(replace(problem, subject=nearest))
+                compile_ahead(warm_ups(replace(problem, subject=nearest)), settings.jobs)
             searches.warm_up()
             searches.admit(Plans.name, settings.plans)
         return engine
@@ -312,8 +292,7 @@ def run_hunt(problem: Problem, settings: Settings, out: PathLike | None = None) 
     _require_searchable(problem, settings)
     begun, hunt = time.monotonic(), _Hunt(problem, settings)
     with command(settings.seconds), quiet_optuna(), hunt:
-        with stoppable():
-            warm_up(problem)
+        compile_ahead(warm_ups(problem), settings.jobs)
         searching = budget.Budget(_searching_seconds(problem), budget.current())
         with budget.using(searching):
             first, alike = hunt.first_find(), hunt.watched()

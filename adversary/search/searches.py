@@ -27,6 +27,7 @@ from solvers.rules.heuristics import Heuristic
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
 from solvers.runtime.commands import bounded, stoppable
+from solvers.runtime.compiling import WarmUp
 
 
 def _column_genomes(problem: Problem, layers: Layers) -> Iterator[Columns]:
@@ -68,14 +69,16 @@ class Searches:
         """The same searches, which have found nothing."""
         return replace(self)
 
+    def warm_ups(self) -> list[WarmUp]:
+        """Values and sketches share their kernel, so one of them is enough."""
+        return [stock.warm_up for stock in list(self._stocks.values())[:2]]
+
     def warm_up(self, needed: bool = False) -> None:
-        """Compile or load the kernels. With few goods, those of the plans wait until they are ``needed``."""
+        """With many goods, a hunt has the kernels of the plans from its start. With few, they wait until ``needed``."""
         if self._plans_are_on or not (needed or uses_copies(self.problem)):
             return
-        rng = np.random.default_rng(0)
-        for stock in self._stocks.values():
-            genome = stock.genomes.fresh(tuning.ONLY_SCORING, rng)
-            stock.genomes.burst(stock.empty(), genome, tuning.ONLY_SCORING, 1, rng)
+        if self._planner and not uses_copies(self.problem):
+            self._planner.stock.warm_up()
         self._plans_are_on = self._planner is not None
 
     def _shares(self) -> dict[str, int]:

@@ -9,15 +9,16 @@ from statistics import fmean, stdev
 from adversary.evidence.problem import Problem
 from adversary.search.copies.genomes import sketchable, uses_copies
 from adversary.search.engine import Engine
-from adversary.search.hunting import warm_up
 from adversary.search.plans.genomes import searchable
 from adversary.search.searches import Searches
 from adversary.search.study.steering import quiet_optuna
 from adversary.search.tuning import Layers
+from adversary.search.warming import warm_ups
 from instances.domain import Domain
 from solvers.rules.heuristics import as_heuristic
 from solvers.runtime import budget
 from solvers.runtime.commands import command
+from solvers.runtime.compiling import compile_ahead
 
 U, E = "utilitarian", "egalitarian"
 SECONDS = {  # problems that a hunt does not solve at once, and the time for each
@@ -61,7 +62,7 @@ APPLIES = {
 def prices_at_looks(searches, seconds, seed):
     """The best price at each look. Time is that of the processor, so other work on the machine hardly matters."""
     budget.clock.source = time.process_time
-    warm_up(searches.problem)
+    compile_ahead(warm_ups(searches.problem))
     with quiet_optuna():
         searches.warm_up()
         engine = Engine(searches, seed)

@@ -11,13 +11,14 @@ from statistics import fmean, median
 import adversary
 from adversary.evidence.problem import Problem
 from adversary.search.engine import Engine
-from adversary.search.hunting import warm_up
 from adversary.search.searches import Searches
 from adversary.search.study.steering import quiet_optuna
 from adversary.search.tuning import Layers
+from adversary.search.warming import warm_ups
 from solvers.rules.heuristics import as_heuristic
 from solvers.runtime import budget
 from solvers.runtime.commands import command
+from solvers.runtime.compiling import compile_ahead
 
 # Rows of a rule, a welfare, n, m and the exact price. A hash of the rule's name chose the half.
 SETTLED = json.loads((Path(__file__).parent / "settled.json").read_text())
@@ -83,7 +84,7 @@ _STEERED_SECONDS = 6
 def _processor_seconds(row, layers, seed, allowed=_STEERED_SECONDS):
     budget.clock.source = time.process_time
     name, *rest, price = row
-    warm_up(problem := Problem(as_heuristic(name), *rest))
+    compile_ahead(warm_ups(problem := Problem(as_heuristic(name), *rest)))
     (searches := Searches(problem, layers)).warm_up(needed=True)
     with quiet_optuna():
         engine = Engine(searches, seed, suffices=lambda found: "target" * (found.limit >= Fraction(price)))

@@ -16,12 +16,13 @@ from adversary.evidence.problem import Problem
 from adversary.paper.bounds import paper_bounds
 from adversary.search.engine import Engine
 from adversary.search.finds.scoring import score
-from adversary.search.hunting import warm_up
 from adversary.search.searches import Searches
 from adversary.search.study.steering import quiet_optuna
 from adversary.search.tuning import Layers
+from adversary.search.warming import warm_ups
 from solvers.rules.heuristics import as_heuristic
 from solvers.runtime.commands import command
+from solvers.runtime.compiling import compile_ahead
 from tests import heuristics as examples
 
 U, E = "utilitarian", "egalitarian"
@@ -50,7 +51,7 @@ TARGETS = [
 
 def problem_of(name, n, m, welfare=U, kind="strong"):
     problem = Problem(as_heuristic(name), welfare, n, m, kind)
-    warm_up(problem)
+    compile_ahead(warm_ups(problem))
     return problem
 
 

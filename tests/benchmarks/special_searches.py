@@ -6,13 +6,14 @@ from fractions import Fraction
 from statistics import fmean, stdev
 
 from adversary.evidence.problem import Problem
-from adversary.search.hunting import warm_up
 from adversary.search.searches import Searches
 from adversary.search.targets.resemblance import resemblance
 from adversary.search.tuning import Layers
+from adversary.search.warming import warm_ups
 from solvers.rules.heuristics import as_heuristic
 from solvers.runtime import budget
 from solvers.runtime.commands import command
+from solvers.runtime.compiling import compile_ahead
 from tests.benchmarks.layers import E, U, prices_at_looks, scores
 from tests.heuristics import by_key, max_pair, others, product
 
@@ -51,7 +52,7 @@ def _with_and_without_the_nearest_rule(function, n, m):
     problem = Problem(as_heuristic(function), U, n, m)
     with command(30):
         seen = resemblance(problem)
-    warm_up(replace(problem, subject=seen.nearest))
+    compile_ahead(warm_ups(replace(problem, subject=seen.nearest)))
     layers = Layers(regions=not seen.untraceable)
     return Searches(problem, layers, seen.nearest, seen.same), Searches(problem, layers)
 

@@ -76,13 +76,17 @@ def _is_within_limits(model: Model, lemmas: Sequence[str]) -> bool:
     return len(lemmas) <= MAX_LEMMAS and sum(1 for _ in clauses) <= MAX_INSTANCES
 
 
+def model_of(problem: Problem) -> Model:
+    return Model(checker.parse_heuristic(problem.subject.name), problem.welfare, problem.n)
+
+
 class InvariantProver:
     """``proved`` are inductive together, and imply ``upper``. ``best`` is the last invariant that was written out."""
 
     def __init__(
         self, problem: Problem, lower: Price, user_lemmas: Sequence[str], say: Callable[[str], None]
     ) -> None:
-        self.model = Model(checker.parse_heuristic(problem.subject.name), problem.welfare, problem.n)
+        self.model = model_of(problem)
         self._problem, self._user_lemmas, self._say = problem, user_lemmas, say
         self._induction = Induction(self.model)
         self.proved: list[str] = []

@@ -62,6 +62,14 @@ class _Growing:
         self.extend(self.array[self.length - 1] + sizes.cumsum())
 
 
+def warm_up() -> None:
+    """Call each kernel of the oracle."""
+    oracle = Oracle(1)
+    formulas = [oracle.define([])]
+    oracle.example([], formulas)
+    oracle.broken(formulas, [0])
+
+
 class Oracle:
     """A *formula* is some clauses that all hold, and is known by its number. ``work`` counts the nodes searched."""
 

@@ -88,6 +88,12 @@ class Population:
         self.genomes.burst(found := self.empty(), genome, settings, tuning.COPIES_FULL_WORK, rng)
         self._merge(found)
 
+    def warm_up(self) -> None:
+        rng = np.random.default_rng(0)
+        self.genomes.burst(
+            self.empty(), self.genomes.fresh(tuning.ONLY_SCORING, rng), tuning.ONLY_SCORING, 1, rng
+        )
+
     def admit(self, genome: Any) -> None:
         """File a genome from a study. Its cell and score are worked out here, not taken on trust."""
         try:

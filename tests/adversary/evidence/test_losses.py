@@ -83,7 +83,7 @@ def test_a_failed_save_prints_the_result_all_the_same(cli, monkeypatch, clock, l
 def test_a_failed_save_leaves_a_copy_elsewhere(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     out = tmp_path / "gone/best.json"
-    monkeypatch.setattr(hunting, "warm_up", lambda problem: out.parent.write_text("a file in the way"))
+    monkeypatch.setattr(hunting, "compile_ahead", lambda *given: out.parent.write_text("a file in the way"))
     with pytest.raises(InputError, match="the result is in") as error:
         hunt("max-good", U, 2, 2, trials=10, seed=0, out=out)
     assert adversary.read_certificate(*tmp_path.glob("ece-rescued-*")) == error.value.result.certificate
