@@ -15,6 +15,7 @@ from tests.benchmarks import (
     search,
     solving,
     special_searches,
+    starting,
 )
 
 BENCHMARKS = {
@@ -46,6 +47,7 @@ BENCHMARKS = {
     "prover": solving.prover,
     "release": release.against_the_release,
     "run": release.large_runs,
+    "start": starting.first_commands,
     "corners": corners.corners,
     "reading": reading.growth,
 }

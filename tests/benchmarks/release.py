@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from fractions import Fraction
 from importlib import import_module
 from pathlib import Path
@@ -68,11 +69,17 @@ def _in(folder, measure, size):
     return json.loads(subprocess.check_output(command, cwd=folder, env=os.environ | path))
 
 
+@contextmanager
+def checkout(commit):
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield folder
+
+
 def _side_by_side(measure, sizes):
     """For each size, what was measured with its median seconds then and now. The two take turns."""
-    with tempfile.TemporaryDirectory() as old:
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
+    with checkout(RELEASE) as old:
         for size in sizes:
             sides = list(zip(*((_in(old, measure, size), _in(ROOT, measure, size)) for _ in range(ROUNDS))))
             medians = {what: [median(x[what] for x in side) for side in sides] for what in sides[0][0]}
