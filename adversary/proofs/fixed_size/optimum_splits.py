@@ -126,11 +126,11 @@ def _contested(state: Ints, memory: ClosingMemory, depth: int, loss: int) -> int
 @inner
 def _add_goals(packed: Ints, count: int, memory: ClosingMemory, depth: int) -> int:
     m, n = memory.outbid.shape
-    gain, one = 0, 1
+    gain = 0
     for i in range(n):
         gain |= memory.open_to[depth, i] << i * m
         if memory.measure != SUM or i == n - 1:
-            count, gain = _add(packed, count, GOAL, one, gain, one, 1 << n * m), 0
+            count, gain = _add(packed, count, GOAL, 1, gain, 1, 1 << n * m), 0
     return count
 
 
@@ -140,12 +140,12 @@ def _add_owner(packed: Ints, count: int, memory: ClosingMemory, good: int, place
     if memory.measure != SUM:
         return count
     m, n = memory.outbid.shape
-    owner, one = (memory.receivers[good] + place) % n, 1
+    owner = (memory.receivers[good] + place) % n
     for k in range(n):
         if k != place:
             other = (memory.receivers[good] + k) % n
             strictness = STRICT if k < place else WEAK
-            count = _add(packed, count, strictness, one, 1 << owner * m + good, one, 1 << other * m + good)
+            count = _add(packed, count, strictness, 1, 1 << owner * m + good, 1, 1 << other * m + good)
     return count
 
 
@@ -184,10 +184,10 @@ def close(tableau: Tableau, memory: ClosingMemory, count: int, level: int, loss:
             if place == n:
                 depth -= 1
             elif place and memory.measure == SUM and memory.outbid[good, owner] >= 0:
-                text[end], text[end + 1], one = _END, _LEAF, 1
-                end = _write(text, _write(text, end + 2, _SPACE, first - 1), _COLON, one)
+                text[end], text[end + 1] = _END, _LEAF
+                end = _write(text, _write(text, end + 2, _SPACE, first - 1), _COLON, 1)
                 end = _write(text, end, _SPACE, memory.outbid[good, owner])
-                end = _write(text, end, _COLON, one)
+                end = _write(text, end, _COLON, 1)
             else:
                 break
         if depth < 0:
