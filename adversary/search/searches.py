@@ -56,7 +56,7 @@ class Searches:
         breeders: list[PlanSearch | ColumnSearch] = []
         if planner:
             breeders = [planner, *(ColumnSearch(x, planner, layers) for x in _column_genomes(problem, layers))]
-        self._stocks = {search.name: search.population for search in breeders}
+        self._populations = {search.name: search.population for search in breeders}
         searches: list[Search] = [EntrySearch(self.entries, self.finds.archive, layers, self.enough), *breeders]
         if layers.kinds and KindsSearch.suits(problem):
             searches.append(KindsSearch(problem, self.finds.archive, layers))
@@ -71,14 +71,14 @@ class Searches:
 
     def warm_ups(self) -> list[WarmUp]:
         """Values and sketches share their kernel, so one of them is enough."""
-        return [stock.warm_up for stock in list(self._stocks.values())[:2]]
+        return [population.warm_up for population in list(self._populations.values())[:2]]
 
     def warm_up(self, needed: bool = False) -> None:
         """With many goods, a hunt has the kernels of the plans from its start. With few, they wait until ``needed``."""
         if self._plans_are_on or not (needed or uses_copies(self.problem)):
             return
         if self._planner and not uses_copies(self.problem):
-            self._planner.stock.warm_up()
+            self._planner.population.warm_up()
         self._plans_are_on = self._planner is not None
 
     def _shares(self) -> dict[str, int]:
@@ -122,7 +122,7 @@ class Searches:
             result = self.by_name[name].trial(settings, number, bar, rng)
         except Stopped:
             return None
-        if name in self._stocks:
+        if name in self._populations:
             finds = [self._usable(found) for found in result.finds if approximate(found.limit) >= bar]
             return result._replace(finds=finds)
         last = result.finds[-1] if result.finds else None
@@ -131,9 +131,9 @@ class Searches:
         return result
 
     def admit(self, name: str, elites: Iterable[Any]) -> None:
-        if name in self._stocks:
+        if name in self._populations:
             for genome in elites:
-                self._stocks[name].admit(genome)
+                self._populations[name].admit(genome)
 
     def from_start(self, start: Certificate, seed: int) -> list[Certificate]:
         """A user's start, and what it gives when its nearly equal goods are taken as copies, and made more."""
