@@ -16,7 +16,7 @@ from solvers.executions.walks import Walk, fits_kernel
 from solvers.rules.forms import Bid, lead
 from solvers.rules.heuristics import as_heuristic
 from solvers.rules.keys import parse_rule
-from solvers.rules.terms import TERMS, Term
+from solvers.rules.terms import TERMS, KeyTerm
 from tests.brute_force import Naive, random_rule, tie_heavy
 from tests.climbing import climb
 
@@ -151,7 +151,7 @@ def test_every_command_takes_keys(cli):
 
 
 def test_one_entry_in_the_table_gives_a_term_its_outcomes_and_its_linear_forms(monkeypatch):
-    monkeypatch.setitem(TERMS, "total", Term(lambda view, i, g: view.all_gains(g), adds_up=True))
+    monkeypatch.setitem(TERMS, "total", KeyTerm(lambda view, i, g: view.all_gains(g), adds_up=True))
     new, known = parse_rule("best[total - own, gain]"), parse_rule("best[gain + others - own, gain]")
     for rows in (tie_heavy(f"total{seed}", 5) for seed in range(10)):
         ours, theirs = (Rules(adversary.Instance(rows), as_heuristic(rule.text)) for rule in (new, known))
