@@ -18,7 +18,11 @@ from solvers.rules.functions import Loaded
 from solvers.runtime.commands import Stuck, foreign, handling
 
 _OURS = "adversary", "solvers", "instances"
-_folders: set[Path] = set()  # in which this command looks for the user's modules
+_folders: set[str] = set()  # in which this command looks for the user's modules
+
+
+def _lies_in(file: str, folder: str, package: str) -> bool:
+    return os.path.dirname(file) == folder or file.startswith(os.path.join(folder, package, ""))
 
 
 def _users_modules() -> Iterator[tuple[str, str]]:
@@ -28,8 +32,7 @@ def _users_modules() -> Iterator[tuple[str, str]]:
     for name, module in list(sys.modules.items()):
         package, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__")
         if isinstance(file, str) and package not in _OURS:
-            path = Path(file)
-            if any(path.parent == folder or path.is_relative_to(folder / package) for folder in _folders):
+            if any(_lies_in(file, folder, package) for folder in _folders):
                 yield name, file
 
 
@@ -107,8 +110,8 @@ def _module(path: Path) -> ModuleType:
     while root.name and ((root / "__init__.py").is_file() or len(names) <= dots):
         root, names = root.parent, [root.name, *names]
     home = root if dots else path.parent  # the folder that Python would search first
-    _folders.update(folders := (home, root, Path.cwd()))
-    sys.path += [folder for folder in dict.fromkeys(map(str, folders)) if folder not in sys.path]
+    _folders.update(folders := (str(home), str(root), os.getcwd()))
+    sys.path += [folder for folder in dict.fromkeys(folders) if folder not in sys.path]
     importlib.invalidate_caches()
     needed = {name for level, name in imports if not level} - {"adversary", path.stem}
     if dots:
