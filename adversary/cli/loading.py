@@ -21,8 +21,9 @@ _OURS = "adversary", "solvers", "instances"
 _folders: set[str] = set()  # in which this command looks for the user's modules
 
 
-def _lies_in(file: str, folder: str, package: str) -> bool:
-    return os.path.dirname(file) == folder or file.startswith(os.path.join(folder, package, ""))
+def _is_users(file: str, package: str) -> bool:
+    packages = tuple(os.path.join(folder, package, "") for folder in _folders)
+    return os.path.dirname(file) in _folders or file.startswith(packages)
 
 
 def _users_modules() -> Iterator[tuple[str, str]]:
@@ -31,9 +32,8 @@ def _users_modules() -> Iterator[tuple[str, str]]:
         return
     for name, module in list(sys.modules.items()):
         package, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__")
-        if isinstance(file, str) and package not in _OURS:
-            if any(_lies_in(file, folder, package) for folder in _folders):
-                yield name, file
+        if isinstance(file, str) and package not in _OURS and _is_users(file, package):
+            yield name, file
 
 
 @contextmanager

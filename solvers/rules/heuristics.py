@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from instances.errors import InputError, quoted, require_choice
-from solvers.rules.algorithms import Algorithm
 from solvers.rules.keys import Rule, parse_rule
 from solvers.rules.subjects import Subject
 
@@ -195,9 +194,9 @@ def as_heuristic(source: HeuristicLike) -> Heuristic:
     """Read ``NAME``, ``best[...]`` or ``OPENING+RULE``, then ``/CYCLES`` and the flags. Never loads code."""
     if isinstance(source, Heuristic):
         return source
-    if isinstance(source, Algorithm):
-        raise InputError(f"this takes a heuristic, and {source.name} is none")
     if callable(source):
+        if isinstance(source, Subject):
+            raise InputError(f"this takes a heuristic, and {source.name} is none")
         return Heuristic(rule=source)
     # The + and / inside the brackets of a rule belong to its keys.
     head, bracket, tail = str(source).rpartition("]" if "]" in str(source) else "[")

@@ -65,7 +65,7 @@ def test_from_a_hunt_to_a_paper(cli):
     assert os.listdir("found") == ["a.json"]
 
 
-@pytest.mark.compiles
+@pytest.mark.slow
 def test_sweeps_claims_and_experiments(cli):
     swept = cli("hunt -H max-good -n 2-3 -m 2-3 --trials 20 --seed 0 --out folder --no-study")
     assert swept.status == 0 and len(os.listdir("folder")) == 4 and "tight" in swept.out
@@ -179,6 +179,7 @@ def test_help_and_verify_import_no_solver(arguments):
     assert not re.search(r"\b(numba|optuna|numpy|networkx|pulp)\b", done.stderr)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="sets a Linux memory limit")
 @pytest.mark.parametrize(
     ("command", "content"),

@@ -124,6 +124,7 @@ def test_ctrl_c_at_any_time_saves_the_best(cli, clock, line, looks):
     assert verify("best.json")
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_bound_for_every_m_so_far():
     def interrupt(text):
         if text.startswith("trying"):
@@ -145,6 +146,7 @@ def test_ctrl_c_prints_the_theorems_so_far(cli, monkeypatch):
     assert "REFUTED" not in result.out and "4.6" not in result.out.rpartition("after")[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "field", "looks"),
     [
@@ -210,6 +212,7 @@ def in_a_callers_worker():
     return proof.upper, found.price
 
 
+@pytest.mark.slow
 def test_a_proof_and_a_hunt_run_inside_a_callers_pool():
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply(in_a_callers_worker) == (2, 3)

@@ -19,6 +19,7 @@ ANY_MOVE = "def f(state):\n    return [(i, g) for i in state.unenvied for g in s
 REPORTS = ("show", *(f"export --format {x}" for x in ("tex", "html", "svg", "svg --figure envy")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "cause"),
     [("undecided.json.gz", "left unrotated"), ("eps0.json", "not positive"), ("fields.json", "banana")],

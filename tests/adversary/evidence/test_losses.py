@@ -43,6 +43,7 @@ def test_a_proof_is_never_replaced_in_silence(cli, data, line):
     assert Path("proof.proof-1.json").read_bytes() == proof and verify("proof.json")
 
 
+@pytest.mark.slow
 def test_a_hunt_leaves_the_proof_of_its_own_problem(cli, data):
     Path("proof.json").write_bytes(proof := (data / "version-1/proof.json").read_bytes())
     assert "unchanged" in cli("hunt -H max-pair -n 2 -m 4 --trials 20 --seed 0 --out proof.json").err
@@ -100,6 +101,7 @@ def test_a_writable_file_in_a_read_only_folder(tmp_path, monkeypatch):
     assert verify(path)
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize(
     ("line", "status"),
@@ -134,6 +136,7 @@ def test_more_interrupts_at_any_step_still_save(cli, monkeypatch, step):
     assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
 
 
+@pytest.mark.slow
 def test_a_reader_of_the_study_does_not_hold_up_a_hunt(cli, monkeypatch):
     for patience in ("database._OPENING_SECONDS", "database._LOCK_SECONDS", "recording._FILE_PATIENCE"):
         monkeypatch.setattr(f"adversary.search.study.{patience}", 0.05)

@@ -102,6 +102,7 @@ def test_a_weaker_result_leaves_the_files_of_a_better_one(comparison, cli):
     assert contents() == before and len(notes) == 2
 
 
+@pytest.mark.slow
 def test_a_slow_storage_gets_every_trial(cli, clock, monkeypatch):
     """The time runs out while trials are waiting to be written."""
     write, begun = optuna.storages.RDBStorage.create_new_trial, []
@@ -148,6 +149,7 @@ def test_export_ignores_no_keyword():
         adversary.export(found, format="tex", figure="envy")
 
 
+@pytest.mark.slow
 def test_a_hunt_says_what_the_atlas_has_proved_but_does_not_read_it(cli, monkeypatch):
     line = "hunt -H max-pair -n 2 -m 4 --trials 20 --seed 0 --jobs 1 --no-study"
     out = cli(line).out

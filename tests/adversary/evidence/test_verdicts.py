@@ -76,6 +76,7 @@ def particular(rows):
 """
 
 
+@pytest.mark.slow
 def test_a_sweep_bounds_each_size_by_an_instance_of_that_size(cli):
     Path("small.py").write_text(SMALL)
     Path("certificates").mkdir()
@@ -95,6 +96,7 @@ def test_a_single_hunt_names_the_size_of_its_find(cli):
     assert cli(line, "--json").json["bound_for_goods"] == 2
 
 
+@pytest.mark.slow
 def test_a_comparison_bounds_the_size_that_was_asked_for(cli, clock):
     Path("small.py").write_text(SMALL)
     clock.step = 1e-3
@@ -124,6 +126,7 @@ CLASSES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("among", CLASSES)
 @pytest.mark.parametrize(("measure", "claim"), [("ef1", "1"), (U, None), ("efx", "1")])
 def test_code_is_called_only_within_the_class(among, measure, claim):
@@ -141,6 +144,7 @@ def test_code_is_called_only_within_the_class(among, measure, claim):
         assert not any(x.certificate.verdict.unchecked for x in results)
 
 
+@pytest.mark.slow
 @pytest.mark.full_trials
 def test_a_long_walk_among_ordered_utilities_does_not_overflow():
     """No step of it gains, so the numbers of a proposal are never made small again by lifting it."""
@@ -160,6 +164,7 @@ def anything(state): return [(i, g) for i in state.unenvied for g in state.remai
 """
 
 
+@pytest.mark.slow
 def test_a_verdict_names_the_function_that_was_run(mine):
     Path("f.py").write_text(TWO)
     assert mine("price i.json -H max-pair+f.py:first/lazy --out c.json").status == 0
@@ -190,6 +195,7 @@ def breaks(rows):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["tires", "breaks"])
 def test_what_a_new_process_does_not_repeat_is_no_find(mine, name):
     Path("f.py").write_text(STATEFUL)
@@ -199,6 +205,7 @@ def test_what_a_new_process_does_not_repeat_is_no_find(mine, name):
     assert not Path("c.json").exists() or mine(f"verify c.json -A f.py:{name}").status == 0
 
 
+@pytest.mark.slow
 def test_a_slow_first_call_is_no_fault_in_the_last_replay(clock):
     calls = []
 

@@ -102,6 +102,7 @@ def test_a_price_above_the_papers_bound_is_loud_and_not_clipped(cli, monkeypatch
     assert result.status == 1 and "ALARM" in result.err and Fraction(result.json["price"]) > Fraction(11, 10)
 
 
+@pytest.mark.slow
 def test_the_experiment_reproduces_the_paper(data):
     with open(data / "average-prices.csv") as file:
         published = {tuple(row[:5]): float(row[5]) for row in list(csv.reader(file))[1:]}

@@ -46,6 +46,7 @@ def test_our_construction_tends_to_that_bound():
         assert n < prices[0] < prices[1] < prices[2] < limit < prices[2] + Fraction(1, 10**4)
 
 
+@pytest.mark.slow
 def test_the_evidence_for_its_conjectured_limit():
     for n in range(3, 21):
         limit = n + Fraction(n * (n - 1), 2 * n * n - 2 * n + 1)

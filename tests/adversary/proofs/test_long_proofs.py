@@ -100,6 +100,7 @@ def test_a_resumed_proof_repeats_no_job(unfinished, jobs_done):
     assert result.upper == 2 and result.nodes == prove(*SMALL, jobs=1).nodes and verify(result)
 
 
+@pytest.mark.slow
 def test_a_fresh_proof_moves_an_unfinished_one_aside(unfinished):
     with pytest.warns(InputWarning, match="r.old-1.db"):
         prove(*SMALL, jobs=1, record=unfinished)
@@ -319,6 +320,7 @@ class Scheduler(ThreadPoolExecutor):
         return {}
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize(("frozen", "said"), [(False, "has no workers"), (True, "does not answer")])
 def test_a_scheduler_that_does_no_work_is_named_and_left_on_time(clock, frozen, said):

@@ -17,6 +17,7 @@ RECORDS = (
 ROOT = Path(__file__).parents[3]
 
 
+@pytest.mark.slow
 def test_every_stored_file_holds_and_says_what_the_index_says():
     files = {path.relative_to(SHIPPED).as_posix() for path in SHIPPED.glob("*/*")}
     assert files == {name for r in RECORDS for name in (r.certificate_file, r.proof_file) if name}

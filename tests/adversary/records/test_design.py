@@ -260,6 +260,7 @@ def test_a_design_keeps_its_time_limit(clock):
     assert 7 < clock.now < 9 and all(verify(entry.certificate) for entry in result.entries)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:the time ran out")
 @pytest.mark.parametrize("last", [1, 2, 5])
 def test_the_time_may_end_during_an_average(monkeypatch, clock, last):

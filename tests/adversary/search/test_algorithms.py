@@ -279,6 +279,7 @@ def never(one, other):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "cause"), [("crash", "at bad.py, line 6"), ("twice", "good 0 twice"), ("leave", "exit status 3")]
 )
@@ -345,6 +346,7 @@ def test_the_log_of_a_solver_stays_out_of_the_output(tmp_path, monkeypatch, capf
         assert json.loads(out) and "log" in err
 
 
+@pytest.mark.slow
 def test_a_study_resumes_only_under_the_same_algorithm(mine):
     line = "hunt -A mine.py:round_robin -n 2 -m 3 --trials 2 --seed 0 --jobs 1 --json --study s"
     first, second = mine(line).json, mine(line).json
@@ -353,6 +355,7 @@ def test_a_study_resumes_only_under_the_same_algorithm(mine):
     assert "not valid here" in mine(line).err
 
 
+@pytest.mark.slow
 def test_the_other_commands_take_an_algorithm(mine, clock):
     own = "-A mine.py:round_robin"
     assert mine(f"run i.json {own} --json").json["allocation"] == [[0, 2], [1]]

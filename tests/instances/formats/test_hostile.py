@@ -64,6 +64,7 @@ def test_a_huge_latex_cell_is_refused_at_once(tmp_path, cell):
     assert isinstance(error, InputError) and "limit" in str(error) and calls < FIXED_CALLS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("start", "gap", "row_gap", "end"),
     [

@@ -186,6 +186,7 @@ def test_a_certificate_fits_the_schema_and_false_variants_fail(measure, without_
                 assert verdict.status in ("invalid", "unreadable") and "\n" not in verdict.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("measure", "subject"),
     [
@@ -255,6 +256,7 @@ def test_a_witness_is_checked(found):
     assert verify(extra).unchecked == ("'benchmark', 'witness.share'",)
 
 
+@pytest.mark.slow
 def test_every_report_gives_the_ratio_in_its_own_form(found, cli):
     form = {"efx": "2, that is 1/2-EFX", "mms": "that is 2/3-MMS"}[found.welfare]
     found.save("c.json")

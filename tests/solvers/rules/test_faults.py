@@ -80,6 +80,7 @@ def names_the_cause(result, cause):
     return result.err.count("\n") == 1 and any(one in result.err for one in causes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("misdeed", "cause"), MISDEEDS.items())
 def test_a_late_fault_gives_one_line_its_instance_and_the_best_find(cli, late, misdeed, cause):
     write_function(misdeed)

@@ -43,6 +43,7 @@ def has_ended(pid):
         return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("deed", "at_loading"),
     [(x, early) for x in DEEDS for early in (False, True) if (x, early) != ("spawn", True)],
@@ -63,6 +64,7 @@ def test_it_stays_in_the_folder_that_it_chose(cli):
     assert cli("price i.json -A f.py:f --out c.json").status == 0 and Path("c.json").exists()
 
 
+@pytest.mark.slow
 def test_what_it_prints_at_exit_stays_out_of_the_json(cli):
     write({"f.py": "import atexit\natexit.register(print, 'bye')\n" + RULE.format("")})
     line = [sys.executable, "-m", "adversary", "run", "i.json", "-A", "f.py:f", "--json"]
@@ -70,6 +72,7 @@ def test_what_it_prints_at_exit_stays_out_of_the_json(cli):
     assert json.loads(done.stdout)["allocation"] == [[0], [1]] and "bye" in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [None, signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_its_solver_ends_with_the_command(cli, tmp_path, clock, ending):
     starts = "solver = subprocess.Popen(['sleep', '9999']); pathlib.Path('new').write_text(str(solver.pid))"

@@ -10,6 +10,7 @@ from solvers.runtime.workers import WorkerPool, pool
 LARGE = 1 << 24  # bytes, so that a worker is mostly in the middle of sending its result
 
 
+@pytest.mark.slow
 def test_a_pool_ends_while_results_are_on_their_way():
     for _ in range(5):
         with pool(2) as workers:
