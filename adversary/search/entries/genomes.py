@@ -29,7 +29,8 @@ def round_grid(near: float, rng: np.random.Generator) -> int:
 
 def _with_tie_breaks(rows: Ints, rng: np.random.Generator) -> Ints:
     n, m = rows.shape
-    return np.vstack([rows, rng.integers(0, n, m), np.zeros(m, np.int64), rng.integers(0, n, m)])
+    tie_breaks = rng.integers(0, n, m), np.zeros(m, np.int64), rng.integers(0, n, m)
+    return np.ascontiguousarray(np.vstack([rows, *tie_breaks]))  # numba compiles anew for another layout
 
 
 def fresh(n: int, m: int, grid: int, density: float, rng: np.random.Generator) -> Ints:

@@ -234,3 +234,13 @@ def test_an_execution_of_another_rule_is_carried_to_a_legal_one(without_cbc):
         instance = Instance([[rng.randrange(1, 9) for _ in range(5)] for _ in range(3)])
         old = score(Problem(as_heuristic("none"), U, 3, 5), instance, states=1)
         assert carried(Problem(as_heuristic("max-pair"), U, 3, 5), old).verdict
+
+
+def test_every_fresh_genome_has_the_layout_that_the_kernels_were_compiled_for():
+    rng = np.random.default_rng(0)
+    starts = (
+        genomes.fresh(3, 5, 60, 1.0, rng),
+        genomes.of_approvals(3, 5, 60, rng),
+        genomes.of_kinds(3, 5, 2, 60, rng),
+    )
+    assert all(genome.flags.c_contiguous for genome in starts)
