@@ -39,7 +39,7 @@ def test_a_fixed_size_is_proved_and_a_function_only_hunted(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("dear", "upper"), [("above", Fraction(14, 9)), ("run_proof", 2)])
+@pytest.mark.parametrize(("dear", "upper"), [("prove_above", Fraction(14, 9)), ("run_proof", 2)])
 def test_a_dear_proof_does_not_starve_a_cheap_one(monkeypatch, clock, dear, upper):
     def taking_all_its_time(*arguments):
         clock.advance(budget.seconds_left())
