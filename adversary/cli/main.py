@@ -22,6 +22,7 @@ from instances.errors import InputError, InputWarning
 from solvers.rules.functions import FunctionFault
 from solvers.runtime.commands import SIGNALS, handling, interrupted
 
+_OBJECTS_PER_COLLECTION = 50_000  # at Python's own 700, collecting garbage takes a tenth of the imports' time
 _MODULES = {  # each command's module, which is imported only when the command runs
     "hunt": "search",
     "prove": "search",
@@ -76,6 +77,8 @@ def _run(arguments: Sequence[str] | None) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    if arguments is None:  # the process is ours
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
         with handling(SIGNALS, signal.default_int_handler, signal.SIG_DFL):  # so that all act as Ctrl-C
             return _run(arguments)
