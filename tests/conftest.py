@@ -1,5 +1,6 @@
 import gc
 import json
+import shutil
 import signal
 from pathlib import Path
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import pytest
 
 from adversary.cli.main import main
 from solvers.runtime import budget
+from tests import algorithms
 from tests.clocks import CountingClock
 from tests.thrift import shorten_trials
 
@@ -107,3 +109,11 @@ def cli(tmp_path, monkeypatch, capsys):
         return Output(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def mine(cli):
+    """``cli``, in a folder that has the sample algorithms as mine.py and an instance as i.json."""
+    shutil.copy(algorithms.__file__, "mine.py")
+    Path("i.json").write_text('{"utilities": [[1, 1, 0], [1, 0, 0]]}')
+    return cli

@@ -9,20 +9,12 @@ import pytest
 
 import adversary
 from adversary import InputWarning, hunt
-from tests import algorithms
 from tests.algorithms import round_robin
 
 U = "utilitarian"
 ONE = {"seed": 0, "jobs": 1}
 FEW = "--trials 4 --seed 0 --jobs 1 --no-study"
 pytestmark = pytest.mark.usefixtures("without_cbc")
-
-
-@pytest.fixture
-def mine(cli):
-    shutil.copy(algorithms.__file__, "mine.py")
-    Path("i.json").write_text('{"utilities": [[1, 1, 0], [1, 0, 0]]}')
-    return cli
 
 
 @pytest.mark.parametrize(

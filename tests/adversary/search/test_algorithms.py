@@ -2,7 +2,6 @@
 
 import json
 import random
-import shutil
 from fractions import Fraction
 from pathlib import Path
 
@@ -25,13 +24,6 @@ from tests.certificates import SCHEMA
 U, E = "utilitarian", "egalitarian"
 ONE = {"seed": 0, "jobs": 1}
 pytestmark = pytest.mark.usefixtures("without_cbc")
-
-
-@pytest.fixture
-def mine(cli):
-    shutil.copy(algorithms.__file__, "mine.py")
-    Path("i.json").write_text('{"utilities": [[1, 1, 0], [1, 0, 0]]}')
-    return cli
 
 
 def at_random(rows):
