@@ -16,7 +16,7 @@ from solvers.kernels.play import Workspace, play
 
 CURRENT, PROPOSAL, BEST, RESTRICTED = range(4)  # the genomes of a burst
 INFINITE = 1e6  # the score of an infinite price
-_UNOWED = -3.0  # the score of an outcome in which nobody is owed anything
+NO_COMPLAINT = -3.0  # the score where nothing is owed. It is low, so that prices below 1 still have a slope
 
 
 class EntryBurst(NamedTuple):
@@ -84,7 +84,7 @@ def _least_part(genome: Ints, agent: int) -> int:
 @pasted
 def _log_worst_ratio(genome: Ints, measure: int, board: Ints) -> float:
     """The log of the greatest ratio of what an agent is owed to what she has. It may be below 0, to guide a burst."""
-    score = _UNOWED
+    score = NO_COMPLAINT
     for i in range(board.shape[1]):
         top = _least_part(genome, i) if measure == SHARE else walk.strongest_envy(genome, board, i, measure)
         score = max(score, log_price(float(top), float(board[i, i]))) if top else score

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adversary.search.annealing.compiled import INFINITE
+from adversary.search.annealing.compiled import INFINITE, NO_COMPLAINT
 from adversary.search.annealing.layout import OWNER_ROW
 from adversary.search.annealing.randomness import random_fraction
 from instances.allocation import Bundles, allocation_of, mask_of
@@ -22,7 +22,6 @@ from solvers.measures.measure import Measure
 AGENT, GOODS, PART, WEIGHT, ROLE = range(5)
 GOES_ON, TOP, BOTTOM, CONDITION = range(4)  # a condition holds if its sum is not negative
 ANY_PART = -1
-NO_COMPLAINT = -3.0  # the score where nothing is owed. It is low, so that prices below 1 still have a slope
 _NEAR_TIE = 1e-3  # between the scores of two complaints, which is broken at random
 _LARGE = 1 << 62
 
