@@ -22,9 +22,8 @@ class Complaint(NamedTuple):
     tops: list[Amount]
     bottoms: list[Amount]
     divisor: int = 1  # of the tops
-    conditions: Sequence[
-        tuple[Amount, Amount]
-    ] = ()  # it counts only if each first amount is at least the second
+    # It counts only if the first amount of each condition is at least the second.
+    conditions: Sequence[tuple[Amount, Amount]] = ()
 
 
 class About(NamedTuple):
@@ -193,7 +192,8 @@ def witness_fields(name: str) -> list[str]:
     measure = MEASURES[name]
     if measure.division == ALLOCATION:
         return []
-    return [WITNESS_FIELDS[letter] for letter in measure.for_each] + ["partition"] * bool(measure.division)
+    fields = [WITNESS_FIELDS[letter] for letter in measure.for_each]
+    return [*fields, "partition"] if measure.division else fields
 
 
 def measure_of(document: Any) -> str:

@@ -1,4 +1,4 @@
-"""A heuristic or an algorithm, applied to one instance. This is the one place that asks which of the two it is."""
+"""A heuristic or an algorithm, applied to one instance. Callers get its outcomes without asking which it is."""
 
 from collections.abc import Sequence
 from fractions import Fraction

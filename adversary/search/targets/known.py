@@ -1,4 +1,4 @@
-"""The one place where the search asks what it is hunting."""
+"""The target that goes with each sort of subject."""
 
 from adversary.evidence.problem import Problem
 from adversary.search.targets.algorithm import AlgorithmTarget
