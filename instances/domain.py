@@ -32,9 +32,13 @@ CLASSES = (*UTILITY_CLASSES, *RESTRICTIONS)
 
 @dataclass(frozen=True)
 class Domain:
-    """Searches and provers ask this object what an instance may be. Today that is a class of utilities."""
+    """Searches and provers ask this object what an instance may be.
+
+    It has a class of utilities. If it is ``sorted``, no row rises from the first good to the last.
+    """
 
     utility_class: str = "additive"
+    sorted: bool = False
 
     def __post_init__(self) -> None:
         require_choice("utility class", self.utility_class, CLASSES)
@@ -51,7 +55,7 @@ class Domain:
     @property
     def is_plain(self) -> bool:
         """Whether it has all additive instances, and no others."""
-        return self.utility_class == "additive"
+        return self.utility_class == "additive" and not self.sorted
 
     @property
     def linear(self) -> bool:
