@@ -36,5 +36,6 @@ def warm_ups(problem: Problem) -> list[WarmUp]:
         # Under this measure, no infinite price ends the burst before it has called every kernel.
         walk = Recipe(0.1, tuning.WARMING_WORK, 0.3, by_regions=True)
         found.append(partial(_burst, replace(small, welfare="utilitarian"), walk))
-    scoring = partial(score, replace(small, domain=Domain("additive")), Instance([[3, 2, 1], [2, 2, 2]]))
+    # With fewer goods, the optima would be found without a kernel.
+    scoring = partial(score, replace(small, m=5, domain=Domain()), Instance([[5, 4, 3, 2, 1], [2] * 5]))
     return [*found, partial(_burst, small, Recipe(0.1, 1, 0.3)), scoring]

@@ -15,6 +15,7 @@ from solvers.measures.welfare import Welfare
 from solvers.runtime import budget
 
 _NODES_BETWEEN_LOOKS = 256  # at the budget
+_FEW_ALLOCATIONS = 16  # plain Python tries so many at once, so no kernel need be compiled
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,10 @@ def additive_optimum(instance: Instance, welfare: Welfare, states: int, known: A
     """By exact means. ``known`` is kept if nothing is better."""
     if len(welfare.groups(instance.n)) == 1:
         return _greatest_sum(instance, known)
+    if instance.n**instance.m <= _FEW_ALLOCATIONS:
+        start = known or allocation_by_owner([0] * instance.m, instance.n)
+        complaint = next(welfare.complaints(start, instance.m))._replace(parts=start)
+        return best_division(instance, complaint, budget.DEFAULT_STATES)
     from solvers.measures.max_min import raise_the_poorest  # which loads numba
 
     best, is_optimal = raise_the_poorest(instance, known, states)
