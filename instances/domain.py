@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from instances.errors import require_choice
+from instances.errors import InputError, require_choice
 from instances.instance import Instance
 from instances.valuations import TABLE_CLASSES, UTILITY_CLASSES
 
@@ -42,6 +42,9 @@ class Domain:
 
     def __post_init__(self) -> None:
         require_choice("utility class", self.utility_class, CLASSES)
+        vars(self)["sorted"] = bool(self.sorted)
+        if self.sorted and not self.additive:
+            raise InputError(f"only additive utilities can be sorted, and not {self.utility_class} ones")
 
     @property
     def additive(self) -> bool:
@@ -67,13 +70,25 @@ class Domain:
         """Whether an instance stays in it when it gets a good that nobody values."""
         return self.utility_class != "ordered"
 
+    @property
+    def adjectives(self) -> list[str]:
+        """What sets its utilities apart from plain ones."""
+        return [self.utility_class] * (self.utility_class != "additive") + ["sorted"] * self.sorted
+
+    @property
+    def title(self) -> str:
+        """It completes the sentence "The utilities are ..."."""
+        return " and ".join(self.adjectives) or "additive"
+
     def suffix(self, separator: str) -> str:
         """For titles and file names."""
-        return "" if self.is_plain else separator + self.utility_class
+        return "".join(separator + adjective for adjective in self.adjectives)
 
     def admits(self, instance: Instance) -> bool:
         if not instance.additive:
             return self.utility_class in (instance.utility_class, "monotone")
+        if self.sorted and any(a < b for row in instance.rows for a, b in itertools.pairwise(row)):
+            return False
         return not self.restriction or RESTRICTIONS[self.restriction](instance)
 
     def instance(self, rows: Iterable[Iterable[Any]]) -> Instance:
@@ -82,6 +97,8 @@ class Domain:
 
     def instance_like(self, rows: list[list[int]]) -> Instance:
         """An instance of this domain that resembles the additive rows, which must have equal sums."""
+        if self.sorted:
+            rows = [sorted(row, reverse=True) for row in rows]
         first, n, m = rows[0], len(rows), len(rows[0])
         if self.utility_class == "identical":
             rows = [first] * n
@@ -98,9 +115,11 @@ class Domain:
         return ranking_of(row) if self.utility_class == "ordered" else ()
 
     def comparisons(self, n: int, m: int, ranking: Ranking = ()) -> list[Inequality]:
-        """The inequalities that keep the utilities identical, or keep their common ranking with its ties."""
+        """The inequalities that keep the rows sorted, or identical, or keep their common ranking with its ties."""
         equal, found = list[tuple[int, int]](), list[Inequality]()
         for start in range(0, n * m, m):
+            if self.sorted:
+                found += [(cell, cell + 1, False) for cell in range(start, start + m - 1)]
             if start and self.utility_class == "identical":
                 equal += [(good, start + good) for good in range(m)]
             equal += [(start + g, start + h) for goods in ranking for g, h in itertools.pairwise(goods)]

@@ -1,8 +1,11 @@
 """Algorithms for the tests and the benchmarks: sound ones, and ones with a subtle fault each."""
 
 from fractions import Fraction
+from itertools import permutations
 
 import numpy as np
+
+from adversary import any_of
 
 
 def round_robin(utilities):
@@ -63,6 +66,30 @@ def greedy_envy_cycles(utilities):
         agent, good = max(pairs, key=lambda pair: utilities[pair[0]][pair[1]])
         bundles[agent].append(good)
         left.remove(good)
+    return bundles
+
+
+def envy_cycles(utilities, bundles):
+    """Each once, from its lowest agent. In a cycle, each agent envies the next."""
+    agents = range(len(bundles))
+    envied_by = [enviers(utilities, bundles, agent) for agent in agents]
+    orders = (order for length in agents[1:] for order in permutations(agents, length + 1))
+    return [x for x in orders if x[0] == min(x) and all(x[k - 1] in envied_by[x[k]] for k in range(len(x)))]
+
+
+def max_pair(utilities):
+    """The heuristic ``max-pair``, with all its ties and cycles left open."""
+    bundles, left = [[] for _ in utilities], list(range(len(utilities[0])))
+    while left:
+        unenvied = [agent for agent in range(len(bundles)) if not enviers(utilities, bundles, agent)]
+        pairs = [(agent, good) for agent in unenvied for good in left]
+        agent, good = any_of(pairs, key=lambda pair: utilities[pair[0]][pair[1]])
+        bundles[agent].append(good)
+        left.remove(good)
+        while cycles := envy_cycles(utilities, bundles):
+            cycle, before = any_of(cycles), list(bundles)
+            for place, envied in enumerate(cycle):
+                bundles[cycle[place - 1]] = before[envied]
     return bundles
 
 

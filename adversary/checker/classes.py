@@ -21,6 +21,18 @@ CLASSES: dict[str, Callable[[Matrix], bool]] = {
 }
 
 
+def is_sorted(document: Any) -> bool:
+    """Whether it is only about instances in which no row rises from the first good to the last."""
+    if "sorted" not in document:
+        return False
+    require(
+        document["sorted"] is True and document["version"] > 3,
+        '"sorted" must be true, and needs version 4',
+        Unreadable,
+    )
+    return True
+
+
 def class_of(document: Any) -> str:
     """It also holds the version against the class."""
     name: str = (

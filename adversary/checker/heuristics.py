@@ -83,12 +83,17 @@ MATCHINGS = ("max-min-matching", "heavy-matching")
 
 class Heuristic(NamedTuple):
     opening: str
-    # After the opening: "unenvied", "picking" (round-robin) or "custom". Or "algorithm", for no rounds.
+    # After the opening: "unenvied", "picking" (round-robin) or "custom". Or "algorithm" or "notion", for no rounds.
     turn: str
     keys: Keys
     cycles: str
     original: bool  # no cycle elimination after the last good
     lazy: bool = False  # before then, a cycle rotates only while every agent is envied
+    among: str = ""  # a notion: "all", or the measure under which its outcomes have the price 1
+
+    @property
+    def has_rounds(self) -> bool:
+        return self.turn not in ("algorithm", "notion")
 
     def round(self, done: int, n: int) -> tuple[str, Keys]:
         """Whose turn it is after ``done`` goods, and the keys that choose among them and the goods.
@@ -109,7 +114,7 @@ class Heuristic(NamedTuple):
     def eliminates(self, goods_left: object, someone_unenvied: object) -> bool:
         """Whether a cycle must rotate, if there is one."""
         waits = self.lazy and someone_unenvied if goods_left else self.original
-        return self.turn != "picking" and not waits
+        return self.turn not in ("picking", "notion") and not waits
 
     def allowed(self, found: Iterable[Sequence[int]]) -> list[Sequence[int]]:
         """Those of the cycles, which come shortest first, that may rotate."""
@@ -122,6 +127,8 @@ def parse_heuristic(name: str) -> Heuristic:
         return Heuristic("none", "picking", GREEDY, "any", False)
     if re.fullmatch(r"algorithm:[\w.]+", name):
         return Heuristic("none", "algorithm", (), "any", False)
+    if re.fullmatch(r"among:\w+", name):
+        return Heuristic("none", "notion", (), "any", False, among=name.removeprefix("among:"))
     base, slash, modifiers = name.partition("/")
     match = re.fullmatch(
         r"(?:(?P<opening>none|max-pair|max-good|max-min-matching|heavy-matching)\+)?"
@@ -140,8 +147,8 @@ def parse_heuristic(name: str) -> Heuristic:
 def heuristic_of(document: Any) -> Heuristic:
     """The document's version must be one that has this heuristic."""
     heuristic = parse_heuristic(field(document, "heuristic", str))
-    is_new = heuristic.lazy or heuristic.turn == "algorithm"
-    require(field(document, "version", int) > 2 or not is_new, "this heuristic needs version 3", Unreadable)
+    needed = 4 if heuristic.among else 3 if heuristic.lazy or heuristic.turn == "algorithm" else 0
+    require(field(document, "version", int) >= needed, f"this heuristic needs version {needed}", Unreadable)
     return heuristic
 
 

@@ -40,6 +40,7 @@ from solvers.measures.known import as_measure
 from solvers.measures.measure import Benchmark, Measure
 from solvers.rules.algorithms import ALGORITHM
 from solvers.rules.choosing import either
+from solvers.rules.notions import AMONG
 
 Matrix = tuple[tuple[Fraction, ...], ...]
 
@@ -76,9 +77,12 @@ class Certificate(Displayed):
     A weak certificate also claims that no outcome is better. ``provenance`` proves nothing.
     ``function`` is the rule of a heuristic written in Python, where it is at hand. It is never saved.
     For an algorithm, ``heuristic`` is ``algorithm:NAME``, and ``trace`` only lists who has each good.
+    ``choices`` has the index of the option that each of its calls of ``any_of`` takes.
+    For a notion, ``heuristic`` is ``among:NAME``, and ``trace`` is as for an algorithm.
     Where the instance has copies, a bundle's entry is a column with all its copies, or (column, count).
     Under a measure of fairness, ``benchmark`` has the bundles of which ``agent`` is owed the least.
     ``restriction`` names the class of additive utilities that the instance is claimed to lie in.
+    ``sorted`` claims that no row rises from the first good to the last.
     """
 
     instance: Instance
@@ -93,6 +97,8 @@ class Certificate(Displayed):
     growth: Growth | None = None
     agent: int | None = None
     restriction: str | None = None
+    sorted: bool = False
+    choices: tuple[int, ...] = ()
 
     @property
     def measure(self) -> Measure:
@@ -113,7 +119,7 @@ class Certificate(Displayed):
 
     @property
     def domain(self) -> Domain:
-        return Domain(self.utility_class)
+        return Domain(self.utility_class, self.sorted)
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -136,9 +142,19 @@ class Certificate(Displayed):
         return self.heuristic.startswith(ALGORITHM)
 
     @property
+    def among(self) -> str | None:
+        """The notion, if that is the subject."""
+        return self.heuristic.removeprefix(AMONG) if self.heuristic.startswith(AMONG) else None
+
+    @property
     def has_rounds(self) -> bool:
-        """Whether ``trace`` is an execution of ECE. An algorithm's only lists who has each good."""
-        return not self.by_algorithm
+        """Whether ``trace`` is an execution of ECE. Otherwise it only lists who has each good."""
+        return not (self.by_algorithm or self.among)
+
+    @property
+    def leaves_choices(self) -> bool:
+        """Whether the instance may have other outcomes, so that its strong and weak prices may differ."""
+        return not self.by_algorithm or bool(self.choices)
 
     @property
     def turns(self) -> Turns:
@@ -189,16 +205,19 @@ class Certificate(Displayed):
         """The content of its file."""
         needs_2 = self.instance.has_copies or self.growth or self.restriction
         needs_3 = self.turns or "/lazy" in self.heuristic or self.by_algorithm
+        needs_4 = self.sorted or self.choices or self.among
         return {
             "format": "ece-certificate",
-            "version": max(self.measure.version, 3 if needs_3 else 2 if needs_2 else 1),
+            "version": max(self.measure.version, 4 if needs_4 else 3 if needs_3 else 2 if needs_2 else 1),
             "heuristic": self.heuristic,
             "welfare": self.welfare,
             "kind": self.kind,
             "price": exact_text(self.price),
             **({"utility_class": self.restriction} if self.restriction else {}),
+            **({"sorted": True} if self.sorted else {}),
             **self.instance.to_json(),
-            **({} if self.by_algorithm else {"trace": [step.to_json() for step in self.trace]}),
+            **({"trace": [step.to_json() for step in self.trace]} if self.has_rounds else {}),
+            **({"choices": list(self.choices)} if self.choices else {}),
             "allocation": as_lists(self.allocation),
             **self.measure.to_json(self.instance, self.allocation, self.against),
             **({"family": self.family.to_json()} if self.family else {}),
@@ -235,7 +254,7 @@ def certificate_from_json(document: Mapping[str, Any]) -> Certificate:
     if "copies" not in document:  # then [good, 1] is only a long way to name a good
         plain = [[x[0] if isinstance(x, list) else x for x in bundle] for bundle in document["allocation"]]
         document = {**document, "allocation": plain}
-    provenance, among = document.get("provenance"), document.get("utility_class")
+    provenance, utility_class = document.get("provenance"), document.get("utility_class")
     instance = checked_instance(document)
     bundles, agent = as_measure(document["welfare"]).from_json(document, instance.m)
     return Certificate(
@@ -249,7 +268,9 @@ def certificate_from_json(document: Mapping[str, Any]) -> Certificate:
         provenance if isinstance(provenance, dict) else {},
         growth=Growth.from_json(document["growth"]) if "growth" in document else None,
         agent=agent,
-        restriction=among if among in RESTRICTIONS else None,
+        restriction=utility_class if utility_class in RESTRICTIONS else None,
+        sorted="sorted" in document,
+        choices=tuple(document.get("choices", ())),
     )
 
 

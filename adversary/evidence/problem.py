@@ -11,9 +11,10 @@ from instances.domain import PLAIN, Domain
 from instances.errors import InputError, require_choice, require_count
 from instances.instance import Instance
 from instances.limits import MAX_TABLE_GOODS
-from solvers.measures.known import MEASURES, as_measure
+from solvers.measures.known import MEASURES, as_measure, measure_of_notion
 from solvers.measures.measure import Measure
 from solvers.rules.heuristics import Heuristic
+from solvers.rules.notions import Notion
 from solvers.rules.subjects import Subject
 
 MAX_AGENTS, MAX_GOODS = 50, 10**9
@@ -50,6 +51,8 @@ class Problem:
     def __post_init__(self) -> None:
         require_choice("welfare", self.welfare, MEASURES)
         require_choice("kind", self.kind, KINDS)
+        if isinstance(self.subject, Notion):
+            measure_of_notion(self.subject)
         require_count("the number of agents", self.n, 2, MAX_AGENTS)
         if not self.any_goods:
             require_count("the number of goods", self.m, 1, MAX_GOODS)
@@ -124,7 +127,7 @@ class Problem:
     def require_copies(self) -> None:
         """Refuse, by name, what does not work with many goods or any number."""
         if not self.takes_copies:
-            measure, utilities = f"the measure {self.welfare} does", f"{self.utility_class} utilities do"
+            measure, utilities = f"the measure {self.welfare} does", f"{self.domain.title} utilities do"
             what = measure if self.domain.is_plain else utilities
             raise InputError(f"{what} not work with -m any, or with more than {MAX_PLAIN_GOODS} goods")
 
@@ -132,7 +135,7 @@ class Problem:
     def title(self) -> str:
         suffix = self.domain.suffix(", ")
         goods = "any number of" if self.any_goods else self.m
-        kind = f"{self.kind} " if self.subject.has_rounds else ""
+        kind = f"{self.kind} " if self.subject.leaves_choices or self.kind == "weak" else ""
         return f"{kind}{self.welfare} price of {self.subject.name}, {self.n} agents, {goods} goods{suffix}"
 
     @property
@@ -152,4 +155,5 @@ class Problem:
             "agents": self.n,
             "goods": self.m,
             "utility_class": self.utility_class,
+            **({"sorted": True} if self.domain.sorted else {}),
         }

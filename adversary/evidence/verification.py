@@ -3,7 +3,7 @@
 import contextlib
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from itertools import chain, repeat
 from typing import Any
 
 from adversary import checker
-from adversary.checker.certificates.executions import Custom
+from adversary.checker.certificates.executions import Goods
 from adversary.checker.findings import Finding
 from adversary.checker.fixed_size.trees import check_proof
 from adversary.checker.reading import MAX_STATES, bits, listeners, matrix
@@ -31,6 +31,8 @@ listeners.append(budget.checkpoint)  # so that time limits and Ctrl-C can stop t
 _FUNCTION_NAME = rf"custom:\w*|^{ALGORITHM}.*"
 # A function can escape tracing, by a test of exact types or in a child process. So it also runs at a smaller ε.
 _EPSILON_FACTORS = Fraction(1, 2), Fraction(1, 10**40)
+# At the member shown, an algorithm's options that lose may still be in another order than for all small ε.
+_CHOOSING_FACTOR = Fraction(1, 10**20)
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ def name_under(name: str, function: Callable[..., Any] | None) -> str:
     return re.sub(_FUNCTION_NAME, _subject_of(name, function).name, name) if function else name
 
 
-def _require_steady(document: Any, subject: Subject, position: Any) -> None:
+def _require_steady(document: Any, subject: Subject, position: Any, choices: Sequence[int] = ()) -> None:
     """Each comparison that the function makes here must come out the same for all small epsilon."""
     from solvers.executions.applying import traced
     from solvers.rules.functions import Untraceable
@@ -87,7 +89,7 @@ def _require_steady(document: Any, subject: Subject, position: Any) -> None:
 
     base, slope = (list(chain(*matrix(document["family"], name))) for name in ("base", "slope"))
     try:
-        conditions = traced(subject, position, WIDE).conditions()
+        conditions = traced(subject, position, WIDE, choices).conditions()
     except Untraceable as error:
         raise checker.Undecided(f"a family cannot be checked under a function that {error}") from None
 
@@ -107,7 +109,7 @@ def _require_steady(document: Any, subject: Subject, position: Any) -> None:
     )
 
 
-def _position(instance: Instance, bundles: list[list[int]]) -> Any:
+def _position(instance: Instance, bundles: Goods) -> Any:
     from solvers.executions.envy import Position
 
     position = Position.start(instance)
@@ -117,34 +119,50 @@ def _position(instance: Instance, bundles: list[list[int]]) -> Any:
     return position
 
 
-def _answers(document: Any, subject: Subject) -> Custom:
-    """The callback through which the checker asks the user's function for its moves."""
+class _Answers:
+    """Through this, the checker asks the user's function. A *share* of the family's epsilon names a member."""
 
-    @cache
-    def member(share: Fraction) -> Any:
-        """The subject on the member with this share of the family's epsilon."""
+    def __init__(self, document: Any, subject: Subject) -> None:
+        self._document, self._subject, self._member = document, subject, cache(self._applied)
+
+    def _applied(self, share: Fraction, choices: tuple[int, ...]) -> Any:
         from solvers.executions.applying import applied
 
-        instance = checked_instance(document)
+        instance = checked_instance(self._document)
         checker.require(not instance.has_copies, "a function does not take copies", checker.Unreadable)
         if share < 1:
-            rows = zip(matrix(document["family"], "base"), instance.utilities)
+            rows = zip(matrix(self._document["family"], "base"), instance.utilities)
             nearer = [[limit + share * (x - limit) for limit, x in zip(*pair)] for pair in rows]
             instance = Instance(nearer, instance.agents, instance.goods)
-        return applied(subject, instance)
+        return applied(self._subject, instance, choices=choices)
 
-    def moves(bundles: list[list[int]], in_family: bool) -> Any:
+    def _answer(self, bundles: Goods, choices: tuple[int, ...], in_family: bool) -> Any:
         def answer(share: Fraction) -> Any:
-            return member(share).answer(_position(member(share).instance, bundles))
+            member = self._member(share, choices)
+            return member.answer(_position(member.instance, bundles))
 
-        own = answer(Fraction(1))
+        share = _CHOOSING_FACTOR if in_family and choices else Fraction(1)
+        own = answer(share)
         if in_family:
-            _require_steady(document, subject, _position(member(Fraction(1)).instance, bundles))
-            same = all(answer(share) == own for share in _EPSILON_FACTORS)
+            position = _position(self._member(share, choices).instance, bundles)
+            _require_steady(self._document, self._subject, position, choices)
+            same = all(answer(share * factor) == own for factor in _EPSILON_FACTORS)
             checker.require(same, "the function's answer changes as epsilon falls")
         return own
 
-    return moves
+    def moves(self, bundles: Goods, in_family: bool) -> Any:
+        return self._answer(bundles, (), in_family)
+
+    def execution(self, planned: Sequence[int], in_family: bool) -> tuple[Sequence[int], Goods]:
+        found = self._answer((), tuple(planned), in_family)
+        return found.choices, found.allocation
+
+    def outcomes(self, in_family: bool) -> Iterator[Goods]:
+        for found in self._member(_CHOOSING_FACTOR if in_family else Fraction(1), ()).executions():
+            if in_family:
+                same = self._answer((), found.choices, in_family) == found
+                checker.require(same, "the function gives two answers to the same choices")
+            yield found.allocation
 
 
 def _checked_in_parallel(document: Any, jobs: int | None) -> Finding | None:
@@ -171,7 +189,7 @@ def verdict_on(
         if (run := name_under(name, function)) != name:
             checker.parse_heuristic(name)
             document = document | {"heuristic": run}
-        custom = _answers(document, _subject_of(name, function)) if function else None
+        custom = _Answers(document, _subject_of(name, function)) if function else None
         found = _checked_in_parallel(document, jobs) or checker.examine(document, custom, states)
     except checker.Invalid as error:
         return Verdict(type(error).__name__.lower(), str(error))

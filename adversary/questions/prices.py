@@ -35,6 +35,7 @@ class PriceResult(Displayed):
     """The prices of one instance. A quantity that a budget left open is ``None``, with its range in ``bounds``.
 
     Unless the measure is a welfare, the optimum is 1, and ``worst`` and ``best`` are one over the prices.
+    If no allocation has a notion's property, ``has_outcomes`` is false, and there is nothing but the optimum.
     """
 
     instance: Instance
@@ -45,10 +46,17 @@ class PriceResult(Displayed):
     _best: Extreme
     _function: MoveFunction | None = None
 
+    @property
+    def has_outcomes(self) -> bool:
+        """False only if it is sure that there is none."""
+        return False not in (self._worst.exists, self._best.exists)
+
     @cached_property
     def bounds(self) -> dict[str, tuple[Price, Price]]:
         """Proved lower and upper bounds on the optimum, the worst and best welfare, and both prices."""
         optimum, doubt = self._yardstick.optimum, self._yardstick.doubt
+        if not self.has_outcomes:
+            return {"optimum": (optimum.value, optimum.bound)}
         low, high = max(optimum.value, self._best.value), optimum.bound
         least_share = Fraction(0) if doubt == INF else 1 / Fraction(doubt)
         worst = self._worst.bound * least_share, self._worst.value
@@ -59,7 +67,7 @@ class PriceResult(Displayed):
         return dict(zip(QUANTITIES, ((low, high), worst, best, strong, weak)))
 
     def _settled(self, name: str) -> Price | None:
-        low, high = self.bounds[name]
+        low, high = self.bounds.get(name, (None, None))
         return low if low == high else None
 
     @property
@@ -89,12 +97,15 @@ class PriceResult(Displayed):
 
     @property
     def exact(self) -> bool:
-        """Whether all five are known."""
-        return all(low == high for low, high in self.bounds.values())
+        """Whether all five are known, or known not to exist."""
+        is_open = self._worst.exists is None and self._best.exists is None
+        return not is_open and all(low == high for low, high in self.bounds.values())
 
     def certify(self, kind: str = "strong") -> Certificate:
         """A certificate with the trace to the worst (``"strong"``) or the best (``"weak"``) outcome."""
         require_choice("kind", kind, KINDS)
+        if not self.has_outcomes:
+            raise InputError(f"a certificate needs an outcome, and {self.heuristic} has none on this instance")
         if kind == "weak" and not self._best.exact:
             raise InputError("a weak certificate needs the best outcome, and the budget ran out before it")
         found, stick = self._worst if kind == "strong" else self._best, copy(self._yardstick)
@@ -106,13 +117,24 @@ class PriceResult(Displayed):
             stick.optimum = replace(stick.optimum, allocation=better, value=self._best.value)
         bundles, agent = stick.benchmark(found.allocation)
         claim = self.heuristic, self.welfare, kind
-        return Certificate(self.instance, *claim, found.trace, bundles, function=self._function, agent=agent)
+        return Certificate(
+            self.instance,
+            *claim,
+            found.trace,
+            bundles,
+            function=self._function,
+            agent=agent,
+            choices=found.choices,
+        )
 
     def to_json(self) -> dict[str, Any]:
         measure, optimum = self._yardstick.measure, self._yardstick.optimum
         bounds = {name: [exact_text(x) for x in pair] for name, pair in self.bounds.items()}
         document: dict[str, Any] = {"heuristic": self.heuristic, "welfare": self.welfare}
-        document |= {name: low if low == high else None for name, (low, high) in bounds.items()}
+        document |= dict.fromkeys(QUANTITIES) | {
+            name: low for name, (low, high) in bounds.items() if low == high
+        }
+        document["has_outcomes"] = self.has_outcomes
         document |= {"exact": self.exact, "bounds": bounds, "benchmark": optimum.allocation or None}
         for kind in KINDS:
             document |= measure.own_form_json(self._settled(f"{kind}_price"), f"{kind}_ratio")
@@ -120,10 +142,14 @@ class PriceResult(Displayed):
             trace = found.trace if named_in_file(self.heuristic, None).has_rounds else None
             document[f"{name}_allocation"] = found.allocation
             document[f"{name}_trace"] = trace and [step.to_json() for step in trace]
+            if found.choices:
+                document[f"{name}_choices"] = found.choices
         return document
 
     def describe(self, name: str) -> str:
         """One quantity as text: its value, or its range."""
+        if name not in self.bounds:
+            return "no outcome"
         low, high = self.bounds[name]
         if low != high:
             return f"{exact_text(low)} to {exact_text(high)}"
@@ -140,14 +166,15 @@ def prices(
     welfares: Sequence[str] = WELFARES,
     *,
     algorithm: Any = None,
+    among: Any = None,
     time: float | None = DEFAULT_SECONDS,
     states: int = DEFAULT_STATES,
 ) -> list[PriceResult]:
-    """``price`` for several heuristics and welfares, which share ``time`` seconds. ``algorithm`` may be a list."""
+    """``price`` for several subjects and welfares, which share ``time``. ``algorithm`` and ``among`` may be lists."""
     instance, welfares = plain_instance(instance), listed(welfares)
     for welfare in welfares:
         require_choice("welfare", welfare, MEASURES)
-    subjects = several(heuristics, algorithm)
+    subjects = several(heuristics, algorithm, among=among)
     with command(seconds_of(time)):
         return unless_interrupted(_priced(instance, subjects, welfares, states_of(states)))
 
@@ -170,9 +197,9 @@ def _priced(
             k, welfare, kind = task
             if task in found and budget.spent():
                 break
-            known = found[task].trace if task in found else runs[k]
+            known, choices = (found[task].trace, found[task].choices) if task in found else (runs[k], ())
             with budget.share(1 / (len(pending) - done)):
-                found[task] = applications[k].extreme(yardsticks[welfare], kind, allowance, known)
+                found[task] = applications[k].extreme(yardsticks[welfare], kind, allowance, known, choices)
     return [
         PriceResult(instance, x.name, w, yardsticks[w], found[k, w, "strong"], found[k, w, "weak"], x.function)
         for k, x in enumerate(subjects)
@@ -186,17 +213,19 @@ def price(
     welfare: str = "utilitarian",
     *,
     algorithm: Any = None,
+    among: str | None = None,
     time: float | None = DEFAULT_SECONDS,
     states: int = DEFAULT_STATES,
 ) -> PriceResult:
     """The strong price (optimum / worst outcome) and the weak price (optimum / best outcome), exactly.
 
-    An ``algorithm`` stands in place of the heuristic, as for ``hunt``. It has one outcome, and so one price.
+    An ``algorithm`` stands in place of the heuristic, as for ``hunt``. Unless it calls ``any_of``, it has one
+    outcome, and so one price. With ``among``, the outcomes are all complete allocations with that property.
 
     >>> price([[1, 1], [1, 0]], "max-good").strong_price
     Fraction(3, 1)
     """
     try:
-        return prices(instance, [either(heuristic, algorithm)], [welfare], time=time, states=states)[0]
+        return prices(instance, [either(heuristic, algorithm, among)], [welfare], time=time, states=states)[0]
     except Interrupted as error:
         raise Interrupted(error.result[0]) from None

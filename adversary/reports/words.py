@@ -299,9 +299,15 @@ def caveat_text(certificate: Certificate) -> str:
 
 
 def price_name(certificate: Certificate) -> str:
-    """An algorithm has one outcome, so its price is neither strong nor weak."""
+    """An algorithm that makes no choice has one outcome, so its price is neither strong nor weak."""
     name = f"{certificate.welfare} price"
-    return f"{certificate.verdict.kind} {name}" if certificate.has_rounds else name
+    return f"{certificate.verdict.kind} {name}" if certificate.leaves_choices else name
+
+
+def domain_text(certificate: Certificate) -> str:
+    """Empty unless the certificate is about only some of the additive instances."""
+    domain = certificate.domain
+    return f"The utilities are {domain.title}." if domain.additive and not domain.is_plain else ""
 
 
 def claim_text(certificate: Certificate) -> str:
@@ -318,6 +324,5 @@ def claim_text(certificate: Certificate) -> str:
         limit = f"{number(growth.limit)} {tending_text(growth)}"
         price = f"{brief(certificate.price)} at {member_text(growth)}, and approaches {limit}"
     topic = f"The {price_name(certificate)} of {verdict.heuristic}"
-    if certificate.restriction:
-        price += f". The utilities are {certificate.restriction}"
-    return f"{topic} here is at least {price}. {caveat_text(certificate)}".rstrip()
+    sentences = [f"{topic} here is at least {price}.", domain_text(certificate), caveat_text(certificate)]
+    return " ".join(filter(None, sentences))

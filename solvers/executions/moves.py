@@ -10,6 +10,7 @@ from instances.errors import quoted
 from instances.instance import Instance
 from solvers.executions.bids import Bids
 from solvers.executions.envy import Position, allowed_cycles
+from solvers.rules.choices import every_execution
 from solvers.rules.functions import HeuristicCaller, State
 from solvers.rules.heavy_matching import HeavyMatchings
 from solvers.rules.heuristics import Heuristic, Turn
@@ -119,7 +120,13 @@ class Rules:
         return self._traced_choices[position.bundles]
 
     def _ask(self, position: Position, seen: Any) -> list[tuple[int, int]]:
-        """The moves that the user's function allows. It is shown ``seen`` as the instance."""
+        """The moves that the user's function allows under some choices of ``any_of``."""
+        answers = every_execution(lambda: self.ask_once(position, seen))
+        pairs = {pair for _, answer in answers for pair in answer}
+        return [(agent, 1 << good) for agent, good in sorted(pairs)]
+
+    def ask_once(self, position: Position, seen: Any) -> list[tuple[int, int]]:
+        """The pairs of an agent and a good from one call of the function. It is shown ``seen`` as the instance."""
         bundles, remaining = allocation_of(position.bundles), tuple(members(position.left))
         moves = self.caller(state := State(seen, bundles, tuple(position.unenvied()), remaining))
         try:
@@ -134,7 +141,7 @@ class Rules:
             if cause := self._why_illegal(state, agent, good):
                 fault = f"returned the illegal move ({agent}, {good}): {cause} (indices from 0)"
                 raise self.caller.fault(state, fault)
-        return [(agent, 1 << good) for agent, good in pairs]
+        return pairs
 
     def _why_illegal(self, state: State, agent: int, good: int) -> str | None:
         if agent not in state.unenvied:

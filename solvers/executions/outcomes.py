@@ -22,12 +22,16 @@ class Extreme:
     """An outcome, and a bound that no outcome passes. They meet when the outcome is the extreme.
 
     If time ran out before any outcome, there is no trace, and ``value`` is a bound from the other side.
+    An algorithm's outcome comes with the ``choices`` that lead to it.
+    A notion may have no outcome: ``exists`` says whether there is one, and is ``None`` while that is open.
     """
 
     trace: Trace | None
     allocation: Allocation | None
     value: Fraction
     bound: Fraction
+    choices: tuple[int, ...] = ()
+    exists: bool | None = True
 
     @classmethod
     def unknown(cls, kind: str, least: Fraction, most: Fraction) -> "Extreme":
@@ -35,7 +39,12 @@ class Extreme:
 
     @property
     def exact(self) -> bool:
-        return self.value == self.bound
+        return self.value == self.bound and self.exists is not None
+
+
+def passes(kind: str, value: Fraction, other: Fraction) -> bool:
+    """Whether a value is nearer than another to the extreme of this kind."""
+    return value < other if kind == "strong" else value > other
 
 
 def all_outcomes(rules: Rules, states: int = DEFAULT_STATES) -> tuple[list[Allocation], bool]:
@@ -73,7 +82,7 @@ def extreme(rules: Rules, yardstick: Yardstick, kind: str, states: int, known: T
         return Extreme(trace, allocation_after(trace, instance.n), bound, bound)
     for bundles in walker:
         value = yardstick.value(allocation_of(bundles))
-        if value < walker.best if kind == "strong" else value > walker.best:
+        if passes(kind, value, walker.best):
             walker.best, trace = value, walker.trace()
             if value == bound:
                 break

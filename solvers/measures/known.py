@@ -12,6 +12,7 @@ from solvers.kernels import codes
 from solvers.measures.complaints import Bundle, Complaint, total, u, u_of_part
 from solvers.measures.measure import AGENTS, GOODS, ONCE, PAIRS, Depends, Measure
 from solvers.measures.welfare import Welfare
+from solvers.rules.notions import ALL, Notion
 
 MEASURES: dict[str, Measure] = {}
 MeasureLike = Measure | str
@@ -158,6 +159,12 @@ def as_measure(source: MeasureLike) -> Measure:
         return source
     require_choice("welfare", source, MEASURES)
     return MEASURES[source]
+
+
+def measure_of_notion(notion: Notion) -> Measure | None:
+    """The one under which its outcomes have the price 1. ``None`` if every allocation is an outcome."""
+    require_choice("notion", notion.measure, [ALL, *MEASURES])
+    return MEASURES.get(notion.measure)
 
 
 def as_welfare(source: MeasureLike) -> Welfare:

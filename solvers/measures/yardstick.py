@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
@@ -103,9 +103,24 @@ class Yardstick:
         self.doubt = self.doubt if best.exact else max(self.doubt, ratio(best.bound, best.value))
         return complaint._replace(parts=parts)
 
-    def _at_their_worst(self, outcome: Allocation) -> list[Complaint]:
+    def _at_their_worst(self, outcome: Allocation) -> Iterator[Complaint]:
         complaints = self.measure.complaints(outcome, self.instance.m)
-        return [self._with_best_parts(x, outcome) if x.parts else x for x in complaints]
+        return (self._with_best_parts(x, outcome) if x.parts else x for x in complaints)
+
+    def under(self, measure: Measure) -> "Yardstick":
+        """Another measure on the same instance, with the same solver."""
+        if measure == self.measure:
+            return self
+        if isinstance(measure, Welfare):
+            return WelfareYardstick(self.instance, measure, self._solve, self._states, None)
+        return Yardstick(self.instance, measure, self._solve, self._states, None)
+
+    def accepts(self, outcome: Allocation) -> bool:
+        """Whether its price is 1. A yes is sure only while the yardstick is ``exact``."""
+        if self._shares or isinstance(self.measure, Welfare):
+            return self.value(outcome) >= self.optimum.value
+        appraiser = Appraiser(self.instance)
+        return all(appraiser.top(x) <= appraiser.bottom(x) for x in self._at_their_worst(outcome))
 
     def value(self, outcome: Allocation) -> Fraction:
         if self._shares:

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from instances.allocation import Allocation
 from instances.errors import quoted
 from instances.instance import Instance
+from solvers.rules.choices import Choices
 from solvers.rules.functions import Caller, Unsteady
 
 ALGORITHM = "algorithm:"  # begins the name of one
@@ -21,7 +22,8 @@ class Algorithm:
     """A function from the utilities to an allocation. It need not be ECE, and may depend on anything that it sees."""
 
     function: Callable[..., Any]
-    has_rounds = takes_any_size = ignores_agent_order = ignores_good_order = ignores_worthless_goods = False
+    has_rounds = leaves_choices = takes_any_size = False
+    ignores_agent_order = ignores_good_order = ignores_worthless_goods = False
 
     def __call__(self, utilities: Any) -> Any:
         return self.function(utilities)
@@ -53,6 +55,14 @@ class UtilityRow(list[Any]):
 
 def _is_collection(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+class Execution(NamedTuple):
+    """One call of an algorithm: the option that each ``any_of`` took, those that it could take, and the result."""
+
+    choices: tuple[int, ...]
+    allowed: list[list[int]]
+    allocation: Allocation
 
 
 class AlgorithmCaller(Caller):
@@ -99,11 +109,15 @@ class AlgorithmCaller(Caller):
             raise self.fault(None, f"returned {count} bundles for {n} agents", kind="bundles")
         return tuple(self._bundle(goods, given) for goods in bundles)
 
-    def replayed(self) -> Allocation:
-        """From two calls, which must agree."""
-        first, second = self.allocation(), self.allocation()
+    def execution(self, choices: Choices, seen: Any = None) -> Execution:
+        allocation = choices.during(lambda: self.allocation(seen))
+        return Execution(tuple(choices.taken), choices.allowed, allocation)
+
+    def replayed(self, planned: Sequence[int] = ()) -> Execution:
+        """From two calls, which must agree. They make the ``planned`` choices where those are allowed."""
+        first, second = self.execution(Choices(planned)), self.execution(Choices(planned))
         if first != second:
-            both = " and then ".join(quoted(list(map(list, x)), 60) for x in (first, second))
+            both = " and then ".join(quoted(list(map(list, x.allocation)), 60) for x in (first, second))
             cause = f"is not deterministic: on one instance it returned {both}"
             raise self.fault(None, f"{cause}. Give it a fixed seed in each call", Unsteady)
         return first

@@ -1,4 +1,4 @@
-"""The subjects that the arguments ``heuristic`` and ``algorithm`` of a public function choose, or a file names."""
+"""The subjects that the arguments ``heuristic``, ``algorithm`` and ``among`` choose, or that a file names."""
 
 import re
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from instances.errors import InputError, listed, quoted
 from solvers.rules.algorithms import ALGORITHM, Algorithm
 from solvers.rules.fairpyx_adapter import PREFIX, fairpyx_algorithm
 from solvers.rules.heuristics import as_heuristic
+from solvers.rules.notions import AMONG, Notion
 from solvers.rules.subjects import Subject
 
 
@@ -21,8 +22,17 @@ def as_algorithm(source: Any) -> Algorithm:
     return source if isinstance(source, Algorithm) else Algorithm(source)
 
 
-def either(heuristic: Any, algorithm: Any) -> Any:
-    """The algorithm, if one stands in place of the heuristic."""
+def as_notion(source: Any) -> Notion:
+    """From a name such as ``ef1``. The measures decide whether there is such a notion."""
+    return source if isinstance(source, Notion) else Notion(str(source).lower().removeprefix(AMONG))
+
+
+def either(heuristic: Any, algorithm: Any, among: Any = None) -> Any:
+    """The algorithm or the notion, if one stands in place of the heuristic."""
+    if among is not None:
+        if algorithm is not None or heuristic not in (None, "none"):
+            raise InputError("give only one of a heuristic, an algorithm and a notion")
+        return as_notion(among)
     if algorithm is None:
         return heuristic
     if heuristic not in (None, "none"):
@@ -30,15 +40,16 @@ def either(heuristic: Any, algorithm: Any) -> Any:
     return as_algorithm(algorithm)
 
 
-def as_subject(heuristic: Any, algorithm: Any = None) -> Subject:
-    source = either(heuristic, algorithm)
-    return source if isinstance(source, Algorithm) else as_heuristic(source)
+def as_subject(heuristic: Any, algorithm: Any = None, among: Any = None) -> Subject:
+    source = either(heuristic, algorithm, among)
+    return source if isinstance(source, Algorithm | Notion) else as_heuristic(source)
 
 
-def several(heuristics: Any, algorithms: Any, default: Any = None) -> list[Subject]:
-    """The heuristics and then the algorithms. The ``default`` is for where neither is given."""
-    chosen = default if heuristics is None and algorithms is None else heuristics
-    return [*map(as_subject, listed(chosen)), *map(as_algorithm, listed(algorithms))]
+def several(heuristics: Any, algorithms: Any, default: Any = None, among: Any = None) -> list[Subject]:
+    """The heuristics, the algorithms and then the notions. The ``default`` is for where none is given."""
+    chosen = default if heuristics is None and algorithms is None and among is None else heuristics
+    others: list[Subject] = [*map(as_algorithm, listed(algorithms)), *map(as_notion, listed(among))]
+    return [*map(as_subject, listed(chosen)), *others]
 
 
 def distinct(subjects: list[Subject]) -> list[Subject]:
@@ -54,5 +65,7 @@ def named_in_file(name: str, function: Callable[..., Any] | None) -> Subject:
     """The subject of a certificate. A custom rule is the function if there is one, and else any move."""
     if name.startswith(ALGORITHM):
         return Algorithm(function or list)
+    if name.startswith(AMONG):
+        return as_notion(name)
     heuristic = as_heuristic(re.sub(r"custom:\w*", "none", name))
     return replace(heuristic, rule=function) if function and "custom:" in name else heuristic

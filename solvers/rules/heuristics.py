@@ -83,7 +83,7 @@ class Heuristic:
     cycles: str = "any"
     original: bool = False
     lazy: bool = False
-    has_rounds = takes_any_size = True
+    has_rounds = leaves_choices = takes_any_size = True
     algorithm = None  # for users' programs, which may ask a problem's heuristic whether it is one
 
     def __post_init__(self) -> None:

@@ -13,7 +13,7 @@ class Notion:
     measure: str
     function = None
     has_rounds = ignores_worthless_goods = False
-    takes_any_size = ignores_agent_order = ignores_good_order = True
+    leaves_choices = takes_any_size = ignores_agent_order = ignores_good_order = True
 
     @property
     def name(self) -> str:

@@ -1,4 +1,4 @@
-"""The subject of a problem says which allocations are outcomes. Heuristics and algorithms are subjects."""
+"""The subject of a problem says which allocations are outcomes. It is a heuristic, an algorithm or a notion."""
 
 from collections.abc import Callable
 from typing import Any, Protocol, runtime_checkable
@@ -18,7 +18,11 @@ class Subject(Protocol):
 
     @property
     def has_rounds(self) -> bool:
-        """Whether an outcome comes from choices in rounds, which a certificate lists. Otherwise there is just one."""
+        """Whether an outcome comes from rounds of ECE or round-robin, which a certificate lists."""
+
+    @property
+    def leaves_choices(self) -> bool:
+        """Whether it is known to have several outcomes. An algorithm has them only where it calls ``any_of``."""
 
     @property
     def takes_any_size(self) -> bool:

@@ -11,6 +11,7 @@ from adversary.checker.certificates.families import family_of, growth_of
 from adversary.checker.certificates.prices import price_of
 from adversary.checker.certificates.traces import replay, require_class
 from adversary.checker.certificates.weak import require_best
+from adversary.checker.classes import is_sorted
 from adversary.checker.findings import Finding, listed, unknown_fields
 from adversary.checker.heuristics import heuristic_of
 from adversary.checker.measures import WELFARES, measure_of, stated
@@ -96,26 +97,29 @@ def check_certificate(
     """Return what the certificate shows, its game, and the lower bound that it gives."""
     field(document, "format", str, ("ece-certificate",))
     welfare = measure_of(document)
-    if by_algorithm := heuristic_of(document).turn == "algorithm":
+    by_algorithm = heuristic_of(document).turn == "algorithm"
+    require(by_algorithm or "choices" not in document, 'only an algorithm has "choices"', Unreadable)
+    if not heuristic_of(document).has_rounds:
         with_rounds = {"trace", "copies", "growth"} & document.keys()
-        require(not with_rounds, "an algorithm has no trace, no copies and no growth", Unreadable)
+        require(not with_rounds, "an algorithm or a notion has no trace, no copies and no growth", Unreadable)
     elif document["version"] == 1 or welfare not in WELFARES:
         steps = [step for step in field(document, "trace", list) if isinstance(step, dict)]
         later = {"copies", "growth"} & document.keys() or any("count" in step for step in steps)
         require(not later, "copies need version 2, and a welfare", Unreadable)
     kind = field(document, "kind", str, ("strong", "weak"))
     game, name = game_of(document, custom), document["heuristic"]
-    finals = [replay(document, game)]
-    bound = price_of(document, game)
+    final, bound = replay(document, game), price_of(document, game)
+    finals = [(final, bound)]
     if bound != claimed(document, "price"):
         raise Invalid(f"the price is {text(bound):.80}, not {document['price']!s:.80}")
     size = f"{game.n} agents, {game.goods} goods, {document.get('utility_class', 'additive')}"
+    size += ", sorted" * is_sorted(document)
     shown = f"({size}) is at least {stated(welfare, bound)}"
     if "family" in document:
         limit, final = family_of(document, game)
         require(limit == claimed(document["family"], "limit"), f"the family approaches {text(limit):.80}")
         shown, bound = f"{shown}, and its family approaches {stated(welfare, limit)}", max(bound, limit)
-        finals.append(final)
+        finals.append((final, limit))
     unchecked, decided = [], True
     try:
         if "growth" in document:
@@ -126,16 +130,15 @@ def check_certificate(
         decided = False
         unchecked.append(f"{UNCHECKED_LIMIT} ({error})")
     unchecked += listed(unknown_fields(document, "certificate"))
-    if by_algorithm:
+    if by_algorithm and not (game.custom and "choices" in document):
         return algorithm_finding(document, game, shown, unchecked), game, bound
     if game.heuristic.turn == "custom" and not game.custom:
         return blind_finding(document, game, shown, unchecked), game, bound
     try:
         if kind == "weak":
             require("growth" not in document, "the walk does not take a family in k", Undecided)
-            require(welfare in WELFARES or len(finals) == 1, "the walk does not take this family", Undecided)
-            for final in finals:
-                require_best(final, welfare, bound, states)
+            for final, price in finals:
+                require_best(document, final, price, states)
     except Undecided as error:
         kind, decided = "strong", False
         unchecked.append(f"that no outcome is better, which the weak price needs ({error})")
@@ -156,10 +159,13 @@ def blind_finding(document: Any, game: Game, shown: str, unchecked: list[str]) -
 
 
 def algorithm_finding(document: Any, game: Game, shown: str, unchecked: list[str]) -> Finding:
-    """It has one outcome, so its strong and weak prices are the same."""
-    name = document["heuristic"]
+    """If it makes no choice, it has one outcome, so its strong and weak prices are the same."""
+    name, kind = document["heuristic"], document["kind"]
     if not game.custom:
         where = ", throughout the family" * ("family" in document)
         unchecked.append(f"that {name} returns this allocation{where}, which takes its function")
         name = "this allocation"
-    return Finding(f"the {document['welfare']} price of {name} {shown}", document["kind"], name, unchecked)
+    if kind == "weak" and "choices" in document:
+        kind = "strong"
+        unchecked.append("that no outcome is better")
+    return Finding(f"the {document['welfare']} price of {name} {shown}", kind, name, unchecked)

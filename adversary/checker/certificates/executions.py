@@ -4,20 +4,31 @@ import math
 import operator
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from adversary.checker.graphs import Graph, greatest_weight, matchable, rotate, shortest_cycle, unenvied
 from adversary.checker.heuristics import MATCHINGS, Heuristic, Keys, require_terms, score
-from adversary.checker.measures import group_sums
-from adversary.checker.reading import Matrix, bits, denominator, require
+from adversary.checker.measures import group_sums, ratio
+from adversary.checker.reading import Matrix, Price, bits, denominator, require
 
 Moves = tuple[tuple[int, int], ...]
-# From the bundles to the allowed moves. If the flag is set, they must be allowed for all small epsilon too.
-# For an algorithm, from no bundles to the pairs of an agent and a good that it returns.
-Custom = Callable[[list[list[int]], bool], Iterable[tuple[int, int]]]
+Goods = Sequence[Sequence[int]]  # of each agent
+
+
+class Custom(Protocol):
+    """The user's function. With ``in_family``, an answer must be the same for all small epsilon."""
+
+    def moves(self, bundles: Goods, in_family: bool) -> Iterable[tuple[int, int]]:
+        """Those that a heuristic allows."""
+
+    def execution(self, planned: Sequence[int], in_family: bool) -> tuple[Sequence[int], Goods]:
+        """An algorithm's choices, which are the planned ones as far as those are allowed, and what it returns."""
+
+    def outcomes(self, in_family: bool) -> Iterable[Goods]:
+        """What an algorithm returns in each of its executions."""
 
 
 class Bundle(NamedTuple):
@@ -53,12 +64,34 @@ class Game:
         self.copies = list(copies) or [1] * self.m
         self.goods = sum(self.copies)
         self.totals = [row[-1] if tables else sum(map(operator.mul, row, self.copies)) for row in self.rows]
-        self.in_family = False  # the flag that `custom` gets
+        self.grain = 0  # see `limit`
         self.may_bisect = True  # see `require_between`
         self.best_goods: dict[tuple[Keys, int], list[int]] = {}  # [k]: those in her first k + 1 tiers
         self.start = GameState(self, (Bundle(0, 0, (0,) * self.n),) * self.n, (1 << self.m) - 1, ())
         matching = heuristic.opening in MATCHINGS and self.goods >= self.n
         self.matches = self.max_min_options() if matching else []
+
+    @property
+    def in_family(self) -> bool:
+        """Whether this member of a family stands for all small epsilon."""
+        return self.grain > 0
+
+    def limit(self, top: Fraction, bottom: Fraction) -> Price:
+        """What the price of a complaint tends to as epsilon falls. Outside a family, that is its price.
+
+        At epsilon = 0 its top and bottom are multiples of 1/grain, and here each is nearer to that multiple than to
+        any other. If both vanish there, both are multiples of epsilon, and the price is constant.
+        """
+        at_zero = Fraction(round(top * self.grain)), Fraction(round(bottom * self.grain))
+        return ratio(*at_zero) if any(at_zero) else ratio(top, bottom)
+
+    def holding(self, allocation: Iterable[Iterable[int]]) -> "GameState":
+        """The state in which the agents have these goods."""
+        state = self.start
+        for agent, goods in enumerate(allocation):
+            for good in goods:
+                state = state.give(agent, good)
+        return state
 
     def normalized(self) -> Matrix:
         return [[Fraction(x, total) for x in row] for row, total in zip(self.rows, self.totals)]
@@ -220,6 +253,8 @@ class GameState:
         if turn == "matched":
             heavy = self.game.heuristic.opening == "heavy-matching"
             return self.heavy_pairs(done, among) if heavy else self.matched_pairs(done, among)
+        if turn == "notion":  # any agent may get the next good
+            return dict.fromkeys(range(self.n), 1 << next(bits(self.left)))
         if turn == "serial":
             return self.best_pairs(keys, [done])
         if turn == "picking":
@@ -227,6 +262,8 @@ class GameState:
             return {i: self.favourites(keys, i) for i in waiting or [self.order[done % self.n]]}
         agents = unenvied(self.envy())
         if turn == "custom" and custom:
-            pairs = set(custom([list(bits(bundle.goods)) for bundle in self.bundles], self.game.in_family))
+            pairs = set(
+                custom.moves([list(bits(bundle.goods)) for bundle in self.bundles], self.game.in_family)
+            )
             return {i: sum(1 << g for j, g in pairs if j == i) & self.left for i in agents}
         return self.best_pairs(keys, agents)

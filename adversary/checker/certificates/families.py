@@ -12,7 +12,7 @@ from adversary.checker.certificates.executions import Game, GameState
 from adversary.checker.certificates.prices import complaints_of, highest, price_of
 from adversary.checker.certificates.traces import allocation, replay, require_class
 from adversary.checker.heuristics import heaviest
-from adversary.checker.measures import Bundle, Complaint, groups, ratio, top_and_bottom
+from adversary.checker.measures import groups, ratio, top_and_bottom
 from adversary.checker.reading import (
     MAX_COPIES,
     Invalid,
@@ -50,31 +50,25 @@ def family_of(document: Any, game: Game) -> tuple[Price, GameState]:
     epsilon = number(family.get("epsilon"), "epsilon")
     require(epsilon > 0, "the family's epsilon is not positive")
     require(member(epsilon) == game.normalized(), "the utilities are not the family's")
-    # Every comparison is between sums of entries with whole weights. Their base parts are equal or at least
-    # 1/unit apart, and at `tiny` the slopes cannot bridge that. So every smaller epsilon compares the same way.
-    unit = denominator((x for row in base for x in row), "the family")
+    # Every comparison is between sums of entries with whole weights, or an n-th of such a sum. Their base parts are
+    # equal or at least 1/grain apart, and at `tiny` the slopes cannot bridge that. So every smaller epsilon compares
+    # the same way.
+    grain = game.n * denominator((x for row in base for x in row), "the family")
     drift = heaviest(heuristic) * math.ceil(
         1 + sum(abs(s) * c for row in slope for s, c in zip(row, game.copies))
     )
-    tiny = Fraction(1, 4 * unit * drift)
+    tiny = Fraction(1, 4 * grain * drift)
     try:
         small = Game(member(tiny), False, heuristic, game.custom, game.copies)
-        small.in_family = True
+        small.grain = grain
         require_class(document, small)
         final = replay(document, small)
         price_of(document, small)  # for the conditions of its complaint
     except Invalid as error:
         raise type(error)(f"the family, for small epsilon: {error}") from None
 
-    def at_zero(agent: int, bundle: Bundle) -> Fraction:
-        return sum((base[agent][good] * count for good, count in bundle.items()), Fraction(0))
-
-    def limit(complaint: Complaint) -> Price:
-        """If its top and bottom both vanish at 0, both are multiples of epsilon, and its price is constant."""
-        ends = top_and_bottom(complaint, at_zero)
-        return ratio(*ends) if any(ends) else ratio(*top_and_bottom(complaint, small.utility))
-
-    return highest(document["welfare"], map(limit, complaints_of(document, game))), final
+    limits = (small.limit(*top_and_bottom(x, small.utility)) for x in complaints_of(document, small))
+    return highest(document["welfare"], limits), final
 
 
 # "growth": copies and utilities are polynomials in k and epsilon. The same holds for every large k and every

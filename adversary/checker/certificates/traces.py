@@ -1,13 +1,24 @@
 """The trace, and the allocation that it ends in."""
 
 from collections import Counter
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 from adversary.checker.certificates.executions import Game, GameState
-from adversary.checker.classes import CLASSES, class_of
+from adversary.checker.certificates.outcomes import Notion
+from adversary.checker.classes import CLASSES, class_of, is_sorted
 from adversary.checker.graphs import rotate, shortest_cycle, unenvied
-from adversary.checker.reading import Invalid, Undecided, field, heartbeat, indices, positive, require
+from adversary.checker.reading import (
+    MAX_STATES,
+    Invalid,
+    Undecided,
+    Unreadable,
+    field,
+    heartbeat,
+    indices,
+    positive,
+    require,
+)
 
 # "trace" and "allocation": a legal execution of the heuristic ends there.
 
@@ -123,21 +134,40 @@ def play(state: GameState, steps: list[Any], stock: list[int], held: list[Counte
     return state
 
 
+def choices_of(document: Any) -> list[int]:
+    """For each call of any_of in an algorithm, the index of the option that it takes."""
+    if "choices" not in document:
+        return []
+    choices: list[int] = field(document, "choices", list)
+    are_indices = choices and all(type(choice) is int and choice >= 0 for choice in choices)
+    require(
+        are_indices and document["version"] > 3, '"choices" must be indices, and need version 4', Unreadable
+    )
+    return choices
+
+
 def require_returned(document: Any, game: Game) -> None:
-    """An algorithm has no trace. If its function is at hand, that must return the allocation."""
-    held = allocation(document, "allocation", game)
+    """If an algorithm's function is at hand, it must allow the choices, and then return the allocation."""
+    held, choices = allocation(document, "allocation", game), choices_of(document)
     if game.custom:
-        pairs = sorted(game.custom([], game.in_family))
-        returned = [[good for holder, good in pairs if holder == agent] for agent in range(game.n)]
+        taken, bundles = game.custom.execution(choices, game.in_family)
+        for turn, (choice, made) in enumerate(zip(choices, taken)):
+            require(choice == made, f"choices[{turn}] is an option that the algorithm may not take")
+        require(len(taken) == len(choices), f"the algorithm makes {len(taken)} choices, not {len(choices)}")
+        returned = list(map(list, bundles))
         is_same = held == list(map(Counter, returned))
         require(is_same, f"the algorithm returns {returned!s:.200}, not the allocation")
 
 
 def replay(document: Any, game: Game, groups: list[list[Any]] | None = None) -> GameState:
     """``groups`` stand in for the trace: the steps of each take turns, with the count and the cycles of its last."""
-    if game.heuristic.turn == "algorithm":
-        require_returned(document, game)
-        return game.start
+    if not game.heuristic.has_rounds:
+        state = game.holding(allocation(document, "allocation", game))
+        if game.heuristic.turn == "algorithm":
+            require_returned(document, game)
+        elif not Notion(game, MAX_STATES).holds(state):
+            raise Invalid(f"the allocation does not have the price 1 under {game.heuristic.among}")
+        return state
     state, stock, held = game.start, list(game.copies), [Counter[int]() for _ in range(game.n)]
     for r, steps in enumerate(groups or [[step] for step in field(document, "trace", list)]):
         heartbeat()
@@ -169,9 +199,12 @@ def allocation(document: Any, name: str, game: Game) -> list[Counter[int]]:
     return found
 
 
-# "utility_class": the utilities are identical, ordered or binary, and so are those of a family.
+# "utility_class": the utilities are identical, ordered or binary. "sorted": no row rises. Both hold in a family too.
 
 
 def require_class(document: Any, game: Game) -> None:
+    if is_sorted(document):
+        require(not game.tables, "tables cannot be sorted", Unreadable)
+        require(all(a >= b for row in game.rows for a, b in pairwise(row)), "the utilities are not sorted")
     if not game.tables:
         require(CLASSES[name := class_of(document)](game.normalized()), f"the utilities are not {name}")

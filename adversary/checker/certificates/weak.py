@@ -2,33 +2,24 @@
 
 import math
 import operator
-from collections import Counter
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import cache, partial
-from itertools import accumulate, product
+from itertools import accumulate
+from typing import Any
 
 from adversary.checker.certificates.executions import Game, GameState
+from adversary.checker.certificates.outcomes import Complaints, Notion
+from adversary.checker.certificates.traces import allocation
 from adversary.checker.graphs import cycles
 from adversary.checker.measures import (
     MEASURES,
     OWN,
-    PAIR_PARTITION,
-    PARTITION,
     WELFARES,
-    Bundle,
-    Measure,
-    counts,
-    divided,
     group_sums,
     groups,
-    occasions,
-    ratio,
-    top_and_bottom,
 )
 from adversary.checker.reading import Invalid, Price, Undecided, bits, heartbeat, require
 
-MAX_SHARE_GOODS = 12
 Stock = list[int]  # the copies of each column that are left
 
 
@@ -55,69 +46,17 @@ def ceiling_of(game: Game, welfare: str, unit: int) -> Callable[[GameState, Stoc
     return ceiling
 
 
-def maximin_shares(game: Game, agent: int, parts: int) -> list[int]:
-    """For each set of goods, the most that she can make the least of so many parts worth."""
-    require(game.m <= MAX_SHARE_GOODS, "maximin shares are worked out for up to 12 goods", Undecided)
-    values = [game.value(agent, goods) for goods in range(1 << game.m)]
-    best = list(values)  # with one part; then with one more each time
-    for _ in range(parts - 1):
-        heartbeat()
-        for whole in reversed(range(len(best))):
-            part, best[whole] = whole, 0
-            while part:
-                best[whole] = max(best[whole], min(values[part], best[whole ^ part]))
-                part = (part - 1) & whole
-    return best
-
-
-class Complaints:
-    """The prices of the complaints about outcomes, under a measure that is no welfare."""
-
-    def __init__(self, game: Game, measure: Measure, states: int) -> None:
-        self.game, self.measure, self.allocations_left = game, measure, states
-        self.shares = cache(partial(maximin_shares, game))
-
-    def allocations(self) -> Iterator[list[Bundle]]:
-        for owners in product(range(self.game.n), repeat=self.game.m):
-            heartbeat()
-            self.allocations_left -= 1
-            require(self.allocations_left >= 0, "there are too many allocations to try", Undecided)
-            yield [Counter(g for g, owner in enumerate(owners) if owner == i) for i in range(self.game.n)]
-
-    def prices(self, state: GameState) -> Iterator[Price]:
-        game, measure = self.game, self.measure
-        held = [Counter(bits(bundle.goods)) for bundle in state.bundles]
-        for x in occasions(measure, held, Counter(range(game.m))):
-            if measure.division in (PARTITION, PAIR_PARTITION):  # her best partition stands for all
-                goods, parts = divided(measure, x)
-                share = self.shares(x.i, parts)[sum(1 << good for good in goods)]
-                yield ratio(Fraction(share), Fraction(state.bundles[x.i].worth[x.i]))
-                continue
-            benchmarks = self.allocations() if measure.division else [[]]
-            for allocation in benchmarks:
-                if counts(complaint := measure.complaint(x._replace(B=allocation)), game.utility):
-                    yield ratio(*top_and_bottom(complaint, game.utility))
-
-
-def require_best(final: GameState, measure: str, price: Price, states: int) -> None:
-    """Walk every execution that could end above the final state, or at a lower price."""
-    game, heuristic, unit = final.game, final.game.heuristic, math.lcm(*final.game.totals)
+def outcomes_of_walk(
+    game: Game, measure: str, is_hopeless: Callable[[GameState, Stock], bool], states: int
+) -> Iterator[GameState]:
+    """The ends of a heuristic's executions, or for a notion all complete allocations. Hopeless ones may be missing."""
+    heuristic = game.heuristic
     require(game.goods <= states, f"the walk takes up to {states:,} goods", Undecided)
-    complaints, is_welfare = Complaints(game, MEASURES[measure], states), measure in WELFARES
-    welfare = final.welfare(measure) if is_welfare else Fraction(0)
-    ceiling = ceiling_of(game, measure, unit) if is_welfare and not game.tables else None
-
-    def is_better(outcome: GameState) -> bool:
-        if is_welfare:
-            return outcome.welfare(measure) > welfare
-        return price > 1 and all(one < price for one in complaints.prices(outcome))
-
-    bar = int(welfare * unit)
     # Goods that all agents value the same go out in order, unless the heuristic can tell them apart.
     columns = [] if game.tables or heuristic.sees("good") else list(zip(*game.rows))
     twins = [sum(1 << h for h in range(g) if columns and columns[h] == columns[g]) for g in range(game.m)]
     # Then a bundle matters only by its worth, unless the heuristic, the dummies or the measure see more of it.
-    sees_goods = game.tables or heuristic.turn == "custom" or MEASURES[measure].depends != OWN
+    sees_goods = game.tables or heuristic.turn in ("custom", "notion") or MEASURES[measure].depends != OWN
     sees_sizes = heuristic.sees("size") or game.goods < game.n
     # The copies that have gone out are the digits of one number, with a place for each column.
     places = list(accumulate((count + 1 for count in game.copies), operator.mul, initial=1))
@@ -135,7 +74,7 @@ def require_best(final: GameState, measure: str, price: Price, states: int) -> N
         if len(seen) > states:
             raise Undecided(f"the walk stopped after {states:,} states")
         stock = [count - gone // place % (count + 1) for count, place in zip(game.copies, places)]
-        if ceiling and ceiling(state, stock) <= bar:
+        if is_hopeless(state, stock):
             continue
         if found := heuristic.allowed(cycles(state.cycle_graph())):
             stack += [(state.rotated(cycle), gone) for cycle in found]
@@ -143,7 +82,46 @@ def require_best(final: GameState, measure: str, price: Price, states: int) -> N
             for agent, goods in state.moves().items():
                 firsts = (g for g in bits(goods) if not twins[g] & state.left)
                 stack += [(state.give(agent, g, last=stock[g] == 1), gone + places[g]) for g in firsts]
-        elif is_better(state):
-            better = [list(bits(bundle.goods)) for bundle in state.bundles]
+        else:
+            yield state
+
+
+def outcomes_of_algorithm(game: Game, states: int) -> Iterator[GameState]:
+    assert game.custom
+    for count, bundles in enumerate(game.custom.outcomes(game.in_family)):
+        heartbeat()
+        require(count < states, f"the walk stopped after {states:,} executions", Undecided)
+        yield game.holding(bundles)
+
+
+def require_best(document: Any, final: GameState, price: Price, states: int) -> None:
+    """No outcome has a lower price than the final state. In a family, none has a price with a lower limit."""
+    game, measure, unit = final.game, document["welfare"], math.lcm(*final.game.totals)
+    complaints, notion = Complaints(game, MEASURES[measure], states), Notion(game, states)
+    ceiling = ceiling_of(game, measure, unit) if measure in WELFARES and not game.tables else None
+    if measure in WELFARES:
+        bundles = enumerate(allocation(document, "benchmark", game))
+        benchmark = min(group_sums(measure, [game.utility(*pair) for pair in bundles]))
+        reached = final.welfare(measure)
+
+    def is_too_much(welfare: Fraction) -> bool:
+        """In a family, a higher welfare may still give the same limit."""
+        return welfare > reached and (not game.in_family or max(game.limit(benchmark, welfare), 1) < price)
+
+    def is_hopeless(state: GameState, stock: Stock) -> bool:
+        return bool(ceiling and not is_too_much(Fraction(ceiling(state, stock), unit)))
+
+    def is_better(outcome: GameState) -> bool:
+        if measure in WELFARES:
+            return is_too_much(outcome.welfare(measure))
+        return price > 1 and all(game.limit(*ends) < price for ends in complaints.about(outcome))
+
+    if game.heuristic.turn == "algorithm":
+        outcomes = outcomes_of_algorithm(game, states)
+    else:
+        outcomes = outcomes_of_walk(game, measure, is_hopeless, states)
+    for outcome in outcomes:
+        if is_better(outcome) and notion.holds(outcome):
+            better = [list(bits(bundle.goods)) for bundle in outcome.bundles]
             which = f"the outcome {better}" if game.goods == game.m else f"an outcome with copies of {better}"
-            raise Invalid(f"{which} is better than the claimed best")
+            raise Invalid(f"{which} is better than the claimed best" + ", in the limit" * game.in_family)

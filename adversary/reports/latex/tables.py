@@ -58,7 +58,7 @@ def _caption(found: Certificate) -> str:
         f"The {words.price_name(found)} of {name} on this instance {price}{found.measure.that_is(bound)}.",
         escaped(words.caveat_text(found)),
         "Entries are the utilities of one copy." if found.instance.has_copies else "",
-        f"The utilities are {found.restriction}." if found.restriction else "",
+        words.domain_text(found),
         f"Boxes mark the allocation that the {words.maker(found)} {ends}, and stars {found.measure.starred}.",
         escaped(words.grievance_text(found)).replace("ε", r"$\varepsilon$"),
     ]

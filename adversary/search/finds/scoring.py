@@ -1,6 +1,7 @@
 """Exact scores for candidate instances. Their work is limited by a count of states, so that a seed fixes the result."""
 
 import random
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -22,10 +23,19 @@ from solvers.runtime.budget import Stopped
 QUICK, THOROUGH = 3000, 2_000_000  # states
 
 
-def certificate_for(problem: Problem, instance: Instance, trace: Trace, against: Benchmark) -> Certificate:
+def certificate_for(
+    problem: Problem, instance: Instance, trace: Trace, against: Benchmark, choices: Sequence[int] = ()
+) -> Certificate:
     subject = problem.subject.name, problem.welfare, problem.kind
     return Certificate(
-        instance, *subject, trace, against.bundles, agent=against.agent, restriction=problem.restriction
+        instance,
+        *subject,
+        trace,
+        against.bundles,
+        agent=against.agent,
+        restriction=problem.restriction,
+        sorted=problem.domain.sorted,
+        choices=tuple(choices),
     )
 
 
@@ -35,28 +45,29 @@ def score(
     states: int = QUICK,
     trace: Trace | None = None,
     benchmark: Benchmark | None = None,
+    choices: Sequence[int] = (),
 ) -> Certificate | None:
-    """The best certificate that the budget finds for an instance, given a legal trace to start from.
+    """The best certificate that the budget finds for an instance, given a legal trace or choices to start from.
 
-    ``None`` if the instance is outside the problem's class, or if a weak price is wanted and the best outcome
-    is out of reach. A thorough score asks CBC too.
+    ``None`` if the instance is outside the problem's domain or has no outcome, or if a weak price is wanted and the
+    best outcome is out of reach. A thorough score asks CBC too.
     """
     if not problem.admits(instance):
         return None
     thorough = states >= THOROUGH
     states *= tuning.WEAK_STATES_FACTOR if problem.kind == "weak" and states <= QUICK else 1
     stick = yardstick(instance, problem.measure, states, benchmark, ask_cbc=thorough)
-    found = applied(problem.subject, instance).extreme(stick, problem.kind, states, trace)
+    found = applied(problem.subject, instance).extreme(stick, problem.kind, states, trace, choices)
     if found.trace is None or found.allocation is None or (problem.kind == "weak" and not found.exact):
         return None
     against = stick.benchmark(found.allocation)
     notes = {"is_price_of_instance": stick.exact and found.exact}
-    return replace(certificate_for(problem, instance, found.trace, against), provenance=notes)
+    return replace(certificate_for(problem, instance, found.trace, against, found.choices), provenance=notes)
 
 
 def rescore(problem: Problem, old: Certificate, states: int = QUICK) -> Certificate:
     """The same instance with a worse execution or a better benchmark, if there is one."""
-    new = score(problem, old.instance, states, old.trace, old.against)
+    new = score(problem, old.instance, states, old.trace, old.against, old.choices)
     if new is None:
         return old
     return new if new.price > old.price else replace(old, provenance=new.provenance)

@@ -47,7 +47,7 @@ class AlgorithmTarget(Target):
         return self.problem.subject
 
     def trace(self, genome: Ints) -> Trace:
-        return handing_out(Call(instance_of(genome), self._algorithm).allocation)
+        return handing_out(Call(instance_of(genome), self._algorithm).execution.allocation)
 
     def outcome(self, genome: Ints) -> Bundles:
         caller = AlgorithmCaller(self._algorithm, instance_of(genome))
@@ -55,12 +55,12 @@ class AlgorithmTarget(Target):
 
     def region(self, genome: Ints, rng: random.Random) -> tuple[Region, Bundles]:
         tape = Tape(proposal := Proposal(genome))
-        allocation = Call(proposal, self._algorithm, tape).allocation
+        allocation = Call(proposal, self._algorithm, tape).execution.allocation
         return Region(proposal.n, proposal.m, tapes=[tape]), tuple(map(mask_of, allocation))
 
     def conditions(self, found: Certificate, rng: random.Random) -> Region | None:
         if region := region_for(found):
-            region.tapes.append(traced(self._algorithm, Position.start(found.instance)))
+            region.tapes.append(traced(self._algorithm, Position.start(found.instance), choices=found.choices))
         return region
 
     def stand_in(self) -> Problem | None:
