@@ -16,7 +16,7 @@ from adversary.evidence.problem import Problem, in_order
 from adversary.evidence.saving import certificate_or_instance
 from adversary.paper.bounds import paper_bounds
 from adversary.search.claim import claimed_price, is_notation
-from adversary.search.hunting import run_hunt
+from adversary.search.hunting import NoOutcome, run_hunt
 from adversary.search.result import HuntResult, Progress
 from adversary.search.settings import Settings
 from adversary.search.study.choice import StudyChoice
@@ -38,17 +38,25 @@ Start = Certificate | Instance | None
 
 
 def _problem(
-    subject: Subject, welfare: str, n: Any, m: Any, kind: str, utility_class: str | None, start: Start
+    subject: Subject,
+    welfare: str,
+    n: Any,
+    m: Any,
+    kind: str,
+    utility_class: str | None,
+    is_sorted: bool,
+    start: Start,
 ) -> Problem:
-    """A start gives the size and the class of utilities their defaults."""
+    """A start gives the size and the domain their defaults."""
     if start:
         given = start.instance if isinstance(start, Certificate) else start
         goods = ANY if isinstance(start, Certificate) and start.growth else given.size
         n, m = given.n if n is None else n, goods if m is None else m
         utility_class = utility_class or start.utility_class
+        is_sorted = is_sorted or (isinstance(start, Certificate) and start.sorted)
     if n is None or m is None:
         raise InputError("a hunt needs a size (-n and -m), or a start")
-    return Problem(subject, welfare, n, m, kind, Domain(utility_class or "additive"))
+    return Problem(subject, welfare, n, m, kind, Domain(utility_class or "additive", is_sorted))
 
 
 def _count(what: str, value: Any, least: int) -> int:
@@ -74,8 +82,10 @@ def hunt(
     m: int | str | None = None,
     *,
     algorithm: Any = None,
+    among: str | None = None,
     kind: str = "strong",
     utility_class: str | None = None,
+    sorted: bool = False,
     time: float | None = None,
     trials: int | None = None,
     seed: int | None = None,
@@ -92,7 +102,8 @@ def hunt(
     """Search for an instance with n agents and at most m goods, or ``"any"`` number, whose price is high.
 
     An ``algorithm`` stands in place of the heuristic: a function from the normalized utilities, a list of rows, to
-    a list of goods for each agent; or ``"fairpyx:NAME"``.
+    a list of goods for each agent; or ``"fairpyx:NAME"``. So does a notion: with ``among="ef1"`` the outcomes are
+    all complete EF1 allocations. ``sorted`` keeps to instances in which no row rises from the first good to the last.
 
     It stops after ``time`` seconds or ``trials`` more trials (30 s if neither is given), at ``target``, on
     refuting ``claim``, on Ctrl-C, or at the paper's upper bound unless it is attacking a bound.
@@ -105,7 +116,9 @@ def hunt(
     Fraction(7, 1)
     """
     origin = None if start is None else certificate_or_instance(start)
-    problem = _problem(as_subject(heuristic, algorithm), welfare, n, m, kind, utility_class, origin)
+    problem = _problem(
+        as_subject(heuristic, algorithm, among), welfare, n, m, kind, utility_class, sorted, origin
+    )
     settings = Settings(
         seconds=DEFAULT_SECONDS if time is None and trials is None else seconds_of(time),
         trials=math.inf if trials is None else _count("the number of trials", trials, 1),
@@ -136,6 +149,7 @@ def sweep(
     m: Iterable[int | str] = (),
     *,
     algorithm: Any = None,
+    among: str | None = None,
     folder: PathLike | None = None,
     **options: Any,
 ) -> list[HuntResult]:
@@ -146,13 +160,13 @@ def sweep(
     """
     if not ((n := listed(n)) and (m := listed(m))):
         raise InputError("a sweep needs sizes: n and m")
-    subject = as_subject(heuristic, algorithm)
+    subject = as_subject(heuristic, algorithm, among)
     study, start = options.pop("study", None), options.pop("start", None)
     shrink = options.pop("shrink", True)
     first = None if start is None else certificate_or_instance(start)
-    kind, utility_class = options.get("kind", "strong"), options.get("utility_class")
+    kind, domain = options.get("kind", "strong"), (options.get("utility_class"), options.get("sorted", False))
     sizes = product(sorted(n), in_order(m))
-    problems = [_problem(subject, welfare, *size, kind, utility_class, first) for size in sizes]
+    problems = [_problem(subject, welfare, *size, kind, *domain, first) for size in sizes]
     if claim := options.get("claim"):
         for problem in problems:
             claimed_price(claim, problem)  # refuses a bad formula before any hunt
@@ -178,6 +192,11 @@ def sweep(
                 shrink=shrink and problem.may_drop_goods,
                 **options,
             )
+        except NoOutcome as error:
+            if problem == problems[-1] and not results:
+                raise
+            warnings.warn(f"{error}, so that size is left out", InputWarning, stacklevel=2)
+            continue
         except (NotSaved, FunctionFault) as error:
             error.result = [*results, *filter(None, [error.result])]
             raise

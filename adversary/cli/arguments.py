@@ -12,6 +12,7 @@ from instances.errors import InputError, InputWarning, quoted
 from instances.formats.options import CHOICES
 from solvers.measures.known import MEASURES
 from solvers.rules.heuristics import CYCLE_RULES, HEURISTICS, OPENINGS, RULES
+from solvers.rules.notions import ALL
 from solvers.rules.terms import TERMS
 
 _HEURISTICS = f"""heuristics:
@@ -92,6 +93,19 @@ def _heuristic(
 def _algorithm(parser: Parser, many: bool = False, text: str = _ALGORITHM) -> None:
     action, text = ("append", f"{text}; may be repeated") if many else ("store", text)
     parser.add_argument("-A", "--algorithm", metavar="NAME", action=action, help=text)
+
+
+def _among(parser: Parser, many: bool = False) -> None:
+    text = "in place of -H: all complete allocations with the price 1 under this measure, such as ef1; or all"
+    action, text = ("append", f"{text}; may be repeated") if many else ("store", text)
+    parser.add_argument(
+        "--among", type=str.lower, choices=[ALL, *MEASURES], metavar="NOTION", action=action, help=text
+    )
+
+
+def _sorted(parser: Parser) -> None:
+    text = "only instances in which no row rises from the first good to the last"
+    parser.add_argument("--sorted", action="store_true", help=text)
 
 
 def _users_function(parser: Parser) -> None:
@@ -206,6 +220,7 @@ def _instance_commands(command: Any) -> None:
     parser = command("price", "the strong and weak prices of an instance")
     _heuristic(parser, None, "may be repeated (default: the paper's six)", many=True)
     _algorithm(parser, many=True)
+    _among(parser, many=True)
     _welfare(parser, None, "may be repeated (default: both welfares)", many=True)
     parser.add_argument("--out", metavar="FILE", help="save a certificate for the highest price")
     parser.add_argument("--kind", choices=KINDS, default="strong", help="of that certificate (default: strong)")
@@ -237,6 +252,7 @@ def _search_commands(command: Any) -> None:
     parser = command("hunt", "search for an instance with a high price")
     _heuristic(parser)
     _algorithm(parser)
+    _among(parser)
     _welfare(parser)
     _size(parser, ranges=True, any_goods=True)
     add = parser.add_argument
@@ -251,6 +267,7 @@ def _search_commands(command: Any) -> None:
         choices=CLASSES,
         help="the class of instances (default: additive); subadditive and monotone take up to 10 goods",
     )
+    _sorted(parser)
     _time(parser, None, "the limit for each size (default: 30, or no limit with --trials)")
     add("--trials", type=int, metavar="T", help="stop after this many more trials, each a fraction of a second")
     add(

@@ -15,7 +15,7 @@ from instances.errors import InputError, quoted
 from instances.formats.meaning import Found
 from instances.formats.options import ReadOptions
 from instances.formats.reading import SUFFIXES, readings
-from solvers.rules.choosing import as_algorithm
+from solvers.rules.choosing import as_algorithm, as_notion
 from solvers.rules.fairpyx_adapter import PREFIX
 from solvers.rules.heuristics import HEURISTICS, OPENINGS, Heuristic, as_heuristic
 from solvers.rules.subjects import Subject
@@ -46,8 +46,13 @@ def algorithm_from(text: str) -> Subject:
 
 
 def subject_of(options: Namespace) -> Subject:
-    """What one ``-H`` or one ``-A`` names."""
-    if not (algorithm := getattr(options, "algorithm", None)):
+    """What one ``-H``, one ``-A`` or one ``--among`` names."""
+    algorithm, among = getattr(options, "algorithm", None), getattr(options, "among", None)
+    if among and (algorithm or options.heuristic not in (None, "none")):
+        raise InputError("give only one of -H, -A and --among")
+    if among:
+        return as_notion(among)
+    if not algorithm:
         return heuristic_from(options.heuristic)
     if options.heuristic not in (None, "none"):
         raise InputError("give -H or -A, not both")
@@ -55,10 +60,11 @@ def subject_of(options: Namespace) -> Subject:
 
 
 def subjects_of(options: Namespace) -> list[Subject]:
-    """What repeated ``-H`` and ``-A`` name; by default, the paper's six heuristics."""
-    heuristics = options.heuristic or (() if options.algorithm else HEURISTICS)
+    """What repeated ``-H``, ``-A`` and ``--among`` name; by default, the paper's six heuristics."""
     algorithms = dict.fromkeys(options.algorithm or ())
-    return [*map(heuristic_from, dict.fromkeys(heuristics)), *map(algorithm_from, algorithms)]
+    notions = dict.fromkeys(getattr(options, "among", None) or ())
+    heuristics = dict.fromkeys(options.heuristic or (() if algorithms or notions else HEURISTICS))
+    return [*map(heuristic_from, heuristics), *map(algorithm_from, algorithms), *map(as_notion, notions)]
 
 
 def files_used(options: Namespace) -> list[object]:

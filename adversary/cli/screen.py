@@ -199,7 +199,7 @@ class Screen:
             self.line(f"The {instance.n}x{instance.m} matrix is too large to show; --out saves it.")
             return
         self.grid(["agent", *map(words.printable, instance.goods)], words.marked_rows(found))
-        self.line(f"[ ] the {words.maker(found)}'s allocation, * {found.measure.starred}", "dim")
+        self.line(f"[ ] {words.outcome_text(found)}, * {found.measure.starred}", "dim")
         if not instance.additive and instance.n << instance.m > _MAX_TABLES_SHOWN:
             self.line("The utilities of bundles are too many to show; --out saves them.")
         elif not instance.additive:
@@ -238,7 +238,7 @@ class Screen:
                 self.trace(found, found.runs)
             grievance = words.grievance_text(found)
             self.allocation("Outcome", found, found.allocation, [] if grievance else [found.measure.welfare])
-            for line in words.left_out_lines(found.instance, found.allocation):
+            for line in (*words.left_out_lines(found.instance, found.allocation), *words.choice_lines(found)):
                 self.line(f"  {line}")
             if grievance:
                 self.line(grievance)

@@ -14,7 +14,7 @@ from instances.limits import MAX_TABLE_GOODS
 from solvers.measures.known import MEASURES, as_measure, measure_of_notion
 from solvers.measures.measure import Measure
 from solvers.rules.heuristics import Heuristic
-from solvers.rules.notions import Notion
+from solvers.rules.notions import Notion, in_words
 from solvers.rules.subjects import Subject
 
 MAX_AGENTS, MAX_GOODS = 50, 10**9
@@ -102,12 +102,18 @@ class Problem:
         return self.domain.linear
 
     @property
+    def ignores_good_order(self) -> bool:
+        """Whether the goods of a find may be put in any order."""
+        return self.subject.ignores_good_order and not self.domain.sorted
+
+    @property
     def allows_padding(self) -> bool:
         """Whether adding goods that nobody values is sure not to lower a price, or to leave the class.
 
         Under a rule that makes agents take goods, one more good can allow a better outcome, and so lower a weak price.
         """
-        keeps_price = self.kind == "strong" or self.subject.name.partition("/")[0] == "none"
+        forces_moves = self.subject.has_rounds and self.subject.name.partition("/")[0] != "none"
+        keeps_price = self.kind == "strong" or not forces_moves
         return self.subject.ignores_worthless_goods and keeps_price and self.domain.allows_padding
 
     def bounded_by(self, instance: Instance) -> "Problem":
@@ -136,7 +142,8 @@ class Problem:
         suffix = self.domain.suffix(", ")
         goods = "any number of" if self.any_goods else self.m
         kind = f"{self.kind} " if self.subject.leaves_choices or self.kind == "weak" else ""
-        return f"{kind}{self.welfare} price of {self.subject.name}, {self.n} agents, {goods} goods{suffix}"
+        subject = in_words(self.subject.name)
+        return f"{kind}{self.welfare} price of {subject}, {self.n} agents, {goods} goods{suffix}"
 
     @property
     def slug(self) -> str:

@@ -80,7 +80,7 @@ def _comparable(document: Mapping[str, Any] | None, new: Certificate) -> Certifi
         return None
 
     def problem(found: Certificate) -> tuple[object, ...]:
-        return found.heuristic, found.welfare, found.kind, found.instance.n, found.utility_class
+        return found.heuristic, found.welfare, found.kind, found.instance.n, found.domain
 
     return old if problem(old) == problem(new) else None
 

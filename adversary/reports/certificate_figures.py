@@ -19,6 +19,7 @@ from instances.allocation import ANY
 from instances.errors import InputError
 from instances.exact import INF, approximate, parse_price
 from solvers.rules.choosing import named_in_file
+from solvers.rules.notions import in_words
 
 ORANGE, BLUE, RED, GREY = "#E69F00", "#0072B2", "#D55E00", "#666666"  # from Okabe and Ito's palette
 MAX_ENTRIES, MAX_PANELS, MAX_NODES = 1500, 80, 20
@@ -29,7 +30,8 @@ _LINE_HEIGHT = 0.25  # inches, for each further line of a panel's title
 def _title(found: Certificate) -> str:
     sign = "≥ " if found.attained else ""
     price = sign + words.short_headline(found) + found.measure.that_is(found.limit)
-    lines = textwrap.wrap(f"{found.verdict.heuristic}: {words.price_name(found)} {price}", _TITLE_WIDTH)
+    subject = in_words(found.verdict.heuristic) + found.domain.suffix(", ") * found.domain.additive
+    lines = textwrap.wrap(f"{subject}: {words.price_name(found)} {price}", _TITLE_WIDTH)
     return "\n".join(lines + textwrap.wrap(words.caveat_text(found), _TITLE_WIDTH))
 
 

@@ -131,7 +131,7 @@ def show(certificate: Any, heuristic: HeuristicLike | None = None, *, algorithm:
 def ending(found: Certificate) -> Story:
     """The conclusion alone, for which no function of the user's is called."""
     left_out = words.left_out_lines(found.instance, found.allocation)
-    return Story(found, (), (*_holdings(found), *left_out, words.claim_text(found)))
+    return Story(found, (), (*_holdings(found), *left_out, *words.choice_lines(found), words.claim_text(found)))
 
 
 def choices_in(found: Certificate) -> tuple[Assessment, ...]:

@@ -56,7 +56,7 @@ def proof_in_atlas(problem: Problem, found: Price) -> str | None:
     """The command that shows the atlas's proof, if that makes a find the worst case. No search asks this."""
     from adversary.records.index import proved_worst
 
-    if not (record := proved_worst(problem, found)):
+    if not (problem.subject.has_rounds and (record := proved_worst(problem, found))):
         return None
     name, size = shlex.quote(problem.subject.name), f"-n {problem.n} -m {record.problem.m}"
     return f"adversary atlas -H {name} -w {problem.welfare} {size} --kind strong"

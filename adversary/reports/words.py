@@ -16,6 +16,7 @@ from instances.instance import Instance
 from solvers.measures import complaints
 from solvers.measures.complaints import Appraiser, Complaint
 from solvers.measures.measure import Measure
+from solvers.rules.notions import an_outcome, in_words
 
 
 def printable(text: str) -> str:
@@ -62,8 +63,23 @@ def price_text(measure: Measure, value: Price) -> str:
 
 
 def maker(certificate: Certificate) -> str:
-    """The word for what has made the certificate's allocation."""
+    """The label of the certificate's allocation, in a legend."""
+    if certificate.among:
+        return an_outcome(certificate.heuristic)
     return "execution" if certificate.has_rounds else "algorithm"
+
+
+def outcome_text(certificate: Certificate) -> str:
+    """The certificate's allocation, in a sentence."""
+    if not certificate.among:
+        return f"the {maker(certificate)}'s allocation"
+    return maker(certificate) + " with the least price" * (certificate.verdict.kind == "weak")
+
+
+def choice_lines(certificate: Certificate) -> list[str]:
+    """Which execution of an algorithm it is, if that has several."""
+    options = first_few(list(map(str, certificate.choices)), 40)
+    return [f"In this execution, any_of takes the options {options} (indices from 0)."] if options else []
 
 
 def short_headline(certificate: Certificate) -> str:
@@ -323,6 +339,6 @@ def claim_text(certificate: Certificate) -> str:
     if growth := certificate.growth:
         limit = f"{number(growth.limit)} {tending_text(growth)}"
         price = f"{brief(certificate.price)} at {member_text(growth)}, and approaches {limit}"
-    topic = f"The {price_name(certificate)} of {verdict.heuristic}"
+    topic = f"The {price_name(certificate)} of {in_words(verdict.heuristic)}"
     sentences = [f"{topic} here is at least {price}.", domain_text(certificate), caveat_text(certificate)]
     return " ".join(filter(None, sentences))

@@ -37,6 +37,7 @@ from instances.exact import Price, exact_text
 from solvers.kernels.board import MAX_AGENTS, MAX_GOODS, MAX_HEAVIEST
 from solvers.rules.functions import FunctionFault, Killed, apart, isolated
 from solvers.rules.heuristics import Heuristic
+from solvers.rules.notions import an_outcome
 from solvers.runtime import budget
 from solvers.runtime.budget import GRACE_SECONDS, Stopped
 from solvers.runtime.commands import bounded, command, interrupted, longest_wait, stoppable
@@ -46,10 +47,14 @@ _HURRIED_SECONDS = GRACE_SECONDS / 2  # for shrinking, after Ctrl-C or under a v
 _CHECKING_SECONDS = 6e-5  # about what the last check takes for each utility
 
 
+class NoOutcome(InputError):
+    """No instance that the hunt tried has an allocation with the notion's property."""
+
+
 def _require_searchable(problem: Problem, settings: Settings) -> None:
     if problem.most_goods > MAX_PLAIN_GOODS and not problem.subject.has_rounds:
         raise InputError(
-            f"an algorithm is hunted with up to {MAX_PLAIN_GOODS} goods: give -m a number or a range"
+            f"an algorithm or a notion is hunted with up to {MAX_PLAIN_GOODS} goods: give -m a number or a range"
         )
     if problem.most_goods > MAX_PLAIN_GOODS:
         problem.require_copies()
@@ -213,6 +218,9 @@ class _Hunt(ExitStack):
                 size = engine.searches.entries
                 size = size.resized(problem.n, 1) if fewer_goods and subject.takes_any_size else size
                 finalists += filter(None, [apart(trivial, size)])
+        if not (finalists or subject.function or subject.has_rounds or interrupted()):
+            what = f"{an_outcome(subject.name)} of all its goods"
+            raise NoOutcome(f"no {problem.n}x{problem.m} instance that was tried has {what}")
         if not finalists:
             raise self.fault or Stopped
         if not subject.has_rounds and settings.bar is not None and engine.reason == "refuted":

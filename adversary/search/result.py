@@ -54,6 +54,12 @@ class HuntResult(Displayed):
         return self.problem.bounded_by(found.instance) if found.limit > 1 else self.problem
 
     @property
+    def title(self) -> str:
+        """That of ``bounded``. Only a find can show that an algorithm's strong and weak prices may differ."""
+        is_unsaid = bool(self.certificate.choices) and self.problem.kind == "strong"
+        return "strong " * is_unsaid + self.bounded.title
+
+    @property
     def last_gain(self) -> tuple[float, int]:
         """The seconds and the trials after which the result's limit was first reached."""
         reached = (
@@ -97,7 +103,7 @@ class HuntResult(Displayed):
         }
 
     def __repr__(self) -> str:
-        return f"<HuntResult: {self.bounded.title}: {self.certificate.headline}>"
+        return f"<HuntResult: {self.title}: {self.certificate.headline}>"
 
 
 @dataclass(frozen=True)

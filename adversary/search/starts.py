@@ -15,7 +15,7 @@ from solvers.kernels.board import MAX_GOODS
 def _seed_with_copies(problem: Problem, start: Certificate) -> Certificate | None:
     """The start as it is, if it holds for this problem."""
     same = replace(start, heuristic=problem.subject.name, welfare=problem.welfare, kind=problem.kind)
-    same = replace(same, provenance={}, restriction=None)
+    same = replace(same, provenance={}, restriction=None, sorted=False)
     if start.instance.n != problem.n or not uses_copies(problem):
         return None
     if (problem.any_goods or not same.growth) and same.verdict:
@@ -31,7 +31,7 @@ def seed_from(problem: Problem, start: Certificate | Instance) -> Certificate | 
             f"the start is {instance.n}x{instance.size}, larger than the {problem.n}x{problem.m} hunt"
         )
     if not problem.admits(instance):
-        raise InputError(f"the utilities of the start are not {problem.utility_class}")
+        raise InputError(f"the utilities of the start are not {problem.domain.title}")
     if instance.has_copies:
         if isinstance(start, Certificate) and (same := _seed_with_copies(problem, start)):
             return same

@@ -98,6 +98,10 @@ FINDS_PER_SIZE, FINDS_PER_PRICE = 16, 2  # in the archive, for each size
 WEAK_STATES_FACTOR = 30  # a weak score is of no use unless its walk ends
 MOST_POLISHED_ENTRIES = 400  # past this the LP costs more than the bursts that it would replace
 MOST_POLISHED_WEAK_STATES = 1500
+MOST_TRACED_EXECUTIONS = 100  # of an algorithm, for a weak price
+MOST_LISTED_ALLOCATIONS = 7000  # that a notion's region looks at
+DIVISION_COST = 8  # each way to divide goods, as for a maximin share, counts as so many
+ALLOCATIONS_PER_STEP = 60  # so many take about as long as one traced execution
 
 # Trials that breed elites. An *elite* is the best genome of one behaviour; see the package `copies`.
 

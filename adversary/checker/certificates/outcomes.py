@@ -8,6 +8,7 @@ from itertools import product
 
 from adversary.checker.certificates.executions import Game, GameState
 from adversary.checker.measures import (
+    ALLOCATION,
     MEASURES,
     PAIR_PARTITION,
     PARTITION,
@@ -21,6 +22,7 @@ from adversary.checker.measures import (
 from adversary.checker.reading import Undecided, Unreadable, bits, heartbeat, require
 
 MAX_SHARE_GOODS = 12
+MAX_BENCHMARKS = 200_000  # that are tried against one allocation, to see that it is optimal
 
 
 def maximin_shares(game: Game, agent: int, parts: int) -> list[int]:
@@ -74,6 +76,8 @@ class Notion:
     def __init__(self, game: Game, states: int) -> None:
         name = game.heuristic.among or "all"  # a heuristic's outcomes need no property
         require(name in ("all", *MEASURES), f"unknown notion {name!r:.60}", Unreadable)
+        if name in MEASURES and MEASURES[name].division == ALLOCATION:
+            require(game.n**game.m <= MAX_BENCHMARKS, "there are too many allocations to try", Undecided)
         self.complaints = Complaints(game, MEASURES[name], states) if name in MEASURES else None
 
     def holds(self, state: GameState) -> bool:

@@ -23,6 +23,7 @@ from instances.exact import exact_text
 from instances.instance import Instance
 from solvers.measures.known import as_measure
 from solvers.rules.functions import isolated
+from solvers.rules.notions import in_words
 from solvers.runtime import budget
 from solvers.runtime.commands import foreign
 
@@ -49,7 +50,7 @@ def _status(work: Work, exact: bool, consequence: str, advice: str = "") -> int:
 
 
 def _save_highest(results: list[PriceResult], options: Namespace, work: Work) -> Certificate | None:
-    highest = max(results, key=lambda result: result.bounds[f"{options.kind}_price"][0])
+    highest = max(results, key=lambda result: result.bounds.get(f"{options.kind}_price", [0])[0])
     try:
         found = highest.certify(options.kind)
     except InputError as error:
@@ -83,6 +84,8 @@ def price(options: Namespace, screen: Screen, work: Work) -> int:
                 header, [[r.heuristic, *map(r.describe, QUANTITIES)] for r in results if r.welfare == welfare]
             )
             screen.line()
+        for name in dict.fromkeys(result.heuristic for result in results if not result.has_outcomes):
+            screen.line(f"This instance has no {in_words(name)} of all its goods, and so no price among them.")
         if saved:
             screen.line(f"Saved {options.out}. {words.claim_text(saved)}")
     exact = all(result.exact for result in results)

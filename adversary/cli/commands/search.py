@@ -31,7 +31,7 @@ from solvers.runtime.commands import foreign
 
 
 def _print_hunt(result: HuntResult, screen: Screen) -> None:
-    screen.line(f"The {result.bounded.title}", "bold")
+    screen.line(f"The {result.title}", "bold")
     screen.line()
     settled = result.certificate.provenance.get("is_price_of_instance") and result.problem.welfare in WELFARES
     screen.certificate(result.certificate, "Optimum" if settled else "Benchmark")
@@ -103,7 +103,7 @@ def hunt(options: Namespace, screen: Screen, work: Work) -> int:
         raise InputError("hunt needs -n and -m, or --start FILE")
     agents = options.agents or [given.n]
     goods = options.goods or [ANY if getattr(start, "growth", None) else given.size]
-    same_names = "kind", "time", "trials", "seed", "jobs", "target", "claim"
+    same_names = "kind", "time", "trials", "seed", "jobs", "target", "claim", "sorted"
     settings = {name: getattr(options, name) for name in same_names} | study_options(options)
     settings |= {"utility_class": options.utilities, "start": start, "shrink": not options.no_shrink}
     with live_progress() as say:

@@ -13,6 +13,7 @@ from instances.formats.parsers.latex import MARK
 from instances.formats.parsers.markup import plain
 from instances.instance import Instance
 from solvers.rules.algorithms import ALGORITHM
+from solvers.rules.notions import in_words
 
 _ROUND_WIDTHS = 95, 55, 100  # in points: of the good, the agent and the cycles
 
@@ -51,15 +52,16 @@ def _caption(found: Certificate) -> str:
             tending.append(r"$k \to \infty$")
         bound = family.limit
         price = f"is at least a value that tends to {math(exact_text(bound))} as {' and then '.join(tending)}"
-    heuristic, ends = escaped(found.verdict.heuristic), "ends with" if found.has_rounds else "returns"
-    names_no_algorithm = not found.has_rounds and not found.verdict.heuristic.startswith(ALGORITHM)
-    name = heuristic if names_no_algorithm else rf"\texttt{{{heuristic}}}"
+    heuristic, ends = escaped(in_words(found.verdict.heuristic)), "ends with" if found.has_rounds else "returns"
+    is_in_words = not found.has_rounds and not found.verdict.heuristic.startswith(ALGORITHM)
+    name = heuristic if is_in_words else rf"\texttt{{{heuristic}}}"
+    boxed = words.outcome_text(found) if found.among else f"the allocation that the {words.maker(found)} {ends}"
     sentences = [
         f"The {words.price_name(found)} of {name} on this instance {price}{found.measure.that_is(bound)}.",
         escaped(words.caveat_text(found)),
         "Entries are the utilities of one copy." if found.instance.has_copies else "",
         words.domain_text(found),
-        f"Boxes mark the allocation that the {words.maker(found)} {ends}, and stars {found.measure.starred}.",
+        f"Boxes mark {boxed}, and stars {found.measure.starred}.",
         escaped(words.grievance_text(found)).replace("ε", r"$\varepsilon$"),
     ]
     return " ".join(filter(None, sentences))

@@ -17,6 +17,7 @@ from adversary.reports.pages.markup import Html, joined, paragraphs, table, tag
 from adversary.reports.pages.walkthrough import walkthrough
 from adversary.reports.story import Story, ending, show
 from adversary.search.result import HuntResult
+from solvers.rules.notions import in_words
 
 
 class ResultView(NamedTuple):
@@ -63,7 +64,7 @@ def view_of(result: object) -> ResultView:
 @view_of.register
 def _story(story: Story) -> ResultView:
     found = story.certificate
-    title = f"The {words.price_name(found)} of {found.verdict.heuristic}"
+    title = f"The {words.price_name(found)} of {in_words(found.verdict.heuristic)}"
     return ResultView(title, joined([_execution(story), paragraphs(story.invariant)]))
 
 
@@ -77,7 +78,7 @@ def _certificate(found: Certificate) -> ResultView:
 @view_of.register
 def _hunt(result: HuntResult) -> ResultView:
     facts = table([], summaries.hunt_facts(result))
-    return ResultView(f"The {result.bounded.title}", joined([facts, _certificate(result.certificate).body]))
+    return ResultView(f"The {result.title}", joined([facts, _certificate(result.certificate).body]))
 
 
 @view_of.register

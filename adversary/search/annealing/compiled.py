@@ -7,7 +7,7 @@ from adversary.search.annealing.kinds import REVALUE, help_the_poorest, mutate_k
 from adversary.search.annealing.layout import EXTRA_ROWS, OWNER_ROW
 from adversary.search.annealing.mutations import mutate
 from adversary.search.annealing.randomness import draw
-from adversary.search.annealing.restricting import BINARY, flip, restrict
+from adversary.search.annealing.restricting import BINARY, SORTED, flip, restrict
 from solvers.kernels import walk
 from solvers.kernels.board import Spec
 from solvers.kernels.codes import LEAST, SHARE
@@ -125,7 +125,7 @@ def _accept(burst: EntryBurst, score: float) -> None:
 def _propose(burst: EntryBurst, proposal: Ints, restricted: Ints, step: int) -> float:
     """Make a proposal, and return the score that it needs. Callers index the genomes once, outside their loops."""
     for _ in range(_begin_proposal(burst, step)):
-        if burst.restriction == BINARY and draw(burst.rng, 2):
+        if burst.restriction % SORTED == BINARY and draw(burst.rng, 2):
             flip(proposal, draw(burst.rng, len(proposal) - EXTRA_ROWS), draw(burst.rng, proposal.shape[1]))
         else:
             mutate(proposal, burst.mutations[draw(burst.rng, len(burst.mutations))], burst.measure, burst.rng)

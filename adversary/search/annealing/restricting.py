@@ -1,4 +1,4 @@
-"""A compiled map from any genome to one with identical, ordered or binary utilities.
+"""A compiled map from any genome to one with identical, ordered, binary or sorted utilities.
 
 The annealer mutates a genome freely and scores its image, so the mutations need not know the class of utilities.
 They seldom make an agent like one more good, so binary utilities have the further mutation ``flip``.
@@ -7,14 +7,30 @@ They seldom make an agent like one more good, so binary utilities have the furth
 import math
 
 from adversary.search.annealing.layout import EXTRA_ROWS
+from instances.domain import Domain
 from solvers.kernels.jit import Ints, kernel, pasted
 
 FREE, IDENTICAL, ORDERED, BINARY = range(4)
 CODES = {None: FREE, "identical": IDENTICAL, "ordered": ORDERED, "binary": BINARY}
+SORTED = 4  # is added to one of those
 MAX_RESTRICTED_GRID = 2**32
 _OWN_WEIGHT = 256  # of an ordered row against each other one, where they are mixed
 _MAX_COMMON_SUM = 2**44
 _LIKED = 12  # the utility of a good that the agent likes, after a flip
+
+
+def code_of(domain: Domain) -> int:
+    return CODES[domain.restriction] + SORTED * domain.sorted
+
+
+@pasted
+def _sort(out: Ints) -> None:
+    for i in range(len(out) - EXTRA_ROWS):
+        for good in range(1, out.shape[1]):
+            place = good
+            while place and out[i, place - 1] < out[i, place]:
+                out[i, place - 1], out[i, place] = out[i, place], out[i, place - 1]
+                place -= 1
 
 
 @pasted
@@ -90,12 +106,14 @@ def flip(genome: Ints, agent: int, good: int) -> None:
 
 @kernel
 def restrict(genome: Ints, restriction: int, out: Ints) -> None:
-    n = len(genome) - EXTRA_ROWS
-    if restriction == ORDERED:
+    n, utility_class = len(genome) - EXTRA_ROWS, restriction % SORTED
+    if utility_class == ORDERED:
         _ordered(genome, out)
-    elif restriction == BINARY:
+    elif utility_class == BINARY:
         _binary(genome, out)
     for row in range(len(genome)):
-        if row >= n or restriction == IDENTICAL:
+        if row >= n or utility_class <= IDENTICAL:
             for good in range(genome.shape[1]):
-                out[row, good] = genome[row if row >= n else 0, good]
+                out[row, good] = genome[0 if row < n and utility_class == IDENTICAL else row, good]
+    if restriction >= SORTED:
+        _sort(out)

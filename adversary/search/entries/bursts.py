@@ -15,7 +15,7 @@ from adversary.search.annealing import kinds, mutations
 from adversary.search.annealing.compiled import BEST, INFINITE, EntryBurst
 from adversary.search.annealing.in_python import anneal_in_python
 from adversary.search.annealing.layout import EXTRA_ROWS
-from adversary.search.annealing.restricting import CODES
+from adversary.search.annealing.restricting import code_of
 from adversary.search.entries import genomes
 from adversary.search.entries.tables import mutated_table
 from adversary.search.finds.scoring import score
@@ -57,7 +57,7 @@ def run_burst(problem: Problem, genome: Ints, recipe: Recipe, rng: np.random.Gen
         rng.integers(0, 2**62, 1),
         int(genome[0].sum()),
         problem.measure.code,
-        CODES[problem.restriction],
+        code_of(problem.domain),
         recipe.temperature,
         recipe.temperature / tuning.ENTRIES_COOLING,
         recipe.evaluations,
@@ -74,7 +74,7 @@ def certified(problem: Problem, genome: Ints) -> Certificate | None:
     """A burst's genome, scored exactly."""
     with budget.overtime(budget.GRACE_SECONDS / 4):  # or a burst that the budget ended would be lost
         found = genomes.played(problem, genome)
-    return score(problem, found.instance, trace=found.trace, benchmark=found.against)
+    return score(problem, found.instance, trace=found.trace, benchmark=found.against, choices=found.choices)
 
 
 def _by_exact_scores(

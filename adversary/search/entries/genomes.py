@@ -10,7 +10,7 @@ import numpy as np
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search.annealing.layout import EXTRA_ROWS, OWNER_ROW, TAKER_ROW, instance_of
-from adversary.search.annealing.restricting import CODES, MAX_RESTRICTED_GRID, restrict
+from adversary.search.annealing.restricting import MAX_RESTRICTED_GRID, code_of, restrict
 from adversary.search.finds.scoring import certificate_for
 from adversary.search.targets.known import target_of
 from instances.allocation import allocation_after
@@ -119,17 +119,17 @@ def widened(genome: Ints, n: int, m: int, gently: bool, rng: np.random.Generator
 
 
 def within(problem: Problem, genome: Ints) -> Ints:
-    """The genome as the annealer sees it: inside the problem's class of utilities."""
-    if not problem.restriction:
+    """The genome as the annealer sees it: inside the problem's domain."""
+    if not (code := code_of(problem.domain)):
         return genome
     shown = genome.copy()
-    restrict(genome, CODES[problem.restriction], shown)
+    restrict(genome, code, shown)
     return shown
 
 
 def played(problem: Problem, genome: Ints) -> Certificate:
     """The genome's own execution, as a strong certificate."""
-    genome = within(problem, genome)
-    instance, trace = instance_of(genome), target_of(problem).trace(genome)
+    genome, target = within(problem, genome), target_of(problem)
+    instance, trace = instance_of(genome), target.trace(genome)
     against = problem.measure.guessed(instance, allocation_after(trace, instance.n), genome[OWNER_ROW].tolist())
-    return certificate_for(replace(problem, kind="strong"), instance, trace, against)
+    return certificate_for(replace(problem, kind="strong"), instance, trace, against, target.choices(genome))

@@ -77,7 +77,7 @@ class Trial:
             return genomes.of_approvals(problem.n, problem.m, grid, self.rng)
         if not parent:
             return genomes.fresh(problem.n, problem.m, grid, self.settings["density"], self.rng)
-        genome = genomes.genome_of(parent, grid, exact, problem.subject.ignores_good_order)
+        genome = genomes.genome_of(parent, grid, exact, problem.ignores_good_order)
         return genomes.widened(genome, problem.n, problem.m, first and bool(self.rng.integers(2)), self.rng)
 
     def _bursts(

@@ -10,12 +10,13 @@ from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.evidence.verification import verify
 from adversary.search.finds.scoring import certificate_for, refine, score
-from instances.allocation import Action, Move, Trace, allocation_after
+from instances.allocation import Action, Move, Trace, allocation_after, allocation_by_owner, handing_out
 from instances.instance import Instance
 from solvers.executions.applying import applied
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules
 from solvers.executions.run import execute, positions_along
+from solvers.measures.measure import holders
 from solvers.runtime import budget
 
 
@@ -29,7 +30,9 @@ def widened(problem: Problem, instance: Instance) -> Instance:
             for i in range(instance.n)
         ]
     for own in range(instance.m, instance.m + problem.n - instance.n):
-        private = own < problem.m and problem.utility_class in ("additive", "binary")
+        private = (
+            own < problem.m and problem.utility_class in ("additive", "binary") and not problem.domain.sorted
+        )
         rows.append([int(good == own) for good in range(problem.m)] if private else rows[-1])
     return problem.domain.instance(rows)
 
@@ -62,18 +65,20 @@ def carried(problem: Problem, old: Certificate) -> Certificate | None:
     if problem.subject.has_rounds:
         trace = _following(Rules(instance, problem.heuristic), old)
     else:
-        trace, _ = applied(problem.subject, instance).run()
+        trace, has_run = applied(problem.subject, instance, choices=old.choices).run()
         budget.checkpoint()
+        if not has_run:  # a notion's search starts from the old outcome, with the new goods in any bundle
+            trace = handing_out(allocation_by_owner(holders(old.allocation, problem.m), problem.n))
     owners = {good: k for k, bundle in zip(range(problem.n), old.benchmark) for good in bundle}
     outcome, listed = allocation_after(trace, problem.n), [owners.get(good, 0) for good in range(problem.m)]
     against = problem.measure.guessed(instance, outcome, listed) if problem.additive else None
-    found = score(problem, instance, trace=trace, benchmark=against)
+    found = score(problem, instance, trace=trace, benchmark=against, choices=old.choices)
     if not (found and against and (family := old.family)):
         return found
     base, slope = (tuple(row + (Fraction(0),) * extra for row in x) for x in (family.base, family.slope))
-    same = replace(certificate_for(problem, instance, trace, against), provenance=found.provenance)
+    same = replace(certificate_for(problem, instance, trace, against, old.choices), provenance=found.provenance)
     same, best_kept = replace(same, family=replace(family, base=base, slope=slope)), same.price == found.price
     may_keep_family = problem.linear and (problem.kind == "strong" or best_kept)
-    if may_keep_family and verify(replace(same, kind="strong"), problem.subject):
+    if may_keep_family and verify(replace(same, kind="strong") if same.has_rounds else same, problem.subject):
         return same
     return refine(problem, found, random.Random(0))

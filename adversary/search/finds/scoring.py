@@ -83,7 +83,8 @@ def polish(problem: Problem, found: Certificate, rng: random.Random, least: floa
     except Untraceable:
         return None
     # A user's code may depend on more than it was seen to compare, so it has the last word.
-    return best if best and (not problem.subject.function or verify(best, problem.subject)) else None
+    is_sure = problem.subject.has_rounds and not problem.subject.function
+    return best if best and (is_sure or verify(best, problem.subject)) else None
 
 
 def refine(problem: Problem, certificate: Certificate, rng: random.Random, least: float = 0.0) -> Certificate:

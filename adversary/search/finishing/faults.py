@@ -68,6 +68,7 @@ def _candidates(
     for _ in range(tuning.RANDOM_CANDIDATES):
         m = int(rng.integers(1, instance.m + 1)) if fewer_goods else instance.m
         rows = rng.integers(0, rng.choice(_FEW_VALUES) + 1, (problem.n, m)).tolist()
+        rows = [sorted(row, reverse=True) for row in rows] if problem.domain.sorted else rows
         yield from (rows, [rows[0]] * problem.n) if problem.restriction else [rows]
 
 

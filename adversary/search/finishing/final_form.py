@@ -98,9 +98,9 @@ def in_final_form(
 def trivial(problem: Problem) -> Certificate | None:
     """A certificate of price 1, for a hunt that found nothing: all agents value the same one good.
 
-    An algorithm gets a generic instance, on which it is least likely to fail.
+    An algorithm gets a generic instance, on which it is least likely to fail. So does a notion.
     """
-    if not problem.subject.takes_any_size:
+    if not problem.subject.has_rounds:
         return score(problem, generic_instance(problem))
     row = [int(good == 0) for good in range(problem.m)] if problem.additive else [0, 1] * (1 << problem.m - 1)
     instance = problem.domain.instance([row] * problem.n)

@@ -62,7 +62,9 @@ def _scored(problem: Problem, old: Certificate, rows: simpler.Rows, kept: Sequen
         return None
     common_sum = math.lcm(*instance.totals)
     if not target_of(problem).compiled or common_sum >= largest_total(problem.heuristic, instance.n):
-        return score(problem, instance)
+        kept_steps = [replace(step, good=kept.index(step.good)) for step in old.trace if step.good in kept]
+        known = tuple(kept_steps) if old.among else None  # it may well have the property still
+        return score(problem, instance, trace=known, choices=old.choices)
     tie_breaks = genomes.genome_of(old, 1, exact=False, in_order=False)[-EXTRA_ROWS:, kept]
     return bursts.certified(problem, np.ascontiguousarray(np.vstack([instance.on_one_scale(), tie_breaks])))
 
@@ -99,12 +101,12 @@ def relabelled(certificate: Certificate, agents: Sequence[int], goods: Sequence[
 def canonical(problem: Problem, certificate: Certificate) -> Certificate:
     """Goods in the order they are handed out, and agents in the order they are first served.
 
-    Either keeps its order where the subject depends on it.
+    Either keeps its order where the problem depends on it.
     """
     subject, trace, instance = problem.subject, certificate.trace, certificate.instance
     alike = subject.ignores_agent_order
     agents = list(dict.fromkeys([*(step.agent for step in trace if alike), *range(instance.n)]))
-    goods = [step.good for step in trace] if subject.ignores_good_order else list(range(instance.m))
+    goods = [step.good for step in trace] if problem.ignores_good_order else list(range(instance.m))
     return relabelled(certificate, agents, goods)
 
 

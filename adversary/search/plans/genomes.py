@@ -32,7 +32,7 @@ _MOST_KEPT = 1_500_000  # entries of all the elites, which each trial copies
 
 def searchable(problem: Problem) -> bool:
     """Whether its executions can have copies, and be planned."""
-    is_ours = problem.takes_copies and not problem.subject.function
+    is_ours = problem.takes_copies and problem.subject.has_rounds and not problem.subject.function
     runs_compiled = is_ours and compiles(problem.heuristic, problem.n, problem.n)
     return runs_compiled and problem.kind == "strong" and problem.most_goods >= problem.n
 

@@ -13,7 +13,7 @@ from adversary.evidence.certificate import Certificate
 from adversary.search import tuning
 from adversary.search.polish.matchings import keep_every_weight, keep_heaviest, keep_max_min
 from adversary.search.polish.region import Region
-from instances.allocation import Action, Cycle, Move, members
+from instances.allocation import Action, Bundles, Cycle, Move, members
 from solvers.executions.applying import traced
 from solvers.executions.bids import Bids
 from solvers.executions.envy import Position
@@ -22,10 +22,11 @@ from solvers.executions.run import positions_along
 from solvers.executions.walks import state_key, twins
 from solvers.measures.complaints import Appraiser
 from solvers.measures.welfare import Welfare
-from solvers.rules.forms import Lead, bid_of, cached_lead, negated
+from solvers.rules.forms import Lead, bid_of, cached_lead, negated, value_at
 from solvers.rules.heuristics import Heuristic, Turn
 from solvers.runtime import budget
 
+Rows = Sequence[Sequence[int]]
 _EVEN = 0.5  # the chance of each of two branches that both hold
 
 
@@ -227,6 +228,25 @@ def region_for(certificate: Certificate) -> Region | None:
     for more, less in (*complaint.conditions, *((greatest, bottom) for bottom in complaint.bottoms)):
         region.compare(complaint.cells(more, region.m), complaint.cells(less, region.m))
     return region
+
+
+def keep_best(
+    region: Region, welfare: Welfare, rows: Rows, best: Bundles, others: Iterable[Bundles], rng: random.Random
+) -> None:
+    """Keep an outcome's welfare at least that of the others, with it as the loss. The rows have one sum."""
+    groups, point = welfare.groups(region.n), list(itertools.chain(*rows))
+
+    def poorest_first(outcome: Bundles) -> list[int]:
+        own = [sum(outcome[agent] << agent * region.m for agent in group) for group in groups]
+        return (
+            own if len(own) == 1 else sorted(own, key=lambda cells: (value_at((1, cells), point), rng.random()))
+        )
+
+    region.loss, *richer = poorest_first(best)
+    for cells in richer:
+        region.compare(cells, region.loss)
+    for other in others:
+        region.compare(region.loss, poorest_first(other)[0])
 
 
 def region_around(certificate: Certificate, heuristic: Heuristic, rng: random.Random) -> Region | None:

@@ -41,7 +41,7 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Target(ABC):
-    """There is one subclass for a rule of keys, one for a heuristic written in Python, and one for an algorithm."""
+    """There is a subclass each for a rule of keys, a heuristic written in Python, an algorithm and a notion."""
 
     problem: Problem
 
@@ -64,6 +64,19 @@ class Target(ABC):
     @abstractmethod
     def trace(self, genome: Ints) -> Trace:
         """The execution on the genome's instance, with its tie-breaks, in exact arithmetic."""
+
+    def choices(self, genome: Ints) -> tuple[int, ...]:
+        """Those that an algorithm makes in this execution."""
+        return ()
+
+    def is_outcome(self, genome: Ints) -> bool:
+        """Whether the subject allows what the genome's tie-breaks lead to."""
+        return True
+
+    @property
+    def effort(self) -> int:
+        """How many single executions one step of a burst is worth."""
+        return 1
 
     @abstractmethod
     def outcome(self, genome: Ints) -> Bundles:
@@ -99,5 +112,9 @@ class Target(ABC):
             except NeverReturned as fault:
                 raise NeverReturned(str(fault), instance_of(genome)) from None
 
-        cost = tuning.LIFTING_COST if lifts else tuning.CALLING_COST
-        anneal_in_python(burst, score, problem.n * problem.m, cost, recipe.is_done)
+        def allowed_score(genome: Ints, step: int, needed: float) -> float:
+            reached = score(genome, step, needed)
+            return reached if reached < needed or self.is_outcome(genome) else -math.inf
+
+        cost = self.effort * (tuning.LIFTING_COST if lifts else tuning.CALLING_COST)
+        anneal_in_python(burst, allowed_score, problem.n * problem.m, cost, recipe.is_done)
