@@ -194,6 +194,7 @@ FINALISTS, SHORTENINGS = 3, 6  # finds that are scored thoroughly; and attempts 
 COMPARING_SHARE, SHRINKING_SHARE = 1 / 4, 2 / 3  # each of the time that is then left
 SHRINKING_CANDIDATES = 2500
 RANDOM_CANDIDATES = 600  # for a smaller instance on which an algorithm fails
+MOST_REPLAYED_EXECUTIONS = 2000  # of an algorithm with open choices, on each of them
 FORKING_COST = 10  # candidates that one counts as, if it needs a process of its own
 LEAST_DESCENT = 12  # trials with fewer goods than a counterexample has; or twice as many as it took
 SMALL_TOTALS = range(1, 25)  # the sums to which rows are rounded

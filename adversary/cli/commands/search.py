@@ -158,7 +158,8 @@ def _report_fault(
         before = f"the {last.problem.welfare} price was at least {words.brief(last.price)}"
         facts = [("Fault", str(fault))]
         if path:
-            replay = shlex.join(["adversary", "run", path, "-A", options.algorithm])
+            command = "price" if last.certificate.choices else "run"  # which takes only the first choices
+            replay = shlex.join(["adversary", command, path, "-A", options.algorithm])
             facts += [("Saved", path), ("Replay", replay)]
         screen.table([], [*facts, ("Until then", f"{before}, as {last.out} shows" if last.out else before)])
     note(fault_text(fault, path))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from adversary.search.finishing import simpler
 from adversary.search.polish.region import Region
 from adversary.search.polish.supremum import ExactProgram
 from instances.instance import Instance
-from solvers.executions.applying import applied
-from solvers.executions.envy import Position
+from solvers.executions.applying import Call
+from solvers.rules.algorithms import Algorithm
 from solvers.rules.functions import ENDED_ITS_PROCESS, FunctionFault, Unsteady, Untraceable, apart, isolated
 from solvers.rules.tracing import Tape
 from solvers.runtime import budget
@@ -28,7 +29,11 @@ def generic_instance(problem: Problem) -> Instance:
 
 
 def _call(problem: Problem, instance: Instance, tape: Tape | None = None) -> None:
-    applied(problem.subject, instance, tape).answer(Position.start(instance))
+    """Without a tape it goes on to the other executions, as only some choices may lead to the fault."""
+    assert isinstance(problem.subject, Algorithm)
+    call = Call(instance, problem.subject, tape)
+    if call.execution.choices and not tape:
+        list(islice(call.executions(), tuning.MOST_REPLAYED_EXECUTIONS))
 
 
 def _fault_on(problem: Problem, instance: Instance, in_a_new_process: bool) -> FunctionFault | None:

@@ -70,7 +70,7 @@ class _Steered(Choices):
         recorded = dict(self._tape.strictness)
         choice = super().choose(keys)
         self._tape.strictness = recorded
-        all(keys[choice] >= key for key in keys)
+        all(keys[choice] >= key for key in keys)  # only these comparisons stay on the tape
         return choice
 
 
@@ -81,18 +81,21 @@ class AlgorithmTarget(Target):
         return self.problem.subject
 
     @property
+    def _has_regions(self) -> bool:
+        """That one outcome stays the best of several is a linear condition only under a welfare."""
+        return self.problem.kind == "strong" or isinstance(self.problem.measure, Welfare)
+
+    @property
     def plays_genomes(self) -> bool:
-        is_covered = self.problem.kind == "strong" or isinstance(self.problem.measure, Welfare)
-        return super().plays_genomes and is_covered
+        return super().plays_genomes and self._has_regions
 
     def _played(self, genome: Ints) -> Execution:
         choices = _Steered(genome)
         return AlgorithmCaller(self._algorithm, instance_of(genome)).execution(choices)
 
     def trace(self, genome: Ints) -> Trace:
-        return handing_out(
-            Call(instance_of(genome), self._algorithm, planned=self.choices(genome)).execution.allocation
-        )
+        call = Call(instance_of(genome), self._algorithm, planned=self.choices(genome))
+        return handing_out(call.execution.allocation)
 
     def choices(self, genome: Ints) -> tuple[int, ...]:
         return self._played(genome).choices
@@ -133,7 +136,7 @@ class AlgorithmTarget(Target):
         instance, region = found.instance, region_for(found)
         if region and not found.choices:
             region.tapes.append(traced(self._algorithm, Position.start(instance)))
-        elif region and self.plays_genomes:
+        elif region and self._has_regions:
             tape = Tape(instance)
             self._traced(region, instance, _Steered(None, tape, found.choices), tape, rng)
         return region if region and region.tapes else None

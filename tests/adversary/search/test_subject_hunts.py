@@ -120,3 +120,15 @@ def test_the_frozen_samples_hold(data):
     verdict = adversary.verify(choices, algorithm=algorithms.max_pair)
     assert "approaches 16/9" in verdict.message and not verdict.unchecked
     assert adversary.read_certificate(data / "version-4/sorted.json").domain == Domain(sorted=True)
+
+
+@pytest.mark.slow
+def test_a_crash_after_some_choices_is_a_find():
+    def trips_on_a_tie(utilities):
+        good = adversary.any_of(range(len(utilities[0])), key=utilities[0].__getitem__)
+        assert good == utilities[0].index(max(utilities[0]))
+        return algorithms.round_robin(utilities)
+
+    with pytest.raises(adversary.InputError, match="raised AssertionError") as caught:
+        adversary.hunt(algorithm=trips_on_a_tie, n=2, m=4, trials=5, **SEEDED)
+    assert "keeps state" not in str(caught.value) and caught.value.instance.rows[0] == (1, 1)
