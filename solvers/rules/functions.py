@@ -4,6 +4,7 @@ Whatever it raises becomes a ``FunctionFault``, and so does a call that outlasts
 survives a function that kills the interpreter, so where it can be done, the work on it runs ``apart``.
 """
 
+import inspect
 import math
 import os
 import signal
@@ -82,6 +83,12 @@ class Loaded:
             with suppress(FileNotFoundError):  # it ended in a folder that it has deleted
                 self._folder = os.getcwd()
         return answer
+
+
+def namespace_of(function: Any) -> dict[str, Any]:
+    """The global names of the file that defines a function. They are empty for a callable of another sort."""
+    plain = function._function if isinstance(function, Loaded) else function
+    return getattr(inspect.unwrap(getattr(plain, "func", plain)), "__globals__", {})
 
 
 def _origin(error: BaseException) -> str:

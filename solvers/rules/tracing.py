@@ -10,7 +10,7 @@ utility for good g.
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
@@ -36,6 +36,16 @@ class Condition(NamedTuple):
     strict: bool
 
 
+class Fork(NamedTuple):
+    """A place where the code's path depends on which of some forms is greatest, and the one that was.
+
+    A tie goes to the earlier of the ``groups``, and within a group to any form. ``case`` counts through all groups.
+    """
+
+    groups: tuple[tuple[int, ...], ...]
+    case: int
+
+
 def _plain(number: Any) -> Any:
     return Fraction(number._value, number._unit * number._tape.total) if type(number) is Traced else number
 
@@ -59,23 +69,17 @@ def _comparison(holds: Callable[[Any, Any], bool]) -> Callable[["Traced", Any], 
             if not (pair := self._alike(Fraction(other) if isinstance(other, float) else other)):
                 return NotImplemented
             self, other = pair
-        form, strictness = self._form - other._form, self._tape.strictness
-        if self._value > other._value:
-            strictness[form] = above != level or strictness.get(form, False)
-            return above
-        if self._value < other._value:
-            strictness[-form] = below != level or strictness.get(-form, False)
+        form, value, tape = self._form - other._form, self._value - other._value, self._tape
+        if below != level and tape.is_positive(-form, -value):
             return below
-        if below != level:
-            strictness[form] = False
-        if above != level:
-            strictness[-form] = False
+        if above != level and tape.is_positive(form, value):
+            return above
         return level
 
     return method
 
 
-def _is_exact(number: Any) -> bool:
+def is_exact(number: Any) -> bool:
     return type(number) is not Traced and isinstance(number, int | Fraction | np.integer)
 
 
@@ -105,7 +109,7 @@ class Traced(Fraction):
 
     def _alike(self, other: Any) -> "tuple[Traced, Traced] | None":
         """Both with one unit; ``None`` if the other is no exact number."""
-        if _is_exact(other):
+        if is_exact(other):
             top, bottom = int(other.numerator), int(other.denominator)
             other = Traced(top * self._tape.total, top, abs(top), bottom, self._tape)
         if type(other) is not Traced:
@@ -151,14 +155,14 @@ class Traced(Fraction):
         return bool(self != 0)
 
     def __mul__(self, other: Any) -> Any:
-        if _is_exact(factor := _fixed(other)):
+        if is_exact(factor := _fixed(other)):
             return self._times(int(factor.numerator), self._unit * int(factor.denominator))
         if type(other) is Traced and type(own := _fixed(self)) is not Traced:
             return other * own
         return self._mixed(operator.mul, other, "multiplies two utilities")
 
     def __truediv__(self, other: Any) -> Any:
-        if _is_exact(divisor := _fixed(other)):
+        if is_exact(divisor := _fixed(other)):
             return self * Fraction(int(divisor.denominator), int(divisor.numerator))
         return self._mixed(operator.truediv, other, "divides by a utility")
 
@@ -193,6 +197,16 @@ def _fixed(number: Any) -> Any:
     return _plain(number) if is_fixed else number
 
 
+def terms_of(form: int, digit_bits: int) -> Iterator[tuple[int, int]]:
+    """The cells of a packed form, each with its coefficient."""
+    half = 1 << digit_bits - 1
+    while form:
+        digit = ((form & -form).bit_length() - 1) // digit_bits
+        coefficient = ((form >> digit * digit_bits) + half) % (2 * half) - half
+        yield digit + CONSTANT, coefficient
+        form -= coefficient << digit * digit_bits
+
+
 class Tape:
     """An additive instance as a function sees it while it is traced, with the conditions recorded so far."""
 
@@ -203,6 +217,7 @@ class Tape:
         self._bits, self.most_norm = digit_bits, 1 << digit_bits - _SPARE_BITS
         self.total = math.lcm(*instance.totals)
         self.strictness: dict[int, bool] = {}  # of each form that is at least 0
+        self.forks: list[Fork] = []  # in their order, without comparisons that were made before
         self.utilities = tuple(
             tuple([Traced(x, 1 << digit_bits * digit, 1, 1, self) for digit, x in enumerate(row, first)])
             for row, first in zip(instance.on_one_scale(), range(1, cells + 1, instance.m))
@@ -230,6 +245,39 @@ class Tape:
     def __reduce_ex__(self, protocol: Any) -> Any:
         self.mark_untraceable("pickles the utilities")
         return self._instance.__reduce_ex__(protocol)
+
+    def is_positive(self, form: int, value: int) -> bool:
+        """Record on which side of 0 a form with this value lies."""
+        if value > 0:
+            if not self.strictness.get(form):
+                self.strictness[form] = True
+                self.forks.append(Fork(((0,), (form,)), 1))
+            return True
+        if -form not in self.strictness:
+            self.strictness[-form] = False
+            self.forks.append(Fork(((0,), (form,)), 0))
+        return False
+
+    def on_one_unit(self, numbers: Sequence[Any]) -> tuple[list[int], list[int]]:
+        """The values and the forms of some exact or traced numbers, all times one factor."""
+        traced = [x if type(x) is Traced else Traced(0, 0, 0, 1, self) + x for x in numbers]
+        if len(units := {x._unit for x in traced}) > 1:
+            unit = math.lcm(*units)
+            traced = [x._times(unit // x._unit, unit) for x in traced]
+        return [x._value for x in traced], [x._form for x in traced]
+
+    def keep_greatest(self, fork: Fork) -> None:
+        """Record that the form of the fork's case beats those of earlier groups, and that no other beats it."""
+        own = [form for group in fork.groups for form in group][fork.case]
+        passed, strictness = 0, self.strictness
+        for group in fork.groups:
+            passed += len(group)
+            for form in group:
+                if passed <= fork.case:
+                    strictness[own - form] = True
+                else:
+                    strictness.setdefault(own - form, False)
+        self.forks.append(fork)
 
     def is_a_total(self, form: int) -> bool:
         row_sums = (sum(x._form for x in row) for row in self.utilities)
@@ -263,13 +311,7 @@ class Tape:
         rows = np.frombuffer(data, "<u4").reshape(-1, digits).astype(np.int64) - half
         return rows, np.fromiter(self.strictness.values(), bool, len(rows))
 
-    def _terms(self, form: int) -> Iterator[tuple[int, int]]:
-        half = 1 << self._bits - 1
-        while form:
-            digit = ((form & -form).bit_length() - 1) // self._bits
-            coefficient = ((form >> digit * self._bits) + half) % (2 * half) - half
-            yield digit + CONSTANT, coefficient
-            form -= coefficient << digit * self._bits
-
     def conditions(self) -> set[Condition]:
-        return {Condition(tuple(self._terms(form)), strict) for form, strict in self.strictness.items()}
+        return {
+            Condition(tuple(terms_of(form, self._bits)), strict) for form, strict in self.strictness.items()
+        }
