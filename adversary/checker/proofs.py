@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any
 
 from adversary.checker.certificates.claims import check_certificate
+from adversary.checker.certificates.executions import Custom
 from adversary.checker.findings import Finding, listed, unknown_fields
 from adversary.checker.heuristics import Heuristic
 from adversary.checker.measures import stated
@@ -33,30 +34,43 @@ def nodes_of(tree: Iterable[Any]) -> Iterator[str]:
 
 
 def check_witness(
-    document: Any, heuristic: Heuristic, goods: int | None, more_fields: Iterable[str] = ()
+    document: Any,
+    heuristic: Heuristic,
+    goods: int | None,
+    more_fields: Iterable[str] = (),
+    custom: Custom | None = None,
 ) -> tuple[Price, list[str]]:
     """Hold a proof's lower bound against its witness. Return the upper bound, and what stays unchecked."""
     lower, upper = claimed(document, "lower"), claimed(document, "upper")
-    witnessed, game, bound = check_certificate(witness := field(document, "witness", dict))
+    witnessed, game, bound = check_certificate(witness := field(document, "witness", dict), custom)
     same = (game.heuristic, witness["welfare"], game.n) == (heuristic, document["welfare"], document["agents"])
     same &= document.get("utility_class", "additive") == witness.get("utility_class", "additive")
     fits = not game.tables and (goods is None or (game.goods == goods and "growth" not in witness))
     require(same and fits and bound == lower, "the witness does not give the lower bound for this problem")
     require(max(lower, 1) <= upper, f"the upper bound {text(upper):.80} is below the witness, or below 1")
     unchecked = listed(unknown_fields(document, "proof") - set(more_fields))
+    if heuristic.turn in ("custom", "algorithm") and not custom:
+        unchecked.append(f"that the witness's outcome is {'the best ' if witness['kind'] == 'weak' else ''}one")
     return upper, unchecked + ([] if witnessed.decided else witnessed.unchecked[-1:])
 
 
-def proof_finding(document: Any, goods: object, nodes: int, unchecked: list[str]) -> Finding:
+def proof_finding(
+    document: Any,
+    goods: object,
+    nodes: int,
+    unchecked: list[str],
+    kind: str = "strong",
+    is_sorted: bool = False,
+) -> Finding:
     lower, upper, name = claimed(document, "lower"), claimed(document, "upper"), document["heuristic"]
-    among = document.get("utility_class", "additive")
+    among = "sorted " * is_sorted + document.get("utility_class", "additive")
     value = (
         f"exactly {stated(document['welfare'], upper)}"
         if lower == upper
         else f"between {text(lower)} and {text(upper)}"
     )
     statement = (
-        f"the strong {document['welfare']} price of {name} over all {among} instances "
+        f"the {kind} {document['welfare']} price of {name} over all {among} instances "
         f"with {document['agents']} agents and {goods} goods is {value} ({nodes:,} nodes)"
     )
-    return Finding(statement, "strong", name, unchecked)
+    return Finding(statement, kind, name, unchecked)

@@ -93,7 +93,7 @@ class Lines:
         try:
             with gzip.open(self.path) as file:
                 file.readline(MAX_BYTES)
-                while found := re.fullmatch(rb'"([a-z][a-z0-9 :;]*+)"(,?)\n', file.readline(MAX_BYTES)):
+                while found := re.fullmatch(rb'"([a-z][-a-z0-9 :;,|/&=]*+)"(,?)\n', file.readline(MAX_BYTES)):
                     require(b";;" not in found[1], "the tree has an empty node", Unreadable)
                     yield found[1].decode()
                     if not found[2]:

@@ -5,17 +5,15 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from adversary.checker.fixed_size.constraints import (
-    DIGIT_BITS,
     Constraint,
     Unknowns,
-    as_digits,
     at_least,
     outbids,
-    top_bits,
+    require_contradiction,
 )
 from adversary.checker.fixed_size.goals import Goal, Goals
 from adversary.checker.graphs import Graph, cycles, rotate, shortest_cycle, unenvied
-from adversary.checker.heuristics import MATCHINGS, Heuristic, Keys, heaviest, require_terms
+from adversary.checker.heuristics import MATCHINGS, Heuristic, Keys, require_terms
 from adversary.checker.reading import Invalid, indices, require
 
 
@@ -39,7 +37,6 @@ class Cases:
         require_terms(heuristic.keys, "gain own others size agent good")
         self.heuristic, self.n, self.m, self.among = heuristic, n, m, among
         self.p, self.q = upper.as_integer_ratio()
-        self.largest = self.q + n * self.p + 6 * heaviest(heuristic)  # no constraint has a larger coefficient
         self.goals = Goals(welfare, n, m, self.p, self.q)
         self.sees_bundles = heuristic.sees("own") or heuristic.sees("size")
         self.agents_alike = not heuristic.sees("agent")
@@ -190,21 +187,9 @@ class Cases:
         return [case.adding(at_least(ours, theirs)), *not_max_min]
 
     def leaf(self, case: Case, *terms: int) -> list[Case]:
-        """``x k:y ...``: y times constraint k, summed, says ``sum(c * u) > 0`` with every c <= 0."""
-        known, multipliers = case.constraints, terms[1::2]
+        """``x k:y ...``: y times constraint k, summed, is a contradiction."""
+        known = case.constraints
         if max(terms[::2]) >= len(known):
             raise Invalid("the leaf uses a constraint that does not hold here")
-        # The digits are wide enough that no coefficient of the sum reaches the top bit of its own.
-        width, slack = max(DIGIT_BITS, (sum(multipliers) * self.largest).bit_length() + 2), -1
-        for k, multiplier in zip(terms[::2], multipliers):
-            constraint = known[k]
-            if width > DIGIT_BITS:
-                slack -= multiplier * as_digits(constraint.terms, constraint.strict, width)
-                continue
-            if not constraint.digits:
-                constraint.digits = as_digits(constraint.terms, constraint.strict, width)
-            slack -= multiplier * constraint.digits
-        # Every digit must now be at least 0. The lowest negative one would borrow, and so set its top bit.
-        if slack & top_bits(self.n * self.m + 1, width):
-            raise Invalid("the multipliers give no contradiction")
+        require_contradiction([known[k] for k in terms[::2]], terms[1::2], self.n * self.m)
         return []

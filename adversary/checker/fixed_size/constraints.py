@@ -1,11 +1,12 @@
 """Linear constraints on the unknown utilities, and those that the keys of a rule give."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from adversary.checker.heuristics import Keys, score
 from adversary.checker.proofs import Form
-from adversary.checker.reading import bits
+from adversary.checker.reading import Invalid, bits
 
 Terms = tuple[tuple[int, int], ...]  # weights, each with a mask of unknowns
 DIGIT_BITS = 64
@@ -33,7 +34,7 @@ class Constraint:
 
     def __init__(self, terms: Terms, strict: bool = False, tiebreak: "Constraint | None" = None) -> None:
         self.terms, self.strict, self.tiebreak = terms, strict, tiebreak
-        self.digits = 0  # until a leaf needs them
+        self.digits = self.weight = 0  # until a leaf needs them. No coefficient is larger than the weight
 
 
 @lru_cache(maxsize=1 << 14)
@@ -44,6 +45,23 @@ def at_least(more: int, less: int, strict: bool = False) -> Constraint:
 @lru_cache
 def top_bits(digits: int, width: int) -> int:
     return sum(1 << width * (digit + 1) - 1 for digit in range(digits))
+
+
+def require_contradiction(used: Sequence[Constraint], multipliers: Sequence[int], cells: int) -> None:
+    """The multiples of the constraints, summed, must say ``sum(c * u) > 0`` with every c <= 0."""
+    largest, slack = 1, -1
+    for constraint, multiplier in zip(used, multipliers):
+        if not constraint.weight:
+            constraint.digits = as_digits(constraint.terms, constraint.strict, DIGIT_BITS)
+            constraint.weight = 1 + sum(abs(weight) for weight, _ in constraint.terms)
+        largest += multiplier * constraint.weight
+        slack -= multiplier * constraint.digits
+    # The digits must be wide enough that no coefficient of the sum reaches the top bit of its own.
+    if (width := max(DIGIT_BITS, largest.bit_length() + 2)) > DIGIT_BITS:
+        slack = -1 - sum(y * as_digits(x.terms, x.strict, width) for x, y in zip(used, multipliers))
+    # Every digit must now be at least 0. The lowest negative one would borrow, and so set its top bit.
+    if slack & top_bits(cells + 1, width):
+        raise Invalid("the multipliers give no contradiction")
 
 
 class Unknowns(NamedTuple):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, Protocol
 
 from adversary.checker.classes import class_of
 from adversary.checker.findings import Finding
@@ -45,7 +45,21 @@ def parse_node(node: str) -> tuple[Callable[..., list[Case]], tuple[int, ...]]:
     return NODES[node[0]], tuple(map(whole_number, node[1:].replace(":", " ").split()))
 
 
-def check_nodes(nodes: Iterable[str], cases: Cases, stack: list[Case], count: int) -> int:
+class Nodes(Protocol):
+    """What the nodes of one sort of tree mean."""
+
+    @property
+    def root(self) -> Any: ...
+    def children(self, case: Any, node: str) -> list[Any]: ...
+
+
+class Tree(Cases):
+    def children(self, case: Case, node: str) -> list[Case]:
+        split, numbers = parse_node(node)
+        return split(self, case, *numbers)
+
+
+def check_nodes(nodes: Iterable[str], cases: Nodes, stack: list[Any], count: int) -> int:
     """Work off the open cases. Only they are kept, so memory does not grow with the tree."""
     for node in nodes:
         count += 1
@@ -54,8 +68,7 @@ def check_nodes(nodes: Iterable[str], cases: Cases, stack: list[Case], count: in
         try:
             if not stack:
                 raise Invalid("no case is open")
-            split, numbers = parse_node(node)
-            if children := split(cases, stack.pop(), *numbers):
+            if children := cases.children(stack.pop(), node):
                 stack += reversed(children)
                 require(len(children[0].constraints) + len(stack) < MAX_DEPTH, "the tree is too deep")
         except Invalid as error:
@@ -63,7 +76,7 @@ def check_nodes(nodes: Iterable[str], cases: Cases, stack: list[Case], count: in
     return count
 
 
-def check_tree(tree: Iterable[Any], cases: Cases, share: Share = WHOLE) -> int:
+def check_tree(tree: Iterable[Any], cases: Nodes, share: Share = WHOLE) -> int:
     """Return the number of nodes.
 
     Several processes may share the work. A string that starts with "w" is then taken to close just one case, and
@@ -83,6 +96,10 @@ def check_tree(tree: Iterable[Any], cases: Cases, share: Share = WHOLE) -> int:
     return count
 
 
+def require_size(n: int, m: int) -> None:
+    require(n <= MAX_PROOF_AGENTS and m <= MAX_PROOF_GOODS, "proofs do not cover this size", Unreadable)
+
+
 def check_proof(document: Any, share: Share = WHOLE) -> Finding:
     welfare, among = measure_of(document), class_of(document)
     heuristic, n, m = heuristic_of(document), field(document, "agents", int), field(document, "goods", int)
@@ -94,7 +111,7 @@ def check_proof(document: Any, share: Share = WHOLE) -> Finding:
     upper, unchecked = check_witness(document, heuristic, m)
     count = 0
     if isinstance(upper, Fraction):
-        require(n <= MAX_PROOF_AGENTS and m <= MAX_PROOF_GOODS, "proofs do not cover this size", Unreadable)
-        cases = Cases(heuristic, welfare, n, m, upper, among)
+        require_size(n, m)
+        cases = Tree(heuristic, welfare, n, m, upper, among)
         count = check_tree(field(document, "tree", list | Lines), cases, share)
     return proof_finding(document, m, count, unchecked)
