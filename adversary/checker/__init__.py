@@ -8,7 +8,8 @@ Read it in this order:
   measures, classes     the price of an allocation; the classes of utilities
   certificates/         lower bounds
   proofs                what the two sorts of upper bound share
-  fixed_size/           upper bounds at one size
+  fixed_size/           upper bounds at one size, on the strong price of a rule of keys
+  clauses/              those for any subject, and for weak prices
   any_size/             upper bounds for any number of goods
   verdicts              which of these a file needs
 

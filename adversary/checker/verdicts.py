@@ -5,6 +5,8 @@ from typing import Any
 from adversary.checker.any_size import refutations
 from adversary.checker.certificates.claims import check_certificate
 from adversary.checker.certificates.executions import Custom
+from adversary.checker.clauses import trees as clause_trees
+from adversary.checker.clauses.cases import Tracer
 from adversary.checker.findings import Finding
 from adversary.checker.fixed_size import trees
 from adversary.checker.reading import MAX_STATES, Invalid, Undecided, Unreadable, field, load, require
@@ -16,7 +18,17 @@ def is_for_any_goods(document: Any) -> bool:
     )
 
 
-def examine(document: Any, custom: Custom | None = None, states: int = MAX_STATES) -> Finding:
+def check_fixed_size(
+    document: Any, share: trees.Share = trees.WHOLE, custom: Custom | None = None, tracer: Tracer | None = None
+) -> Finding:
+    if "method" in document:
+        return clause_trees.check_proof(document, share, custom, tracer)
+    return trees.check_proof(document, share)
+
+
+def examine(
+    document: Any, custom: Custom | None = None, states: int = MAX_STATES, tracer: Tracer | None = None
+) -> Finding:
     """Say what a certificate or proof shows, or raise ``Invalid`` at the first thing that is wrong."""
     form = field(document, "format", str, ("ece-certificate", "ece-proof"))
     try:
@@ -24,7 +36,7 @@ def examine(document: Any, custom: Custom | None = None, states: int = MAX_STATE
             return check_certificate(document, custom, states)[0]
         if is_for_any_goods(document):
             return refutations.check_proof(document)
-        return trees.check_proof(document)
+        return check_fixed_size(document, trees.WHOLE, custom, tracer)
     except RecursionError:
         raise Undecided("the matching is too large to check") from None
 

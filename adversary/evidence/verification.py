@@ -8,15 +8,20 @@ from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import chain, repeat
 from typing import Any
 
 from adversary import checker
 from adversary.checker.certificates.executions import Goods
+from adversary.checker.classes import class_of, is_sorted
 from adversary.checker.findings import Finding
-from adversary.checker.fixed_size.trees import check_proof
+from adversary.checker.fixed_size.trees import Share
+from adversary.checker.measures import measure_of
 from adversary.checker.reading import MAX_STATES, bits, listeners, matrix
+from adversary.checker.verdicts import check_fixed_size
+from instances.allocation import Bundles, mask_of
+from instances.domain import Domain
 from instances.errors import InputError
 from instances.instance import Instance
 from solvers.rules.algorithms import ALGORITHM, Algorithm
@@ -110,13 +115,26 @@ def _require_steady(document: Any, subject: Subject, position: Any, choices: Seq
 
 
 def _position(instance: Instance, bundles: Goods) -> Any:
-    from solvers.executions.envy import Position
+    from adversary.evidence.following import position_at
 
-    position = Position.start(instance)
-    for agent, bundle in enumerate(bundles):
-        for good in bundle:
-            position = position.give(agent, good)
-    return position
+    return position_at(instance, tuple(map(mask_of, bundles)))
+
+
+def _traced(
+    subject: Subject, domain: Domain, point: list[int], bundles: Bundles, cases: Sequence[int]
+) -> tuple[Any, Any]:
+    """Through this, the checker follows the user's function along a proof's tree."""
+    from adversary.evidence.following import Unprovable, follow, instance_at, position_at
+
+    m = len(point) // len(bundles)
+    is_instance = all(any(point[start : start + m]) for start in range(0, len(point), m))
+    checker.require(
+        is_instance and domain.admits(instance := instance_at(point, len(bundles))), "the point is no instance"
+    )
+    try:
+        return follow(subject, position_at(instance, bundles), cases, confirm=True)[:2]
+    except Unprovable as error:
+        raise checker.Undecided(f"the tree cannot be checked under a function that {error.args[1]}") from None
 
 
 class _Answers:
@@ -165,15 +183,32 @@ class _Answers:
             yield found.allocation
 
 
-def _checked_in_parallel(document: Any, jobs: int | None) -> Finding | None:
+def _hooks(document: Any, subject: Subject | None) -> tuple[_Answers | None, Any]:
+    """What the checker needs to run the user's function: on a certificate or a witness, and along a tree."""
+    if not subject or document.get("format") != "ece-proof":
+        return _Answers(document, subject) if subject else None, None
+    measure_of(document)  # which holds the version, as the next line needs
+    domain = Domain(class_of(document), is_sorted(document))
+    return _Answers(document.get("witness"), subject), partial(_traced, subject, domain)
+
+
+def _check_share(document: Any, share: Share, subject: Subject | None) -> Finding:
+    return check_fixed_size(document, share, *_hooks(document, subject))
+
+
+def _checked_in_parallel(document: Any, jobs: int | None, subject: Subject | None) -> Finding | None:
     """What a large proof shows, checked on several cores. If that fails, one process must give the reason."""
     large = isinstance(document, dict) and isinstance(document.get("tree"), checker.Lines)
     if not large or document.get("format") != "ece-proof" or checker.is_for_any_goods(document) or not FORKS:
         return None
     shares = core_count(jobs)
     if shares > 1 and may_have_children():
-        with contextlib.suppress(checker.Invalid, BrokenExecutor, RecursionError), pool(shares) as workers:
-            findings = list(workers.map(check_proof, repeat(document), zip(range(shares), repeat(shares))))
+        with (
+            contextlib.suppress(checker.Invalid, BrokenExecutor, RecursionError),
+            pool(shares, [subject] if subject else []) as workers,
+        ):
+            each = zip(range(shares), repeat(shares))
+            findings = list(workers.map(_check_share, repeat(document), each, repeat(subject)))
             return findings[0]  # every share has passed
     return None
 
@@ -189,8 +224,13 @@ def verdict_on(
         if (run := name_under(name, function)) != name:
             checker.parse_heuristic(name)
             document = document | {"heuristic": run}
-        custom = _Answers(document, _subject_of(name, function)) if function else None
-        found = _checked_in_parallel(document, jobs) or checker.examine(document, custom, states)
+            if isinstance(witness := document.get("witness"), dict) and witness.get("heuristic") == name:
+                document["witness"] = witness | {"heuristic": run}
+        subject = _subject_of(name, function) if function and re.search(_FUNCTION_NAME, name) else None
+        custom, tracer = _hooks(document, subject)
+        found = _checked_in_parallel(document, jobs, subject) or checker.examine(
+            document, custom, states, tracer
+        )
     except checker.Invalid as error:
         return Verdict(type(error).__name__.lower(), str(error))
     status = "valid" if found.decided else "undecided"

@@ -1,0 +1,107 @@
+"""Runs a user's code on one point for a proof, and writes down its forks as the tree of cases does."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from adversary.checker.clauses.constraints import WEAK, collected, terms_of
+from adversary.checker.clauses.reading import Forks
+from adversary.checker.clauses.steps import MOVE, Step
+from instances.allocation import Bundles, members
+from instances.errors import InputError
+from instances.instance import Instance
+from solvers.executions.envy import Position
+from solvers.executions.moves import Rules
+from solvers.rules import tracing
+from solvers.rules.algorithms import Algorithm, AlgorithmCaller
+from solvers.rules.choices import Choices
+from solvers.rules.forks import ForkingChoices, forking
+from solvers.rules.functions import Untraceable, namespace_of
+from solvers.rules.heuristics import Heuristic
+from solvers.rules.subjects import Subject
+from solvers.rules.tracing import CONSTANT, WIDE, Tape
+
+
+class Unprovable(InputError):
+    """The code's paths cannot be followed. The arguments are its name and what it does."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} cannot be proved, as it {self.args[1]}; use hunt for a lower bound"
+
+
+class Run(NamedTuple):
+    forks: Forks
+    answer: list[Step]  # the allowed moves; or an algorithm's allocation, as moves
+    choices: list[int]
+
+
+@lru_cache(maxsize=1 << 16)
+def _fork_text(groups: tuple[tuple[int, ...], ...], m: int) -> str:
+    def text(form: int) -> str:
+        """A constant is that multiple of the first row's sum."""
+        cells = tracing.terms_of(form, WIDE)
+        terms = [(weight, (1 << m) - 1 if cell == CONSTANT else 1 << cell) for cell, weight in cells]
+        return " ".join(f"{weight}:{mask}" for weight, mask in terms_of(collected(WEAK, terms))) or "0:0"
+
+    return "|".join(",".join(map(text, group)) for group in groups)
+
+
+def instance_at(point: Sequence[int], n: int) -> Instance:
+    m = len(point) // n
+    return Instance([point[start : start + m] for start in range(0, n * m, m)])
+
+
+def position_at(instance: Instance, bundles: Bundles) -> Position:
+    position = Position.start(instance)
+    for agent, bundle in enumerate(bundles):
+        for good in members(bundle):
+            position = position.give(agent, good)
+    return position
+
+
+def _keep_unenvied(tape: Tape, bundles: Bundles) -> None:
+    """A heuristic is told who is unenvied, so its path depends on that too."""
+    for j, bundle in enumerate(bundles):
+        for i, own in enumerate(bundles):
+            if bundle and i != j and tape.value(i, members(bundle)) > tape.value(i, members(own)):
+                break
+
+
+def one_call(subject: Subject, position: Position, tape: Tape | None = None) -> list[tuple[int, int]]:
+    """The pairs of an agent and a good that the code returns, under whichever choices are being made."""
+    instance = position.instance
+    if isinstance(subject, Heuristic):
+        return Rules(instance, subject).ask_once(position, tape or instance)
+    assert isinstance(subject, Algorithm)
+    allocation = AlgorithmCaller(subject, instance).allocation(tape)
+    return [(agent, good) for agent, bundle in enumerate(allocation) for good in bundle]
+
+
+def follow(
+    subject: Subject,
+    position: Position,
+    cases: Sequence[int] = (),
+    planned: Sequence[int] = (),
+    confirm: bool = False,
+) -> Run:
+    """Trace one call. Its choices take the ``cases`` of their forks, or else the ``planned`` options.
+
+    To ``confirm`` it, the code is called on plain fractions too. Raises ``Unprovable``, or the code's own fault.
+    """
+    instance, tape = position.instance, Tape(position.instance, WIDE)
+    choices, namespace = ForkingChoices(tape, cases, planned), namespace_of(subject.function)
+    _keep_unenvied(tape, position.bundles)
+    try:
+        answer = tape.following(
+            lambda: forking(tape, choices, namespace, lambda: one_call(subject, position, tape))
+        )
+    except Untraceable as error:
+        Choices(choices.taken).during(lambda: one_call(subject, position))
+        raise Unprovable(subject.name, str(error)) from None
+    if confirm:
+        again = Choices(choices.taken)
+        if again.during(lambda: one_call(subject, position)) != answer or again.taken != choices.taken:
+            cause = "gives another answer on plain Fractions: it is random, keeps state, or tells traced numbers apart"
+            raise Unprovable(subject.name, cause)
+    forks = [(_fork_text(groups, instance.m), case) for groups, case in tape.forks]
+    return Run(tuple(forks), [Step(MOVE, tuple(move)) for move in answer], choices.taken)
