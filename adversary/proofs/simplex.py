@@ -21,7 +21,13 @@ FEASIBLE, INFEASIBLE, OVERFLOW = range(3)
 SAFE = 2**30  # products of two entries below this fit 64 bits
 _GREEDY_PIVOTS = 60  # after these, Bland's rule, which cannot cycle
 _NEWTON_STEPS = 5  # each doubles the correct bits of an inverse, from 3
+_LARGEST_SMALL = 2**16  # a coefficient from this on needs big integers
+_MOST_REMEMBERED = 1 << 18
 _LANES = 8  # rows are padded to whole vectors
+
+
+class Counterexample(Exception):
+    """A system has a point whose price is truly above the bound. The arguments are for the prover that found it."""
 
 
 class Tableau(NamedTuple):
@@ -142,12 +148,28 @@ class Simplex:
         self, cells: int, terms: int, largest: int = 1, levels: int = 64, dtype: type = np.int64
     ) -> None:
         self.terms, self._padding = terms, (0,) * (1 + 2 * terms)
-        self.cells, self.small = cells, dtype is np.int64 and largest < 2**16
+        self.cells, self.small = cells, dtype is np.int64 and largest < _LARGEST_SMALL
         self.tableau = new_tableau(cells + 1, terms, 256, levels, np.int64 if self.small else object)
+        self._admitted: set[Constraint] = set()
 
     @property
     def safe(self) -> int:
         return SAFE if self.small else 0
+
+    def admit(self, constraints: Sequence[Constraint]) -> None:
+        """Take these too, whatever their terms and coefficients. A wider tableau keeps the rows and the bases."""
+        if self._admitted.issuperset(constraints):
+            return
+        if len(self._admitted) > _MOST_REMEMBERED:
+            self._admitted.clear()
+        self._admitted.update(constraints)
+        terms = max(len(constraint) // 2 for constraint in constraints)
+        if terms > self.terms:
+            packed = np.pad(self.tableau.packed, ((0, 0), (0, 2 * (terms - self.terms))))
+            self.tableau, self.terms = self.tableau._replace(packed=packed), terms
+            self._padding = (0,) * (1 + 2 * terms)
+        if self.small and any(sum(map(abs, x[1::2])) >= _LARGEST_SMALL for x in constraints):
+            self.tableau, self.small = Tableau(*(array.astype(object) for array in self.tableau)), False
 
     def make_room(self, rows: int, level: int) -> None:
         old = self.tableau

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from adversary.evidence.problem import Problem
 from adversary.proofs.fixed_size import optimum_splits
 from adversary.proofs.fixed_size.goals import Goal, Goals
-from adversary.proofs.simplex import Constraint, Simplex
+from adversary.proofs.simplex import Constraint, Counterexample, Simplex
 from instances.allocation import Action, Bundles, Cycle, Move, members, rotated
 from solvers.executions.envy import simple_cycles
 from solvers.measures.welfare import Welfare
@@ -43,10 +43,6 @@ class Case(NamedTuple):
     maybe: tuple[int, ...]  # those, and the ones still undecided
     actions: tuple[Action, ...]
     ties: tuple[Tie, ...] = ()
-
-
-class Counterexample(Exception):
-    """An instance, as a flat list of integers, and the actions of an execution above the bound."""
 
 
 @lru_cache(maxsize=1 << 16)
