@@ -17,9 +17,11 @@ from adversary.proofs.jobs.journal import default_path
 from adversary.proofs.proving import run_proof
 from adversary.proofs.result import ProofResult
 from adversary.proofs.task import Task
+from adversary.search.claim import Claim
 from instances.domain import Domain
 from instances.errors import InputError
-from solvers.rules.heuristics import HeuristicLike, as_heuristic
+from solvers.rules.choosing import as_subject
+from solvers.rules.heuristics import HeuristicLike
 from solvers.runtime.budget import seconds_of
 from solvers.runtime.commands import command, unless_interrupted
 from solvers.runtime.workers import core_count
@@ -28,11 +30,16 @@ DEFAULT_SECONDS = 600.0
 
 
 def prove(
-    heuristic: HeuristicLike,
-    welfare: str,
-    n: int,
-    m: int | str,
+    heuristic: HeuristicLike = "none",
+    welfare: str = "utilitarian",
+    n: int | None = None,
+    m: int | str | None = None,
     *,
+    algorithm: Any = None,
+    among: str | None = None,
+    kind: str = "strong",
+    sorted: bool = False,
+    claim: str | None = None,
     time: float | None = DEFAULT_SECONDS,
     jobs: int | None = None,
     start: Any = None,
@@ -46,7 +53,11 @@ def prove(
     cluster: str | None = None,
     supplied: bool = True,
 ) -> ProofResult:
-    """The supremum of the strong price over all additive instances with n agents and m goods.
+    """The supremum of a price over all additive instances with n agents and m goods.
+
+    An ``algorithm``, or the notion ``among``, stands in place of the heuristic, as for ``hunt``. Code must trace, and
+    where it crashes, the ``InputError`` has that ``instance``. With a ``claim``, it proves only that bound or finds a
+    counterexample, and ``claim_holds`` says which.
 
     If ``time`` runs out, the result has a true lower and upper bound, and does not replace a proof or certificate at
     ``out``. After Ctrl-C, the ``KeyboardInterrupt`` has those bounds as its ``result``. ``start`` is an
@@ -62,7 +73,12 @@ def prove(
     >>> prove("max-pair", "utilitarian", 2, 3, jobs=1).upper
     Fraction(3, 2)
     """
-    problem = Problem(as_heuristic(heuristic), welfare, n, m, domain=Domain(utility_class))
+    if n is None or m is None:
+        raise InputError("a proof needs a size: n and m")
+    problem = Problem(
+        as_subject(heuristic, algorithm, among), welfare, n, m, kind, Domain(utility_class, bool(sorted))
+    )
+    claimed = None if claim is None else Claim.of(claim, problem)
     if lemmas is not None and not problem.any_goods:
         raise InputError("lemmas are for proofs with any number of goods (-m any)")
     given = () if lemmas is None else read_lemmas(lemmas, min(problem.n, MAX_AGENTS))
@@ -81,5 +97,7 @@ def prove(
     with command(seconds_of(time)), executors.cluster(cluster) if cluster else nullcontext() as remote:
         backend = executors.given(executor, workers) if executor else remote
         paper = paper_bounds(problem)
-        task = Task(problem, workers, paper, say, given, backend, record, resume, supplied=bool(supplied))
+        task = Task(
+            problem, workers, paper, say, given, backend, record, resume, supplied=bool(supplied), claim=claimed
+        )
         return unless_interrupted(run_proof(task, first, out))

@@ -1,8 +1,7 @@
-"""The exact strong price over all additive instances of one size, or bounds on it for all sizes."""
+"""The exact price over all additive instances of one size, or bounds on it for all sizes."""
 
 import os
-import random
-from dataclasses import replace
+from contextlib import suppress
 from fractions import Fraction
 from time import monotonic
 
@@ -12,50 +11,50 @@ from adversary.evidence.files import NotSaved, PathLike
 from adversary.evidence.problem import MAX_PLAIN_GOODS, Problem
 from adversary.evidence.saving import holds_evidence, rescued
 from adversary.proofs.every_size import at_every_size
-from adversary.proofs.fixed_size.tree import Counterexample, index_order
 from adversary.proofs.jobs.dispatch import TreeProgress, WorkersFailed, build_tree
-from adversary.proofs.jobs.executors import local
+from adversary.proofs.jobs.executors import local, through_threads
 from adversary.proofs.jobs.journal import Journal
+from adversary.proofs.jobs.parts import probe
+from adversary.proofs.methods import by_clauses, has_a_first_node, is_strong_price_of_keys
 from adversary.proofs.result import ProofResult, amended
-from adversary.proofs.simplex import MAX_CELLS
+from adversary.proofs.simplex import MAX_CELLS, Counterexample
 from adversary.proofs.task import Task, better, checked, hunted_witness, result_of
 from adversary.proofs.tree_storage import Tree
-from adversary.search.finds.scoring import refine, score
-from instances.allocation import trace_of
+from adversary.proofs.witnesses import flat_witness, witnesses_from
+from adversary.search.finds.families import closer
+from adversary.search.targets.guards import to_the_end
 from instances.errors import InputError
-from instances.exact import INF, exact_text
+from instances.exact import INF, Price, exact_text
 from instances.instance import Instance
+from solvers.rules.functions import apart, isolated
 from solvers.runtime import budget
 from solvers.runtime.commands import stoppable
 
 _FIRST_TRIALS = 12
 _FIRST_SHARE, _FIRST_SECONDS = 1 / 6, 5  # a tree that takes longer is worth a longer hunt
+# A tree of clauses raises its own bound, and so needs a hunt only if it takes very long.
+_CLAUSES_SHARE, _CLAUSES_SECONDS = 1 / 2, 120
 _MAX_AGENTS = 8
-_MAX_TOP_TRADERS = 3  # with more, the tree would allow cycles that the rule does not
 _UNITS = (86400, "days"), (3600, "h"), (60, "min")
-_WITNESS_STATES = 10**6
 
 
 def _require_provable(problem: Problem) -> None:
-    heuristic, hunt = problem.heuristic, "use hunt for a lower bound"
+    hunt = "use hunt for a lower bound"
     if not problem.linear:
         raise InputError(f"prove cannot handle {problem.utility_class} utilities: {hunt}")
-    if problem.any_goods:
-        problem.require_copies()
-    if problem.any_goods and problem.n > refutations.MAX_AGENTS:
+    if not problem.any_goods:
+        if problem.m > MAX_PLAIN_GOODS:
+            raise InputError(f"prove takes up to {MAX_PLAIN_GOODS} goods; a bound for -m any covers more")
+        return
+    problem.require_copies()
+    if not is_strong_price_of_keys(problem):
+        what = "a weak price" if problem.kind == "weak" else problem.subject.name.split("/")[0]
+        raise InputError(f"prove -m any cannot handle {what}: give -m a number")
+    if problem.n > refutations.MAX_AGENTS:
         raise InputError(f"prove -m any takes up to {refutations.MAX_AGENTS} agents: {hunt}")
-    if not problem.any_goods and problem.m > MAX_PLAIN_GOODS:
-        raise InputError(f"prove takes up to {MAX_PLAIN_GOODS} goods; a bound for -m any covers more")
-    if problem.subject.function or heuristic.round_robin:
-        raise InputError(f"prove cannot handle the rule {heuristic.name.split('/')[0]}: {hunt}")
-    if heuristic.lazy and problem.any_goods and problem.n > 2:
+    if problem.heuristic.lazy and problem.n > 2:
         raise InputError(
             "prove -m any cannot handle /lazy with more than 2 agents, as its rounds leave no cycle: give -m a number"
-        )
-    if heuristic.cycles == "top-trading" and not problem.any_goods and problem.n > _MAX_TOP_TRADERS:
-        raise InputError(
-            f"prove cannot handle top-trading with more than {_MAX_TOP_TRADERS} agents: "
-            "a bound proved for any cycle covers it"
         )
 
 
@@ -65,18 +64,7 @@ def provable(problem: Problem) -> bool:
         _require_provable(problem)
     except InputError:
         return False
-    return problem.kind == "strong" and (problem.any_goods or _in_reach(problem))
-
-
-def _from_counterexample(problem: Problem, error: Counterexample) -> Certificate:
-    point, actions = error.args
-    index = index_order(problem.heuristic.later.rule, problem.m)  # which is its own inverse
-    rows = [[point[i * problem.m + good] for good in index] for i in range(problem.n)]
-    trace = tuple(replace(step, good=index[step.good]) for step in trace_of(actions))
-    found = score(problem, Instance(rows), _WITNESS_STATES, trace)
-    budget.checkpoint()  # or the score may be cut short
-    assert found
-    return refine(problem, found, random.Random(0))
+    return problem.any_goods or _in_reach(problem)
 
 
 def _duration(seconds: float) -> str:
@@ -85,55 +73,96 @@ def _duration(seconds: float) -> str:
 
 
 def _in_reach(problem: Problem) -> bool:
-    return problem.n * problem.m <= MAX_CELLS and problem.n <= _MAX_AGENTS
+    return problem.n * problem.m <= MAX_CELLS and problem.n <= _MAX_AGENTS and has_a_first_node(problem)
 
 
-def _tree(task: Task, journal: Journal, witness: Certificate) -> tuple[Certificate, Tree]:
-    """Prove the witness's price, which each counterexample raises. There is no tree if the budget ends."""
+class _Search:
+    """It tries to prove the ``bound``, which each counterexample raises. That is the witness's price or a claim.
 
-    def report(progress: TreeProgress) -> None:
+    Only if a supremum is irrational, or too long a fraction, is it a little above the witness.
+    """
+
+    def __init__(self, task: Task, journal: Journal, witness: Certificate) -> None:
+        self.task, self.journal, self.witness = task, journal, witness
+        self.tree: Tree = []
+        self.bound: Price = max(witness.limit, journal.bound(), task.claim.provable if task.claim else 1)
+
+    @property
+    def is_over(self) -> bool:
+        refuted = self.task.claim and self.task.claim.is_refuted_by(self.witness)
+        return bool(self.tree or refuted or self.bound == INF or budget.spent())
+
+    def keep(self, found: Certificate, bound: Price = 1) -> None:
+        self.witness = better(found, self.witness)
+        self.bound = max(self.bound, bound, found.limit)
+
+    def _report(self, progress: TreeProgress) -> None:
         left = "" if progress.seconds_left is None else f", about {_duration(progress.seconds_left)} left"
         closed = f"{progress.share:.1%} of the tree closed{left}"
-        task.say(f"proving at most {exact_text(witness.limit)}: {closed}, {progress.nodes:,} nodes")
+        self.task.say(f"proving at most {exact_text(self.bound)}: {closed}, {progress.nodes:,} nodes")
 
-    backend = task.backend or local(task.workers)
-    with stoppable():
-        while isinstance(bound := witness.limit, Fraction):
-            journal.keep_witness(witness)
-            try:
-                return witness, build_tree(task.problem, bound, backend, report, journal)
-            except Counterexample as error:
-                witness = _from_counterexample(task.problem, error)
-                assert witness.limit > bound
-                witness = better(hunted_witness(task, witness, _FIRST_TRIALS), witness)
-    return witness, []
+    def _raise(self, counterexample: Counterexample) -> None:
+        task, old = self.task, self.bound
+        first, highest, bound = apart(witnesses_from, task.problem, old, counterexample.args)
+        assert bound > old
+        self.keep(first if task.claim and task.claim.is_refuted_by(first) else highest, bound)
+        if not (by_clauses(task.problem) or self.is_over):
+            self.keep(hunted_witness(task, self.witness, _FIRST_TRIALS))
+
+    def grow(self) -> None:
+        """Until it is over. A tree is planned for its bound, so short probes first raise that as far as they can."""
+        task, problem = self.task, self.task.problem
+        backend = task.backend or (through_threads if problem.subject.function else local)(task.workers)
+        with stoppable():
+            while not self.is_over and isinstance(self.bound, Fraction):
+                self.journal.keep_witness(self.witness, self.bound)
+                try:
+                    if by_clauses(problem) and not self.journal.planned:
+                        apart(probe, problem, self.bound)
+                    self.tree = build_tree(problem, self.bound, backend, self._report, self.journal)
+                except Counterexample as counterexample:
+                    self._raise(counterexample)
+
+    def run(self) -> None:
+        """If a new tree takes long, a hunt comes in between."""
+        clauses = by_clauses(self.task.problem)
+        share, seconds = (_CLAUSES_SHARE, _CLAUSES_SECONDS) if clauses else (_FIRST_SHARE, _FIRST_SECONDS)
+        with suppress(WorkersFailed):
+            if not self.journal.resumed:
+                with budget.limit(min(seconds, budget.seconds_left() * share)):
+                    self.grow()
+                if not self.is_over:
+                    self.keep(hunted_witness(self.task, self.witness))
+            self.grow()
 
 
-def _searched(task: Task, journal: Journal, start: Certificate | Instance | None) -> tuple[Certificate, Tree]:
-    """A short hunt and the tree; and if that takes long, a longer hunt in between."""
+def _first_witness(task: Task, journal: Journal, start: Certificate | Instance | None) -> Certificate:
     with budget.unlimited():
         earlier = journal.witness()
-    known = [earlier, hunted_witness(task, start, _FIRST_TRIALS) if start or not earlier else None]
-    witness = max(filter(None, known), key=lambda found: found.merit)
-    try:
-        if not earlier:
-            with budget.limit(min(_FIRST_SECONDS, budget.seconds_left() * _FIRST_SHARE)):
-                witness, tree = _tree(task, journal, witness)
-            if tree or witness.limit == INF or budget.spent():
-                return witness, tree
-            witness = better(witness, hunted_witness(task, witness))
-        return _tree(task, journal, witness)
-    except WorkersFailed:
-        with budget.unlimited():
-            return journal.witness() or witness, []
+    if start or not (earlier or by_clauses(task.problem)):
+        found = hunted_witness(task, start, _FIRST_TRIALS)
+        return better(earlier or found, found)
+    with to_the_end(task.problem):
+        return earlier or apart(flat_witness, task.problem)
 
 
 def _at_one_size(task: Task, journal: Journal, start: Certificate | Instance | None) -> ProofResult:
-    """The result names the record unless the proof is whole and checked."""
-    witness, tree = _searched(task, journal, start)
+    """The result names the record unless the proof is whole and checked, or needless."""
+    with isolated(
+        [task.problem.subject], task.workers, task.workers > 1 and bool(task.problem.subject.function)
+    ):
+        search = _Search(task, journal, _first_witness(task, journal, start))
+        if task.claim and journal.bound() > task.claim.most >= search.witness.limit:
+            raise journal.refusal(
+                f"this record is of a proof of {exact_text(journal.bound())}, above the claim"
+            )
+        search.run()
+    witness, tree = search.witness, search.tree
+    if task.claim and task.claim.is_refuted_by(witness):
+        return checked(task, result_of(task, closer(witness, task.claim.most), []), journal)
     with stoppable():
         if tree or witness.limit == INF:
-            return checked(task, result_of(task, witness, tree), journal)
+            return checked(task, result_of(task, witness, tree, bound=search.bound), journal)
     bracket = checked(task, result_of(task, witness, []), journal)
     return amended(bracket, record=task.record and os.fspath(task.record), awaits_check=bool(tree))
 

@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from adversary import checker
+from adversary.checker.clauses.trees import METHOD
+from adversary.checker.reading import MAX_STATES
 from adversary.evidence.bounds import NO_BOUNDS, PaperBounds
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.display import Displayed
@@ -15,8 +17,11 @@ from adversary.evidence.saving import replace_file
 from adversary.evidence.verification import Verdict, require_own, verdict_on
 from adversary.evidence.version import TOOL
 from adversary.proofs.any_size.finding import Invariant, relaxations
+from adversary.proofs.methods import by_clauses
 from adversary.proofs.tree_storage import Tree, TreeFile, content_of
+from adversary.search.claim import Claim
 from instances.exact import INF, Price, exact_text
+from solvers.rules.functions import apart
 
 _PIECES_PER_STRING = 50
 
@@ -42,6 +47,18 @@ class ProofResult(Displayed):
     record: str | None = None
     _jobs: int | None = None  # for the checker
     awaits_check: bool = False
+    _claim: Claim | None = None
+
+    @property
+    def claim(self) -> str | None:
+        return self._claim.text if self._claim else None
+
+    @property
+    def claim_holds(self) -> bool | None:
+        """True if the ``claim`` is proved, false if the witness refutes it, and otherwise ``None``."""
+        if self._claim and self._claim.is_refuted_by(self.certificate):
+            return False
+        return True if self._claim and self._proved <= self._claim.least else None
 
     @property
     def relaxed(self) -> list[str]:
@@ -79,7 +96,7 @@ class ProofResult(Displayed):
     def _version(self) -> int:
         """The oldest version of the format that can hold this proof."""
         problem, heuristic = self.problem, self.problem.heuristic
-        if problem.measure.version > 2:
+        if problem.measure.version > 2 or by_clauses(problem):
             return 4
         if heuristic.lazy or (heuristic.cycles == "top-trading" and not problem.any_goods):
             return 3
@@ -97,6 +114,8 @@ class ProofResult(Displayed):
             "agents": problem.n,
             "goods": problem.m,
             **({"utility_class": problem.restriction} if problem.restriction else {}),
+            **({"sorted": True} if problem.domain.sorted else {}),
+            **({"method": METHOD, "kind": problem.kind} if by_clauses(problem) else {}),
             "lower": exact_text(self.lower),
             "upper": exact_text(self._proved),
             **({"lemmas": list(self.invariant.lemmas)} if self.invariant else {}),
@@ -120,7 +139,7 @@ class ProofResult(Displayed):
     @cached_property
     def verdict(self) -> Verdict:
         """What the checker makes of the proof."""
-        return verdict_on(self.streamed(), jobs=self._jobs)
+        return apart(verdict_on, self.streamed(), self.problem.subject.function, MAX_STATES, self._jobs)
 
     def save(self, path: PathLike) -> None:
         """Check the proof with the independent checker and write it, gzipped if large or named ``.gz``."""
@@ -136,6 +155,7 @@ class ProofResult(Displayed):
             "upper": exact_text(self.upper),
             "exact": self.exact,
             **self.problem.measure.own_form_json(self.upper if self.exact else None),
+            **({"claim": self.claim, "claim_holds": self.claim_holds} if self._claim else {}),
             "attained": self.attained,
             "upper_source": self.upper_source,
             "nodes": self.nodes,

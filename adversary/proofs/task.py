@@ -14,10 +14,13 @@ from adversary.proofs.jobs.executors import Backend
 from adversary.proofs.jobs.journal import Journal
 from adversary.proofs.result import ProofResult
 from adversary.proofs.tree_storage import Tree
+from adversary.search.claim import Claim
 from adversary.search.hunting import run_hunt
 from adversary.search.settings import Settings
+from adversary.search.targets.guards import to_the_end
 from instances.exact import INF, Price
 from instances.instance import Instance
+from solvers.rules.functions import isolated
 from solvers.runtime import budget
 
 _HUNT_SHARE, _LONGEST_HUNT, _LONGEST_HUNT_FOR_ANY = 1 / 3, 600, 20  # of the time left; and seconds
@@ -39,6 +42,7 @@ class Task:
     seed: int = 0  # of its hunts and samples
     supplied: bool = True  # whether the lemmas of the atlas are tried
     earlier: Invariant | None = None  # from which a proof for every m goes on
+    claim: Claim | None = None  # at one size, it is proved in place of the exact price
 
 
 def hunted(
@@ -79,20 +83,36 @@ def _upper(task: Task, lower: Price, proved: Price) -> tuple[Price, str]:
     return (INF, "trivial") if known is None or known == INF or known < lower else (known, "paper")
 
 
-def result_of(task: Task, witness: Certificate, tree: Tree, invariant: Invariant | None = None) -> ProofResult:
-    proved = invariant.upper if invariant else witness.limit if tree else INF
+def result_of(
+    task: Task, witness: Certificate, tree: Tree, invariant: Invariant | None = None, bound: Price = INF
+) -> ProofResult:
+    """The tree proves the invariant's bound, or else ``bound``."""
+    proved = invariant.upper if invariant else bound if tree else INF
     upper, source = _upper(task, witness.limit, proved)
-    witness = replace(witness, provenance={})
-    return ProofResult(task.problem, witness, upper, source, 0, tree, task.paper, invariant, _jobs=task.workers)
+    witness = replace(witness, provenance={}, function=task.problem.subject.function)
+    return ProofResult(
+        task.problem,
+        witness,
+        upper,
+        source,
+        0,
+        tree,
+        task.paper,
+        invariant,
+        _jobs=task.workers,
+        _claim=task.claim,
+    )
 
 
 def checked(task: Task, result: ProofResult, journal: Journal | None = None) -> ProofResult:
     """Raises ``Stopped`` if there is a tree, and no time to check it."""
     if result.nodes:
         task.say(f"checking {result.nodes:,} nodes")
-    with budget.overtime() if result.nodes else budget.unlimited():
+    subject = task.problem.subject
+    with budget.overtime() if result.nodes else to_the_end(task.problem), isolated([subject], 1):
         verdict = result.verdict
     if journal and journal.resumed and not verdict.shows_a_bound:
-        raise journal.refusal(f"this record is damaged: the checker rejects its proof at {verdict.message}")
-    require_own(verdict)
+        fault = "is damaged, or the function has changed" if subject.function else "is damaged"
+        raise journal.refusal(f"this record {fault}: the checker rejects its proof at {verdict.message}")
+    require_own(verdict, bool(subject.function))
     return result

@@ -1,8 +1,11 @@
 """A user's conjectured bound: a price as a formula in n and m, or the field's notation, such as ``1/2-MMS``."""
 
+import math
 import re
 from fractions import Fraction
+from typing import NamedTuple
 
+from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from instances import formula
 from instances.errors import InputError, located, quoted
@@ -10,6 +13,7 @@ from instances.exact import exact_text
 from solvers.measures.known import MEASURES
 
 _ALLOWED = "numbers, n, m, + - * / ^, sqrt, floor, ceil, min and max"
+_SHORT_DENOMINATOR = 1000
 _NOTATION = re.compile(
     rf"(?:(?P<share>.*)[-\N{{EN DASH}}])?\s*(?P<measure>{'|'.join(MEASURES)})", re.IGNORECASE
 )
@@ -41,18 +45,43 @@ def _below_one(text: str, value: formula.Interval, problem: Problem) -> InputErr
     return InputError(f"{fault}. For a guaranteed share of {text}, write --claim {price}{other}")
 
 
-def claimed_price(claim: str, problem: Problem, role: str = "claim") -> Fraction:
-    """The highest price that the claim allows; or one just above that, if it is irrational."""
+def _claimed_range(claim: str, problem: Problem, role: str) -> formula.Interval:
     with located(f"the {role} {quoted(claim)}"):
         if not (notation := _NOTATION.fullmatch(text := str(claim).strip())):
             if (value := _value(text, problem))[1] < 1:
                 raise _below_one(text, value, problem)
-            return value[1]
+            return value
         if (measure := notation["measure"].lower()) != problem.welfare:
             raise InputError(f"it is about {measure}, and the measure is {problem.welfare}: pass -w {measure}")
-        if not 0 < (share := _value(notation["share"] or "1", problem)[0]) <= 1:
+        if not 0 < (share := _value(notation["share"] or "1", problem))[0] <= 1:
             raise InputError("a guaranteed share is above 0, and at most 1")
-        return 1 / share
+        return 1 / share[1], 1 / share[0]
+
+
+def claimed_price(claim: str, problem: Problem, role: str = "claim") -> Fraction:
+    """The highest price that the claim allows; or one just above that, if it is irrational."""
+    return _claimed_range(claim, problem, role)[1]
+
+
+class Claim(NamedTuple):
+    """Its price lies between ``least`` and ``most``, which differ only if it is irrational."""
+
+    text: str
+    least: Fraction
+    most: Fraction
+
+    @classmethod
+    def of(cls, text: str, problem: Problem) -> "Claim":
+        return cls(str(text), *_claimed_range(text, problem, "claim"))
+
+    @property
+    def provable(self) -> Fraction:
+        """A short fraction whose proof would settle it."""
+        rounded = Fraction(math.floor(self.least * _SHORT_DENOMINATOR), _SHORT_DENOMINATOR)
+        return self.least if self.least == self.most else rounded
+
+    def is_refuted_by(self, found: Certificate) -> bool:
+        return found.limit > self.most
 
 
 def mentions_goods(claim: str) -> bool:

@@ -12,12 +12,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from adversary.evidence.problem import Problem
-from adversary.proofs.fixed_size.tree import Counterexample
 from adversary.proofs.jobs.executors import Backend
 from adversary.proofs.jobs.journal import Journal
 from adversary.proofs.jobs.parts import OpenCase, Part, work
+from adversary.proofs.simplex import Counterexample
 from adversary.proofs.tree_storage import Tree, tree_of
 from instances.errors import InputError, InputWarning, quoted
+from solvers.rules.functions import apart
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped, clock
 from solvers.runtime.commands import foreign
@@ -74,7 +75,7 @@ class _Dispatcher:
         while 0 < len(self.waiting) < min(max(guess, _FEWEST_BRANCHES), _MOST_BRANCHES):
             budget.checkpoint()
             job = self.waiting.popleft()
-            self.waiting += self._keep(job, work(self.problem, self.bound, job[1], 0, math.inf))
+            self.waiting += self._keep(job, apart(work, self.problem, self.bound, job[1], 0, math.inf))
         self.journal.end_planning(weight := 1 / max(1, len(self.waiting)))
         self.waiting = deque((key, open_case._replace(weight=weight)) for key, open_case in self.waiting)
 
@@ -94,7 +95,7 @@ class _Dispatcher:
             most_jobs = capacity()
             while self.waiting and len(self.running) < most_jobs:
                 _, open_case = self.waiting[-1]
-                future = executor.submit(work, self.problem, self.bound, open_case, _JOB_SECONDS, left)
+                future = executor.submit(apart, work, self.problem, self.bound, open_case, _JOB_SECONDS, left)
                 self.running[future] = self.waiting.pop()
             for future in wait(self.running, _POLL_SECONDS, FIRST_COMPLETED).done:
                 self.waiting += reversed(self._keep(self.running[future], future.result()))

@@ -17,7 +17,7 @@ from instances.errors import InputError, InputWarning, quoted
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped, clock
 from solvers.runtime.commands import Stuck, foreign, interrupted
-from solvers.runtime.workers import Inline, may_have_children, pool
+from solvers.runtime.workers import Inline, may_have_children, pool, threads
 
 _QUEUED = 2  # jobs for each worker, so that none waits for us
 _LOCAL_ATTEMPTS = 3  # sets of workers, before we take it that the work itself kills them
@@ -39,6 +39,11 @@ def local(workers: int) -> Backend:
     if workers == 1 or not may_have_children():
         return Backend(Inline, lambda: 1, BrokenExecutor)
     return Backend(lambda: pool(workers), lambda: _QUEUED * workers, BrokenExecutor, _LOCAL_ATTEMPTS)
+
+
+def through_threads(workers: int) -> Backend:
+    """For jobs that hand themselves to the processes in which a user's function runs."""
+    return Backend(lambda: threads(workers), lambda: _QUEUED * workers, BrokenExecutor)
 
 
 def given(executor: Executor, workers: int) -> Backend:

@@ -119,7 +119,7 @@ class Journal:
         if self._one("PRAGMA user_version") != VERSION:
             raise self.refusal("this record is of another version")
         found = dict(self._fact("problem"))
-        for key, value in self.problem.to_json().items():
+        for key, value in ({"sorted": None} | self.problem.to_json()).items():
             if found.get(key) != value:
                 raise self.refusal(f"this record has {key} {quoted(found.get(key))}, not {quoted(value)}")
 
@@ -155,15 +155,21 @@ class Journal:
                 found = read_certificate(dict(document))
             except InputError:
                 raise self.refusal("this record is damaged: its witness does not hold") from None
-        stored = found.heuristic, found.welfare, found.utility_class, found.instance.n, found.instance.size
-        wanted = problem.subject.name, problem.welfare, problem.utility_class, problem.n, problem.m
+        stored = found.heuristic, found.welfare, found.domain, found.instance.n, found.instance.size
+        wanted = problem.subject.name, problem.welfare, problem.domain, problem.n, problem.m
         if found.growth or stored != wanted:
             raise self.refusal("this record is damaged: its witness is for another problem")
         return found
 
-    def keep_witness(self, found: Certificate) -> None:
+    def bound(self) -> Fraction:
+        """The last that was being proved, which may be above the witness."""
+        with self._transaction():
+            return Fraction(self._fact("bound") or 1)
+
+    def keep_witness(self, found: Certificate, bound: Fraction | None = None) -> None:
         with self._transaction():
             self._note("witness", found.to_json())
+            self._note("bound", bound and str(bound))
 
     def _add(self, parent: int, open_case: OpenCase) -> int:
         values = parent, open_case.route, open_case.weight, _checksum(open_case.route)
@@ -204,7 +210,7 @@ class Journal:
                     raise self.refusal(f"this record is damaged in its part {key}")
                 if not done:
                     share = min(1.0, max(0.0, weight))
-                    opened.append((key, OpenCase(route, share, case_at(self.problem, route))))
+                    opened.append((key, OpenCase(route, share, case_at(self.problem, route, bound))))
                 nodes, expected, seen = nodes + (count or 0), expected + (children or 0), seen + 1
         if seen != expected:
             raise self.refusal("this record is damaged: parts are missing")

@@ -1,21 +1,22 @@
 """One job of a proof: a stretch of the tree in preorder, from one case on, and the cases that it leaves open."""
 
 import re
-import threading
 import zlib
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from adversary.checker import Invalid
 from adversary.evidence.problem import Problem
-from adversary.proofs.fixed_size.tree import Case, Counterexample, TreeProver
-from adversary.proofs.simplex import GOAL_MARK
+from adversary.proofs.methods import prover_for
+from adversary.proofs.simplex import GOAL_MARK, Counterexample
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped, clock
 from solvers.runtime.commands import bounded
 
 _MOST_BYTES = 1 << 22  # of text, after which a job ends early
+_PROBE_SECONDS = 0.2
 _LEAF = re.compile(r"x[^;\n]*")
-_local = threading.local()
 
 
 class OpenCase(NamedTuple):
@@ -23,7 +24,7 @@ class OpenCase(NamedTuple):
 
     route: str
     weight: float  # its guessed share of the tree
-    case: Case
+    case: Any
 
 
 class Part(NamedTuple):
@@ -36,28 +37,22 @@ class Part(NamedTuple):
     counterexample: tuple[Any, ...] | None = None
 
 
-def _prover(problem: Problem, bound: Fraction) -> TreeProver:
-    """Each thread keeps its last one, whose caches are warm."""
-    if getattr(_local, "key", None) != (problem, bound):
-        _local.key, _local.prover = (problem, bound), TreeProver(problem, bound)
-    return _local.prover  # type: ignore[no-any-return]
-
-
-def case_at(problem: Problem, route: str) -> Case:
+def case_at(problem: Problem, route: str, bound: Fraction = Fraction(1)) -> Any:
     """Raises ``ValueError`` if the route leads nowhere."""
-    case = (prover := _prover(problem, Fraction(1))).root()
+    case: Any = (prover := prover_for(problem, bound)).root()
     try:
         for turn in route.split(";")[:-1]:
             node, place = turn.split("#")
             case = prover.children(case, node)[int(place)]
-    except (IndexError, StopIteration) as error:
+    except (IndexError, StopIteration, Invalid) as error:
         raise ValueError(route) from error
     return case
 
 
 def work(problem: Problem, bound: Fraction, start: OpenCase, seconds: float, at_most: float) -> Part:
     """Go on for about ``seconds``, but at least one step. ``at_most`` is the time limit, for other machines."""
-    prover, lines, size, found = _prover(problem, bound), list[str](), 0, None
+    expand: Callable[..., tuple[str, list[Any]]] = prover_for(problem, bound).expand
+    lines, size, found = list[str](), 0, None
     pause, allowance = clock() + seconds, budget.Budget(at_most, budget.current())
     stack = [(start.route, start.weight, start.case, 0, 1)]
     while stack and (not lines or (clock() < pause and size < _MOST_BYTES)):
@@ -65,7 +60,7 @@ def work(problem: Problem, bound: Fraction, start: OpenCase, seconds: float, at_
         try:
             with budget.using(allowance):
                 budget.checkpoint()
-                text, children = bounded(prover.expand, case, first, level)
+                text, children = bounded(expand, case, first, level)
         except (Counterexample, Stopped) as error:
             found = error.args or None
             break
@@ -77,6 +72,13 @@ def work(problem: Problem, bound: Fraction, start: OpenCase, seconds: float, at_
         size += len(text)
     text, opened = "".join(lines), [OpenCase(*entry[:3]) for entry in reversed(stack)]
     return Part(bound, zlib.compress(text.encode(), 1), len(lines) + text.count(";"), opened, found)
+
+
+def probe(problem: Problem, bound: Fraction) -> None:
+    """Raise the ``Counterexample`` that a short search from the root meets, if any."""
+    root = OpenCase("", 1.0, case_at(problem, "", bound))
+    if found := work(problem, bound, root, _PROBE_SECONDS, budget.seconds_left()).counterexample:
+        raise Counterexample(*found)
 
 
 def rescaled(bound: Fraction, old: Fraction, deflated: bytes) -> bytes:
