@@ -103,6 +103,11 @@ def _among(parser: Parser, many: bool = False) -> None:
     )
 
 
+def _kind(parser: Parser) -> None:
+    text = "the price of the worst outcome (default), or of the best"
+    parser.add_argument("--kind", choices=KINDS, default="strong", help=text)
+
+
 def _sorted(parser: Parser) -> None:
     text = "only instances in which no row rises from the first good to the last"
     parser.add_argument("--sorted", action="store_true", help=text)
@@ -129,13 +134,14 @@ def _welfare(
     )
 
 
-def _size(parser: Parser, ranges: bool, any_goods: bool = False, **more: Any) -> None:
+def _size(
+    parser: Parser, ranges: bool, any_goods: bool = False, several_goods: bool = False, **more: Any
+) -> None:
     text = ", or a range such as 2-4" if ranges else ""
     agents: Any = _sizes if ranges else int
-    goods = (_goods if ranges else _one_goods) if any_goods else agents
+    goods = (_goods if ranges or several_goods else _one_goods) if any_goods else agents
     parser.add_argument("-n", "--agents", type=agents, metavar="N", help=f"the number of agents{text}", **more)
-    if any_goods:
-        text += ", or any"
+    text = ", or a range such as 2-4" * (ranges or several_goods) + ", or any" * any_goods
     parser.add_argument("-m", "--goods", type=goods, metavar="M", help=f"the number of goods{text}", **more)
 
 
@@ -255,13 +261,8 @@ def _search_commands(command: Any) -> None:
     _among(parser)
     _welfare(parser)
     _size(parser, ranges=True, any_goods=True)
+    _kind(parser)
     add = parser.add_argument
-    add(
-        "--kind",
-        choices=KINDS,
-        default="strong",
-        help="the price of the worst outcome (default), or of the best",
-    )
     add(
         "--utilities",
         choices=CLASSES,
@@ -288,14 +289,22 @@ def _search_commands(command: Any) -> None:
 
     parser = command("prove", "the exact worst case over all instances of one size, or bounds for all sizes")
     _heuristic(parser)
+    _algorithm(parser)
+    _among(parser)
     _welfare(parser)
-    _size(parser, ranges=False, any_goods=True, required=True)
+    _size(parser, ranges=False, any_goods=True, required=True, several_goods=True)
+    _kind(parser)
     parser.add_argument(
         "--utilities", default="additive", metavar="CLASS", help="additive (default), identical or ordered"
     )
-    _time(parser, 600)
+    _sorted(parser)
+    text = "prove only this bound, such as 3/2, n or 1/2-MMS; or give a counterexample, and exit 1"
+    parser.add_argument("--claim", metavar="FORMULA", help=text)
+    _time(parser, 600, "for each size; then give the bounds so far")
     _jobs(parser)
-    parser.add_argument("--out", metavar="FILE", help="check the proof and save it")
+    parser.add_argument(
+        "--out", metavar="FILE", help="check the proof and save it; for a range of goods, a folder"
+    )
     parser.add_argument("--start", metavar="FILE", help="a known bad instance or certificate, for the witness")
     parser.add_argument("--lemmas", metavar="FILE", help="with -m any: your own lemmas, one on each line")
     _supplied(parser)

@@ -25,7 +25,7 @@ from solvers.runtime.commands import SIGNALS, handling, interrupted
 _OBJECTS_PER_COLLECTION = 50_000  # at Python's own 700, collecting garbage takes a tenth of the imports' time
 _MODULES = {  # each command's module, which is imported only when the command runs
     "hunt": "search",
-    "prove": "search",
+    "prove": "prove",
     "atlas": "atlas",
     **dict.fromkeys(("compare", "design"), "compare"),
     **dict.fromkeys(("verify", "checker", "show", "export"), "certificates"),

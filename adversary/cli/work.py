@@ -80,7 +80,7 @@ class Work(ExitStack):
         if not self.fault:
             return
         for fault in (self.fault, *self.fault.others):
-            if fault.instance and options.command in ("hunt", "compare", "experiment"):
+            if fault.instance and options.command in ("hunt", "prove", "compare", "experiment"):
                 self.errors.append(fault_text(fault, self.save_fault(fault.instance, options)))
             else:
                 self.errors.append(str(fault))

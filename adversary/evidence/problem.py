@@ -14,7 +14,7 @@ from instances.limits import MAX_TABLE_GOODS
 from solvers.measures.known import MEASURES, as_measure, measure_of_notion
 from solvers.measures.measure import Measure
 from solvers.rules.heuristics import Heuristic
-from solvers.rules.notions import Notion, in_words
+from solvers.rules.notions import Notion
 from solvers.rules.subjects import Subject
 
 MAX_AGENTS, MAX_GOODS = 50, 10**9
@@ -137,13 +137,17 @@ class Problem:
             what = measure if self.domain.is_plain else utilities
             raise InputError(f"{what} not work with -m any, or with more than {MAX_PLAIN_GOODS} goods")
 
+    def _title(self, goods: str) -> str:
+        kind = f"{self.kind} " if self.subject.leaves_choices or self.kind == "weak" else ""
+        return f"{kind}{self.welfare} price of {self.subject.name}, {self.n} agents{goods}{self.domain.suffix(', ')}"
+
     @property
     def title(self) -> str:
-        suffix = self.domain.suffix(", ")
-        goods = "any number of" if self.any_goods else self.m
-        kind = f"{self.kind} " if self.subject.leaves_choices or self.kind == "weak" else ""
-        subject = in_words(self.subject.name)
-        return f"{kind}{self.welfare} price of {subject}, {self.n} agents, {goods} goods{suffix}"
+        return self._title(f", {'any number of' if self.any_goods else self.m} goods")
+
+    @property
+    def title_without_goods(self) -> str:
+        return self._title("")
 
     @property
     def slug(self) -> str:

@@ -168,7 +168,8 @@ def _at_one_size(task: Task, journal: Journal, start: Certificate | Instance | N
 
 
 def _saved(result: ProofResult, begun: float, out: PathLike | None) -> ProofResult:
-    if out is not None and (result.nodes or result.lower == INF or not holds_evidence(out)):
+    is_answer = result.nodes or result.lower == INF or result.claim_holds is False
+    if out is not None and (is_answer or not holds_evidence(out)):
         try:
             with budget.overtime():
                 result.save(out)

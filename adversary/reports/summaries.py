@@ -1,5 +1,6 @@
 """What the terminal and a notebook both say about hunts, proofs and claims."""
 
+import re
 import shlex
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ from adversary.evidence.problem import Problem
 from adversary.reports.words import (
     brief,
     caveat_text,
+    claim_text,
     decimal,
     member_text,
     number,
@@ -17,6 +19,7 @@ from adversary.reports.words import (
     tending_text,
 )
 from instances.exact import INF, Price, exact_text
+from solvers.rules.notions import AMONG
 
 if TYPE_CHECKING:
     from adversary.paper.checking import ClaimResult
@@ -35,7 +38,7 @@ _STOPS = {
 }
 _CONVINCING = 3  # restarts that agree
 _LONGER, _LEAST_ADVISED_SECONDS = 4, 30  # times as long, for the next hunt
-_MOST_PROVED_ENTRIES, _MANY_COPIES = 30, 100
+_MOST_PROVED_ENTRIES, _MOST_ENTRIES_BY_CLAUSES, _MANY_COPIES = 30, 21, 100
 Facts = list[tuple[str, str]]  # each is a heading and its text
 
 
@@ -106,14 +109,28 @@ def _function_facts(result: "HuntResult") -> Facts:
 
 def _proving_command(problem: Problem) -> str | None:
     """``None`` where ``prove`` does not apply, or would hardly end."""
+    from adversary.proofs.methods import by_clauses
     from adversary.proofs.proving import provable
 
-    within_reach = problem.any_goods or problem.n * problem.m <= _MOST_PROVED_ENTRIES
-    if problem.kind == "weak" or not (within_reach and provable(problem)):
+    subject, most = problem.subject, _MOST_ENTRIES_BY_CLAUSES if by_clauses(problem) else _MOST_PROVED_ENTRIES
+    if not ((problem.any_goods or problem.n * problem.m <= most) and provable(problem)):
         return None
-    among = f" --utilities {problem.restriction}" if problem.restriction else ""
-    name = shlex.quote(problem.subject.name)
-    return f"adversary prove -H {name} -w {problem.welfare} -n {problem.n} -m {problem.m}{among}"
+    name = re.sub(r"custom:|^algorithm:", "FILE.py:", subject.name).removeprefix(AMONG)
+    flag = "-H" if subject.has_rounds else "-A" if subject.function else "--among"
+    words = [
+        "adversary",
+        "prove",
+        flag,
+        name,
+        "-w",
+        problem.welfare,
+        "-n",
+        str(problem.n),
+        "-m",
+        str(problem.m),
+    ]
+    words += ["--kind", "weak"] * (problem.kind == "weak") + ["--sorted"] * problem.domain.sorted
+    return shlex.join(words + (["--utilities", problem.restriction] if problem.restriction else []))
 
 
 def _sureness_facts(result: "HuntResult") -> Facts:
@@ -126,7 +143,7 @@ def _sureness_facts(result: "HuntResult") -> Facts:
     gain = f"it last improved after {seconds:.1f} s, in trial {trials}" if trials else "no trial improved it"
     searched = result.history[-1][0] if result.history else 0  # without the time spent compiling
     longer = f"hunt with --time {max(_LEAST_ADVISED_SECONDS, round(_LONGER * searched, -1)):.0f}"
-    proving = _proving_command(result.problem)
+    proving = None if result.function and result.function.untraceable else _proving_command(result.problem)
     unfinished = result.problem.any_goods and found.instance.size > _MANY_COPIES and not found.growth
     if reached >= _CONVINCING and not unfinished:
         advice = f"try to prove that it is the worst: {proving}" if proving else f"{longer} to be surer"
@@ -166,7 +183,28 @@ def hunt_facts(result: "HuntResult") -> Facts:
     return [*facts, ("Search", f"{effort}; {_stop_text(result)}"), *_sureness_facts(result)]
 
 
+def claim_standing(result: "ProofResult") -> str:
+    size = "with this many agents" if result.problem.any_goods else "of this size"
+    instances = f"every {result.problem.domain.title} instance".replace("additive ", "")
+    return {True: f"holds for {instances} {size}", False: "REFUTED", None: "open"}[result.claim_holds]
+
+
+def trust_facts(result: "ProofResult") -> Facts:
+    if not (result.problem.subject.function and result.upper_source == "proof"):
+        return []
+    return [
+        ("Trusted", "the checker has passed the tree, but that the code follows the tree rests on our tracer")
+    ]
+
+
 def proof_facts(result: "ProofResult") -> Facts:
+    claim = [("Claim", f"{result.claim}: {claim_standing(result)}")] if result.claim else []
+    time = ("Time", f"{result.seconds:.1f} s")
+    if result.claim_holds is False:
+        return [("Price", claim_text(result.certificate)), *claim, time]
+    if result.claim_holds and not (result.exact or result.invariant):
+        proof = f"{number(result.upper)}: proved here, with {result.nodes:,} nodes"
+        return [("Upper bound", proof), *trust_facts(result), *claim, time]
     searched = result.invariant and result.invariant.complete
     failure = "no finite bound follows from the lemmas" if searched else "the search for a proof did not finish"
     failure = "the tree is whole, but its check did not finish" if result.awaits_check else failure
@@ -178,6 +216,8 @@ def proof_facts(result: "ProofResult") -> Facts:
     tending = tending_text(growth) if (growth := result.certificate.growth) else "as ε falls to 0"
     witness = "the witness attains it" if result.attained else f"the witness approaches it {tending}"
     value = f"exactly {price_text(result.problem.measure, result.upper)}" if result.exact else "not settled"
+    if result.upper_source == "proof" and not (result.exact or result.invariant or result.claim):
+        value += ", and perhaps irrational"
     supplied = f"{len(result.supplied)} lemmas of the atlas held, and the search began with them"
     return [
         ("Supremum", value),
@@ -185,8 +225,10 @@ def proof_facts(result: "ProofResult") -> Facts:
         ("Upper bound", f"{number(result.upper)}: {sources[result.upper_source]}"),
         *([("Supplied", supplied)] if result.supplied else []),
         *(("Relaxed", note) for note in result.relaxed),
-        paper_fact(result.paper, result.lower, result.problem.any_goods),
-        ("Time", f"{result.seconds:.1f} s"),
+        *[paper_fact(result.paper, result.lower, result.problem.any_goods)] * result.problem.subject.has_rounds,
+        *trust_facts(result),
+        *claim,
+        time,
     ]
 
 

@@ -1,7 +1,6 @@
-"""``hunt`` and ``prove``."""
+"""``hunt``."""
 
 import os
-import shlex
 from argparse import Namespace
 from dataclasses import replace
 from functools import partial
@@ -9,24 +8,18 @@ from typing import Any
 
 import adversary
 from adversary.api.hunts import DEFAULT_SECONDS
+from adversary.cli.commands.faults import report_fault
 from adversary.cli.inputs import found_in, study_options, subject_of
 from adversary.cli.screen import Screen, live_progress, note
-from adversary.cli.work import Work, fault_text
+from adversary.cli.work import Work
 from adversary.evidence.certificate import Certificate, read_certificate
-from adversary.evidence.problem import Problem
 from adversary.evidence.saving import holds_evidence
-from adversary.proofs.jobs.journal import default_path
-from adversary.proofs.result import amended
 from adversary.reports import words
-from adversary.reports.invariants import sections
-from adversary.reports.summaries import hunt_facts, is_tight, proof_facts, proof_in_atlas, tracing_facts
+from adversary.reports.summaries import hunt_facts, is_tight, proof_in_atlas, tracing_facts
 from adversary.search.result import HuntResult, Progress
 from instances.allocation import ANY, WELFARES
-from instances.domain import Domain
 from instances.errors import InputError
-from instances.exact import INF
 from instances.instance import Instance
-from solvers.rules.subjects import Subject
 from solvers.runtime.commands import foreign
 
 
@@ -143,27 +136,14 @@ def _document(results: list[HuntResult], single: bool) -> dict[str, Any]:
 def _report_fault(
     results: list[HuntResult], single: bool, options: Namespace, screen: Screen, work: Work
 ) -> int:
-    """An algorithm that worked on other instances has failed on one. That counts as a result: status 1, not 2."""
-    fault, work.fault, last = work.fault, None, results[-1]
-    assert fault and fault.instance
-    path = work.save_fault(fault.instance, options)
-    if options.json:
-        found = {"message": str(fault), "file": path, **fault.instance.to_json()}
-        screen.json(_document(results, single) | {"fault": found})
-    else:
-        screen.line(f"{last.problem.subject.name} FAILS on this instance", "bold")
-        screen.line()
-        screen.utilities(fault.instance)
-        screen.line()
-        before = f"the {last.problem.welfare} price was at least {words.brief(last.price)}"
-        facts = [("Fault", str(fault))]
-        if path:
-            command = "price" if last.certificate.choices else "run"  # which takes only the first choices
-            replay = shlex.join(["adversary", command, path, "-A", options.algorithm])
-            facts += [("Saved", path), ("Replay", replay)]
-        screen.table([], [*facts, ("Until then", f"{before}, as {last.out} shows" if last.out else before)])
-    note(fault_text(fault, path))
-    return 1
+    """An algorithm that worked on other instances has failed on one."""
+    last = results[-1]
+    replay = "price" if last.certificate.choices else "run"  # which takes only the first choices
+    before = f"the {last.problem.welfare} price was at least {words.brief(last.price)}"
+    facts = [("Until then", f"{before}, as {last.out} shows" if last.out else before)]
+    return report_fault(
+        last.problem.subject.name, replay, options, screen, work, _document(results, single), facts
+    )
 
 
 def _report(results: list[HuntResult], single: bool, options: Namespace, screen: Screen) -> int:
@@ -185,57 +165,3 @@ def _report(results: list[HuntResult], single: bool, options: Namespace, screen:
     if results[-1].stopped == "interrupted":
         return 130
     return int(any(result.exceeds_bound or result.refutes_claim for result in results))
-
-
-def _record(options: Namespace, subject: Subject) -> str | None:
-    """A proof at one size is recorded in the current folder, if that can be written."""
-    if options.record or options.goods == ANY or not os.access(".", os.W_OK):
-        return options.record  # type: ignore[no-any-return]
-    domain = Domain(options.utilities)
-    return default_path(Problem(subject, options.welfare, options.agents, options.goods, domain=domain))
-
-
-def prove(options: Namespace, screen: Screen, work: Work) -> int:
-    work.begin(options.time)
-    subject, size = work.run(partial(subject_of, options)), (options.agents, options.goods)
-    with live_progress() as say:
-        settings = {"time": options.time, "jobs": options.jobs, "out": options.out, "progress": say}
-        settings |= {"start": options.start, "lemmas": options.lemmas, "utility_class": options.utilities}
-        settings |= {"record": _record(options, subject), "resume": options.resume, "cluster": options.cluster}
-        settings["supplied"] = not options.no_supplied
-        result = work.run(partial(adversary.prove, subject, options.welfare, *size, **settings))
-    result = amended(result, seconds=work.seconds)
-    if options.json:
-        screen.json(result.to_json())
-    else:
-        screen.line(f"The {result.problem.title}", "bold")
-        screen.line()
-        screen.matrix(result.certificate)
-        screen.line()
-        screen.table([], proof_facts(result))
-        for section in sections(result):
-            screen.line()
-            screen.line(section.text)
-            screen.table(section.header, section.rows)
-    if result.record:
-        hint = ". The check starts anew, so it may need a longer --time" if result.awaits_check else ""
-        note(f"note: --resume continues from {result.record}{hint}")
-    if result.paper.upper is not None and result.lower > result.paper.upper:
-        note(f"ALARM: the witness is above the paper's upper bound, {result.paper.text}")
-        return 1
-    if (invariant := result.invariant) and invariant.broken:
-        note(f"not inductive: {len(invariant.broken)} of your lemmas")
-        return 1
-    if work.interrupted or result.awaits_check:
-        return 3
-    if invariant and invariant.complete and result.upper_source == "proof":
-        return 0
-    if invariant and result.lower != INF:
-        note("no finite bound follows from the lemmas" if invariant.complete else "the search did not finish")
-        return 3
-    # The paper may settle a value that the search did not, but a file cannot rest on that.
-    if not result.exact or (options.out and result.upper_source == "paper"):
-        consequence = ", so no upper bound is saved" if options.out else ""
-        note(f"no proof was found in the time or at this size{consequence}")
-        return 3
-    return 0

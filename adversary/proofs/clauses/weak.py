@@ -4,7 +4,6 @@ The choice of outcome decides the size of the tree. We try several, and take the
 """
 
 import itertools
-import os
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -30,7 +29,7 @@ from solvers.executions.run import positions_along
 from solvers.rules.choices import every_execution
 from solvers.runtime import budget
 
-_TRIES = int(os.environ.get("TRIES", 8))  # outcomes whose cases are solved, for one node
+_TRIES = 8  # outcomes whose cases are solved, for one node
 _STEP_COST = 0.01  # against 1 for a case
 _MOST_STATES = 20_000  # of a heuristic, for its graph
 

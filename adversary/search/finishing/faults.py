@@ -11,6 +11,7 @@ from adversary.search import tuning
 from adversary.search.finishing import simpler
 from adversary.search.polish.region import Region
 from adversary.search.polish.supremum import ExactProgram
+from adversary.search.targets.guards import to_the_end
 from instances.instance import Instance
 from solvers.executions.applying import Call
 from solvers.rules.algorithms import Algorithm
@@ -106,6 +107,14 @@ def _smallest(problem: Problem, fault: FunctionFault, fewer_goods: bool) -> Func
         for smaller in _ever_smaller(problem, fault, fewer_goods):
             fault = smaller
     return fault
+
+
+def is_a_find(problem: Problem, fault: FunctionFault) -> bool:
+    """Whether the instance is the cause. Code that fails on a generic instance too is bad input."""
+    if type(fault) is not FunctionFault or not fault.instance:
+        return False
+    with to_the_end(problem):
+        return not _fault_on(problem, generic_instance(problem), in_a_new_process=True)
 
 
 def confirmed(problem: Problem, fault: FunctionFault) -> FunctionFault:
