@@ -50,7 +50,9 @@ def check_witness(
     require(max(lower, 1) <= upper, f"the upper bound {text(upper):.80} is below the witness, or below 1")
     unchecked = listed(unknown_fields(document, "proof") - set(more_fields))
     if heuristic.turn in ("custom", "algorithm") and not custom:
-        unchecked.append(f"that the witness's outcome is {'the best ' if witness['kind'] == 'weak' else ''}one")
+        unchecked.append(
+            f"that the witness has {'the best' if witness['kind'] == 'weak' else 'an'} outcome of the function"
+        )
     return upper, unchecked + ([] if witnessed.decided else witnessed.unchecked[-1:])
 
 

@@ -16,7 +16,7 @@ from solvers.rules import tracing
 from solvers.rules.algorithms import Algorithm, AlgorithmCaller
 from solvers.rules.choices import Choices
 from solvers.rules.forks import ForkingChoices, forking
-from solvers.rules.functions import Untraceable, namespace_of
+from solvers.rules.functions import Untraceable
 from solvers.rules.heuristics import Heuristic
 from solvers.rules.subjects import Subject
 from solvers.rules.tracing import CONSTANT, WIDE, Tape
@@ -89,11 +89,11 @@ def follow(
     To ``confirm`` it, the code is called on plain fractions too. Raises ``Unprovable``, or the code's own fault.
     """
     instance, tape = position.instance, Tape(position.instance, WIDE)
-    choices, namespace = ForkingChoices(tape, cases, planned), namespace_of(subject.function)
+    choices = ForkingChoices(tape, cases, planned)
     _keep_unenvied(tape, position.bundles)
     try:
         answer = tape.following(
-            lambda: forking(tape, choices, namespace, lambda: one_call(subject, position, tape))
+            lambda: forking(tape, choices, subject.function, lambda: one_call(subject, position, tape))
         )
     except Untraceable as error:
         Choices(choices.taken).during(lambda: one_call(subject, position))

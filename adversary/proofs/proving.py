@@ -8,6 +8,7 @@ from time import monotonic
 from adversary.checker.any_size import refutations
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.files import NotSaved, PathLike
+from adversary.evidence.following import Unprovable
 from adversary.evidence.problem import MAX_PLAIN_GOODS, Problem
 from adversary.evidence.saving import holds_evidence, rescued
 from adversary.proofs.every_size import at_every_size
@@ -26,7 +27,7 @@ from adversary.search.targets.guards import to_the_end
 from instances.errors import InputError
 from instances.exact import INF, Price, exact_text
 from instances.instance import Instance
-from solvers.rules.functions import apart, isolated
+from solvers.rules.functions import FunctionFault, apart, isolated
 from solvers.runtime import budget
 from solvers.runtime.commands import stoppable
 
@@ -191,5 +192,8 @@ def run_proof(task: Task, start: Certificate | Instance | None, out: PathLike | 
         result = _saved(_at_one_size(task, journal, start), begun, out)
         finished = not result.record
         return result
+    except InputError as error:  # if the code must change, a new record is of no use
+        finished = type(error) in (FunctionFault, Unprovable) and not journal.resumed
+        raise
     finally:
         journal.close(keep=not finished)

@@ -15,6 +15,8 @@ class Choices:
     each could have been.
     """
 
+    unclaimed = 0  # calls of any_of that no Choices saw, as in a thread that the code has started
+
     def __init__(self, planned: Sequence[int] = ()) -> None:
         self.planned, self.taken, self.allowed = planned, list[int](), list[list[int]]()
 
@@ -61,7 +63,9 @@ def any_of(options: Iterable[_Option], key: Callable[[_Option], Any] | None = No
     if not (listed := list(options)):
         raise ValueError("any_of() got no options")
     keys = [key(option) for option in listed] if key else [0] * len(listed)
-    return listed[(_current.get() or Choices()).choose(keys)]
+    if not (choices := _current.get()):
+        choices, Choices.unclaimed = Choices(), Choices.unclaimed + 1
+    return listed[choices.choose(keys)]
 
 
 def every_execution(call: Callable[[], _Result]) -> Iterator[tuple[Choices, _Result]]:

@@ -5,16 +5,20 @@ one fork, with a case for each item.
 """
 
 import builtins
+import inspect
 import itertools
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from solvers.rules.choices import Choices, places_of_greatest
+from solvers.rules.functions import namespace_of
 from solvers.rules.tracing import Fork, Tape, Traced, is_exact
 
 _Result = TypeVar("_Result")
@@ -114,6 +118,7 @@ class _SeesFractions(type):
 
 _STAND_INS = {"max": _as_one_fork(max, 1), "min": _as_one_fork(min, -1)}
 _TYPE = _SeesFractions("type", (), {})
+_OUR_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _ONE_CALL = threading.RLock()  # as all threads share the names that it replaces
 
 
@@ -138,12 +143,29 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_before_fork)
 
 
-def forking(tape: Tape, choices: Choices, namespace: dict[str, Any], call: Callable[[], _Result]) -> _Result:
-    """Make a call on the tape, with our stand-ins for built-ins. ``namespace`` is that of the user's file."""
-    own = {} if "type" in namespace else {"type": _TYPE}
+@lru_cache(maxsize=1)
+def _namespaces(function: Callable[..., Any]) -> list[dict[str, Any]]:
+    """The global names of the user's file, and of her other files whose functions or modules it names."""
+    found, libraries = [namespace_of(function)], (sys.prefix + os.sep, sys.base_prefix + os.sep, _OUR_FOLDER)
+    for namespace in found:  # it grows as it is read
+        for value in list(namespace.values()):
+            module = value if inspect.ismodule(value) else inspect.getmodule(value) if callable(value) else None
+            is_hers = module and not (getattr(module, "__file__", None) or libraries[0]).startswith(libraries)
+            if is_hers and not any(vars(module) is known for known in found):
+                found.append(vars(module))
+    return [namespace for namespace in found if "type" not in namespace]
+
+
+def forking(tape: Tape, choices: Choices, function: Any, call: Callable[[], _Result]) -> _Result:
+    """Make a call of the user's function on the tape, with our stand-ins for built-ins."""
     token = _tape.set(tape)
     try:
-        with _ONE_CALL, _replacing(vars(builtins), _STAND_INS), _replacing(namespace, own):
-            return choices.during(call)
+        with _ONE_CALL, _replacing(vars(builtins), _STAND_INS), ExitStack() as stack:
+            for namespace in _namespaces(function):
+                stack.enter_context(_replacing(namespace, {"type": _TYPE}))
+            unclaimed, answer = Choices.unclaimed, choices.during(call)
+            if Choices.unclaimed != unclaimed:
+                tape.mark_untraceable("calls any_of in another thread")
+            return answer
     finally:
         _tape.reset(token)

@@ -79,12 +79,12 @@ def check_nodes(nodes: Iterable[str], cases: Nodes, stack: list[Any], count: int
 def check_tree(tree: Iterable[Any], cases: Nodes, share: Share = WHOLE) -> int:
     """Return the number of nodes.
 
-    Several processes may share the work. A string that starts with "w" is then taken to close just one case, and
+    Several processes may share the work. A string that starts with "w;" is then taken to close just one case, and
     one of them checks that it does. The tree holds if it passes with every share.
     """
     stack, count, (mine, shares), turn = [cases.root], 0, share, 0
     for chunk in map(str, tree):
-        if shares == 1 or not (chunk.startswith("w") and stack):
+        if shares == 1 or not (chunk.startswith("w;") and stack):
             count = check_nodes(nodes_of([chunk]), cases, stack, count)
             continue
         one, turn = [stack.pop()], (turn + 1) % shares
