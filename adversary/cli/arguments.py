@@ -328,6 +328,7 @@ def _search_commands(command: Any) -> None:
 
     parser = command("atlas", "the best known certificates and proved bounds")
     _heuristic(parser, None, "may be repeated (default: all)", many=True)
+    _among(parser, many=True)
     _welfare(parser, None, "default: both welfares")
     _size(parser, ranges=True, any_goods=True)
     add = parser.add_argument

@@ -66,6 +66,7 @@ class ClaimResult(Displayed):
     """``status`` is ``attained``, ``approached``, ``gap open``, ``no counterexample found`` or ``REFUTED``.
 
     ``proved`` has a checked proof, for every number of goods, for each n at which one gives the upper bound.
+    ``settled`` has proofs of the exact price at single sizes.
     """
 
     id: str
@@ -78,6 +79,7 @@ class ClaimResult(Displayed):
     hunted: tuple[Observation, ...] = ()
     proved: tuple[ProofResult, ...] = ()
     source: str = PAPER
+    settled: tuple[ProofResult, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         evidence = {name: [x.to_json() for x in getattr(self, name)] for name in ("constructed", "hunted")}
@@ -85,7 +87,10 @@ class ClaimResult(Displayed):
             {"agents": x.problem.n, "status": "proved", "upper": exact_text(x.upper)} for x in self.proved
         ]
         supplied = list(dict.fromkeys(text for proof in self.proved for text in proof.supplied))
-        return vars(self) | evidence | {"proved": proved, "supplied": supplied}
+        settled = [
+            {"agents": x.problem.n, "goods": x.problem.m, "price": exact_text(x.upper)} for x in self.settled
+        ]
+        return vars(self) | evidence | {"proved": proved, "supplied": supplied, "settled": settled}
 
 
 class Effort(NamedTuple):
@@ -110,12 +115,20 @@ def _trend_status(trend: Sequence[Observation]) -> str:
     return "approached" if rising and prices[-1] >= (_LARGE if goal == INF else _NEAR * goal) else "gap open"
 
 
+def _problem(claim: Claim, n: int, m: int) -> Problem:
+    return Problem(as_heuristic(claim.heuristic), claim.welfare, n, m, claim.kind, Domain(claim.utility_class))
+
+
+def _settled(claim: Claim, n: int, m: int) -> ProofResult | None:
+    with budget.limit(_PROOF_SECONDS):
+        proof = Bracket(Task(_problem(claim, n, m), 1, NO_BOUNDS)).prove()
+    return proof if proof.exact else None
+
+
 def _attack(claim: Claim, n: int, m: int, effort: Effort) -> Certificate:
     """A hunt from nothing, which ends early only if it passes the bound or reaches infinity."""
-    heuristic = as_heuristic(claim.heuristic)
-    problem = Problem(heuristic, claim.welfare, n, m, claim.kind, Domain(claim.utility_class))
     budget.checkpoint()
-    bracket = Bracket(Task(problem, effort.jobs, NO_BOUNDS, seed=effort.seed))
+    bracket = Bracket(Task(_problem(claim, n, m), effort.jobs, NO_BOUNDS, seed=effort.seed))
     bracket.hunt(effort.seconds, math.inf, bar=claim.upper(n, m))
     return bracket.witness
 
@@ -153,7 +166,9 @@ def check_claim(claim: Claim, effort: Effort) -> ClaimResult:
     trends, faults = _trends(claim) if claim.construction else ([], [])
     hunted = [_observation(claim, _attack(claim, n, m, effort), {"n": n, "m": m}, n, m) for n, m in claim.sizes]
     constructed = [x for trend in trends for x in trend]
-    for x in (*constructed, *hunted):
+    settled = tuple(filter(None, (_settled(claim, *size) for size in claim.settled)))
+    witnesses = [_observation(claim, x.certificate, {}, x.problem.n, x.problem.m) for x in settled]
+    for x in (*constructed, *hunted, *witnesses):
         if x.certificate.limit > x.upper:
             size = f"{x.certificate.instance.n}x{x.certificate.instance.m}"
             faults.append(f"a {size} instance gives {x.certificate.headline}, above {exact_text(x.upper)}")
@@ -165,7 +180,7 @@ def check_claim(claim: Claim, effort: Effort) -> ClaimResult:
     evidence = tuple(constructed), tuple(hunted), tuple(filter(None, proved))
     status, note = REFUTED if faults else status, "; ".join(faults)
     heading = claim.id, claim.statement, claim.bound
-    return ClaimResult(*heading, status, note, claim.welfare, *evidence, claim.source)
+    return ClaimResult(*heading, status, note, claim.welfare, *evidence, claim.source, settled)
 
 
 def _check_lemma(
@@ -186,6 +201,8 @@ def _save(result: ClaimResult, folder: Path) -> None:
             save_with_backup(x.certificate, folder / f"{result.id}-{result.welfare}-{origin}-{setting}.json")
     for proof in result.proved:
         proof.save(folder / f"{result.id}-{result.welfare}-proof-n={proof.problem.n}.json")
+    for proof in result.settled:
+        proof.save(folder / f"{result.id}-{result.welfare}-proof-n={proof.problem.n}-m={proof.problem.m}.json")
 
 
 def theorems(

@@ -22,7 +22,7 @@ class Claim:
     """That a supremum of prices lies between ``lower`` and ``upper``.
 
     ``trend`` gives, for n agents, the parameters along which the construction should rise to ``lower``.
-    ``sizes`` are those hunted from nothing.
+    ``sizes`` are those hunted from nothing. At the ``settled`` ones the exact price is proved.
     """
 
     id: str
@@ -38,6 +38,7 @@ class Claim:
     kind: str = "strong"
     utility_class: str = "additive"
     source: str = PAPER
+    settled: tuple[Size, ...] = ()
 
     @property
     def statement(self) -> str:
@@ -94,8 +95,8 @@ _SMALL = ((2, 4), (3, 4))
 CLAIMS = (
     _tight("3.1", "n^2", "none", _U, _square, [(2, 3), (3, 5), (4, 7)]),
     _infinite("3.1", "none", [(2, 3), (3, 5)]),
-    Claim("3.3", "<= n", "none", _U, _n, _SMALL, kind="weak"),
-    Claim("3.3", "<= 2n - 1", "none", _E, _twice_n_minus_1, _SMALL, kind="weak"),
+    Claim("3.3", "<= n", "none", _U, _n, _SMALL, kind="weak", settled=_SMALL),
+    Claim("3.3", "<= 2n - 1", "none", _E, _twice_n_minus_1, _SMALL, kind="weak", settled=_SMALL),
     Claim("3.5", "n (cited)", "round-robin", _U, _n, ((2, 8), (3, 6)), kind="weak"),
     Claim("3.5", "<= 2n - 1", "round-robin", _E, _twice_n_minus_1, ((2, 6), (3, 6)), kind="weak"),
     _tight("4.1", "n^2", "max-agent", _U, _square, [(2, 4), (3, 6)], trend=_shrinking),

@@ -1,6 +1,6 @@
 """Building the atlas: hunt and prove size by size, each size starting from the one before.
 
-A *row* is a problem apart from its number of goods: a heuristic, a measure, a kind of price and a number of agents.
+A *row* is a problem apart from its number of goods: a subject, a measure, a kind of price and a number of agents.
 """
 
 import contextlib
@@ -29,7 +29,9 @@ from adversary.search.plans.genomes import searchable
 from instances.allocation import ANY, KINDS, WELFARES
 from instances.errors import InputError, listed
 from instances.exact import INF
-from solvers.rules.heuristics import HEURISTICS, HeuristicLike, as_heuristic
+from solvers.rules.choosing import several
+from solvers.rules.heuristics import HEURISTICS, HeuristicLike
+from solvers.rules.subjects import Subject
 from solvers.runtime import budget
 from solvers.runtime.budget import seconds_of
 from solvers.runtime.commands import command, stoppable, unless_interrupted
@@ -63,6 +65,7 @@ OURS = (
     "best[gain - 2*others/3]",
     "best[gain + own/6 - 2*others/3]/top-trading",
 )
+NOTIONS = ("ef1", "efx")
 _STORED_NODES = 6000  # the installed atlas drops larger proofs once they are checked, to stay at a few MB
 _NODES_PER_SECOND = 100_000  # a guess, which only decides whether the next proof is worth starting
 _TIME_FOR_ANY_GOODS = 3  # times the usual time, for a proof and its hunts with any number of goods
@@ -71,19 +74,17 @@ _TIME_IF_TIGHT = 1 / 8  # times the usual time, for a proof of what the paper al
 
 
 def _rows(
-    heuristics: Sequence[HeuristicLike] | None,
-    welfares: Sequence[str],
-    agents: Sequence[int] | None,
-    kinds: Sequence[str],
+    chosen: Sequence[Subject], welfares: Sequence[str], agents: Sequence[int] | None, kinds: Sequence[str]
 ) -> list[Problem]:
-    names = [*HEURISTICS, *COMPOSITIONS, *OURS] if heuristics is None else heuristics
+    """Of both kinds, only plain ECE gets its weak price too, and a notion that is not chosen only its weak one."""
+    heuristics = [*HEURISTICS, *COMPOSITIONS, *OURS]
     return [
-        Problem(as_heuristic(name), welfare, n, 1, kind)
+        Problem(subject, welfare, n, 1, kind)
         for kind in kinds
-        for name in names
-        if kind == "strong" or name == "none" or len(kinds) == 1
+        for subject in chosen or several(heuristics, None, among=NOTIONS if kind == "weak" else ())
+        if kind == "strong" or subject.name == "none" or not subject.has_rounds or len(kinds) == 1
         for welfare in welfares
-        for n in agents or ((3,) if name in COMPOSITIONS else (2, 3, 4))
+        for n in agents or ((3,) if subject.name in COMPOSITIONS else (2, 3, 4))
     ]
 
 
@@ -219,13 +220,14 @@ def build_atlas(
     n: Sequence[int] | None = None,
     m: Sequence[int | str] = range(1, 13),
     *,
+    among: Sequence[str] | None = None,
     kinds: Sequence[str] = KINDS,
     time: float = 3,
     proof_time: float = 20,
     jobs: int | None = None,
     progress: Callable[[Record], None] | None = None,
 ) -> list[Record]:
-    """Build an atlas in ``folder``, or improve the one there. ``m`` may name ``"any"``.
+    """Build an atlas in ``folder``, or improve the one there. ``m`` may name ``"any"``, and ``among`` notions.
 
     Each size gets a hunt of up to ``time`` seconds and a proof of up to ``proof_time``.
     """
@@ -233,7 +235,7 @@ def build_atlas(
     require_writable(root / "index.json")
     limits = seconds_of(time), seconds_of(proof_time)
     records = {record.problem: record for record in stored(root)}
-    rows = _rows(None if heuristics is None else listed(heuristics), listed(welfares), listed(n), listed(kinds))
+    rows = _rows(several(heuristics, None, among=among), listed(welfares), listed(n), listed(kinds))
     built = set()
     with command():
         with stoppable():

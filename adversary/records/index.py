@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,10 @@ from instances.allocation import ANY, KINDS, WELFARES
 from instances.errors import InputError, InputWarning, listed, located, quoted, require_choice
 from instances.exact import INF, Price, exact_text, parse_price
 from solvers.measures.known import as_measure
+from solvers.rules.choosing import as_notion, several
 from solvers.rules.heuristics import HeuristicLike, as_heuristic
+from solvers.rules.notions import AMONG
+from solvers.rules.subjects import Subject
 
 INDEX = "index.json"
 
@@ -68,8 +71,8 @@ class Record:
 
 
 def _record(entry: dict[str, Any], folder: Path) -> Record:
-    heuristic = as_heuristic(entry["heuristic"])
-    problem = Problem(heuristic, entry["welfare"], entry["agents"], entry["goods"], entry["kind"])
+    subject = as_notion(name) if (name := str(entry["heuristic"])).startswith(AMONG) else as_heuristic(name)
+    problem = Problem(subject, entry["welfare"], entry["agents"], entry["goods"], entry["kind"])
     lower, upper = parse_price(entry["lower"]), parse_price(entry["upper"])
     attained, source, certificate = entry["attained"], entry["upper_source"], str(entry["certificate"])
     return Record(problem, lower, attained, upper, source, certificate, entry["proof"], folder)
@@ -98,6 +101,7 @@ def _require_proof(record: Record) -> None:
     problem = record.problem.to_json()
     same = all(proof[key] == problem[key] for key in ("heuristic", "welfare", "agents"))
     same &= proof["goods"] in (ANY, problem["goods"]) and proof.get("utility_class", "additive") == "additive"
+    same &= proof.get("kind", "strong") in ("strong", problem["kind"]) and "sorted" not in proof
     if not same or checker.claimed(proof, "upper") != record.upper:
         raise InputError(f"{record.proof_file} does not prove the upper bound {exact_text(record.upper)}")
 
@@ -147,20 +151,23 @@ def atlas(
     *,
     kind: str | None = None,
     folder: PathLike | None = None,
+    among: str | Iterable[str] | None = None,
 ) -> list[Record]:
     """The records that match, from the installed atlas or from ``folder``, whose files are checked first.
 
     The records for any number of goods come only if ``m`` names ``"any"``, so that sizes are otherwise numbers.
-    Those for a measure that is no welfare come only if ``welfare`` names it.
+    Those for a measure that is no welfare come only if ``welfare`` names it, and those of a notion only if
+    ``among`` does.
 
     >>> atlas("max-pair", "utilitarian", 2, 4)[0].upper
     Fraction(14, 9)
     """
-    return matching(heuristic, welfare, n, m, kind, folder, with_any=ANY in listed(m))
+    subjects = several(heuristic, None, among=among)
+    return matching(subjects, welfare, n, m, kind, folder, with_any=ANY in listed(m))
 
 
 def matching(
-    heuristic: Any,
+    subjects: Sequence[Subject],
     welfare: str | None,
     n: Any,
     m: Any,
@@ -168,11 +175,13 @@ def matching(
     folder: PathLike | None,
     with_any: bool,
     check: bool = True,
+    with_notions: bool = False,
 ) -> list[Record]:
+    """With no ``subjects``, it takes all heuristics, and ``with_notions`` all notions too."""
     as_measure(welfare or WELFARES[0])
     require_choice("kind", kind or KINDS[0], KINDS)
     wanted: dict[str, list[Any]] = {
-        "heuristic": [as_heuristic(name) for name in listed(heuristic)],
+        "subject": list(subjects),
         "welfare": listed(welfare or WELFARES),
         "n": listed(n),
         "m": listed(m),
@@ -184,6 +193,7 @@ def matching(
         record
         for record in _read_index(root)
         if all(not values or getattr(record.problem, key) in values for key, values in wanted.items())
+        and (subjects or with_notions or record.problem.subject.has_rounds)
     ]
     return records if is_shipped(root) or not check else [checked(record) for record in records]
 
@@ -192,10 +202,11 @@ def proved_worst(problem: Problem, price: Price) -> Record | None:
     """A record of the installed atlas whose proved upper bound shows that the problem has no price above this one."""
     if not problem.additive or problem.subject.function:
         return None
-    for record in matching(problem.heuristic, problem.welfare, problem.n, None, "strong", None, with_any=True):
+    for record in matching([problem.subject], problem.welfare, problem.n, None, None, None, with_any=True):
         theirs = record.problem
         is_larger = theirs.any_goods or (theirs.allows_padding and theirs.m > problem.most_goods)
-        if (is_larger or theirs.m == problem.m) and "proof" in record.upper_source and record.upper == price:
+        covers = (is_larger or theirs.m == problem.m) and theirs.kind in ("strong", problem.kind)
+        if covers and "proof" in record.upper_source and record.upper == price:
             return record
     return None
 

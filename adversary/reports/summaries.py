@@ -55,14 +55,21 @@ def is_tight(found: Price, paper: PaperBounds) -> bool:
     return found in (INF, paper.upper)
 
 
+def _subject_flag(problem: Problem) -> str:
+    """As on a command line. The file of a user's function is not known here."""
+    subject = problem.subject
+    name = re.sub(r"custom:|^algorithm:", "FILE.py:", subject.name).removeprefix(AMONG)
+    return f"{'-H' if subject.has_rounds else '-A' if subject.function else '--among'} {shlex.quote(name)}"
+
+
 def proof_in_atlas(problem: Problem, found: Price) -> str | None:
     """The command that shows the atlas's proof, if that makes a find the worst case. No search asks this."""
     from adversary.records.index import proved_worst
 
-    if not (problem.subject.has_rounds and (record := proved_worst(problem, found))):
+    if not (record := proved_worst(problem, found)):
         return None
-    name, size = shlex.quote(problem.subject.name), f"-n {problem.n} -m {record.problem.m}"
-    return f"adversary atlas -H {name} -w {problem.welfare} {size} --kind strong"
+    size = f"-n {problem.n} -m {record.problem.m}"
+    return f"adversary atlas {_subject_flag(problem)} -w {problem.welfare} {size} --kind {record.problem.kind}"
 
 
 def _standing(result: "HuntResult") -> str:
@@ -112,25 +119,12 @@ def _proving_command(problem: Problem) -> str | None:
     from adversary.proofs.methods import by_clauses
     from adversary.proofs.proving import provable
 
-    subject, most = problem.subject, _MOST_ENTRIES_BY_CLAUSES if by_clauses(problem) else _MOST_PROVED_ENTRIES
+    most = _MOST_ENTRIES_BY_CLAUSES if by_clauses(problem) else _MOST_PROVED_ENTRIES
     if not ((problem.any_goods or problem.n * problem.m <= most) and provable(problem)):
         return None
-    name = re.sub(r"custom:|^algorithm:", "FILE.py:", subject.name).removeprefix(AMONG)
-    flag = "-H" if subject.has_rounds else "-A" if subject.function else "--among"
-    words = [
-        "adversary",
-        "prove",
-        flag,
-        name,
-        "-w",
-        problem.welfare,
-        "-n",
-        str(problem.n),
-        "-m",
-        str(problem.m),
-    ]
-    words += ["--kind", "weak"] * (problem.kind == "weak") + ["--sorted"] * problem.domain.sorted
-    return shlex.join(words + (["--utilities", problem.restriction] if problem.restriction else []))
+    flags = f"{_subject_flag(problem)} -w {problem.welfare} -n {problem.n} -m {problem.m}"
+    flags += " --kind weak" * (problem.kind == "weak") + " --sorted" * problem.domain.sorted
+    return f"adversary prove {flags}" + (f" --utilities {problem.restriction}" if problem.restriction else "")
 
 
 def _sureness_facts(result: "HuntResult") -> Facts:
@@ -256,7 +250,7 @@ def proved_lines(result: "ClaimResult") -> list[str]:
         f"proved for n={x.problem.n}: at most {exact_text(x.upper)}"
         + (" (lemmas supplied)" if x.supplied else "")
         for x in result.proved
-    ]
+    ] + [f"proved at {x.problem.n}x{x.problem.m}: exactly {exact_text(x.upper)}" for x in result.settled]
 
 
 def record_text(record: "Record") -> str:

@@ -174,7 +174,7 @@ class Traced(Fraction):
     def __copy__(self, memo: object = None) -> "Traced":
         return self
 
-    __class__ = property(lambda self: Fraction)  # type: ignore[assignment]
+    __class__ = property(lambda self: Fraction)
     __deepcopy__ = __copy__
     __radd__, __rmul__ = __add__, __mul__
     __lt__, __le__, __gt__, __ge__ = map(_comparison, (operator.lt, operator.le, operator.gt, operator.ge))

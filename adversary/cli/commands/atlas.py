@@ -18,6 +18,7 @@ from adversary.reports.words import claim_text
 from instances.allocation import ANY, KINDS, WELFARES
 from instances.errors import InputError
 from instances.exact import exact_text
+from solvers.rules.choosing import several
 
 _KEY = (
     "A bare value is the exact supremum; ≥ marks a lower bound, and ⁻ a value that the witness only approaches.",
@@ -31,7 +32,7 @@ def _cell(record: Record) -> str:
 
 
 def _tables(records: list[Record]) -> Iterator[tuple[str, list[str], list[list[str]]]]:
-    """A table per kind and welfare: a row per heuristic and n, a column per m."""
+    """A table per kind and welfare: a row per subject and n, a column per m."""
     for kind, welfare in dict.fromkeys((r.problem.kind, r.problem.welfare) for r in records):
         rows: dict[tuple[str, int], dict[object, Record]] = {}
         for r in (r for r in records if (r.problem.kind, r.problem.welfare) == (kind, welfare)):
@@ -57,6 +58,7 @@ def _selected(options: Namespace, work: Work) -> list[Record]:
                 options.build,
                 options.heuristic,
                 [options.welfare] if options.welfare else WELFARES,
+                among=options.among,
                 kinds=[options.kind] if options.kind else KINDS,
                 time=options.time,
                 proof_time=options.proof_time,
@@ -70,13 +72,19 @@ def _selected(options: Namespace, work: Work) -> list[Record]:
     folder = options.build or options.folder
     with_any = ANY in (options.goods or ()) or not options.json  # for programs, sizes are otherwise numbers
     check = bool(options.out or options.proof or not options.verify)  # --verify tells of a false record itself
-    wanted = options.heuristic, options.welfare, options.agents, options.goods, options.kind
-    return matching(*wanted, folder, with_any, check)
+    wanted = (
+        several(options.heuristic, None, among=options.among),
+        options.welfare,
+        options.agents,
+        options.goods,
+        options.kind,
+    )
+    return matching(*wanted, folder, with_any, check, with_notions=not options.json)
 
 
 def _the_one(records: list[Record]) -> Record:
     if len(records) > 1:
-        raise InputError(f"{len(records)} records match: choose one with -H, -w, -n, -m and --kind")
+        raise InputError(f"{len(records)} records match: choose one with -H or --among, -w, -n, -m and --kind")
     return records[0]
 
 
