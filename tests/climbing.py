@@ -3,10 +3,10 @@
 from fractions import Fraction
 
 from adversary import verify
-from adversary.proofs import proving
-from adversary.proofs.fixed_size.tree import Counterexample
 from adversary.proofs.jobs.dispatch import build_tree
 from adversary.proofs.jobs.executors import local
+from adversary.proofs.simplex import Counterexample
+from adversary.proofs.witnesses import witnesses_from
 
 
 def climb(problem):
@@ -16,6 +16,6 @@ def climb(problem):
         try:
             return bound, witness, build_tree(problem, bound, local(1), lambda *state: None)
         except Counterexample as error:
-            witness = proving._from_counterexample(problem, error)
+            _, witness, _ = witnesses_from(problem, bound, error.args)
             assert verify(witness) and witness.limit > bound
             bound = witness.limit

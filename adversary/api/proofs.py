@@ -94,7 +94,10 @@ def prove(
     if out is not None and record is not None and os.path.realpath(out) == os.path.realpath(record):
         raise InputError(f"{out} cannot be both the proof and its record")
     first, workers = None if start is None else certificate_or_instance(start), core_count(jobs)
-    with command(seconds_of(time)), executors.cluster(cluster) if cluster else nullcontext() as remote:
+    with (
+        command(seconds_of(time)),
+        executors.cluster(cluster) if cluster else nullcontext() as remote,
+    ):
         backend = executors.given(executor, workers) if executor else remote
         paper = paper_bounds(problem)
         task = Task(

@@ -8,6 +8,7 @@ import tempfile
 import weakref
 import zlib
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 from adversary import checker
@@ -33,7 +34,7 @@ class TreeFile:
         self.nodes, before = 0, b'"'
         try:
             handle, self.path = tempfile.mkstemp(".gz", "ece-tree-")
-            weakref.finalize(self, os.unlink, self.path)
+            weakref.finalize(self, Path(self.path).unlink, missing_ok=True)  # a forked worker may come first
             with open(handle, "wb") as file:
                 file.write(_FIRST_LINE)
                 with gzip.GzipFile("", "wb", 1, file, mtime=0) as stream:

@@ -5,10 +5,8 @@ one fork, with a case for each item.
 """
 
 import builtins
-import inspect
 import itertools
 import os
-import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -18,7 +16,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from solvers.rules.choices import Choices, places_of_greatest
-from solvers.rules.functions import namespace_of
+from solvers.rules.functions import users_modules
 from solvers.rules.tracing import Fork, Tape, Traced, is_exact
 
 _Result = TypeVar("_Result")
@@ -118,7 +116,6 @@ class _SeesFractions(type):
 
 _STAND_INS = {"max": _as_one_fork(max, 1), "min": _as_one_fork(min, -1)}
 _TYPE = _SeesFractions("type", (), {})
-_OUR_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _ONE_CALL = threading.RLock()  # as all threads share the names that it replaces
 
 
@@ -145,15 +142,9 @@ if hasattr(os, "register_at_fork"):
 
 @lru_cache(maxsize=1)
 def _namespaces(function: Callable[..., Any]) -> list[dict[str, Any]]:
-    """The global names of the user's file, and of her other files whose functions or modules it names."""
-    found, libraries = [namespace_of(function)], (sys.prefix + os.sep, sys.base_prefix + os.sep, _OUR_FOLDER)
-    for namespace in found:  # it grows as it is read
-        for value in list(namespace.values()):
-            module = value if inspect.ismodule(value) else inspect.getmodule(value) if callable(value) else None
-            is_hers = module and not (getattr(module, "__file__", None) or libraries[0]).startswith(libraries)
-            if is_hers and not any(vars(module) is known for known in found):
-                found.append(vars(module))
-    return [namespace for namespace in found if "type" not in namespace]
+    """Those of the user's files in which ``type`` is the built-in one."""
+    namespaces = [getattr(function, "__globals__", {}), *map(vars, users_modules(function))]
+    return list({id(names): names for names in namespaces if "type" not in names}.values())
 
 
 def forking(tape: Tape, choices: Choices, function: Any, call: Callable[[], _Result]) -> _Result:

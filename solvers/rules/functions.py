@@ -8,6 +8,7 @@ import inspect
 import math
 import os
 import signal
+import sys
 import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,6 +17,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
+from types import ModuleType
 from typing import Any, TypeVar
 
 from instances.allocation import Allocation
@@ -29,8 +31,12 @@ from solvers.runtime.commands import SIGNALS, Stuck, foreign
 
 _REPEATS = 100  # of each possible move, past which an iterator of moves is taken to be endless
 ENDED_ITS_PROCESS = "process"  # a kind of fault
+_OUR_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_OUR_PACKAGES = [
+    os.path.join(os.path.dirname(_OUR_FOLDER[:-1]), name, "") for name in ("adversary", "solvers", "instances")
+]
 _NOT_THE_USERS = (
-    os.path.dirname(os.path.dirname(__file__)) + os.sep,
+    _OUR_FOLDER,
     *(os.path.join(os.path.dirname(os.__file__), name) for name in ("fractions.py", "heapq.py", "random.py")),
 )
 _Result = TypeVar("_Result")
@@ -77,6 +83,10 @@ class Loaded:
         self._function, self.__name__ = function, getattr(function, "__name__", "function")
         self._folder = folder
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another machine need not have the folder."""
+        return Loaded, (self._function,), {"__name__": self.__name__}
+
     def __call__(self, seen: Any) -> Any:
         with chdir(self._folder):
             answer = self._function(seen)
@@ -85,10 +95,18 @@ class Loaded:
         return answer
 
 
-def namespace_of(function: Any) -> dict[str, Any]:
-    """The global names of the file that defines a function. They are empty for a callable of another sort."""
+def users_modules(function: Any) -> list[ModuleType]:
+    """The module that defines a function, and the user's other modules that it names, also through functions."""
     plain = function._function if isinstance(function, Loaded) else function
-    return getattr(inspect.unwrap(getattr(plain, "func", plain)), "__globals__", {})
+    own = inspect.getmodule(getattr(plain, "func", plain))  # a partial application has a ``func``
+    found, libraries = [own] if own else [], (sys.prefix + os.sep, sys.base_prefix + os.sep, *_OUR_PACKAGES)
+    for module in found:  # it grows as it is read
+        values = (x for x in list(vars(module).values()) if inspect.ismodule(x) or callable(x))
+        for other in filter(None, map(inspect.getmodule, values)):
+            file = getattr(other, "__file__", None)
+            if file and not file.startswith(libraries) and other not in found:
+                found.append(other)
+    return found
 
 
 def _origin(error: BaseException) -> str:

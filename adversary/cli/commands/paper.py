@@ -82,7 +82,10 @@ def theorems(options: Namespace, screen: Screen, work: Work) -> int:
         screen.table(header, map(_claim_row, results), ruled=True)
         screen.line()
         screen.line("Several values show the trend as epsilon shrinks, or as k, x or m grows.", "dim")
-        screen.line("A proof covers every number of goods, unless it names a size. Other upper bounds were only attacked.", "dim")
+        screen.line(
+            "A proof covers every number of goods, unless it names a size. Other upper bounds were only attacked.",
+            "dim",
+        )
         ending = "It was interrupted, so later claims are missing, after" if work.interrupted else "It took"
         screen.line(f"{ending} {work.seconds:.1f} s.", "dim")
     return int(any(result.status == "REFUTED" for result in results))

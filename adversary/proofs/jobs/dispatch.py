@@ -9,6 +9,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, 
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from adversary.evidence.problem import Problem
@@ -82,7 +83,8 @@ class _Dispatcher:
     def _share(self) -> float:
         return max(0.0, 1 - sum(open_case.weight for _, open_case in (*self.waiting, *self.running.values())))
 
-    def _run_jobs(self, executor: Executor, capacity: Callable[[], int]) -> None:
+    def _run_jobs(self, executor: Executor, backend: Backend) -> None:
+        job = backend.portable(partial(apart, work, self.problem), self.problem.subject.function)
         begun, first_share, reported = clock(), self._share(), -_POLL_SECONDS
         while self.waiting or self.running:
             if (seconds := clock() - begun) >= reported + _POLL_SECONDS:
@@ -92,10 +94,10 @@ class _Dispatcher:
                 self.report(TreeProgress(share, self.nodes, seconds_left))
             budget.checkpoint()
             left = budget.seconds_left()
-            most_jobs = capacity()
+            most_jobs = backend.capacity()
             while self.waiting and len(self.running) < most_jobs:
                 _, open_case = self.waiting[-1]
-                future = executor.submit(apart, work, self.problem, self.bound, open_case, _JOB_SECONDS, left)
+                future = executor.submit(job, self.bound, open_case, _JOB_SECONDS, left)
                 self.running[future] = self.waiting.pop()
             for future in wait(self.running, _POLL_SECONDS, FIRST_COMPLETED).done:
                 self.waiting += reversed(self._keep(self.running[future], future.result()))
@@ -115,7 +117,7 @@ class _Dispatcher:
         for _ in range(backend.attempts):
             try:
                 with backend.start() as executor:
-                    return self._run_jobs(executor, backend.capacity)
+                    return self._run_jobs(executor, backend)
             except (Counterexample, InputError):
                 raise
             except backend.failures as error:

@@ -4,16 +4,19 @@ import asyncio
 import contextlib
 import logging
 import math
+import pickle
 import threading
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from importlib import import_module
 from typing import Any
 
 from instances.errors import InputError, InputWarning, quoted
+from solvers.rules.functions import users_modules
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped, clock
 from solvers.runtime.commands import Stuck, foreign, interrupted
@@ -25,6 +28,9 @@ _CONNECT_SECONDS, _ANSWER_SECONDS, _RECOUNT_SECONDS = 3, 3, 2
 _DASK_LOGGERS = "distributed", "distributed.client", "tornado.application"  # each has a level of its own
 
 
+Job = Callable[..., Any]
+
+
 @dataclass(frozen=True)
 class Backend:
     """Where jobs run. ``capacity`` says how many to keep in flight. After one of the ``failures`` it starts anew."""
@@ -33,6 +39,7 @@ class Backend:
     capacity: Callable[[], int]
     failures: type[Exception] = Exception
     attempts: int = 1
+    portable: Callable[[Job, Any], Job] = lambda job, function: job  # a job that holds a user's function
 
 
 def local(workers: int) -> Backend:
@@ -80,9 +87,34 @@ class _ThreadCounter:
         return _QUEUED * max(1, self._threads)
 
 
+@lru_cache(maxsize=1)
+def _unpickled(data: bytes) -> Any:
+    """Each worker keeps the last job, so that its prover's caches stay warm."""
+    return pickle.loads(data)
+
+
+def _run_pickled(data: bytes, *arguments: Any) -> Any:
+    return _unpickled(data)(*arguments)
+
+
+def _with_its_code(job: Job, function: Any) -> Job:
+    """The workers need not have the user's files: the code in them goes with the job."""
+    cloudpickle = import_module("cloudpickle")  # which Dask brings
+    with contextlib.ExitStack() as stack:
+        for module in users_modules(function) if function else ():
+            cloudpickle.register_pickle_by_value(module)
+            stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        try:
+            return partial(_run_pickled, cloudpickle.dumps(job))
+        except (pickle.PicklingError, TypeError) as error:
+            raise InputError(f"the function cannot be sent to a cluster: {quoted(error, 80)}") from None
+
+
 def _on_dask(client: Any) -> Backend:
     (counter := _ThreadCounter(client)).capacity()
-    return Backend(lambda: nullcontext(client.get_executor(pure=False)), counter.capacity)
+    return Backend(
+        lambda: nullcontext(client.get_executor(pure=False)), counter.capacity, portable=_with_its_code
+    )
 
 
 @contextlib.contextmanager

@@ -27,11 +27,11 @@ from adversary.checker.fixed_size.trees import check_tree
 from adversary.evidence.problem import Problem
 from adversary.proofs import tree_storage
 from adversary.proofs.fixed_size import optimum_splits as compiled
-from adversary.proofs.fixed_size.tree import Counterexample
 from adversary.proofs.jobs import dispatch, journal as records
 from adversary.proofs.jobs.executors import local
 from adversary.proofs.jobs.journal import Journal
 from adversary.proofs.result import ProofResult
+from adversary.proofs.simplex import Counterexample
 from solvers.rules.heuristics import as_heuristic
 from solvers.runtime import budget
 from tests.clocks import CountingClock

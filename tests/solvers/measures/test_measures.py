@@ -12,14 +12,13 @@ import pytest
 
 import adversary
 from adversary import InputError, export, hunt, prove, verify
-from adversary.checker.fixed_size.cases import Cases
-from adversary.checker.fixed_size.trees import check_tree
+from adversary.checker.fixed_size.trees import Tree, check_tree
 from adversary.checker.heuristics import parse_heuristic
 from adversary.checker.reading import Invalid
 from adversary.evidence.problem import Problem
-from adversary.proofs.fixed_size.tree import Counterexample
 from adversary.proofs.jobs.dispatch import build_tree
 from adversary.proofs.jobs.executors import local
+from adversary.proofs.simplex import Counterexample
 from instances.allocation import WELFARES
 from instances.domain import Domain
 from instances.valuations import repaired
@@ -158,11 +157,11 @@ def test_z3_agrees_with_the_tree_alone(measure, heuristic, n, m, among):
     bound, _, pieces = climb(problem)
     tree = [zlib.decompress(piece).decode() for piece, _ in pieces]
     assert_z3_has(bound, heuristic, measure, n, m, among)
-    assert check_tree(tree, Cases(parse_heuristic(heuristic), measure, n, m, bound, among))
+    assert check_tree(tree, Tree(parse_heuristic(heuristic), measure, n, m, bound, among))
     if bound > 1:
         with pytest.raises(Invalid):
             check_tree(
-                tree, Cases(parse_heuristic(heuristic), measure, n, m, bound - Fraction(1, 10**30), among)
+                tree, Tree(parse_heuristic(heuristic), measure, n, m, bound - Fraction(1, 10**30), among)
             )
 
 
