@@ -44,6 +44,7 @@ class Tableau(NamedTuple):
     slacks: Ints
     rates: Ints  # how the entering constraint changes along each direction; after a refutation, the multipliers
     entering: Ints
+    reduces: bool  # whether a state is kept in lowest terms. Its determinant is then only a common denominator
 
 
 @kernel
@@ -52,7 +53,7 @@ def solve(tableau: Tableau, first: int, count: int, level: int, start: int, safe
 
     With ``safe`` 0 the arrays hold big integers.
     """
-    states, packed, columns, slacks, rates, _ = tableau
+    states, packed, columns, slacks, rates, _, reduces = tableau
     d, width = len(columns), len(rates)
     for k in range(first, count):
         for c in range(d):
@@ -101,17 +102,27 @@ def solve(tableau: Tableau, first: int, count: int, level: int, start: int, safe
         if leaving < 0:
             tableau.entering[0] = entering
             return INFEASIBLE
-        # The division by det is exact. So in 64 bits it is a shift, and a product with the odd part's inverse.
-        pivot, shift = rates[leaving], 0
-        while not det >> shift & 1:
+        pivot, divisor, shift = rates[leaving], det, 0
+        if (
+            reduces
+        ):  # the greatest number that divides the new state, where Bareiss would take the old determinant
+            divisor *= pivot
+            for c in range(d + 1):
+                kept = state[c, leaving]
+                for j in range(d + 1):
+                    entry = kept * det if j == leaving else pivot * state[c, j] - kept * rates[j]
+                    if entry and entry % divisor:
+                        divisor = math.gcd(divisor, entry)
+        # The division is exact. So in 64 bits it is a shift, and a product with the odd part's inverse.
+        while not divisor >> shift & 1:
             shift += 1
-        inverse = odd = det >> shift
+        inverse = odd = divisor >> shift
         if safe:
             for _ in range(_NEWTON_STEPS):
                 inverse *= 2 - odd * inverse
         for c in range(d + 1):
             kept = state[c, leaving]
-            if kept == 0 and pivot == det:
+            if kept == 0 and pivot == divisor:
                 continue
             if safe:
                 for j in range(width):
@@ -119,37 +130,47 @@ def solve(tableau: Tableau, first: int, count: int, level: int, start: int, safe
                     largest |= abs(state[c, j])
             else:
                 for j in range(width):
-                    state[c, j] = (pivot * state[c, j] - kept * rates[j]) // det
-            state[c, leaving] = kept
-        if safe and largest >= safe:
+                    state[c, j] = (pivot * state[c, j] - kept * rates[j]) // divisor
+            state[c, leaving] = kept * det // divisor if reduces else kept
+            largest |= abs(state[c, leaving])
+        det = pivot * det // divisor if reduces else pivot
+        if safe and largest | det >= safe:
             return OVERFLOW
-        state[d + 1, leaving], state[d + 1, d] = entering, pivot
+        state[d + 1, leaving], state[d + 1, d] = entering, det
         pivots += 1
 
 
-def new_tableau(cells: int, terms: int, rows: int, levels: int, dtype: type) -> Tableau:
+def new_tableau(cells: int, terms: int, rows: int, levels: int, dtype: type, reduces: bool = False) -> Tableau:
     width = (cells // _LANES + 1) * _LANES
     states: Ints = np.zeros((levels, cells + 2, width), dtype)
     states[0, :cells, :cells] = np.eye(cells, dtype=int).astype(dtype)
     states[0, cells, :cells], states[0, cells + 1, : cells + 1] = 1, [*range(-1, -1 - cells, -1), 1]
     shapes = (rows, 1 + 2 * terms), (cells, rows), rows, width, 1
     arrays: list[Ints] = [np.zeros(shape, dtype) for shape in shapes]
-    return Tableau(states, *arrays)
+    packed, columns, slacks, rates, entering = arrays
+    return Tableau(states, packed, columns, slacks, rates, entering, reduces)
 
 
 class Simplex:
     """Solves a stack of systems, each of which extends the one a level below.
 
     No form has more than ``terms`` terms, or a coefficient past ``largest``. There is one spare unknown
-    after the ``cells``, which ``optimum_splits`` uses.
+    after the ``cells``, which ``optimum_splits`` uses. Where many constraints hold the bound, its powers grow in the
+    determinant, and a simplex that ``reduces`` stays within 64 bits.
     """
 
     def __init__(
-        self, cells: int, terms: int, largest: int = 1, levels: int = 64, dtype: type = np.int64
+        self,
+        cells: int,
+        terms: int,
+        largest: int = 1,
+        levels: int = 64,
+        dtype: type = np.int64,
+        reduces: bool = False,
     ) -> None:
         self.terms, self._padding = terms, (0,) * (1 + 2 * terms)
         self.cells, self.small = cells, dtype is np.int64 and largest < _LARGEST_SMALL
-        self.tableau = new_tableau(cells + 1, terms, 256, levels, np.int64 if self.small else object)
+        self.tableau = new_tableau(cells + 1, terms, 256, levels, np.int64 if self.small else object, reduces)
         self._admitted: set[Constraint] = set()
 
     @property
@@ -169,13 +190,16 @@ class Simplex:
             self.tableau, self.terms = self.tableau._replace(packed=packed), terms
             self._padding = (0,) * (1 + 2 * terms)
         if self.small and any(sum(map(abs, x[1::2])) >= _LARGEST_SMALL for x in constraints):
-            self.tableau, self.small = Tableau(*(array.astype(object) for array in self.tableau)), False
+            arrays = {name: x.astype(object) for name, x in self.tableau._asdict().items() if name != "reduces"}
+            self.tableau, self.small = self.tableau._replace(**arrays), False
 
     def make_room(self, rows: int, level: int) -> None:
         old = self.tableau
         if rows > len(old.slacks) or level >= len(old.states):
             sizes = max(2 * rows, len(old.slacks)), max(2 * level, len(old.states))
-            self.tableau = new = new_tableau(self.cells + 1, self.terms, *sizes, old.states.dtype.type)
+            self.tableau = new = new_tableau(
+                self.cells + 1, self.terms, *sizes, old.states.dtype.type, old.reduces
+            )
             new.packed[: len(old.packed)], new.states[: len(old.states)] = old.packed, old.states
             new.columns[:, : len(old.packed)] = old.columns
 

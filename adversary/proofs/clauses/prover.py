@@ -47,7 +47,8 @@ def head_of(problem: Problem) -> dict[str, Any]:
 
 
 def new_simplex(cells: int) -> Simplex:
-    return Simplex(cells, _USUAL_TERMS, dtype=object if cells <= _MOST_UNCOMPILED_CELLS else np.int64)
+    is_tiny = cells <= _MOST_UNCOMPILED_CELLS
+    return Simplex(cells, _USUAL_TERMS, dtype=object if is_tiny else np.int64, reduces=not is_tiny)
 
 
 class ClauseProver(ABC):
