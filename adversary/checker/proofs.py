@@ -11,7 +11,7 @@ from adversary.checker.certificates.executions import Custom
 from adversary.checker.findings import Finding, listed, unknown_fields
 from adversary.checker.heuristics import Heuristic
 from adversary.checker.measures import stated
-from adversary.checker.reading import Price, claimed, field, require, text
+from adversary.checker.reading import Price, Undecided, claimed, field, require, text
 
 MAX_NODE_LENGTH, MAX_DEPTH = 20_000, 10_000
 
@@ -49,7 +49,10 @@ def check_witness(
     require(same and fits and bound == lower, "the witness does not give the lower bound for this problem")
     require(max(lower, 1) <= upper, f"the upper bound {text(upper):.80} is below the witness, or below 1")
     unchecked = listed(unknown_fields(document, "proof") - set(more_fields))
-    if heuristic.turn in ("custom", "algorithm") and not custom:
+    if "method" in document:
+        require(max(game.copies) == 1, "this witness must have a column for each good")
+        require(witnessed.decided, f"the witness leaves unchecked {'; '.join(witnessed.unchecked)}", Undecided)
+    if heuristic.turn in ("custom", "algorithm") and not game.custom:
         unchecked.append(
             f"that the witness has {'the best' if witness['kind'] == 'weak' else 'an'} outcome of the function"
         )

@@ -1,5 +1,6 @@
 """Runs a user's code on one point for a proof, and writes down its forks as the tree of cases does."""
 
+import sys
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -90,6 +91,7 @@ def follow(
     """
     instance, tape = position.instance, Tape(position.instance, WIDE)
     choices = ForkingChoices(tape, cases, planned)
+    modules = len(sys.modules)
     _keep_unenvied(tape, position.bundles)
     try:
         answer = tape.following(
@@ -98,6 +100,8 @@ def follow(
     except Untraceable as error:
         Choices(choices.taken).during(lambda: one_call(subject, position))
         raise Unprovable(subject.name, str(error)) from None
+    if len(sys.modules) != modules:  # it has imported a file, which ran without our stand-ins
+        return follow(subject, position, cases, planned, confirm)
     if confirm:
         again = Choices(choices.taken)
         if again.during(lambda: one_call(subject, position)) != answer or again.taken != choices.taken:

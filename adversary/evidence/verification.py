@@ -26,7 +26,7 @@ from instances.errors import InputError
 from instances.instance import Instance
 from solvers.rules.algorithms import ALGORITHM, Algorithm
 from solvers.rules.choosing import either, named_in_file
-from solvers.rules.functions import apart
+from solvers.rules.functions import FunctionFault, NeverReturned, apart
 from solvers.rules.subjects import Subject
 from solvers.runtime import budget
 from solvers.runtime.commands import longest_wait, stoppable
@@ -135,6 +135,10 @@ def _traced(
         return follow(subject, position_at(instance, bundles), cases, confirm=True)[:2]
     except Unprovable as error:
         raise checker.Undecided(f"the tree cannot be checked under a function that {error.args[1]}") from None
+    except NeverReturned:
+        raise
+    except FunctionFault as fault:  # the file chose this input, and no execution need lead to it
+        raise checker.Invalid(f"the tree has a call that fails: {fault}") from None
 
 
 class _Answers:

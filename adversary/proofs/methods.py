@@ -3,13 +3,11 @@
 import threading
 from fractions import Fraction
 
-from adversary.checker.clauses.cases import MAX_ALLOCATIONS
 from adversary.evidence.problem import Problem
 from adversary.proofs.clauses.prover import ClauseProver
 from adversary.proofs.clauses.strong import StrongProver
 from adversary.proofs.clauses.weak import WeakProver
 from adversary.proofs.fixed_size.tree import TreeProver
-from solvers.rules.notions import Notion
 
 _MAX_TOP_TRADERS = 3  # with more, the tree for keys would allow cycles that the rule does not
 _local = threading.local()
@@ -25,12 +23,6 @@ def by_clauses(problem: Problem) -> bool:
     if not is_strong_price_of_keys(problem):
         return True
     return problem.heuristic.cycles == "top-trading" and problem.n > _MAX_TOP_TRADERS and not problem.any_goods
-
-
-def has_a_first_node(problem: Problem) -> bool:
-    """A notion whose goods may not be renamed begins with a case for each allocation."""
-    lists_all = isinstance(problem.subject, Notion) and problem.domain.sorted and problem.kind == "strong"
-    return not lists_all or problem.n**problem.m <= MAX_ALLOCATIONS
 
 
 def prover_for(problem: Problem, bound: Fraction) -> TreeProver | ClauseProver:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from fractions import Fraction
 from time import monotonic
 
+from adversary.checker import Undecided
 from adversary.checker.any_size import refutations
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.files import NotSaved, PathLike
@@ -16,7 +17,7 @@ from adversary.proofs.jobs.dispatch import TreeProgress, WorkersFailed, build_tr
 from adversary.proofs.jobs.executors import local, through_threads
 from adversary.proofs.jobs.journal import Journal
 from adversary.proofs.jobs.parts import probe
-from adversary.proofs.methods import by_clauses, has_a_first_node, is_strong_price_of_keys
+from adversary.proofs.methods import by_clauses, is_strong_price_of_keys
 from adversary.proofs.result import ProofResult, amended
 from adversary.proofs.simplex import MAX_CELLS, Counterexample
 from adversary.proofs.task import Task, better, checked, hunted_witness, result_of
@@ -74,7 +75,7 @@ def _duration(seconds: float) -> str:
 
 
 def _in_reach(problem: Problem) -> bool:
-    return problem.n * problem.m <= MAX_CELLS and problem.n <= _MAX_AGENTS and has_a_first_node(problem)
+    return problem.n * problem.m <= MAX_CELLS and problem.n <= _MAX_AGENTS
 
 
 class _Search:
@@ -114,7 +115,7 @@ class _Search:
         """Until it is over. A tree is planned for its bound, so short probes first raise that as far as they can."""
         task, problem = self.task, self.task.problem
         backend = task.backend or (through_threads if problem.subject.function else local)(task.workers)
-        with stoppable():
+        with stoppable(), suppress(Undecided):  # a node would be past the checker's limits
             while not self.is_over and isinstance(self.bound, Fraction):
                 self.journal.keep_witness(self.witness, self.bound)
                 try:

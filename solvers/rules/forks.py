@@ -6,7 +6,9 @@ one fork, with a case for each item.
 
 import builtins
 import itertools
+import linecache
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -141,9 +143,10 @@ if hasattr(os, "register_at_fork"):
 
 
 @lru_cache(maxsize=1)
-def _namespaces(function: Callable[..., Any]) -> list[dict[str, Any]]:
-    """Those of the user's files in which ``type`` is the built-in one."""
-    namespaces = [getattr(function, "__globals__", {}), *map(vars, users_modules(function))]
+def _namespaces(function: Any, modules: int) -> list[dict[str, Any]]:
+    """Those of the user's files that may name the built-in ``type``, while so many modules are loaded."""
+    naming = (x for x in users_modules() if "type" in ("".join(linecache.getlines(str(x.__file__))) or "type"))
+    namespaces = [getattr(function, "__globals__", {}), *map(vars, naming)]
     return list({id(names): names for names in namespaces if "type" not in names}.values())
 
 
@@ -152,7 +155,7 @@ def forking(tape: Tape, choices: Choices, function: Any, call: Callable[[], _Res
     token = _tape.set(tape)
     try:
         with _ONE_CALL, _replacing(vars(builtins), _STAND_INS), ExitStack() as stack:
-            for namespace in _namespaces(function):
+            for namespace in _namespaces(function, len(sys.modules)):
                 stack.enter_context(_replacing(namespace, {"type": _TYPE}))
             unclaimed, answer = Choices.unclaimed, choices.during(call)
             if Choices.unclaimed != unclaimed:

@@ -9,6 +9,7 @@ import math
 import os
 import signal
 import sys
+import sysconfig
 import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -95,18 +96,20 @@ class Loaded:
         return answer
 
 
-def users_modules(function: Any) -> list[ModuleType]:
-    """The module that defines a function, and the user's other modules that it names, also through functions."""
-    plain = function._function if isinstance(function, Loaded) else function
-    own = inspect.getmodule(getattr(plain, "func", plain))  # a partial application has a ``func``
-    found, libraries = [own] if own else [], (sys.prefix + os.sep, sys.base_prefix + os.sep, *_OUR_PACKAGES)
-    for module in found:  # it grows as it is read
-        values = (x for x in list(vars(module).values()) if inspect.ismodule(x) or callable(x))
-        for other in filter(None, map(inspect.getmodule, values)):
-            file = getattr(other, "__file__", None)
-            if file and not file.startswith(libraries) and other not in found:
-                found.append(other)
-    return found
+def users_modules() -> list[ModuleType]:
+    """The loaded modules that are neither ours nor installed."""
+    installed = (
+        *(os.path.join(sysconfig.get_path(x), "") for x in ("stdlib", "purelib", "platlib")),
+        *_OUR_PACKAGES,
+    )
+    files = {
+        x: getattr(x, "__dict__", {}).get("__file__") for x in list(sys.modules.values()) if inspect.ismodule(x)
+    }
+    return [
+        x
+        for x, file in files.items()
+        if isinstance(file, str) and not file.startswith(installed) and "-packages" not in file
+    ]
 
 
 def _origin(error: BaseException) -> str:

@@ -225,7 +225,7 @@ class Tape:
         )
 
     def value(self, agent: int, goods: Iterable[int]) -> Any:
-        return sum([self.utilities[agent][good] for good in set(goods)], Traced(0, 0, 0, 1, self))
+        return sum([self.utilities[agent][good] for good in goods], Traced(0, 0, 0, 1, self))
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -242,6 +242,10 @@ class Tape:
         return self
 
     __deepcopy__ = __copy__
+
+    def __hash__(self) -> int:
+        self.mark_untraceable("hashes the instance")
+        return hash(self._instance)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         self.mark_untraceable("pickles the utilities")

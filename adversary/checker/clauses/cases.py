@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -31,7 +30,7 @@ from adversary.checker.heuristics import Heuristic
 from adversary.checker.measures import ENVY, MEASURES, OWN, WELFARES
 from adversary.checker.reading import bits, require
 
-MAX_ALLOCATIONS = 5000  # that one node lists
+MAX_NODE_LENGTH = 1_000_000
 # How far a case has followed one outcome: not at all, or to between two steps; into a call of the user's code; to its
 # end; or to a complaint about it.
 BETWEEN, CALLING, ENDED, JUDGED = range(4)
@@ -105,7 +104,6 @@ class Cases:
         self.measure = "mms" if alike else question.measure
         stage = CALLING if self.is_algorithm and self.is_strong else BETWEEN
         self.root = Case(self._domain(), stage, State((0,) * self.n))
-        self.every_allocation = cache(self._every_allocation)
 
     def _domain(self) -> Constraints:
         m, rows = self.m, [(1 << self.m) - 1 << i * self.m for i in range(self.n)]
@@ -114,10 +112,6 @@ class Cases:
             equal += [(1 << cell % m, 1 << cell) for cell in range(m, self.n * m)]
         found = [exceeds(rows[0], 0), *(exceeds(*pair, WEAK) for x in equal for pair in (x, x[::-1]))]
         return (*found, *chain(*map(renaming.falling, rows if self.question.sorted else ())))
-
-    def _every_allocation(self) -> list[Bundles]:
-        require(self.n**self.m <= MAX_ALLOCATIONS, f"there are more than {MAX_ALLOCATIONS:,} allocations")
-        return list(renaming.allocations(self.n, self.m))
 
     def unfair(self, bundles: Bundles, parts: Parts) -> list[Option]:
         """The options under which an allocation lacks the notion's property."""
@@ -202,13 +196,14 @@ class Cases:
     def outcome(self, case: Case, _: str) -> list[Case]:
         """``a``: some allocation has the notion's property, or the instance would not count."""
         require(self.question.notion and case.stage == BETWEEN, "no allocation is to be chosen here")
-        return [self._with_outcome(case, bundles) for bundles in self.every_allocation()]
+        return [self._with_outcome(case, bundles) for bundles in renaming.allocations(self.n, self.m)]
 
     def deny(self, case: Case, text: str) -> list[Case]:
         """``n k``: excluded option k does not hold. If it divides goods, their parts follow in the goods' order."""
         k, *owners = numbers(text) or [len(case.excluded)]
         require(k < len(case.excluded), "there is no such excluded option")
         constraints, goal = case.excluded[k]
+        require(goal or not owners, "this option divides no goods")
         if goal and (division := goal.division):
             goods = list(bits(division.goods))
             require(len(owners) == len(goods) and max(owners, default=0) < division.size, "this is no division")
@@ -309,12 +304,14 @@ class Cases:
                 options += self._conditions(calls.pop(0))
             require(step in possible, "this is no execution")
             options, state = options + rules.objections(state, step), rules.after(state, step)
+        require(not calls, "the function is not called so often")
         return state.bundles, options
 
     def clause(self, text: str, parts: Parts) -> list[Option]:
         """The options under which an execution or an allocation is no outcome, or else too costly."""
         listed, point, *called = [*text.split("/"), ""] if "/" not in text else text.split("/")
         steps, calls = steps_in(listed), list(map(forks_in, called))
+        require(bool(point) == bool(calls) and not (calls and self.question.notion), "a point goes with calls")
         if self.rules:
             bundles, options = self._execution(self.rules, steps, point, calls)
         elif self.is_algorithm:
@@ -333,7 +330,8 @@ class Cases:
         return one_of(case, self.clause(text, case.parts))
 
     def children(self, case: Case, node: str) -> list[Case]:
-        require(node[0] in NODES and node[1:2] in ("", " "), "this is no node")
+        is_node = node in NODES if node[0] in "yasw" else node[0] in NODES and node[1:2] == " "
+        require(is_node and len(node) <= MAX_NODE_LENGTH, "this is no node")
         return NODES[node[0]](self, case, node[2:])
 
 

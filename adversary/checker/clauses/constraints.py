@@ -3,14 +3,24 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import islice
+from typing import TypeVar
 
-from adversary.checker.reading import bits
+from adversary.checker.reading import Undecided, bits, require
 
+MAX_LISTED = 10_000  # allocations, shapes, objections or forms, in one node
+_Item = TypeVar("_Item")
 # The weighted sum is at least 0; above 0; or above 0, with weights that depend on the bound.
 WEAK, STRICT, PRICED = range(3)
 Constraint = tuple[int, ...]
 Constraints = tuple[Constraint, ...]
 Terms = Iterable[tuple[int, int]]  # weights, each with a mask
+
+
+def limited(items: Iterable[_Item], what: str) -> list[_Item]:
+    found = list(islice(items, MAX_LISTED + 1))
+    require(len(found) <= MAX_LISTED, f"there are more than {MAX_LISTED:,} {what}", Undecided)
+    return found
 
 
 def terms_of(constraint: Constraint) -> Terms:

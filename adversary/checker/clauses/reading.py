@@ -3,11 +3,19 @@
 import re
 from functools import lru_cache
 
-from adversary.checker.clauses.constraints import STRICT, WEAK, Constraints, collected, is_impossible, negation
+from adversary.checker.clauses.constraints import (
+    STRICT,
+    WEAK,
+    Constraints,
+    collected,
+    is_impossible,
+    limited,
+    negation,
+)
 from adversary.checker.clauses.steps import CYCLE, MOVE, Step
-from adversary.checker.reading import require
+from adversary.checker.reading import Undecided, heartbeat, require
 
-MAX_FORMS = 500  # of one fork
+MAX_FORMS = 300
 Forks = tuple[tuple[str, int], ...]  # the text of each, and the case that is taken
 _NUMBER = r"[0-9]{1,200}+"
 _TERM = rf"-?{_NUMBER}:{_NUMBER}"
@@ -36,7 +44,7 @@ def steps_text(steps: list[Step]) -> str:
 
 def _form(text: str, cells: int) -> list[tuple[int, int]]:
     terms = [(int(weight), int(mask)) for weight, mask in (x.split(":") for x in _split(text, _TERM, "form"))]
-    require(not any(mask >> cells for _, mask in terms), "a form has an unknown that does not exist")
+    require(len(terms) <= cells and not any(mask >> cells for _, mask in terms), "a form has too many unknowns")
     return terms
 
 
@@ -46,21 +54,24 @@ def fork_cases(text: str, cells: int) -> list[Constraints]:
 
     Groups are joined by ``|``, and the forms of a group by ``,``.
     """
-    ranked = [(rank, _form(x, cells)) for rank, group in enumerate(text.split("|")) for x in group.split(",")]
-    require(len(ranked) <= MAX_FORMS, f"a fork is past the limit of {MAX_FORMS} forms")
-    cases = []
-    for own_rank, own in ranked:
+    ranked = limited(
+        ((rank, x) for rank, group in enumerate(text.split("|")) for x in group.split(",")), "forms"
+    )
+    forms, cases = {item: _form(item[1], cells) for item in ranked}, {}
+    require(len(forms) <= MAX_FORMS, f"a fork has more than {MAX_FORMS} different forms", Undecided)
+    for (own_rank, own_text), own in forms.items():
+        heartbeat()
         leads = (
             collected(STRICT if rank < own_rank else WEAK, [*own, *((-weight, mask) for weight, mask in form)])
-            for rank, form in ranked
+            for (rank, _), form in forms.items()
         )
-        cases.append(tuple(dict.fromkeys(lead for lead in leads if not is_impossible(negation(lead)))))
-    return cases
+        cases[own_rank, own_text] = tuple(dict.fromkeys(x for x in leads if not is_impossible(negation(x))))
+    return [cases[item] for item in ranked]
 
 
 def forks_in(text: str) -> Forks:
     """Each is its case, ``=`` and its forms. They are joined by ``&``."""
-    found = [re.fullmatch(r"([0-9]{1,3})=(.*)", item) for item in text.split("&") if text]
+    found = [re.fullmatch(r"([0-9]{1,5})=(.*)", item) for item in text.split("&") if text]
     require(all(found), "this is no list of forks")
     return tuple((match[2], int(match[1])) for match in found if match)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise, product
 
 from adversary.checker.clauses.complaints import Bundles
-from adversary.checker.clauses.constraints import WEAK, Constraints, exceeds
+from adversary.checker.clauses.constraints import WEAK, Constraints, exceeds, limited
 from adversary.checker.reading import bits
 
 
@@ -16,10 +16,12 @@ def _sizes(n: int, m: int, most: int, falling: bool) -> Iterator[tuple[int, ...]
         yield from ((size, *rest) for rest in _sizes(n - 1, m - size, size if falling else most, falling))
 
 
-def shapes(n: int, m: int, agents_alike: bool) -> Iterator[Bundles]:
+def shapes(n: int, m: int, agents_alike: bool) -> list[Bundles]:
     """The allocations that hand out the goods in order. If the agents are alike, larger bundles come first."""
-    for sizes in _sizes(n, m, m, agents_alike):
-        yield tuple((1 << end) - (1 << start) for start, end in pairwise(accumulate(sizes, initial=0)))
+    ends = (
+        pairwise(accumulate(sizes, initial=0)) for sizes in limited(_sizes(n, m, m, agents_alike), "shapes")
+    )
+    return [tuple((1 << end) - (1 << start) for start, end in pairs) for pairs in ends]
 
 
 def falling(cells: int) -> Constraints:
@@ -33,6 +35,8 @@ def by_first_goods(bundles: Bundles, m: int) -> Constraints:
     return tuple(exceeds(one, other, WEAK) for (size, one), (same, other) in pairwise(firsts) if size == same)
 
 
-def allocations(n: int, m: int) -> Iterator[Bundles]:
-    for owners in product(range(n), repeat=m):
-        yield tuple(sum(1 << good for good, owner in enumerate(owners) if owner == i) for i in range(n))
+def allocations(n: int, m: int) -> list[Bundles]:
+    return [
+        tuple(sum(1 << good for good, owner in enumerate(owners) if owner == i) for i in range(n))
+        for owners in limited(product(range(n), repeat=m), "allocations")
+    ]

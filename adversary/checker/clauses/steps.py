@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
-from itertools import permutations, product
+from itertools import chain, permutations, product
 from typing import NamedTuple
 
 from adversary.checker.clauses.complaints import Bundles, Option
@@ -12,12 +12,13 @@ from adversary.checker.clauses.constraints import (
     collected,
     exceeds,
     is_impossible,
+    limited,
     negation,
 )
 from adversary.checker.fixed_size.constraints import Constraint as Lead, Unknowns, outbids
 from adversary.checker.graphs import cycles, rotate
 from adversary.checker.heuristics import MATCHINGS, Heuristic, Keys, require_terms
-from adversary.checker.reading import bits
+from adversary.checker.reading import bits, heartbeat
 
 MOVE, CYCLE, CALL, END = "move", "cycle", "call", "end"  # at a CALL, the user's function is asked for the moves
 
@@ -163,11 +164,12 @@ class Steps:
 
     def _objections(self, state: State, step: Step) -> list[Option]:
         """Without constraints that always hold, and without objections that never do."""
+        heartbeat()
         if step.kind == CYCLE:
-            found = list(self.to_a_cycle(state, step.numbers))
+            found = self.to_a_cycle(state, step.numbers)
         else:
-            found = list(self.to_a_move(state, step.numbers)) if step.kind == MOVE else []
-            found += self.to_no_cycle(state, step)
-        possible = (option for option in found if not any(map(is_impossible, option)))
+            to_the_move = self.to_a_move(state, step.numbers) if step.kind == MOVE else ()
+            found = chain(to_the_move, self.to_no_cycle(state, step))
+        possible = (option for option in limited(found, "objections") if not any(map(is_impossible, option)))
         needed = (tuple(x for x in option if not is_impossible(negation(x))) for option in possible)
         return list(map(Option, dict.fromkeys(needed)))

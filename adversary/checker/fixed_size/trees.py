@@ -72,7 +72,7 @@ def check_nodes(nodes: Iterable[str], cases: Nodes, stack: list[Any], count: int
                 stack += reversed(children)
                 require(len(children[0].constraints) + len(stack) < MAX_DEPTH, "the tree is too deep")
         except Invalid as error:
-            raise Invalid(f"node {count} ({node!r:.40}): {error}") from None
+            raise type(error)(f"node {count} ({node!r:.40}): {error}") from None
     return count
 
 

@@ -10,10 +10,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from adversary.checker.clauses.cases import BETWEEN, MAX_ALLOCATIONS, Case
+from adversary.checker.clauses.cases import BETWEEN, Case
 from adversary.checker.clauses.complaints import Bundles, Division
-from adversary.checker.clauses.constraints import PRICED, negation
+from adversary.checker.clauses.constraints import MAX_LISTED, PRICED, negation
 from adversary.checker.clauses.reading import forks_text, steps_text
+from adversary.checker.clauses.renaming import allocations
 from adversary.checker.clauses.steps import CYCLE, MOVE, Step, Steps
 from adversary.checker.heuristics import Heuristic
 from adversary.evidence.certificate import Certificate
@@ -29,7 +30,7 @@ from solvers.executions.run import positions_along
 from solvers.rules.choices import every_execution
 from solvers.runtime import budget
 
-_TRIES = 8  # outcomes whose cases are solved, for one node
+_TRIES = 30  # outcomes whose cases are solved, for one node
 _STEP_COST = 0.01  # against 1 for a case
 _MOST_STATES = 20_000  # of a heuristic, for its graph
 
@@ -51,8 +52,8 @@ class WeakProver(ClauseProver):
         if heuristic and not problem.subject.function and (n + 1) ** m <= _MOST_STATES:
             self._graph = _graph(heuristic, n, m)
             self._outcomes = self._graph.outcomes
-        elif self.cases.question.notion and n**m <= MAX_ALLOCATIONS:
-            self._outcomes = self.cases.every_allocation()
+        elif self.cases.question.notion and n**m <= MAX_LISTED:
+            self._outcomes = allocations(n, m)
         self._table = lru_cache(1 << 10)(self._outcome_table)
 
     def _outcome_table(self, placed: frozenset[tuple[Division, Bundles]]) -> ClauseTable:

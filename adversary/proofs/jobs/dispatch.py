@@ -12,6 +12,7 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
+from adversary.checker import Undecided
 from adversary.evidence.problem import Problem
 from adversary.proofs.jobs.executors import Backend
 from adversary.proofs.jobs.journal import Journal
@@ -118,7 +119,7 @@ class _Dispatcher:
             try:
                 with backend.start() as executor:
                     return self._run_jobs(executor, backend)
-            except (Counterexample, InputError):
+            except (Counterexample, InputError, Undecided):
                 raise
             except backend.failures as error:
                 warnings.warn(_cause(error), InputWarning, stacklevel=2)

@@ -101,7 +101,7 @@ def _with_its_code(job: Job, function: Any) -> Job:
     """The workers need not have the user's files: the code in them goes with the job."""
     cloudpickle = import_module("cloudpickle")  # which Dask brings
     with contextlib.ExitStack() as stack:
-        for module in users_modules(function) if function else ():
+        for module in users_modules() if function else ():
             cloudpickle.register_pickle_by_value(module)
             stack.callback(cloudpickle.unregister_pickle_by_value, module)
         try:

@@ -15,7 +15,7 @@ from adversary.checker.clauses.reading import fork_cases
 from adversary.checker.clauses.steps import END, Steps
 from adversary.checker.measures import MEASURES
 from adversary.checker.reading import bits
-from tests import algorithms
+from tests import algorithms, heuristics
 from tests.brute_force import LAZY, NAMED, OTHERS, Naive, naive_pricer, random_rule, tie_heavy
 
 
@@ -172,3 +172,43 @@ def test_the_frozen_samples_hold(data):
         "follows the tree" in verify(path).message and not verify(path, algorithm=algorithms.max_pair).unchecked
     )
     assert not verify(path, algorithm=algorithms.round_robin)
+
+
+def test_a_witness_must_be_checked_in_full():
+    proof = prove(heuristics.max_pair, "egalitarian", 2, 2, jobs=1).document() | {"goods": 3}
+    steps = [{"agent": 0, "good": 1, "count": 2, "cycles": []}, {"agent": 1, "good": 0, "cycles": []}]
+    witness = proof["witness"] | {
+        "version": 2,
+        "heuristic": proof["heuristic"],
+        "trace": steps,
+        "copies": [1, 2],
+    }
+    witness |= {
+        "utilities": [[1, 0], [1, 0]],
+        "goods": 2,
+        "allocation": [[1], [0]],
+        "benchmark": [[0], [1]],
+        "price": "1",
+    }
+    assert verify(witness)
+    forged = proof | {"lower": "1", "upper": "inf", "witness": witness}
+    assert "a column for each good" in verify(forged, heuristics.max_pair).message
+
+    proof = prove(among="all", welfare="mms", kind="weak", n=2, m=2, jobs=1).document()
+    rows = {"utilities": [[1] * 13] * 2, "goods": 13, "allocation": [[], list(range(13))], "price": "inf"}
+    witness = proof["witness"] | rows | {"witness": {"agent": 0, "partition": [[0], list(range(1, 13))]}}
+    assert (
+        verify(proof | {"goods": 13, "lower": "inf", "upper": "inf", "witness": witness}).status == "undecided"
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "node"), [("max-good", "y"), ("max-min-matching", "e " + " ".join(f"{i}:{i}" for i in range(8)))]
+)
+def test_a_node_with_too_many_cases_is_refused(name, node):
+    cases = Cases(
+        Question(checker.parse_heuristic(name), "", "utilitarian", "weak", 8, 31, "additive", False),
+        Fraction(1),
+    )
+    with pytest.raises(checker.Undecided, match="more than 10,000"):
+        cases.children(cases.root, node)

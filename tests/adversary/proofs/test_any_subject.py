@@ -245,6 +245,24 @@ def test_a_test_of_types_hides_no_path(is_plain):
     assert settled(algorithm=hiding, welfare="ef1") == inf and "type" not in globals()
 
 
+def test_a_file_that_is_imported_late_hides_no_path(mine):
+    Path("late.py").write_text("from fractions import Fraction\ndef is_plain(x): return type(x) is Fraction")
+    code = "from mine import *\ndef f(u):\n    import late\n"
+    Path("own.py").write_text(
+        code + "    return [[], []] if late.is_plain(u[0][0]) and 7 * u[0][0] == 3 else round_robin(u)"
+    )
+    assert mine("prove -A own.py:f -n 2 -m 2 --jobs 1 --json").json["lower"] == "inf"
+
+
+def test_a_heuristic_sees_the_same_instance_when_it_is_traced():
+    instance = Instance([[1, 2], [1, 1]])
+    assert Tape(instance).value(0, [0, 0]) == instance.value(0, [0, 0]) == Fraction(2, 3)
+    with pytest.raises(InputError, match="hashes the instance"):
+        prove(
+            lambda state: [] if state.instance in {instance} else heuristics.max_pair(state), n=2, m=2, jobs=1
+        )
+
+
 def test_one_fork_gives_what_max_min_and_any_of_give():
     rng, keys = (
         random.Random(0),
