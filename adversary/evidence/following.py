@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from adversary.checker.clauses.constraints import WEAK, collected, terms_of
-from adversary.checker.clauses.reading import Forks
+from adversary.checker.clauses.constraints import WEAK, collected
+from adversary.checker.clauses.reading import Forks, form_text
 from adversary.checker.clauses.steps import MOVE, Step
 from instances.allocation import Bundles, members
 from instances.errors import InputError
@@ -42,7 +42,7 @@ def _fork_text(groups: tuple[tuple[int, ...], ...], m: int) -> str:
         """A constant is that multiple of the first row's sum."""
         cells = tracing.terms_of(form, WIDE)
         terms = [(weight, (1 << m) - 1 if cell == CONSTANT else 1 << cell) for cell, weight in cells]
-        return " ".join(f"{weight}:{mask}" for weight, mask in terms_of(collected(WEAK, terms))) or "0:0"
+        return form_text(collected(WEAK, terms))
 
     return "|".join(",".join(map(text, group)) for group in groups)
 

@@ -247,8 +247,8 @@ class Cases:
         return self.stepping(case, self.rules.possible(case.state))
 
     def fork(self, case: Case, text: str) -> list[Case]:
-        """``f FORMS``: the code asks which of the forms is greatest."""
-        require(case.stage == CALLING, "no code runs here")
+        """``f FORMS``: the code asks which of the forms is greatest. For a weak price, the prover does."""
+        require(case.stage == CALLING or not self.is_strong, "no code runs here")
         return [
             Case(case.constraints + facts, *case[1:4], (*case.forks, (text, k)), *case[5:])
             for k, facts in enumerate(fork_cases(text, self.n * self.m))

@@ -6,11 +6,13 @@ from functools import lru_cache
 from adversary.checker.clauses.constraints import (
     STRICT,
     WEAK,
+    Constraint,
     Constraints,
     collected,
     is_impossible,
     limited,
     negation,
+    terms_of,
 )
 from adversary.checker.clauses.steps import CYCLE, MOVE, Step
 from adversary.checker.reading import Undecided, heartbeat, require
@@ -40,6 +42,10 @@ def steps_in(text: str) -> list[Step]:
 
 def steps_text(steps: list[Step]) -> str:
     return " ".join((":" if kind == MOVE else "-").join(map(str, numbers)) for kind, numbers in steps)
+
+
+def form_text(constraint: Constraint) -> str:
+    return " ".join(f"{weight}:{mask}" for weight, mask in terms_of(constraint)) or "0:0"
 
 
 def _form(text: str, cells: int) -> list[tuple[int, int]]:

@@ -10,10 +10,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from adversary.checker.clauses.cases import BETWEEN, Case
+from adversary.checker.clauses.cases import BETWEEN, Case, one_of
 from adversary.checker.clauses.complaints import Bundles, Division
-from adversary.checker.clauses.constraints import MAX_LISTED, PRICED, negation
-from adversary.checker.clauses.reading import forks_text, steps_text
+from adversary.checker.clauses.constraints import MAX_LISTED, PRICED, STRICT, Constraints, negation
+from adversary.checker.clauses.reading import forks_text, form_text, steps_text
 from adversary.checker.clauses.renaming import allocations
 from adversary.checker.clauses.steps import CYCLE, MOVE, Step, Steps
 from adversary.checker.heuristics import Heuristic
@@ -42,6 +42,14 @@ def _graph(heuristic: Heuristic, n: int, m: int) -> StepGraph:
 
 def _handing_out(bundles: Bundles) -> list[Step]:
     return [Step(MOVE, (agent, good)) for agent, bundle in enumerate(bundles) for good in members(bundle)]
+
+
+def _without_overlap(options: list[Constraints], point: Point) -> str | None:
+    """Later cases cannot deny an option of several constraints, and would overlap with it. So first split on one."""
+    if len(options) < 2 or len(options[0]) < 2 or any(x[0] == PRICED for x in options[0]):
+        return None
+    broken = next(x for x in options[0] if not holds((x,), point))
+    return f"f 0:0|{form_text(broken if broken[0] == STRICT else negation(broken))}"
 
 
 class WeakProver(ClauseProver):
@@ -86,26 +94,31 @@ class WeakProver(ClauseProver):
                 return
             yield f"e {steps_text(steps)}", cost
 
+    def _open_options(
+        self, case: Case, node: str, point: Point, level: int
+    ) -> list[tuple[Constraints, Point]] | None:
+        """Those of a node that hold somewhere in the case, each with such a point. ``None`` if one holds at this one."""
+        options, known, found = self.cases.clause(node[2:], case.parts), set(case.constraints), []
+        for (constraints, _), child in zip(options, one_of(case, options)):
+            if holds(constraints, point):
+                return None
+            is_denied = any(x[0] != PRICED and negation(x) in known for x in constraints)
+            if not (is_denied or isinstance(other := self.solve(child, len(case.constraints), level + 1), str)):
+                found.append((constraints, other))
+        return found
+
     def _narrowest(self, case: Case, point: Point, level: int) -> str | None:
-        """Of the proposals that are tried, the one with the fewest cases that have a point."""
-        seen, known, sizes, first = (
-            list[Point](),
-            set(case.constraints),
-            dict[str, float](),
-            len(case.constraints),
-        )
+        """Of the proposals that are tried, the one with the fewest open options."""
+        seen, tried = list[Point](), dict[str, list[Constraints]]()
         for node, least in itertools.islice(self._proposals(case, point, seen), _TRIES):
-            if node in sizes or int(least) >= min(sizes.values(), default=np.inf):
+            if node in tried or any(len(options) <= int(least) for options in tried.values()):
                 break
-            children = self.children(case, node)
-            if any(holds(child.constraints[first:], point) for child in children):
+            if (found := self._open_options(case, node, point, level)) is None:
                 break  # the floats were wrong
-            for child in children:
-                if not any(x[0] != PRICED and negation(x) in known for x in child.constraints[first:]):
-                    found = self.solve(child, first, level + 1)
-                    seen += [] if isinstance(found, str) else [found]
-            sizes[node] = len(seen)
-        return min(sizes, key=sizes.__getitem__, default=None)
+            tried[node] = [constraints for constraints, _ in found]
+            seen += [other for _, other in found]
+        best = min(tried, key=lambda node: len(tried[node]), default=None)
+        return best and (_without_overlap(tried[best], point) or best)
 
     def _calls(self, found: Certificate, position: Position, move: Move | None) -> str:
         """The forks of a call of the user's code that gives the certificate's allocation, or allows the move."""

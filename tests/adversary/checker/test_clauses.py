@@ -143,7 +143,7 @@ def test_a_garbled_tree_gets_a_verdict(proof):
         ("algorithm:f", "strong", False, "y", "may not be renamed"),
         ("algorithm:f", "strong", False, "w", "not known"),
         ("algorithm:f", "strong", False, "r 0:0 1:0/1 1 1 1", "no allocation"),
-        ("algorithm:f", "weak", False, "f 0:0|1:1", "no code runs"),
+        ("algorithm:f", "weak", False, "r 0:0/1 1 1 1", "no code runs"),
         ("among:ef1", "weak", True, "y", "may not be renamed"),
         ("among:ef1", "strong", False, "e 0:0 1:1", "only a weak price"),
         ("among:ef1", "weak", False, "e 0:0", "no allocation"),
