@@ -16,6 +16,7 @@ from tests.benchmarks import (
     solving,
     special_searches,
     starting,
+    subjects,
 )
 
 BENCHMARKS = {
@@ -32,6 +33,8 @@ BENCHMARKS = {
     "fairpyx": library.guarantees,
     "literature": search.literature,
     "fairness": solving.fairness_proofs,
+    "subjects": subjects.targets,
+    "reach": subjects.reach,
     "learning": learning.targets,
     "unseen": learning.random_rules,
     "four": learning.four_agents,

@@ -97,7 +97,7 @@ class WeakProver(ClauseProver):
     def _open_options(
         self, case: Case, node: str, point: Point, level: int
     ) -> list[tuple[Constraints, Point]] | None:
-        """Those of a node that hold somewhere in the case, each with such a point. ``None`` if one holds at this one."""
+        """A node's options that hold in the case, each with such a point. ``None`` if one holds at the given point."""
         options, known, found = self.cases.clause(node[2:], case.parts), set(case.constraints), []
         for (constraints, _), child in zip(options, one_of(case, options)):
             if holds(constraints, point):
