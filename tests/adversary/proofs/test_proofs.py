@@ -82,10 +82,10 @@ def test_out_of_time_gives_a_true_bracket(cli, tmp_path, clock):
     assert "and inf" in verify(tmp_path / "bracket.json").message
 
 
-@pytest.mark.parametrize("heuristic", ["round-robin", "max-pair/top-trading", lambda state: []])
-def test_what_cannot_be_proved_is_refused_by_name(heuristic):
-    with pytest.raises(InputError, match=r"cannot handle .*(round-robin|top-trading|custom)"):
-        prove(heuristic, U, 4, 3)
+@pytest.mark.parametrize("heuristic", ["round-robin", lambda state: []])
+def test_what_cannot_be_proved_for_any_number_of_goods_is_refused_by_name(heuristic):
+    with pytest.raises(InputError, match=r"cannot handle (round-robin|custom)"):
+        prove(heuristic, U, 2, "any")
 
 
 def test_the_simplex_falls_back_on_big_integers(monkeypatch):
