@@ -17,12 +17,13 @@ from adversary.proofs.tree_storage import Tree
 from adversary.search.claim import Claim
 from adversary.search.hunting import run_hunt
 from adversary.search.settings import Settings
-from adversary.search.targets.guards import to_the_end
 from instances.exact import INF, Price
 from instances.instance import Instance
 from solvers.rules.functions import isolated
 from solvers.runtime import budget
+from solvers.runtime.commands import longest_wait
 
+_WITNESS_SECONDS, _WITNESS_CALLS = 10, 10  # past the time limit, for a user's code to check a witness alone
 _HUNT_SHARE, _LONGEST_HUNT, _LONGEST_HUNT_FOR_ANY = 1 / 3, 600, 20  # of the time left; and seconds
 _LEAST_TRIALS, _SQUARED_ENTRIES_PER_TRIAL = 8, 12
 
@@ -109,7 +110,10 @@ def checked(task: Task, result: ProofResult, journal: Journal | None = None) -> 
     if result.nodes:
         task.say(f"checking {result.nodes:,} nodes")
     subject = task.problem.subject
-    with budget.overtime() if result.nodes else to_the_end(task.problem), isolated([subject], 1):
+    for_a_witness = budget.Budget(
+        _WITNESS_SECONDS + _WITNESS_CALLS * longest_wait() if subject.function else INF
+    )
+    with budget.overtime() if result.nodes else budget.using(for_a_witness), isolated([subject], 1):
         verdict = result.verdict
     if journal and journal.resumed and not verdict.shows_a_bound:
         fault = "is damaged, or the function has changed" if subject.function else "is damaged"

@@ -24,7 +24,8 @@ ROWS = [
 
 def _proved(more_goods, time):
     yield "subject", "measure", "size", "price", "nodes", "seconds"
-    prove(n=2, m=4, kind="weak", welfare="egalitarian")  # compiles the kernels
+    for measure in ("utilitarian", "egalitarian"):  # these compile the kernels
+        prove(n=3, m=3, kind="weak", welfare=measure)
     for name, subject, measure, n, m in ROWS:
         spent, found = seconds(prove, welfare=measure, n=n, m=m + more_goods, time=time, **subject)
         price = found.upper if found.exact else f"at least {found.lower}"
