@@ -17,6 +17,7 @@ from contextlib import chdir, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import islice
 from types import ModuleType
 from typing import Any, TypeVar
@@ -29,6 +30,7 @@ from solvers.rules.subjects import Subject
 from solvers.runtime import budget, workers
 from solvers.runtime.budget import Stopped, clock
 from solvers.runtime.commands import SIGNALS, Stuck, foreign
+from solvers.runtime.muting import during_a_call
 
 _REPEATS = 100  # of each possible move, past which an iterator of moves is taken to be endless
 ENDED_ITS_PROCESS = "process"  # a kind of fault
@@ -41,6 +43,14 @@ _NOT_THE_USERS = (
     *(os.path.join(os.path.dirname(os.__file__), name) for name in ("fractions.py", "heapq.py", "random.py")),
 )
 _Result = TypeVar("_Result")
+
+
+def _formatted(number: Any, spec: str) -> str:
+    return format(float(number), spec) if spec else str(number)
+
+
+if sys.version_info < (3, 12):  # from then on, a Fraction takes formats such as .2f by itself
+    Fraction.__format__ = _formatted  # type: ignore[method-assign, assignment, unused-ignore]
 
 
 class Untraceable(Exception):
@@ -81,35 +91,42 @@ class Loaded:
     """
 
     def __init__(self, function: Callable[..., Any], folder: str = os.curdir) -> None:
-        self._function, self.__name__ = function, getattr(function, "__name__", "function")
+        self.function, self.__name__ = function, getattr(function, "__name__", "function")
         self._folder = folder
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another machine need not have the folder."""
-        return Loaded, (self._function,), {"__name__": self.__name__}
+        return Loaded, (self.function,), {"__name__": self.__name__}
 
-    def __call__(self, seen: Any) -> Any:
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
         with chdir(self._folder):
-            answer = self._function(seen)
+            answer = self.function(*arguments, **named)
             with suppress(FileNotFoundError):  # it ended in a folder that it has deleted
                 self._folder = os.getcwd()
         return answer
 
 
+def _is_loaded(function: Any) -> bool:
+    return isinstance(function, Loaded) or isinstance(getattr(function, "function", None), Loaded)
+
+
+def plain_function(function: Any) -> Any:
+    """Without our wrappers."""
+    while type(function).__module__.startswith("solvers.") and hasattr(function, "function"):
+        function = function.function
+    return function
+
+
+@cache
+def is_users(file: str) -> bool:
+    """Whether a file of code is neither ours nor installed."""
+    installed = (os.path.join(sysconfig.get_path(name), "") for name in ("stdlib", "purelib", "platlib"))
+    return not file.startswith((*installed, *_OUR_PACKAGES, "<frozen")) and "-packages" not in file
+
+
 def users_modules() -> list[ModuleType]:
-    """The loaded modules that are neither ours nor installed."""
-    installed = (
-        *(os.path.join(sysconfig.get_path(x), "") for x in ("stdlib", "purelib", "platlib")),
-        *_OUR_PACKAGES,
-    )
-    files = {
-        x: getattr(x, "__dict__", {}).get("__file__") for x in list(sys.modules.values()) if inspect.ismodule(x)
-    }
-    return [
-        x
-        for x, file in files.items()
-        if isinstance(file, str) and not file.startswith(installed) and "-packages" not in file
-    ]
+    modules = filter(inspect.ismodule, list(sys.modules.values()))
+    return [x for x in modules if isinstance(file := vars(x).get("__file__"), str) and is_users(file)]
 
 
 def _origin(error: BaseException) -> str:
@@ -146,7 +163,8 @@ class Caller(ABC):
         try:
             if logbook:
                 logbook.foreign_since = clock()
-            return foreign(lambda: self._answer(seen))
+            with during_a_call():
+                return foreign(lambda: self._answer(seen))
         except Stuck as error:
             raise self.fault(seen, f"had not returned after {error.args[0]:.1f} s", NeverReturned) from None
         except (Stopped, KeyboardInterrupt):
@@ -194,11 +212,12 @@ def isolated(
 ) -> Iterator[bool]:
     """Give ``apart`` some processes, if they are wanted or a function is ``Loaded``. Say whether it has them."""
     functions = [subject.function for subject in subjects if subject.function]
-    wanted = wanted or any(isinstance(function, Loaded) for function in functions)
+    wanted = wanted or any(map(_is_loaded, functions))
     if not (wanted and workers.can_fork()):
         yield False
         return
-    with workers.pool(count, [*functions, *inheriting]) as pool:
+    inner = [function.function for function in functions if hasattr(function, "function")]
+    with workers.pool(count, [*functions, *inner, *inheriting]) as pool:
         token = _pool.set(pool)
         try:
             yield True
