@@ -6,19 +6,18 @@ one fork, with a case for each item.
 
 import builtins
 import itertools
-import linecache
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from solvers.rules.choices import Choices, places_of_greatest
-from solvers.rules.functions import users_modules
+from solvers.rules.functions import plain_function
+from solvers.rules.stand_ins import Replacements, for_built_in, naming, replacing
 from solvers.rules.tracing import Fork, Tape, Traced, is_exact
 
 _Result = TypeVar("_Result")
@@ -105,32 +104,14 @@ class ForkingChoices(Choices):
         return choice
 
 
-class _SeesFractions(type):
-    """The class of a stand-in for ``type``, to which a traced number is a ``Fraction``."""
-
-    def __call__(cls, *arguments: Any, **options: Any) -> Any:
-        found = type(*arguments, **options)
-        return Fraction if found is Traced else found
-
-    def __instancecheck__(cls, value: object) -> bool:
-        return isinstance(value, type)
+def _type(*arguments: Any, **options: Any) -> Any:
+    found = type(*arguments, **options)
+    return Fraction if found is Traced else found
 
 
-_STAND_INS = {"max": _as_one_fork(max, 1), "min": _as_one_fork(min, -1)}
-_TYPE = _SeesFractions("type", (), {})
+_EXTREMES = {"max": _as_one_fork(max, 1), "min": _as_one_fork(min, -1)}
+_TYPE = for_built_in(type, _type)
 _ONE_CALL = threading.RLock()  # as all threads share the names that it replaces
-
-
-@contextmanager
-def _replacing(namespace: dict[str, Any], stand_ins: dict[str, Any]) -> Iterator[None]:
-    before = {name: namespace[name] for name in stand_ins if name in namespace}
-    try:
-        namespace.update(stand_ins)
-        yield
-    finally:
-        for name in stand_ins.keys() - before.keys():
-            namespace.pop(name, None)
-        namespace.update(before)
 
 
 def _before_fork() -> None:
@@ -143,20 +124,18 @@ if hasattr(os, "register_at_fork"):
 
 
 @lru_cache(maxsize=1)
-def _namespaces(function: Any, modules: int) -> list[dict[str, Any]]:
-    """Those of the user's files that may name the built-in ``type``, while so many modules are loaded."""
-    naming = (x for x in users_modules() if "type" in ("".join(linecache.getlines(str(x.__file__))) or "type"))
-    namespaces = [getattr(function, "__globals__", {}), *map(vars, naming)]
-    return list({id(names): names for names in namespaces if "type" not in names}.values())
+def _stand_ins(function: Any, modules: int) -> Replacements:
+    """While so many modules are loaded."""
+    own = getattr(plain_function(function), "__globals__", {})
+    namespaces = {id(names): names for names in (own, *naming("type")) if "type" not in names}
+    return [(vars(builtins), _EXTREMES), *((names, {"type": _TYPE}) for names in namespaces.values())]
 
 
 def forking(tape: Tape, choices: Choices, function: Any, call: Callable[[], _Result]) -> _Result:
     """Make a call of the user's function on the tape, with our stand-ins for built-ins."""
     token = _tape.set(tape)
     try:
-        with _ONE_CALL, _replacing(vars(builtins), _STAND_INS), ExitStack() as stack:
-            for namespace in _namespaces(function, len(sys.modules)):
-                stack.enter_context(_replacing(namespace, {"type": _TYPE}))
+        with _ONE_CALL, replacing(_stand_ins(function, len(sys.modules))):
             unclaimed, answer = Choices.unclaimed, choices.during(call)
             if Choices.unclaimed != unclaimed:
                 tape.mark_untraceable("calls any_of in another thread")

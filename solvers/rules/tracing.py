@@ -10,21 +10,41 @@ utility for good g.
 
 import math
 import operator
+import os
+import sys
+import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from instances.instance import Instance
-from solvers.rules.functions import FunctionFault, NeverReturned, Untraceable
+from solvers.rules.functions import Caller, FunctionFault, NeverReturned, Untraceable, is_users
+from solvers.rules.stand_ins import for_built_in, for_floats, printing_lines, replacing
 
 CONSTANT = -1  # stands for the number 1 among the cells; agent i and good g have cell i * m + g
 MAX_CELLS = 3000  # the packed forms of the single utilities take room by the square of this
 NARROW, WIDE = 32, 256  # bits in a digit
 _SPARE_BITS = 3  # above a form's norm, so that the difference of two forms keeps within its digits
 LONG_CONSTANT = "uses a constant with too many digits"
+_LONGEST_DENOMINATOR = 1000  # of the fraction that stands for a float
+_INFINITESIMAL = Fraction(
+    1, 2**60
+)  # times what is left of the float, which so decides only ties, as a tolerance does
+_TEXT = "turns a utility into text"
+_ADVICE = {  # on what would keep the code traced
+    "mixes a utility with a float": "write 0 for 0.0, and Fraction(1, 2) for 0.5",
+    "turns a utility into a float": "leave out the conversion, or use an array with dtype=object",
+    _TEXT: "do that within the call of print",
+    "rounds a utility": "compare it as it is",
+    "hashes a utility": "use the indices of goods as keys",
+    "multiplies two utilities": "only sums and constant factors can be traced",
+    "divides by a utility": "only sums and constant factors can be traced",
+    LONG_CONSTANT: "use a shorter one, or inf",
+}
 _SIZES_AND_NAMES = ("n", "m", "size", "agents", "goods", "additive", "utility_class", "copies", "has_copies")
 _Result = TypeVar("_Result")
 
@@ -66,7 +86,11 @@ def _comparison(holds: Callable[[Any, Any], bool]) -> Callable[["Traced", Any], 
         if type(other) is not Traced or other._unit != self._unit:
             if isinstance(other, int | float) and not abs(other) <= self._norm // self._unit + 1:
                 return holds(0, other)  # it is out of reach, as no utility is above 1
-            if not (pair := self._alike(Fraction(other) if isinstance(other, float) else other)):
+            if not (
+                pair := self._alike(
+                    Fraction(other) if isinstance(other, float) and self._tape.is_strict else other
+                )
+            ):
                 return NotImplemented
             self, other = pair
         form, value, tape = self._form - other._form, self._value - other._value, self._tape
@@ -77,6 +101,11 @@ def _comparison(holds: Callable[[Any, Any], bool]) -> Callable[["Traced", Any], 
         return level
 
     return method
+
+
+@lru_cache
+def _near(number: float) -> Fraction:
+    return Fraction(number).limit_denominator(_LONGEST_DENOMINATOR)
 
 
 def is_exact(number: Any) -> bool:
@@ -109,7 +138,12 @@ class Traced(Fraction):
 
     def _alike(self, other: Any) -> "tuple[Traced, Traced] | None":
         """Both with one unit; ``None`` if the other is no exact number."""
-        if is_exact(other):
+        if isinstance(other, float) and math.isfinite(other) and not self._tape.is_strict:
+            near = _near(other)
+            error = (Fraction(other) - near) * _INFINITESIMAL
+            value: Any = near.numerator * self._tape.total + (error or 0)
+            other = Traced(value, near.numerator, abs(near.numerator), near.denominator, self._tape)
+        elif is_exact(other):
             top, bottom = int(other.numerator), int(other.denominator)
             other = Traced(top * self._tape.total, top, abs(top), bottom, self._tape)
         if type(other) is not Traced:
@@ -123,6 +157,8 @@ class Traced(Fraction):
         """An operation that is not linear. An array is left to do it entry by entry."""
         if isinstance(other, np.ndarray):
             return NotImplemented
+        if operation is operator.add and isinstance(other, float) and other in (math.inf, -math.inf):
+            return other
         self._tape.mark_untraceable(fault if type(other) is Traced else "mixes a utility with a float")
         return operation(_plain(self), _plain(other))
 
@@ -154,15 +190,19 @@ class Traced(Fraction):
     def __bool__(self) -> bool:
         return bool(self != 0)
 
+    def _factor(self, other: Any) -> Any:
+        is_float = isinstance(other, float) and math.isfinite(other) and not self._tape.is_strict
+        return (_near(other) or other) if is_float else _fixed(other)
+
     def __mul__(self, other: Any) -> Any:
-        if is_exact(factor := _fixed(other)):
+        if is_exact(factor := self._factor(other)):
             return self._times(int(factor.numerator), self._unit * int(factor.denominator))
         if type(other) is Traced and type(own := _fixed(self)) is not Traced:
             return other * own
         return self._mixed(operator.mul, other, "multiplies two utilities")
 
     def __truediv__(self, other: Any) -> Any:
-        if is_exact(divisor := _fixed(other)):
+        if is_exact(divisor := self._factor(other)):
             return self * Fraction(int(divisor.denominator), int(divisor.numerator))
         return self._mixed(operator.truediv, other, "divides by a utility")
 
@@ -188,8 +228,11 @@ class Traced(Fraction):
     __pow__ = _opaque(operator.pow, "raises a utility to a power")
     __hash__ = _opaque(hash, "hashes a utility")
     __float__ = _opaque(float, "turns a utility into a float")
-    __str__ = _opaque(str, "turns a utility into text")
-    __repr__ = _opaque(repr, "turns a utility into text")
+    __str__, __repr__, __format__ = (_opaque(method, _TEXT) for method in (str, repr, format))
+
+
+_FLOAT = for_built_in(float, lambda number=0.0: number if type(number) is Traced else float(number))
+_CALLING = Caller.__call__.__code__  # the user's frames lie within its frame
 
 
 def _fixed(number: Any) -> Any:
@@ -209,13 +252,18 @@ def terms_of(form: int, digit_bits: int) -> Iterator[tuple[int, int]]:
 
 
 class Tape:
-    """An additive instance as a function sees it while it is traced, with the conditions recorded so far."""
+    """An additive instance as a function sees it while it is traced, with the conditions recorded so far.
+
+    A wide tape is for checks and proofs, and ``is_strict``. A narrow one only guides a hunt, so it follows floats as if
+    they were exact, and lets the code have utilities as text.
+    """
 
     def __init__(self, instance: Instance, digit_bits: int = NARROW) -> None:
         if (cells := instance.n * instance.m) > MAX_CELLS:
             raise Untraceable(f"gets more than {MAX_CELLS:,} utilities")
-        self._instance, self._cells, self._fault = instance, cells, ""
+        self._instance, self._cells, self.fault = instance, cells, ""
         self._bits, self.most_norm = digit_bits, 1 << digit_bits - _SPARE_BITS
+        self.is_strict = digit_bits == WIDE
         self.total = math.lcm(*instance.totals)
         self.strictness: dict[int, bool] = {}  # of each form that is at least 0
         self.forks: list[Fork] = []  # in their order, without comparisons that were made before
@@ -251,8 +299,12 @@ class Tape:
         self.mark_untraceable("pickles the utilities")
         return self._instance.__reduce_ex__(protocol)
 
-    def is_positive(self, form: int, value: int) -> bool:
+    def is_positive(self, form: int, value: int | Fraction) -> bool:
         """Record on which side of 0 a form with this value lies."""
+        if not isinstance(value, int):  # it has an infinitesimal part, which decides where the form is 0
+            side, is_raised = (form if value > 0 else -form), value > round(value)
+            self.strictness[side] = (value > 0) != is_raised or self.strictness.get(side, False)
+            return value > 0
         if value > 0:
             if not self.strictness.get(form):
                 self.strictness[form] = True
@@ -289,22 +341,33 @@ class Tape:
         return any(form % one == 0 and abs(form // one) <= self.most_norm for one in row_sums)
 
     def mark_untraceable(self, fault: str) -> None:
-        """The fault is raised later, as the function might catch it now."""
-        self._fault = self._fault or fault
+        """The fault is raised later, as the function might catch it now. What a statement only prints is none."""
+        if self.fault or (fault == _TEXT and not self.is_strict):
+            return
+        frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
+        frame = next((x for x in frames if is_users(x.f_code.co_filename) or x.f_code is _CALLING), None)
+        if frame and frame.f_code is not _CALLING:
+            if frame.f_lineno in printing_lines(file := frame.f_code.co_filename):
+                return
+            place = f" at {os.path.basename(file)}, line {frame.f_lineno}"
+        else:
+            place = ""
+        self.fault = fault + place + (f" ({_ADVICE[fault]})" if fault in _ADVICE else "")
 
     def following(self, call: Callable[[], _Result]) -> _Result:
         """Make a call that uses these utilities. Raises ``Untraceable``, also if the call itself is at fault."""
         try:
-            answer = call()
+            with replacing([] if self.is_strict else for_floats(_FLOAT)):
+                answer = call()
         except NeverReturned:
             raise
         except FunctionFault as fault:
             if isinstance(fault.__cause__, Untraceable):
                 raise fault.__cause__ from None
-            cause = f"raises {type(fault.__cause__).__name__}" if fault.__cause__ else "fails"
-            raise Untraceable(self._fault or f"{cause} unless utilities are Fractions") from None
-        if self._fault:
-            raise Untraceable(self._fault)
+            cause = f"raises {fault.kind}" if fault.__cause__ else "fails"
+            raise Untraceable(self.fault or f"{cause} unless utilities are Fractions") from None
+        if self.fault:
+            raise Untraceable(self.fault)
         return answer
 
     def matrix(self) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
