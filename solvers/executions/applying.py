@@ -26,6 +26,8 @@ from solvers.rules.tracing import NARROW, Tape
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
 
+ANOTHER_ANSWER = "gives another answer unless utilities are Fractions"
+
 
 class Application(Protocol):
     """Each outcome comes with a trace that ends in it. Without rounds, that just hands each good to its holder."""
@@ -179,5 +181,5 @@ def traced(subject: Subject, position: Position, digit_bits: int = NARROW, choic
     instance = position.instance
     real, tape = applied(subject, instance, None, choices).answer(position), Tape(instance, digit_bits)
     if applied(subject, instance, tape, choices).answer(position) != real:
-        raise Untraceable("gives another answer unless utilities are Fractions")
+        raise Untraceable(ANOTHER_ANSWER)
     return tape

@@ -6,15 +6,15 @@ numbers and not names: its ties follow the order of sets, which for strings diff
 
 import inspect
 import logging
-import math
 from collections.abc import Callable
-from fractions import Fraction
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 from instances.errors import InputError, quoted
-from solvers.rules.functions import Loaded, Untraceable
+from solvers.rules.conventions import in_whole_numbers
+from solvers.rules.functions import Loaded
+from solvers.runtime.budget import clock
 
 PREFIX = "fairpyx:"
 # These only add and compare, so they get the fractions and can be traced. The others get whole numbers with one sum.
@@ -37,13 +37,6 @@ _OPTIONS: dict[str, Callable[[int, int], dict[str, Any]]] = {
     },
     "gale_shapley": lambda n, m: {"tie_braking_lottery": {agent: 1 / (agent + 2) for agent in range(n)}},
 }
-
-
-def _whole(rows: list[list[Any]]) -> list[list[int]]:
-    if type(rows[0][0]) is not Fraction:
-        raise Untraceable("is given whole numbers, as it may use floats or a solver")
-    common = math.lcm(*(x.denominator for row in rows for x in row))
-    return [[int(x * common) for x in row] for row in rows]
 
 
 def _takes_a_builder(value: object) -> bool:
@@ -70,7 +63,8 @@ def _lacking(name: str, function: Callable[..., Any]) -> list[str]:
 
 def fairpyx_algorithm(name: str) -> Loaded:
     try:
-        library = import_module("fairpyx")
+        with clock.paused():
+            library = import_module("fairpyx")
     except ImportError as error:
         raise InputError(f'fairpyx cannot be imported ({error}): pip install ".[fairpyx]" in a clone') from None
     logger = logging.getLogger("fairpyx")
@@ -80,7 +74,7 @@ def fairpyx_algorithm(name: str) -> Loaded:
         raise InputError(f"{PREFIX}{name} needs {' and '.join(lacking)}: call it from a function of your own")
 
     def allocate(rows: list[list[Any]]) -> Any:
-        numbers = rows if name in _TAKE_FRACTIONS else _whole(rows)
+        numbers = rows if name in _TAKE_FRACTIONS else in_whole_numbers(rows)
         options = _OPTIONS[name](len(rows), len(rows[0])) if name in _OPTIONS else {}
         valuations = {agent: dict(enumerate(row)) for agent, row in enumerate(numbers)}
         return library.divide(function, valuations=valuations, **options)
