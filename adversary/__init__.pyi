@@ -19,6 +19,7 @@ from adversary.reports.story import show as show
 from instances.errors import InputError as InputError, InputWarning as InputWarning
 from instances.formats.reading import read_instance as read_instance, read_instances as read_instances
 from instances.instance import Instance as Instance
+from solvers.rules.algorithms import Algorithm as Algorithm
 from solvers.rules.choices import any_of as any_of
 from solvers.rules.functions import State as State
 from solvers.rules.heuristics import HEURISTICS as HEURISTICS, Heuristic as Heuristic

@@ -8,7 +8,7 @@ from adversary.checker.measures import witness_fields
 
 HEAD = "format version heuristic welfare agents goods utility_class provenance"
 FIELDS = {
-    "certificate": f"{HEAD} kind utilities tables copies sorted trace choices allocation price family growth",
+    "certificate": f"{HEAD} kind utilities tables copies sorted trace choices call allocation price family growth",
     "proof": f"{HEAD} lower upper witness tree",
     "step": "agent good count cycles",
     "family": "base slope epsilon limit",

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any
 
-from adversary.checker.certificates.claims import check_certificate
+from adversary.checker.certificates.claims import call_text, check_certificate
 from adversary.checker.certificates.executions import Custom
 from adversary.checker.findings import Finding, listed, unknown_fields
 from adversary.checker.heuristics import Heuristic
@@ -76,6 +76,7 @@ def proof_finding(
     )
     statement = (
         f"the {kind} {document['welfare']} price of {name} over all {among} instances "
-        f"with {document['agents']} agents and {goods} goods is {value} ({nodes:,} nodes)"
+        f"with {document['agents']} agents and {goods} goods{call_text(document['witness'])} "
+        f"is {value} ({nodes:,} nodes)"
     )
     return Finding(statement, kind, name, unchecked)

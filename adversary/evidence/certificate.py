@@ -40,6 +40,7 @@ from solvers.measures.known import as_measure
 from solvers.measures.measure import Benchmark, Measure
 from solvers.rules.algorithms import ALGORITHM
 from solvers.rules.choosing import either
+from solvers.rules.conventions import Adapted, call_of
 from solvers.rules.notions import AMONG
 
 Matrix = tuple[tuple[Fraction, ...], ...]
@@ -78,6 +79,7 @@ class Certificate(Displayed):
     ``function`` is the rule of a heuristic written in Python, where it is at hand. It is never saved.
     For an algorithm, ``heuristic`` is ``algorithm:NAME``, and ``trace`` only lists who has each good.
     ``choices`` has the index of the option that each of its calls of ``any_of`` takes.
+    ``call`` says in what form it gets the utilities and with which seed, if it is not called in the plain way.
     For a notion, ``heuristic`` is ``among:NAME``, and ``trace`` is as for an algorithm.
     Where the instance has copies, a bundle's entry is a column with all its copies, or (column, count).
     Under a measure of fairness, ``benchmark`` has the bundles of which ``agent`` is owed the least.
@@ -99,6 +101,7 @@ class Certificate(Displayed):
     restriction: str | None = None
     sorted: bool = False
     choices: tuple[int, ...] = ()
+    call: Mapping[str, Any] | None = field(default=None, compare=False)
 
     @property
     def measure(self) -> Measure:
@@ -177,6 +180,10 @@ class Certificate(Displayed):
             return portions_after(self.trace, self.instance.n, self.instance.copies)
         return allocation_after(self.trace, self.instance.n)
 
+    @property
+    def leaves_goods_out(self) -> bool:
+        return self.by_algorithm and len(self.trace) < self.instance.m
+
     @cached_property
     def price(self) -> Price:
         """The benchmark over the outcome: a ``Fraction``, or ``math.inf``."""
@@ -205,7 +212,8 @@ class Certificate(Displayed):
         """The content of its file."""
         needs_2 = self.instance.has_copies or self.growth or self.restriction
         needs_3 = self.turns or "/lazy" in self.heuristic or self.by_algorithm
-        needs_4 = self.sorted or self.choices or self.among
+        call = call_of(self.function) if isinstance(self.function, Adapted) else self.call
+        needs_4 = self.sorted or self.choices or self.among or call is not None
         return {
             "format": "ece-certificate",
             "version": max(self.measure.version, 4 if needs_4 else 3 if needs_3 else 2 if needs_2 else 1),
@@ -218,6 +226,7 @@ class Certificate(Displayed):
             **self.instance.to_json(),
             **({"trace": [step.to_json() for step in self.trace]} if self.has_rounds else {}),
             **({"choices": list(self.choices)} if self.choices else {}),
+            **({} if call is None else {"call": dict(call)}),
             "allocation": as_lists(self.allocation),
             **self.measure.to_json(self.instance, self.allocation, self.against),
             **({"family": self.family.to_json()} if self.family else {}),
@@ -271,6 +280,7 @@ def certificate_from_json(document: Mapping[str, Any]) -> Certificate:
         restriction=utility_class if utility_class in RESTRICTIONS else None,
         sorted="sorted" in document,
         choices=tuple(document.get("choices", ())),
+        call=document.get("call"),
     )
 
 

@@ -16,11 +16,13 @@ from solvers.executions.moves import Rules
 from solvers.rules import tracing
 from solvers.rules.algorithms import Algorithm, AlgorithmCaller
 from solvers.rules.choices import Choices
+from solvers.rules.conventions import convention_of
 from solvers.rules.forks import ForkingChoices, forking
 from solvers.rules.functions import Untraceable
 from solvers.rules.heuristics import Heuristic
 from solvers.rules.subjects import Subject
 from solvers.rules.tracing import CONSTANT, WIDE, Tape
+from solvers.runtime.muting import muted
 
 
 class Unprovable(InputError):
@@ -74,10 +76,13 @@ def one_call(subject: Subject, position: Position, tape: Tape | None = None) -> 
     if isinstance(subject, Heuristic):
         return Rules(instance, subject).ask_once(position, tape or instance)
     assert isinstance(subject, Algorithm)
-    allocation = AlgorithmCaller(subject, instance).allocation(tape)
+    allocation = (caller := AlgorithmCaller(subject, instance)).allocation(tape)
+    if tape and caller.has_drawn and convention_of(subject.function).seed is None:
+        tape.mark_untraceable("draws random numbers on some paths (name a --seed, or use any_of)")
     return [(agent, good) for agent, bundle in enumerate(allocation) for good in bundle]
 
 
+@muted()
 def follow(
     subject: Subject,
     position: Position,

@@ -155,6 +155,14 @@ class Problem:
         name, suffix = _file_name(self.subject.name), self.domain.suffix("-")
         return f"{name}-{self.welfare}-{self.kind}{suffix}-{self.n}x{self.m}"
 
+    def prepared(self, seed: int = 0) -> "Problem":
+        """With the way to call and read its algorithm found out, if it has one."""
+        if not self.subject.function or self.most_goods > MAX_PLAIN_GOODS:
+            return self
+        from solvers.executions.preparing import prepared  # which loads numpy
+
+        return replace(self, subject=prepared(self.subject, self.n, self.m, self.domain, seed=seed))
+
     def resized(self, n: int, m: int | str) -> "Problem":
         return replace(self, n=n, m=m)
 

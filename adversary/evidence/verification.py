@@ -6,13 +6,14 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, partial
 from itertools import chain, repeat
 from typing import Any
 
 from adversary import checker
+from adversary.checker.certificates.claims import check_certificate
 from adversary.checker.certificates.executions import Goods
 from adversary.checker.classes import class_of, is_sorted
 from adversary.checker.findings import Finding
@@ -26,6 +27,7 @@ from instances.errors import InputError
 from instances.instance import Instance
 from solvers.rules.algorithms import ALGORITHM, Algorithm
 from solvers.rules.choosing import either, named_in_file
+from solvers.rules.conventions import Adapted, call_of
 from solvers.rules.functions import FunctionFault, NeverReturned, apart
 from solvers.rules.subjects import Subject
 from solvers.runtime import budget
@@ -33,6 +35,7 @@ from solvers.runtime.commands import longest_wait, stoppable
 from solvers.runtime.workers import FORKS, core_count, may_have_children, pool
 
 listeners.append(budget.checkpoint)  # so that time limits and Ctrl-C can stop the checker
+_VERSION_OF_CALLS = 4
 _FUNCTION_NAME = rf"custom:\w*|^{ALGORITHM}.*"
 # A function can escape tracing, by a test of exact types or in a child process. So it also runs at a smaller ε.
 _EPSILON_FACTORS = Fraction(1, 2), Fraction(1, 10**40)
@@ -187,6 +190,26 @@ class _Answers:
             yield found.allocation
 
 
+def _as_called(document: Any, subject: Subject) -> tuple[Any, Subject]:
+    """An algorithm is called as the file says. If it comes with its own convention, the verdict is about that."""
+    from solvers.executions.preparing import prepared
+
+    is_proof = document.get("format") == "ece-proof"
+    certificate = checker.field(document, "witness", dict) if is_proof else document
+    if isinstance(subject.function, Adapted):
+        own = {key: value for key, value in certificate.items() if key != "call"}
+        if (call := call_of(subject.function)) is not None:
+            own |= {"call": call, "version": max(checker.field(own, "version", int), _VERSION_OF_CALLS)}
+        return document | {"witness": own} if is_proof else own, subject
+    if isinstance(subject, Algorithm) and "call" in certificate:
+        check_certificate(certificate, states=0)  # so that its fields can be read
+        instance, call = checked_instance(certificate), certificate["call"]
+        domain = Domain(certificate.get("utility_class", "additive"), "sorted" in certificate)
+        wanted = replace(subject, passing=call.get("pass"), seed=call.get("seed"))
+        subject = prepared(wanted, instance.n, instance.m, domain, instance, again=True)
+    return document, subject
+
+
 def _hooks(document: Any, subject: Subject | None) -> tuple[_Answers | None, Any]:
     """What the checker needs to run the user's function: on a certificate or a witness, and along a tree."""
     if not subject or document.get("format") != "ece-proof":
@@ -231,6 +254,7 @@ def verdict_on(
             if isinstance(witness := document.get("witness"), dict) and witness.get("heuristic") == name:
                 document["witness"] = witness | {"heuristic": run}
         subject = _subject_of(name, function) if function and re.search(_FUNCTION_NAME, name) else None
+        document, subject = _as_called(document, subject) if subject else (document, None)
         custom, tracer = _hooks(document, subject)
         found = _checked_in_parallel(document, jobs, subject) or checker.examine(
             document, custom, states, tracer

@@ -25,6 +25,7 @@ from instances.formats.options import ReadOptions
 from instances.formats.reading import SUFFIXES, read_instances
 from instances.instance import Instance
 from solvers.executions.applying import applied
+from solvers.executions.preparing import prepared
 from solvers.kernels import batch
 from solvers.kernels.board import compiles, spec_of
 from solvers.kernels.jit import Floats, Ints, with_stop_flag
@@ -38,6 +39,7 @@ from solvers.rules.subjects import Subject
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
 from solvers.runtime.commands import command, stoppable, unless_interrupted
+from solvers.runtime.muting import muted
 from solvers.runtime.workers import core_count, threads
 
 MAX_AGENTS, MAX_GOODS = 10, 30  # each sample needs an exact egalitarian optimum
@@ -247,7 +249,9 @@ def experiment(
     sums: dict[tuple[_Point, bool], Floats] = {}
     workers = 1 if any(subject.function for subject in subjects) else core_count(jobs)
     ahead = _QUEUED * (workers - 1)
-    with command():
+    with command(), muted():
+        _, agents, goods = max([*keys, *groups], key=lambda key: key[2], default=("", 2, 2))
+        subjects = [prepared(subject, agents, goods, seed=seed) for subject in subjects]
         with stoppable(), isolated(subjects, 1), threads(workers) as executor:
             for (key, _, given), moments in _in_order(executor, measure, chain(drawn, read), ahead):
                 sums[key, given is None] = sums.get((key, given is None), 0) + moments

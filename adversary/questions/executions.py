@@ -13,6 +13,7 @@ from instances.instance import Instance
 from solvers.executions.applying import applied
 from solvers.executions.moves import Rules
 from solvers.executions.outcomes import all_outcomes, path_to
+from solvers.executions.preparing import prepared_for
 from solvers.measures.known import as_measure
 from solvers.measures.yardstick import Yardstick
 from solvers.optima import ef1 as fairness
@@ -103,7 +104,7 @@ def run(
     instance, subject = plain_instance(instance), as_subject(heuristic, algorithm)
     measures = list(map(as_measure, listed(welfares)))
     with command(seconds_of(time)):
-        trace, whole = applied(subject, instance).run()
+        trace, whole = applied(prepared_for(subject, instance), instance).run()
         outcome = allocation_after(trace, instance.n)
         prices = {
             measure.name: _price(outcome, yardstick(instance, measure)) if whole else None

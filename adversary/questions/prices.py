@@ -16,6 +16,7 @@ from instances.formats.reading import plain_instance
 from instances.instance import Instance
 from solvers.executions.applying import applied
 from solvers.executions.outcomes import Extreme
+from solvers.executions.preparing import prepared_for
 from solvers.measures.known import MEASURES, as_measure
 from solvers.measures.yardstick import Yardstick
 from solvers.optima import optimum as optima
@@ -176,6 +177,7 @@ def prices(
         require_choice("welfare", welfare, MEASURES)
     subjects = several(heuristics, algorithm, among=among)
     with command(seconds_of(time)):
+        subjects = [prepared_for(subject, instance) for subject in subjects]
         return unless_interrupted(_priced(instance, subjects, welfares, states_of(states)))
 
 

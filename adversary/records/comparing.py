@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -21,6 +21,7 @@ from solvers.rules.heuristics import HEURISTICS, HeuristicLike
 from solvers.runtime import budget
 from solvers.runtime.budget import seconds_of
 from solvers.runtime.commands import command, interrupted
+from solvers.runtime.muting import muted
 from solvers.runtime.workers import core_count
 
 
@@ -103,7 +104,9 @@ def compare(
         require_writable(Path(folder) / "certificate.json")
     begun = monotonic()
     contest = Contest(int(seed), core_count(jobs), progress or (lambda text: None), bool(supplied))
-    with command(seconds_of(time)):
+    with command(seconds_of(time)), muted():
+        ready = {x: Problem(x, problems[0].welfare, n, m).prepared(int(seed)).subject for x in subjects}
+        problems = [replace(problem, subject=ready[problem.subject]) for problem in problems]
         contest.run(problems)
         if fault := next(iter(contest.faults.values()), None):
             fault.others = list(contest.faults.values())[1:]

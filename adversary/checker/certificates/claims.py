@@ -69,6 +69,20 @@ def check_names(document: Any, name: str, count: int) -> None:
     require(names == count, f'"{name}" does not name the {count} {name}')
 
 
+# "call": how an algorithm is called. Whoever runs the function reads that; here it is only said.
+
+
+def call_text(document: Any) -> str:
+    if "call" not in document:
+        return ""
+    call, is_algorithm = field(document, "call", dict), heuristic_of(document).turn == "algorithm"
+    require(is_algorithm and document["version"] > 3, '"call" needs an algorithm, and version 4', Unreadable)
+    require(call.keys() <= {"pass", "seed"}, '"call" has a field that is not known', Unreadable)
+    passing = field(call, "pass", str, ("array", "whole")) if "pass" in call else ""
+    require("seed" not in call or field(call, "seed", int) >= 0, "the seed is negative", Unreadable)
+    return ", given whole numbers" * (passing == "whole") + (f", seed {call['seed']}" if "seed" in call else "")
+
+
 UNCHECKED_LIMIT = "the limit as k grows"
 
 
@@ -113,7 +127,7 @@ def check_certificate(
     if bound != claimed(document, "price"):
         raise Invalid(f"the price is {text(bound):.80}, not {document['price']!s:.80}")
     size = f"{game.n} agents, {game.goods} goods, {document.get('utility_class', 'additive')}"
-    size += ", sorted" * is_sorted(document)
+    size += ", sorted" * is_sorted(document) + call_text(document)
     shown = f"({size}) is at least {stated(welfare, bound)}"
     if "family" in document:
         limit, final = family_of(document, game)
