@@ -77,6 +77,9 @@ EXACT_SCORE_COST = 1500  # and one walk in Python,
 EXACT_SCORE_STATES, STATES_PER_GOOD = 100, 4  # of so many states
 CALLING_SHARE = 1 / 3  # of the time left, for the bursts of a trial: a slow function needs time to be replayed
 LEAST_GRID, SMALL_GRIDS = 4, 0.6  # an algorithm that does not trace starts on this power of the grid
+SMALL_SHARE = 1 / 2  # of its trials anneal small numbers,
+LARGEST_SMALL_ENTRIES = (2, 3, 4, 5, 6, 8, 12, 20)  # up to one of these,
+SMALL_TEMPERATURE, BENCHMARK_STARTS = 0.02, 8  # at one temperature, and with so many tries at each benchmark
 # Weak prices rise gently and their scores are dear, with a cost that explodes with size. So their bursts are
 # cooler and fewer, and widening leans to small sizes and spends most of its work there.
 WEAK_DAMPING, WEAK_LEAN = 4, 3
@@ -197,5 +200,6 @@ RANDOM_CANDIDATES = 600  # for a smaller instance on which an algorithm fails
 MOST_REPLAYED_EXECUTIONS = 2000  # of an algorithm with open choices, on each of them
 FORKING_COST = 10  # candidates that one counts as, if it needs a process of its own
 LEAST_DESCENT = 12  # trials with fewer goods than a counterexample has; or twice as many as it took
+MOST_PLAIN_SUM, ROUNDING_LOSS = 100, Fraction(1, 2000)  # a row with more is rounded, at this share of the price
 SMALL_TOTALS = range(1, 25)  # the sums to which rows are rounded
 LARGEST_ENTRIES = 1, 2, 10, 100, 1000, 10_000  # at which rows with several scales are cut off

@@ -17,6 +17,7 @@ from adversary.search.annealing.in_python import anneal_in_python
 from adversary.search.annealing.layout import EXTRA_ROWS
 from adversary.search.annealing.restricting import code_of
 from adversary.search.entries import genomes
+from adversary.search.entries.small_numbers import anneal_small
 from adversary.search.entries.tables import mutated_table
 from adversary.search.finds.scoring import score
 from adversary.search.targets.known import target_of
@@ -66,6 +67,9 @@ def run_burst(problem: Problem, genome: Ints, recipe: Recipe, rng: np.random.Gen
     if not target.plays_genomes:
         found = _by_exact_scores(problem, burst, recipe, random.Random(int(rng.integers(2**62))))
         return Annealed(float(burst.scores[1]), best, lambda: found)
+    if recipe.in_small_numbers:
+        highest, best = anneal_small(problem, genome, recipe, random.Random(int(rng.integers(2**62))))
+        return Annealed(highest, best, partial(certified, problem, best))
     target.anneal(burst, recipe)
     return Annealed(float(burst.scores[1]), best, partial(certified, problem, best))
 

@@ -24,6 +24,7 @@ from adversary.search.tuning import Layers
 from instances.domain import PLAIN
 from instances.exact import approximate
 from solvers.kernels.jit import Ints
+from solvers.rules.conventions import convention_of
 from solvers.rules.functions import apart
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
@@ -61,7 +62,8 @@ class Trial:
     def _grid(self, fresh: bool) -> int:
         """The sum of a row. An untraceable algorithm gets few steps, so it starts on small numbers, which tie often."""
         grid = self.settings["grid"]
-        if fresh and not self.problem.subject.has_rounds and not self.layers.regions:
+        is_black_box = not (self.problem.subject.has_rounds or self.layers.regions)
+        if is_black_box and (fresh or convention_of(self.problem.subject.function).is_whole):
             grid = max(tuning.LEAST_GRID, grid**tuning.SMALL_GRIDS)
         return genomes.round_grid(grid, self.rng)
 
@@ -89,12 +91,15 @@ class Trial:
         if self.layers.regions and not target_of(problem).compiled:
             count = max(1, min(count, work // (tuning.LIFTING_COST * tuning.LEAST_WALK)))
         seconds = budget.seconds_left() * tuning.CALLING_SHARE if problem.subject.function else math.inf
+        is_black_box = not self.layers.regions and problem.linear and not target_of(problem).compiled
+        in_small_numbers = is_black_box and self.rng.random() < tuning.SMALL_SHARE
         recipe = Recipe(
             settings["temperature"] / damping,
             max(1, work // count),
             settings["structure"],
             "columns" in settings,
             self.layers.regions,
+            in_small_numbers,
             self.enough,
             budget.Budget(seconds),
         )

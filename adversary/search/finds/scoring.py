@@ -73,8 +73,13 @@ def rescore(problem: Problem, old: Certificate, states: int = QUICK) -> Certific
     return new if new.price > old.price else replace(old, provenance=new.provenance)
 
 
-def polish(problem: Problem, found: Certificate, rng: random.Random, least: float = 0.0) -> Certificate | None:
-    """The supremum near an additive certificate, attained or approached. ``None`` if it is below ``least``."""
+def polish(
+    problem: Problem, found: Certificate, rng: random.Random, least: float = 0.0, or_a_member: bool = True
+) -> Certificate | None:
+    """The supremum near an additive certificate, attained or approached. ``None`` if it is below ``least``.
+
+    Code that computes in floats has no families, so it gets ``or_a_member`` of one.
+    """
     if found.instance.n * found.instance.m > tuning.MOST_POLISHED_ENTRIES:
         return None
     try:
@@ -84,7 +89,10 @@ def polish(problem: Problem, found: Certificate, rng: random.Random, least: floa
         return None
     # A user's code may depend on more than it was seen to compare, so it has the last word.
     is_sure = problem.subject.has_rounds and not problem.subject.function
-    return best if best and (is_sure or verify(best, problem.subject)) else None
+    if not best or is_sure or verify(best, problem.subject):
+        return best
+    member = replace(best, family=None)
+    return member if best.family and or_a_member and verify(member, problem.subject) else None
 
 
 def refine(problem: Problem, certificate: Certificate, rng: random.Random, least: float = 0.0) -> Certificate:

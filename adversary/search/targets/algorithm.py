@@ -14,17 +14,18 @@ from adversary.search.annealing.layout import CYCLE_ROW, TAKER_ROW, instance_of
 from adversary.search.polish.conditions import keep_best, region_for
 from adversary.search.polish.region import Region
 from adversary.search.targets.proposals import Proposal
-from adversary.search.targets.resemblance import Resemblance, random_instances, why_untraceable
+from adversary.search.targets.resemblance import Resemblance, decisive_fault, random_instances, why_untraceable
 from adversary.search.targets.target import Target
 from instances.allocation import Allocation, Bundles, Trace, allocation_of, handing_out, mask_of
 from instances.instance import Instance
-from solvers.executions.applying import Call, traced
+from solvers.executions.applying import ANOTHER_ANSWER, Call, traced
 from solvers.executions.envy import Position
 from solvers.kernels.jit import Ints
 from solvers.measures.known import as_welfare
 from solvers.measures.welfare import Welfare
 from solvers.rules.algorithms import Algorithm, AlgorithmCaller, Execution
 from solvers.rules.choices import Choices, every_execution
+from solvers.rules.conventions import convention_of
 from solvers.rules.functions import apart
 from solvers.rules.tracing import Tape
 from solvers.runtime import budget
@@ -39,12 +40,14 @@ def _by_first_agent(rows: Any) -> list[list[int]]:
 
 def _watched(problem: Problem) -> Resemblance:
     """Try whether it traces. The time is checked between calls, so that a slow call is not taken for a hang."""
-    allowance, seen, fault = budget.Budget(budget.seconds_left() * tuning.WATCHING_SHARE), 0, ""
+    if convention_of(problem.subject.function).is_whole:
+        return Resemblance(None, False, 0, "is given whole numbers")
+    allowance, faults = budget.Budget(budget.seconds_left() * tuning.WATCHING_SHARE), list[str]()
     for instance in random_instances(problem, tuning.TRACED_INSTANCES):
-        seen, fault = seen + 1, why_untraceable(problem.subject, Position.start(instance))
-        if fault or allowance.spent:
+        faults.append(why_untraceable(problem.subject, Position.start(instance)))
+        if faults[-1] not in ("", ANOTHER_ANSWER) or allowance.spent:
             break
-    return Resemblance(None, False, seen, fault)
+    return Resemblance(None, False, len(faults), decisive_fault(faults))
 
 
 def _masks(allocation: Allocation) -> Bundles:

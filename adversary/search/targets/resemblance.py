@@ -14,7 +14,7 @@ from adversary.search.polish.region import Region
 from instances.allocation import Action, Move, members
 from instances.distributions import on_grid
 from instances.instance import Instance
-from solvers.executions.applying import traced
+from solvers.executions.applying import ANOTHER_ANSWER, traced
 from solvers.executions.bids import Bids, Numbers
 from solvers.executions.envy import Position
 from solvers.executions.moves import Rules
@@ -206,6 +206,12 @@ def why_untraceable(subject: Subject, position: Position) -> str:
     return ""
 
 
+def decisive_fault(faults: list[str]) -> str:
+    """Of ``why_untraceable`` on several instances. Floats may break a few of their ties otherwise than the tape."""
+    is_rare = 2 * faults.count(ANOTHER_ANSWER) <= len(faults)
+    return next((fault for fault in faults if fault and not (is_rare and fault == ANOTHER_ANSWER)), "")
+
+
 def resemblance(problem: Problem) -> Resemblance | None:
     """``None`` unless a function has something to choose here, on additive utilities."""
     heuristic = problem.heuristic
@@ -214,4 +220,4 @@ def resemblance(problem: Problem) -> Resemblance | None:
     with budget.share(tuning.FITTING_SHARE):
         rule, same = _nearest_rule(_choices(watched))
     faults = (why_untraceable(heuristic, x) for x, _ in watched[:: 1 + len(watched) // tuning.TRACED_STATES])
-    return Resemblance(replace(heuristic, rule=rule), same, len(watched), next(filter(None, faults), ""))
+    return Resemblance(replace(heuristic, rule=rule), same, len(watched), decisive_fault(list(faults)))

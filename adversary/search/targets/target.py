@@ -32,6 +32,7 @@ class Recipe:
     structure: float  # the share of mutations that change orders and tie-breaks, not values
     by_kinds: bool = False  # whether identical goods change together
     by_regions: bool = False  # whether a burst in Python moves each proposal to the worst point of its region
+    in_small_numbers: bool = False  # whether it anneals small rows with any sums
     enough: float = math.inf  # the score that refutes a claim, and so ends a burst in Python
     allowance: Budget = field(default_factory=Budget)  # and so does this, between two steps
 
