@@ -205,6 +205,7 @@ def sweep(
                 raise
             return [*results[:-1], replace(results[-1], stopped="interrupted")]
         results.append(result)
+        subject = result.problem.subject  # which is now known to work so
         if result.stopped == "interrupted":
             break
     return results

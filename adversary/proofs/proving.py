@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from time import monotonic
 
@@ -24,6 +25,7 @@ from adversary.proofs.task import Task, better, checked, hunted_witness, result_
 from adversary.proofs.tree_storage import Tree
 from adversary.proofs.witnesses import flat_witness, witnesses_from
 from adversary.search.finds.families import closer
+from adversary.search.finishing.whole_numbers import in_whole_numbers
 from adversary.search.targets.guards import to_the_end
 from instances.errors import InputError
 from instances.exact import INF, Price, exact_text
@@ -31,6 +33,7 @@ from instances.instance import Instance
 from solvers.rules.functions import FunctionFault, apart, isolated
 from solvers.runtime import budget
 from solvers.runtime.commands import stoppable
+from solvers.runtime.muting import muted
 
 _FIRST_TRIALS = 12
 _FIRST_SHARE, _FIRST_SECONDS = 1 / 6, 5  # a tree that takes longer is worth a longer hunt
@@ -161,7 +164,10 @@ def _at_one_size(task: Task, journal: Journal, start: Certificate | Instance | N
         search.run()
     witness, tree = search.witness, search.tree
     if task.claim and task.claim.is_refuted_by(witness):
-        return checked(task, result_of(task, closer(witness, task.claim.most), []), journal)
+        witness = closer(witness, task.claim.most)
+        with stoppable(), budget.overtime():
+            in_whole_numbers(task.problem, witness.instance, task.claim.most, may_go_on=False)
+        return checked(task, result_of(task, witness, []), journal)
     with stoppable():
         if tree or witness.limit == INF:
             return checked(task, result_of(task, witness, tree, bound=search.bound), journal)
@@ -180,10 +186,11 @@ def _saved(result: ProofResult, begun: float, out: PathLike | None) -> ProofResu
     return amended(result, seconds=monotonic() - begun)
 
 
+@muted()
 def run_proof(task: Task, start: Certificate | Instance | None, out: PathLike | None = None) -> ProofResult:
     """Find a witness and a proof within the budget, check them, and save. The record stays until all that is done."""
     _require_provable(task.problem)
-    begun = monotonic()
+    begun, task = monotonic(), replace(task, problem=task.problem.prepared())
     if task.problem.any_goods:
         return _saved(at_every_size(task, start), begun, out)
     if not _in_reach(task.problem):
@@ -194,6 +201,9 @@ def run_proof(task: Task, start: Certificate | Instance | None, out: PathLike | 
         finished = not result.record
         return result
     except InputError as error:  # if the code must change, a new record is of no use
+        if type(error) is FunctionFault and error.instance:
+            with stoppable(), budget.overtime():
+                in_whole_numbers(task.problem, error.instance, 1, error, may_go_on=False)
         finished = type(error) in (FunctionFault, Unprovable) and not journal.resumed
         raise
     finally:

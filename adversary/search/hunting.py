@@ -4,13 +4,15 @@ import os
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.files import NotSaved, PathLike
+from adversary.evidence.following import one_call
 from adversary.evidence.problem import MAX_PLAIN_GOODS, Problem
 from adversary.evidence.saving import rescued, save_with_backup, worth_keeping
 from adversary.evidence.verification import verdict_in_time
@@ -20,6 +22,8 @@ from adversary.search.engine import Engine
 from adversary.search.entries.relatives import RelativeSearch
 from adversary.search.finishing.faults import confirmed, smallest_fault
 from adversary.search.finishing.final_form import finish, in_final_form, trivial
+from adversary.search.finishing.rounding import in_small_numbers
+from adversary.search.finishing.whole_numbers import in_whole_numbers
 from adversary.search.plans.genomes import Plans, searchable
 from adversary.search.result import History, HuntResult
 from adversary.search.searches import Searches
@@ -34,16 +38,22 @@ from adversary.search.tuning import Layers
 from adversary.search.warming import warm_ups
 from instances.errors import InputError, InputWarning
 from instances.exact import Price, exact_text
+from instances.instance import Instance
+from solvers.executions.applying import applied
+from solvers.executions.envy import Position
 from solvers.kernels.board import MAX_AGENTS, MAX_GOODS, MAX_HEAVIEST
-from solvers.rules.functions import FunctionFault, Killed, apart, isolated
+from solvers.rules.choices import Choices
+from solvers.rules.functions import ENDED_ITS_PROCESS, FunctionFault, Killed, apart, isolated
 from solvers.rules.heuristics import Heuristic
 from solvers.rules.notions import an_outcome
 from solvers.runtime import budget
 from solvers.runtime.budget import GRACE_SECONDS, Stopped
 from solvers.runtime.commands import bounded, command, interrupted, longest_wait, stoppable
 from solvers.runtime.compiling import compile_ahead
+from solvers.runtime.muting import muted
 
 _HURRIED_SECONDS = GRACE_SECONDS / 2  # for shrinking, after Ctrl-C or under a very short limit
+_CLEARLY_LOWER, _HUGE = Fraction(999, 1000), 10**9  # a share of a price; and what stands for an infinite one
 _CHECKING_SECONDS = 6e-5  # about what the last check takes for each utility
 
 
@@ -88,6 +98,14 @@ def _compiled_nearest(problem: Problem, seen: Resemblance | None) -> Heuristic |
     if not (seen and seen.nearest and problem.kind == "strong"):
         return None
     return seen.nearest if target_of(replace(problem, subject=seen.nearest)).compiled else None
+
+
+def _aloud(problem: Problem, instance: Instance, choices: tuple[int, ...]) -> None:
+    with muted(False):
+        if problem.subject.has_rounds:
+            applied(problem.subject, instance).run()
+        else:
+            Choices(choices).during(lambda: one_call(problem.subject, Position.start(instance)))
 
 
 class _Hunt(ExitStack):
@@ -228,6 +246,9 @@ class _Hunt(ExitStack):
         else:
             best = self._finished(finalists, None)
         levels = [level for level in (settings.bar, settings.target) if level is not None]
+        if subject.function and settings.tidy and not self.fault:
+            with self._step(), budget.overtime(_HURRIED_SECONDS):
+                best = apart(in_small_numbers, problem, best, levels)
         with self._step(), to_the_end(problem):
             best = apart(in_final_form, problem, best, fewer_goods, levels)
         return replace(best, function=subject.function)
@@ -243,6 +264,31 @@ class _Hunt(ExitStack):
                 self.fault = smallest_fault(self.problem, self.fault, self.settings.shrink)
             with stoppable(), budget.overtime(GRACE_SECONDS + longest_wait()):
                 self.fault = confirmed(self.problem, self.fault)
+
+    def in_whole_numbers(self, result: HuntResult) -> Problem | None:
+        """The problem to hunt instead, if a fault or a counterexample is only due to our fractions."""
+        found, bar, fault = result.certificate, self.settings.bar, self.fault
+        if interrupted() or (fault and not self.found_a_fault) or not (fault or found.limit > 1):
+            return None
+        is_blamed = bool(fault or result.refutes_claim)
+        bar = bar if bar is not None and is_blamed else min(found.price, _HUGE) * _CLEARLY_LOWER
+        self._stop_workers()
+        with stoppable(), budget.overtime(GRACE_SECONDS + longest_wait()):
+            return in_whole_numbers(
+                self.problem, (fault and fault.instance) or found.instance, bar, fault, is_blamed
+            )
+        return None
+
+    def replay_aloud(self, result: HuntResult) -> None:
+        """The one run whose output the user sees."""
+        fault = self.fault if self.found_a_fault else None
+        if self.problem.subject.function and not (
+            self.fault and (not fault or fault.kind == ENDED_ITS_PROCESS)
+        ):
+            instance = (fault and fault.instance) or result.certificate.instance
+            with stoppable(), suppress(FunctionFault), budget.overtime():
+                self.start_workers()
+                apart(_aloud, self.problem, instance, result.certificate.choices)
 
     def result(self, engine: Engine, study: Study | None, alike: Resemblance | None) -> HuntResult:
         problem, settings, state = self.problem, self.settings, engine.progress()
@@ -268,6 +314,7 @@ class _Hunt(ExitStack):
             compiled_trials=engine.trials_of[RelativeSearch.name],
             restarts=tally.begun,
             restarts_at_best=tally.reached,
+            leaves_goods_out=any(x.leaves_goods_out for x in (best, *engine.searches.finds.finalists)),
         )
 
 
@@ -298,8 +345,10 @@ def _searching_seconds(problem: Problem) -> float:
 def run_hunt(problem: Problem, settings: Settings, out: PathLike | None = None) -> HuntResult:
     """Search, finish, check and save. If the function fails, its fault is raised after that, with the result."""
     _require_searchable(problem, settings)
-    begun, hunt = time.monotonic(), _Hunt(problem, settings)
-    with command(settings.seconds), quiet_optuna(), hunt:
+    begun = time.monotonic()
+    with command(settings.seconds), quiet_optuna(), muted(), ExitStack() as stack:
+        problem = problem.prepared(settings.seed)
+        hunt = stack.enter_context(_Hunt(problem, settings))
         compile_ahead(warm_ups(problem), settings.jobs)
         searching = budget.Budget(_searching_seconds(problem), budget.current())
         with budget.using(searching):
@@ -312,10 +361,16 @@ def run_hunt(problem: Problem, settings: Settings, out: PathLike | None = None) 
                 hunt.search(engine := hunt.engine(study, first, alike))
             result = replace(hunt.result(engine, study, alike), seconds=time.monotonic() - begun)
             hunt.shrink_fault()
-            if out is not None:
+            if not (whole := hunt.in_whole_numbers(result)):
+                hunt.replay_aloud(result)
+            if out is not None and not whole:
                 hunt.start_workers()
                 with budget.overtime():
                     result = _saved(result, out, settings.fewer_goods)
+        seconds_left = max(budget.seconds_left(), GRACE_SECONDS)
+    if whole:  # the study is about the other form
+        result = run_hunt(whole, replace(settings, seconds=seconds_left, storage=None), out)
+        return replace(result, seconds=time.monotonic() - begun)
     result = replace(result, seconds=time.monotonic() - begun)
     if hunt.fault:
         hunt.fault.result = result

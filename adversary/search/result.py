@@ -23,7 +23,7 @@ class HuntResult(Displayed):
     holds (seconds, trials, price) at each improvement. ``kept`` is a better certificate that ``out`` already held.
     For a heuristic written in Python, ``function`` says what was learnt of it, and ``compiled_trials`` counts
     the trials that ran on the nearest rule of keys. Of the independent ``restarts`` from nothing,
-    ``restarts_at_best`` reached the result's limit.
+    ``restarts_at_best`` reached the result's limit. ``leaves_goods_out`` says whether an algorithm did so in some find.
     """
 
     problem: Problem
@@ -41,6 +41,7 @@ class HuntResult(Displayed):
     compiled_trials: int = 0
     restarts: int = 0
     restarts_at_best: int = 0
+    leaves_goods_out: bool = False
 
     @property
     def price(self) -> Price:
@@ -90,6 +91,7 @@ class HuntResult(Displayed):
             "refutes_claim": self.refutes_claim,
             "unchecked": self.certificate.verdict.unchecked,
             "function": self.function and self.function.to_json() | {"compiled_trials": self.compiled_trials},
+            **({"leaves_goods_out": True} if self.leaves_goods_out else {}),
             "stopped": self.stopped,
             "trials": self.trials,
             "seconds": round(self.seconds, 3),

@@ -1,5 +1,6 @@
 """Making the instance on which an algorithm fails as small as it can be, while it fails in the same way."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -13,25 +14,32 @@ from adversary.search.polish.region import Region
 from adversary.search.polish.supremum import ExactProgram
 from adversary.search.targets.guards import to_the_end
 from instances.instance import Instance
-from solvers.executions.applying import Call
-from solvers.rules.algorithms import Algorithm
+from solvers.executions.applying import Call, applied
+from solvers.executions.preparing import sample
+from solvers.rules.algorithms import INCOMPLETE, Algorithm
+from solvers.rules.conventions import convention_of
 from solvers.rules.functions import ENDED_ITS_PROCESS, FunctionFault, Unsteady, Untraceable, apart, isolated
 from solvers.rules.tracing import Tape
 from solvers.runtime import budget
 from solvers.runtime.budget import Stopped
+from solvers.runtime.muting import muted
 
 _GENERIC, _FEW_VALUES = 10**6, (1, 2, 3, 4)  # the greatest entries: for no ties to speak of, and for many
 
 
 def generic_instance(problem: Problem) -> Instance:
     """One with no ties or zeros, if the domain allows that."""
+    if convention_of(problem.subject.function).is_whole:  # its time may grow with the numbers
+        return sample(problem.n, problem.m, problem.domain)
     rows = np.random.default_rng(0).integers(1, _GENERIC, (problem.n, problem.m))
     return problem.domain.instance_like(rows.tolist())
 
 
 def _call(problem: Problem, instance: Instance, tape: Tape | None = None) -> None:
     """Without a tape it goes on to the other executions, as only some choices may lead to the fault."""
-    assert isinstance(problem.subject, Algorithm)
+    if not isinstance(problem.subject, Algorithm):
+        applied(problem.subject, instance).run()
+        return
     call = Call(instance, problem.subject, tape)
     if call.execution.choices and not tape:
         list(islice(call.executions(), tuning.MOST_REPLAYED_EXECUTIONS))
@@ -110,10 +118,15 @@ def _smallest(problem: Problem, fault: FunctionFault, fewer_goods: bool) -> Func
 
 
 def is_a_find(problem: Problem, fault: FunctionFault) -> bool:
-    """Whether the instance is the cause. Code that fails on a generic instance too is bad input."""
+    """Whether the instance is the cause. Code that fails on a generic instance too is bad input,
+    unless it only leaves goods out.
+    """
     if type(fault) is not FunctionFault or not fault.instance:
         return False
-    with to_the_end(problem):
+    if fault.kind == INCOMPLETE:
+        return True
+    with to_the_end(problem), muted(), warnings.catch_warnings(action="ignore"):
+        problem = problem.prepared()
         return not _fault_on(problem, generic_instance(problem), in_a_new_process=True)
 
 
