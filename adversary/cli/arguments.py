@@ -11,6 +11,7 @@ from instances.domain import CLASSES
 from instances.errors import InputError, InputWarning, quoted
 from instances.formats.options import CHOICES
 from solvers.measures.known import MEASURES
+from solvers.rules.conventions import PASSINGS
 from solvers.rules.heuristics import CYCLE_RULES, HEURISTICS, OPENINGS, RULES
 from solvers.rules.notions import ALL
 from solvers.rules.terms import TERMS
@@ -90,9 +91,22 @@ def _heuristic(
     parser.add_argument("-H", "--heuristic", metavar="NAME", action=action, default=default, help=text)
 
 
-def _algorithm(parser: Parser, many: bool = False, text: str = _ALGORITHM) -> None:
-    action, text = ("append", f"{text}; may be repeated") if many else ("store", text)
+def _algorithm(parser: Parser, many: bool = False, seed: bool = False) -> None:
+    """``seed`` is for commands that have none of their own."""
+    action, text = ("append", f"{_ALGORITHM}; may be repeated") if many else ("store", _ALGORITHM)
     parser.add_argument("-A", "--algorithm", metavar="NAME", action=action, help=text)
+    add = parser.add_argument_group("calling an algorithm").add_argument
+    text = "Fractions that sum to 1, a numpy array of those, or whole numbers (default: the first that works)"
+    add("--pass", dest="passing", choices=PASSINGS, help=text)
+    add("--complete", action="store_true", help="leaving a good out is a fault")
+    if seed:
+        add(
+            "--seed",
+            dest="algorithm_seed",
+            type=int,
+            metavar="K",
+            help="if it draws random numbers (default: 0)",
+        )
 
 
 def _among(parser: Parser, many: bool = False) -> None:
@@ -116,7 +130,8 @@ def _sorted(parser: Parser) -> None:
 def _users_function(parser: Parser) -> None:
     text = "FILE.py:FUNCTION, for a certificate of your own heuristic"
     parser.add_argument("-H", "--heuristic", metavar="NAME", help=text)
-    _algorithm(parser, text="FILE.py:FUNCTION or fairpyx:NAME, to check that it returns the allocation")
+    text = "FILE.py:FUNCTION or fairpyx:NAME, to check that it returns the allocation"
+    parser.add_argument("-A", "--algorithm", metavar="NAME", help=text)
 
 
 def _welfare(
@@ -225,7 +240,7 @@ def _about_instance(parser: Parser, states: bool = False) -> None:
 def _instance_commands(command: Any) -> None:
     parser = command("price", "the strong and weak prices of an instance")
     _heuristic(parser, None, "may be repeated (default: the paper's six)", many=True)
-    _algorithm(parser, many=True)
+    _algorithm(parser, many=True, seed=True)
     _among(parser, many=True)
     _welfare(parser, None, "may be repeated (default: both welfares)", many=True)
     parser.add_argument("--out", metavar="FILE", help="save a certificate for the highest price")
@@ -238,7 +253,7 @@ def _instance_commands(command: Any) -> None:
 
     parser = command("run", "the deterministic run: lowest agent, then lowest good")
     _heuristic(parser)
-    _algorithm(parser)
+    _algorithm(parser, seed=True)
     _welfare(parser, None, "also give the outcome's price; may be repeated", many=True)
     _about_instance(parser)
 
@@ -289,7 +304,7 @@ def _search_commands(command: Any) -> None:
 
     parser = command("prove", "the exact worst case over all instances of one size, or bounds for all sizes")
     _heuristic(parser)
-    _algorithm(parser)
+    _algorithm(parser, seed=True)
     _among(parser)
     _welfare(parser)
     _size(parser, ranges=False, any_goods=True, required=True, several_goods=True)

@@ -35,19 +35,38 @@ def heuristic_from(text: str) -> Heuristic:
     return replace(as_heuristic(f"{own['opening'] or 'none'}+none{own['rest'] or ''}"), rule=function)
 
 
-def algorithm_from(text: str) -> Subject:
+def _function_from(text: str) -> Any:
     if text.startswith(PREFIX):
-        return as_algorithm(text)
+        return text
     if not (own := _OWN_ALGORITHM.fullmatch(text)):
         raise InputError(f"the algorithm {quoted(text, 80)} is neither FILE.py:FUNCTION nor {PREFIX}NAME")
     function = load_function(own["file"], own["name"])
     function.__name__ = own["name"]  # that of a lambda or of a decorated function would not tell two apart
-    return as_algorithm(function)
+    return function
+
+
+def _calling(options: Namespace) -> dict[str, Any]:
+    given = vars(options)
+    calling = {
+        "passing": given.get("passing"),
+        "complete": bool(given.get("complete")),
+        "seed": given.get("algorithm_seed"),
+    }
+    if not given.get("algorithm") and (
+        calling["passing"] or calling["complete"] or calling["seed"] is not None
+    ):
+        raise InputError("--pass, --complete and this --seed say how an algorithm is called: name one with -A")
+    return calling
+
+
+def algorithm_from(text: str, calling: dict[str, Any]) -> Subject:
+    return replace(as_algorithm(_function_from(text)), **calling)
 
 
 def subject_of(options: Namespace) -> Subject:
     """What one ``-H``, one ``-A`` or one ``--among`` names."""
     algorithm, among = getattr(options, "algorithm", None), getattr(options, "among", None)
+    calling = _calling(options)
     if among and (algorithm or options.heuristic not in (None, "none")):
         raise InputError("give only one of -H, -A and --among")
     if among:
@@ -56,7 +75,7 @@ def subject_of(options: Namespace) -> Subject:
         return heuristic_from(options.heuristic)
     if options.heuristic not in (None, "none"):
         raise InputError("give -H or -A, not both")
-    return algorithm_from(algorithm)
+    return algorithm_from(algorithm, calling)
 
 
 def subjects_of(options: Namespace) -> list[Subject]:
@@ -64,7 +83,12 @@ def subjects_of(options: Namespace) -> list[Subject]:
     algorithms = dict.fromkeys(options.algorithm or ())
     notions = dict.fromkeys(getattr(options, "among", None) or ())
     heuristics = dict.fromkeys(options.heuristic or (() if algorithms or notions else HEURISTICS))
-    return [*map(heuristic_from, heuristics), *map(algorithm_from, algorithms), *map(as_notion, notions)]
+    calling = _calling(options)
+    return [
+        *map(heuristic_from, heuristics),
+        *(algorithm_from(x, calling) for x in algorithms),
+        *map(as_notion, notions),
+    ]
 
 
 def files_used(options: Namespace) -> list[object]:

@@ -1,20 +1,24 @@
 """Loading a user's Python file, as Python would. This is the only place that does so."""
 
 import ast
+import builtins
 import importlib
 import os
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import chdir, contextmanager
+from contextlib import chdir, contextmanager, nullcontext
 from importlib.machinery import PathFinder
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from adversary.evidence.files import protect
 from instances.errors import InputError, quoted
-from solvers.rules.functions import Loaded
+from solvers.rules.functions import Loaded, is_users
+from solvers.rules.stand_ins import replacing
+from solvers.runtime.budget import clock
 from solvers.runtime.commands import Stuck, foreign, handling
 
 _OURS = "adversary", "solvers", "instances"
@@ -64,6 +68,24 @@ def _as_a_script() -> Iterator[None]:
             sys.__stdout__.flush()
         os.dup2(output, 1)
         os.close(output)
+
+
+@contextmanager
+def _libraries_in_no_time() -> Iterator[None]:
+    """The clock stands still while an installed package is imported."""
+    plain = builtins.__import__
+
+    def importing(name: str, *arguments: Any, **options: Any) -> ModuleType:
+        package = name.partition(".")[0]
+        spec = (
+            find_spec(package) if package and name not in sys.modules and package not in sys.modules else None
+        )
+        file = spec.origin if spec else getattr(sys.modules.get(package), "__file__", None)
+        with clock.paused() if name not in sys.modules and file and not is_users(file) else nullcontext():
+            return plain(name, *arguments, **options)
+
+    with replacing([(vars(builtins), {"__import__": importing})]):
+        yield
 
 
 def _imports(code: ast.Module) -> Iterator[tuple[int, str]]:
@@ -127,7 +149,7 @@ def load_function(file: str, name: str | None) -> Loaded:
     if not (path := Path(file).resolve()).is_file():
         raise InputError(f"{file}: there is no such file")
     try:
-        with chdir("."), _as_a_script():
+        with chdir("."), _as_a_script(), _libraries_in_no_time():
             function, folder = getattr(foreign(lambda: _module(path)), name, None), os.getcwd()
     except InputError as error:
         raise InputError(f"{file}: {error}") from None

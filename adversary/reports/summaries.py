@@ -19,6 +19,7 @@ from adversary.reports.words import (
     tending_text,
 )
 from instances.exact import INF, Price, exact_text
+from solvers.rules.conventions import convention_of
 from solvers.rules.notions import AMONG
 
 if TYPE_CHECKING:
@@ -93,7 +94,12 @@ def _size_facts(result: "HuntResult") -> Facts:
     return [("Size", text if asked.may_drop_goods else f"{text}; --no-shrink hunts that size alone")]
 
 
-def tracing_facts(result: "HuntResult") -> Facts:
+def code_facts(result: "HuntResult") -> Facts:
+    left_out = "in some finds the algorithm gave a good to nobody; --complete makes that a fault"
+    return [("Left out", left_out)] * result.leaves_goods_out + _tracing_facts(result)
+
+
+def _tracing_facts(result: "HuntResult") -> Facts:
     if not (seen := result.function):
         return []
     annealed = "it was annealed" if result.problem.subject.has_rounds else "small whole numbers were annealed"
@@ -172,7 +178,7 @@ def hunt_facts(result: "HuntResult") -> Facts:
     if result.claim is not None:
         outcome = "REFUTED" if result.refutes_claim else "no counterexample found"
         facts.append(("Claim", f"{result.claim}: {outcome}"))
-    facts += tracing_facts(result) + _function_facts(result)
+    facts += code_facts(result) + _function_facts(result)
     effort = f"{counted(result.trials, 'trial')} in {result.seconds:.1f} s, seed {found.provenance['seed']}"
     return [*facts, ("Search", f"{effort}; {_stop_text(result)}"), *_sureness_facts(result)]
 
@@ -186,8 +192,11 @@ def claim_standing(result: "ProofResult") -> str:
 def trust_facts(result: "ProofResult") -> Facts:
     if not (result.problem.subject.function and result.upper_source == "proof"):
         return []
+    seed = convention_of(result.problem.subject.function).seed
     return [
-        ("Trusted", "the checker has passed the tree, but that the code follows the tree rests on our tracer")
+        *[("Seed", f"the code draws random numbers, and this is about the seed {seed} alone")]
+        * (seed is not None),
+        ("Trusted", "the checker has passed the tree, but that the code follows the tree rests on our tracer"),
     ]
 
 

@@ -7,10 +7,22 @@ from typing import Any
 
 from adversary.cli.screen import Screen, note
 from adversary.cli.work import Work, fault_text
+from solvers.rules.conventions import convention_of
+from solvers.rules.subjects import Subject
+
+
+def _flags(subject: Subject, options: Namespace) -> list[str]:
+    """Those that name the code, and call it in the same way."""
+    convention = convention_of(subject.function)
+    passing = "whole" if convention.is_whole else options.passing
+    flags = ["-A", options.algorithm] if options.algorithm else ["-H", options.heuristic]
+    flags += ["--pass", passing] * bool(passing) + ["--complete"] * options.complete
+    seed = vars(options).get("algorithm_seed", convention.seed)
+    return flags + ["--seed", str(seed)] * (seed is not None)
 
 
 def report_fault(
-    name: str,
+    subject: Subject,
     replay: str,
     options: Namespace,
     screen: Screen,
@@ -25,14 +37,14 @@ def report_fault(
     if options.json:
         screen.json(document | {"fault": {"message": str(fault), "file": path, **fault.instance.to_json()}})
     else:
-        screen.line(f"{name} FAILS on this instance", "bold")
+        screen.line(f"{subject.name} FAILS on this instance", "bold")
         screen.line()
         screen.utilities(fault.instance)
         screen.line()
         facts = [("Fault", str(fault))]
         if path:
-            subject = ["-A", options.algorithm] if options.algorithm else ["-H", options.heuristic]
-            facts += [("Saved", path), ("Replay", shlex.join(["adversary", replay, path, *subject]))]
+            command = ["adversary", replay, path, *_flags(subject, options)]
+            facts += [("Saved", path), ("Replay", shlex.join(command))]
         screen.table([], [*facts, *more_facts])
     note(fault_text(fault, path))
     return 1

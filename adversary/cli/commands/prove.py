@@ -136,9 +136,7 @@ def prove(options: Namespace, screen: Screen, work: Work) -> int:
         except FunctionFault as fault:
             if not work.run(partial(is_a_find, problem, fault)):
                 raise
-            return report_fault(
-                subject.name, "price", options, screen, work, {} if single else _document(results)
-            )
+            return report_fault(subject, "price", options, screen, work, {} if single else _document(results))
         if (
             (last.upper_source != "proof" and last.lower != INF)
             or last.claim_holds is False

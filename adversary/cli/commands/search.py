@@ -15,11 +15,13 @@ from adversary.cli.work import Work
 from adversary.evidence.certificate import Certificate, read_certificate
 from adversary.evidence.saving import holds_evidence
 from adversary.reports import words
-from adversary.reports.summaries import hunt_facts, is_tight, proof_in_atlas, tracing_facts
+from adversary.reports.summaries import code_facts, hunt_facts, is_tight, proof_in_atlas
 from adversary.search.result import HuntResult, Progress
 from instances.allocation import ANY, WELFARES
 from instances.errors import InputError
 from instances.instance import Instance
+from solvers.rules.algorithms import INCOMPLETE
+from solvers.rules.functions import FunctionFault
 from solvers.runtime.commands import foreign
 
 
@@ -74,8 +76,8 @@ def _print_sweep(results: list[HuntResult], screen: Screen) -> None:
         screen.line(words.claim_text(smallest.certificate))
     elif results[0].claim is not None:
         screen.line(f"No counterexample to the claim {results[0].claim} was found. That is no proof.")
-    for name, text in tracing_facts(results[-1]):
-        screen.line(f"{name} {text}.", "dim")
+    for name, text in code_facts(results[-1]):
+        screen.line(f"{name}{':' * (name != 'Tracing')} {text}.", "dim")
 
 
 def _start(options: Namespace, screen: Screen) -> Certificate | Instance:
@@ -108,16 +110,21 @@ def hunt(options: Namespace, screen: Screen, work: Work) -> int:
             say(f"{state.problem.n}x{state.problem.m}, {state.trials} trials, best: {best}", done, total)
 
         settings["progress"] = report
-        if single:
-            one = partial(
-                adversary.hunt, subject, options.welfare, *agents, *goods, out=options.out, **settings
-            )
-            results = [replace(work.run(one), seconds=work.seconds)]
-        else:
-            folder = options.out or "certificates"
-            results = work.run(
-                partial(adversary.sweep, subject, options.welfare, agents, goods, folder=folder, **settings)
-            )
+        try:
+            if single:
+                one = partial(
+                    adversary.hunt, subject, options.welfare, *agents, *goods, out=options.out, **settings
+                )
+                results = [replace(work.run(one), seconds=work.seconds)]
+            else:
+                settings["folder"] = options.out or "certificates"
+                results = work.run(
+                    partial(adversary.sweep, subject, options.welfare, agents, goods, **settings)
+                )
+        except FunctionFault as fault:
+            if fault.kind != INCOMPLETE:
+                raise
+            return report_fault(subject, "run", options, screen, work, {})
     if not subject.has_rounds and work.fault and work.fault.kind and results[-1].stopped == "fault":
         return _report_fault(results, single, options, screen, work)
     return _report(results, single, options, screen)
@@ -141,9 +148,7 @@ def _report_fault(
     replay = "price" if last.certificate.choices else "run"  # which takes only the first choices
     before = f"the {last.problem.welfare} price was at least {words.brief(last.price)}"
     facts = [("Until then", f"{before}, as {last.out} shows" if last.out else before)]
-    return report_fault(
-        last.problem.subject.name, replay, options, screen, work, _document(results, single), facts
-    )
+    return report_fault(last.problem.subject, replay, options, screen, work, _document(results, single), facts)
 
 
 def _report(results: list[HuntResult], single: bool, options: Namespace, screen: Screen) -> int:

@@ -200,7 +200,9 @@ def test_an_exact_threshold_is_found_by_crossing():
 
 
 def test_what_cannot_be_traced_gets_small_whole_numbers_and_says_so():
-    result = hunt(algorithm=round_robin_in_floats, welfare="mms", n=3, m=5, trials=12, target=3, **ONE)
+    result = hunt(
+        algorithm=algorithms.in_floats(round_robin), welfare="mms", n=3, m=5, trials=12, target=3, **ONE
+    )
     assert result.price > 2 and not result.certificate.family
     assert "small whole numbers" in result._repr_html_() and "float" in result.function.untraceable
 
@@ -266,7 +268,11 @@ def twice(rows):
 def leave(rows):
     return os._exit(3) if len(rows[0]) > 2 and rows[1][-1] == 0 else round_robin(rows)
 
-def never(one, other):
+def never(rows):
+    len(0)
+
+
+def unclear(one, other):
     pass
 """
 
@@ -303,6 +309,11 @@ def test_a_fault_is_told_though_no_folder_takes_its_instance(mine, monkeypatch, 
     ("line", "cause"),
     [
         ("hunt -A bad.py:never -n 2 -m 3 --no-study", "TypeError"),
+        (
+            "hunt -A bad.py:unclear -n 2 -m 3 --no-study",
+            "def wrapper(utilities): return unclear(one=..., other=...)",
+        ),
+        ("hunt -H max-pair -n 2 -m 3 --pass whole", "name one with -A"),
         ("hunt -A mine.py:round_robin -H max-pair -n 2 -m 3", "not both"),
         ("hunt -A mine.py:round_robin -n 2 -m any --no-study", "give -m a number"),
         ("price i.json -A mine.py", "name the function"),
