@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from itertools import permutations
+from math import fsum
 
 import numpy as np
 
@@ -24,6 +25,11 @@ def round_robin_in_floats(utilities):
         bundles[agent].append(good := table[agent].argmax())
         table[:, good] = -1
     return bundles
+
+
+def in_floats(algorithm):
+    """The same, on floats that no tracer can follow."""
+    return lambda utilities: algorithm([[fsum([x]) for x in row] for row in utilities])
 
 
 def longest_processing_time(utilities):
