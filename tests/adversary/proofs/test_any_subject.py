@@ -6,6 +6,7 @@ import random
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from functools import partial
@@ -22,6 +23,7 @@ from adversary.proofs.jobs import dispatch
 from solvers.measures.known import MEASURES
 from solvers.rules.forks import ForkingChoices, forking
 from solvers.rules.tracing import Tape
+from solvers.runtime import budget
 from tests import algorithms, heuristics
 from tests.algorithms import round_robin
 from tests.brute_force import Naive, naive_pricer
@@ -168,6 +170,14 @@ def test_a_crash_on_one_path_is_a_find(mine):
     assert mine("prove -A crash.py:g -n 2 -m 3 --jobs 1").status == 2
 
 
+def test_a_crash_of_a_heuristic_is_reported_with_its_replay(cli):
+    code = "def f(s):\n    return 1 / 0 if 7 * s.gain(0, 1) == 1 else [(s.unenvied[0], s.remaining[0])]"
+    Path("crash.py").write_text(code)
+    found = cli("prove -H crash.py:f -w ef1 -n 2 -m 2 --jobs 1 --json")
+    assert found.status == 1 and "ZeroDivisionError" in found.json["fault"]["message"]
+    assert "ZeroDivisionError" in cli("price -H crash.py:f", found.json["fault"]["file"]).err
+
+
 def test_a_heuristic_crashes_only_where_an_execution_leads():
     def fails_late(state):
         if state.round == 1 and 7 * state.gain(0, 1) == 1:
@@ -289,6 +299,16 @@ def test_one_fork_gives_what_max_min_and_any_of_give():
 
 
 # Long proofs
+
+
+def test_a_function_gets_its_bracket_when_the_time_is_long_past(monkeypatch):
+    def overrunning(search):
+        search.grow()
+        monkeypatch.setattr(budget.clock, "source", lambda: time.monotonic() + 1000)
+
+    monkeypatch.setattr(proving._Search, "run", overrunning)
+    result = prove(algorithm=round_robin, welfare="mms", n=2, m=3, jobs=1, time=100)
+    assert (result.lower, result.upper, result.awaits_check) == (2, inf, True) and result.verdict
 
 
 def interrupted_after(monkeypatch, jobs):
