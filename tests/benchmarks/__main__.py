@@ -28,6 +28,7 @@ BENCHMARKS = {
     "many": search.many_goods,
     "functions": search.functions,
     "algorithms": black_boxes.limits,
+    "untraced": black_boxes.untraced,
     "faults": black_boxes.faults,
     "unseen-algorithms": black_boxes.unseen,
     "fairpyx": library.guarantees,

@@ -71,6 +71,22 @@ def limits():
         yield "`max-pair` as a function, 3x7", *_reaching("7/3", heuristic=max_pair, n=3, m=7)[:-1]
 
 
+def untraced():
+    """Hunts of 30 s on two jobs, with seeds 0 to 4, of code that gets floats which no tracer can follow."""
+    yield "problem", "target", "seeds that reach it", "median s", "slowest s"
+    _load_kernels()
+    for name, welfare, n, m, among, price in (
+        ("longest_processing_time", "egalitarian", 3, 8, "identical", "5/4"),
+        ("round_robin", "mms", 3, 5, "additive", "3"),
+        ("round_robin", "mms", 4, 7, "additive", "4"),
+        ("longest_processing_time", "egalitarian", 4, 11, "identical", "14/11"),
+        ("greedy_envy_cycles", "utilitarian", 2, 5, "additive", "16/9"),
+    ):
+        options = {"algorithm": algorithms.in_floats(getattr(algorithms, name)), "utility_class": among}
+        found = _reaching(price, Fraction(999, 1000), welfare=welfare, n=n, m=m, **options)
+        yield f"`{name}`, {welfare}, {among}, {n}x{m}", *found[:-1]
+
+
 class _Enough(BaseException):
     """Hypothesis lets it through."""
 
