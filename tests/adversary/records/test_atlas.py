@@ -11,9 +11,8 @@ from adversary import checker
 from adversary.records.index import SHIPPED
 from adversary.reports.summaries import record_text
 
-RECORDS = (
-    adversary.atlas() + adversary.atlas(m="any") + adversary.atlas(None, "efx") + adversary.atlas(None, "mms")
-)
+SELECTIONS = {}, {"m": "any"}, {"welfare": "efx"}, {"welfare": "mms"}, {"among": ["ef1", "efx"]}
+RECORDS = [record for selection in SELECTIONS for record in adversary.atlas(**selection)]
 ROOT = Path(__file__).parents[3]
 
 
@@ -30,7 +29,7 @@ def test_every_stored_file_holds_and_says_what_the_index_says():
     for record in RECORDS:
         found, problem = certificates[record.certificate_file], record.problem
         assert (found.heuristic, found.welfare, found.kind) == (
-            problem.heuristic.name,
+            problem.subject.name,
             problem.welfare,
             problem.kind,
         )
@@ -137,3 +136,15 @@ def test_the_figure_of_the_whole_atlas_has_the_papers_gaps_beside_our_bounds():
     ]
     (axes,) = adversary.figure(adversary.atlas("best[gain - others]", "egalitarian", 2, "any")).axes
     assert [text.get_text() for text in axes.texts] == ["no finite bound", "exactly 2"]
+
+
+def test_the_weak_price_of_ece_is_the_price_of_ef1_wherever_both_are_known():
+    def known(**subject):
+        records = adversary.atlas(kind="weak", **subject)
+        return {(r.problem.welfare, r.problem.n, r.problem.m): r.upper for r in records if r.exact}
+
+    ece, ef1 = known(heuristic="none"), known(among="ef1")
+    assert len(ece) > 20 and ece.items() <= ef1.items()
+    instance = adversary.Instance([[1, 1, 0, 0], [4, 0, 3, 2], [0, 4, 2, 3]])
+    assert adversary.price(instance, among="ef1").weak_price == 1
+    assert adversary.price(instance, "none").weak_price == Fraction(30, 29)
