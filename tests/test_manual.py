@@ -78,9 +78,8 @@ def test_the_table_of_other_rules_is_the_atlas():
 
 
 def test_the_table_of_max_pair_is_the_papers_and_the_atlas():
-    rows = re.findall(
-        r"(?m)^\| (\d) \| (\w+arian) \| (.+?) \| (\S+).*? \| ?(\S*).*\|$", text("docs/open-problems.md")
-    )
+    section = text("docs/open-problems.md").split("\n## ")[1]
+    rows = re.findall(r"(?m)^\| (\d) \| (\w+arian) \| (.+?) \| (\S+).*? \| ?(\S*).*\|$", section)
     assert len(rows) == 6
     for n, welfare, published, lower, upper in rows:
         problem = Problem(adversary.Heuristic(rule="max-pair"), welfare.lower(), int(n), "any")
