@@ -1,5 +1,6 @@
 """Keeping what a user's code prints off the screen, while a search calls it thousands of times."""
 
+import atexit
 import os
 import sys
 from collections.abc import Iterator
@@ -26,7 +27,9 @@ def muted(is_muted: bool = True) -> Iterator[None]:
 
 @cache
 def _nowhere() -> TextIO:
-    return open(os.devnull, "w", errors="replace")
+    file = open(os.devnull, "w", errors="replace")  # noqa: SIM115
+    atexit.register(file.close)
+    return file
 
 
 @contextmanager
