@@ -103,7 +103,7 @@ def _tracing_facts(result: "HuntResult") -> Facts:
     if not (seen := result.function):
         return []
     annealed = "it was annealed" if result.problem.subject.has_rounds else "small whole numbers were annealed"
-    failure = f"failed, so {annealed}, with no polish: it {seen.untraceable}"
+    failure = f"failed, so {annealed}: it {seen.untraceable}"
     success = "worked" if seen.walk else "worked, but does not guide a search of this sort or size"
     return [("Tracing", failure if seen.untraceable else success)]
 

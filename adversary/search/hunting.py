@@ -156,7 +156,11 @@ class _Hunt(ExitStack):
             if found or not budget.spent():
                 return found
         if not (self.fault or interrupted()):
-            warnings.warn("the time was too short to score the start", InputWarning, stacklevel=2)
+            warnings.warn(
+                "the time was too short to score the instance that the hunt starts from",
+                InputWarning,
+                stacklevel=2,
+            )
         return None
 
     def watched(self) -> Resemblance | None:
