@@ -70,6 +70,12 @@ def holds_evidence(path: PathLike) -> bool:
     return _evidence_at(path) is not None
 
 
+def call_in(path: PathLike) -> Mapping[str, Any]:
+    """How the algorithm was called, if the file is a certificate. This is unchecked."""
+    call = (_evidence_at(path) or {}).get("call")
+    return call if isinstance(call, Mapping) else {}
+
+
 def _comparable(document: Mapping[str, Any] | None, new: Certificate) -> Certificate | None:
     """The document's certificate, if it is for the same problem and is seen in time to hold under the same function."""
     if not document or document.get("heuristic") != new.heuristic:

@@ -1,32 +1,41 @@
 """Finding out how an algorithm is to be called and read, by trying the conventions on an instance."""
 
 import itertools
+import math
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from instances.allocation import Allocation
 from instances.distributions import on_grid
 from instances.domain import PLAIN, Domain
 from instances.errors import InputError, InputWarning, quoted
 from instances.instance import Instance
 from solvers.rules.algorithms import Algorithm, AlgorithmCaller
-from solvers.rules.answers import Reading, readings_of, unpacked
+from solvers.rules.answers import Reading, likeliest, readings_of, unpacked
 from solvers.rules.conventions import (
     CONTAINERS,
     Adapted,
     Convention,
+    convention_of,
     needed_parameters,
     possible_roles,
     seed_parameter,
+    whole_numbers_of,
 )
 from solvers.rules.functions import ENDED_ITS_PROCESS, FunctionFault, NeverReturned, apart, isolated
 from solvers.rules.subjects import Subject
+from solvers.runtime import budget
+from solvers.runtime.commands import stoppable
 from solvers.runtime.muting import muted
 
 _SUM_PER_GOOD = 210  # of a sample's rows: there are few ties, and code for whole numbers is still quick
+_LARGEST_WHOLE_SUM = 10**7  # that code gets unasked, as its time may grow with the numbers
+_COMPARING_SHARE = 1 / 10  # of the time, for that call
 _SEED = 0
 
 
@@ -37,7 +46,7 @@ def sample(n: int, m: int, domain: Domain, number: int = 0) -> Instance:
 
 
 def _conventions(algorithm: Algorithm, n: int, domain: Domain) -> Iterator[Convention]:
-    whole = "binary" if domain.utility_class == "binary" else "whole"
+    whole = whole_numbers_of(domain.utility_class)
     numbers = {None: ["fractions", "floats", whole], "whole": [whole]}.get(algorithm.passing, ["fractions"])
     containers = ["array"] if algorithm.passing == "array" else CONTAINERS
     if not domain.additive:  # only our rows can give the value of a bundle
@@ -84,7 +93,13 @@ def _working(algorithm: Algorithm, convention: Convention, samples: list[Instanc
     fitting = [x for x in readings if not x.names or all(x in others for _, _, others in results if others)]
     if not fitting:  # the agents' names come in changing orders
         return None
-    reading = None if _is_plain(answer, fitting[0]) else fitting[0]
+    likely, *others = likeliest(fitting, answer, samples[0].n, samples[0].m)
+    if others:
+        raise InputError(
+            f"it is not clear whether {algorithm.label} gives {likely.text}, or {others[0].text}. Fill in this "
+            f"function, and name it instead: def wrapper(utilities): return {algorithm.label}(utilities)[...]"
+        )
+    reading = None if _is_plain(answer, likely) else likely
     has_drawn = convention.seed_parameter or any(drawn for _, drawn, _ in results)
     return convention._replace(reading=reading, seed=0 if has_drawn else None)
 
@@ -103,6 +118,8 @@ def _found(
         plainest = not is_unusual and _working(algorithm, conventions[0], own)
         if plainest and not plainest.reading and not _may_be_misread(algorithm, plainest, own[0]):
             return plainest
+        if given and domain.additive:
+            own += samples(m)
         larger = samples(max(m, n + 2)) if domain.additive else own
         for instances, convention in itertools.product([larger, own], conventions):
             if working := _working(algorithm, convention, instances):
@@ -166,5 +183,26 @@ def prepared(
     )
 
 
+def _differs_in_whole_numbers(algorithm: Algorithm, convention: Convention, instance: Instance) -> bool:
+    def allocation(numbers: str) -> Allocation:
+        function = Adapted(algorithm.function, convention._replace(numbers=numbers))
+        return AlgorithmCaller(Algorithm(function), instance).allocation()
+
+    with muted():
+        return allocation(convention.numbers) != allocation(whole_numbers_of(instance.utility_class))
+
+
 def prepared_for(subject: Subject, instance: Instance) -> Subject:
-    return prepared(subject, instance.n, instance.m, Domain(instance.utility_class), instance)
+    """A warning tells if whole numbers, which the user may have typed, would give another allocation."""
+    ready = prepared(subject, instance.n, instance.m, Domain(instance.utility_class), instance)
+    if not isinstance(subject, Algorithm) or isinstance(subject.function, Adapted) or subject.passing:
+        return ready
+    convention = convention_of(ready.function)
+    if instance.additive and not convention.is_whole and math.lcm(*instance.totals) <= _LARGEST_WHOLE_SUM:
+        with suppress(FunctionFault), stoppable(), budget.share(_COMPARING_SHARE), isolated([subject], 1):
+            if apart(_differs_in_whole_numbers, subject, convention, instance):
+                note = (
+                    f"{subject.label} gets rows that sum to 1, and returns another allocation for whole numbers"
+                )
+                warnings.warn(f"{note}: use --pass whole if it expects those", InputWarning, stacklevel=2)
+    return ready

@@ -100,6 +100,8 @@ class AlgorithmCaller(Caller):
             self.has_drawn = has_drawn(seed or 0)
         n, m = self._instance.n, self._instance.m
         if isinstance(returned, Mapping) and set(returned) <= set(range(n)):
+            if not all(map(is_collection, returned.values())):
+                return returned
             returned = [returned.get(agent, ()) for agent in range(n)]
         if not is_collection(returned) or isinstance(returned, set | frozenset):
             return returned

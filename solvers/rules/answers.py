@@ -15,6 +15,7 @@ SHAPES = {
 }
 _MOST_ITEMS, _MOST_PARTS = 10_000, 6  # of an iterator, and of an answer that holds more than the allocation
 _SOLVER_NOISE = 1e-6
+_OF_AN_ALLOCATION = "alloc|assign|bundle"  # in the key of that part of an answer
 
 
 def is_collection(value: object) -> bool:
@@ -133,6 +134,8 @@ def readings_of(answer: Any, n: int, m: int) -> Iterator[Reading]:
     )  # the others might be about agents or about goods
     for part, shape in itertools.product([None, *itertools.islice(parts, _MOST_PARTS)], shapes):
         found = answer if part is None else answer[part]
+        if shape == "owners" and isinstance(found, dict) and len(found) <= n:
+            continue  # it may as well give each agent's one good
         named = shape == "bundles" and isinstance(found, dict) and len(found) == n
         numbered = (Reading(part, shape, i, g) for i, g in itertools.product((0, 1), repeat=2))
         by_names = (Reading(part, shape, 0, first, tuple(found)) for first in (0, 1) if named)
@@ -143,3 +146,18 @@ def readings_of(answer: Any, n: int, m: int) -> Iterator[Reading]:
                 continue
             if goods and len(set(goods)) == len(goods):
                 yield reading
+
+
+def likeliest(readings: list[Reading], answer: Any, n: int, m: int) -> list[Reading]:
+    """Of readings that fit, the one to take. If there are several, it is in doubt which part is the allocation.
+
+    A list of owners may be an order of turns, and bundles that leave goods out may be an envy graph.
+    """
+    if readings[0].part is None:
+        return readings[:1]
+    firsts = [next(same_part) for _, same_part in itertools.groupby(readings, lambda x: x.part)]
+    firsts = [x for x in firsts if re.search(_OF_AN_ALLOCATION, str(x.part).lower())] or firsts
+    bundles = {x: list(map(sorted, x.bundles(answer, n, m))) for x in firsts}
+    surest = [x for x in firsts if x.shape != "owners" and sum(map(len, bundles[x])) == m] or firsts
+    first, *others = surest
+    return [first, *(x for x in others if x.shape == first.shape or bundles[x] != bundles[first])]

@@ -28,8 +28,8 @@ CONTAINERS = {
 # What a parameter gets: the utilities; one agent's row; a number of agents or goods; or a list of them.
 VALUES, ROW, N, M, AGENTS, GOODS = "utilities", "row", "n", "m", "agents", "goods"
 _OF_VALUES = r"val|util|pref|matrix|bids|profile|score"
-_OF_AGENTS = r"agent|player|people|person|bidder|student|bins|parts|machines|^[nk]$"
-_OF_GOODS = r"item|good|object|resource|^m$"
+_OF_AGENTS = r"agent|player|people|person|bidder|student|bins|parts|machines|^k$"
+_OF_GOODS = r"item|good|object|resource"
 _IS_A_COUNT = r"^[nmk](_|$)|num|count|^n[bor]_|size|total"
 _SEEDS = ("seed", "random_state")
 Roles = tuple[tuple[str, str], ...]  # the name of each parameter, with what it gets
@@ -54,6 +54,8 @@ def seed_parameter(function: Callable[..., Any]) -> str:
 
 def _meanings(name: str) -> list[str]:
     """A name such as ``agents`` may stand for a list, for a number, or for the utilities."""
+    if name.lower() in (N, M):  # papers on scheduling have m machines and n jobs
+        return [N, M] if name.lower() == N else [M, N]
     for pattern, count, listed in ((_OF_GOODS, M, GOODS), (_OF_AGENTS, N, AGENTS)):
         if re.search(pattern, name.lower()) and not re.search(_OF_VALUES, name.lower()):
             return [count] if re.search(_IS_A_COUNT, name) else [listed, count, VALUES]
@@ -72,6 +74,10 @@ def possible_roles(function: Callable[..., Any], n: int) -> Iterator[Roles]:
     stems = {re.sub(r"[0-9]+$|(^|_)[A-Za-z]($|_)", "", name) for name in names}
     if len(names) == n and len(stems) == 1:  # such as v1 and v2
         yield tuple((name, ROW) for name in names)
+
+
+def whole_numbers_of(utility_class: str) -> str:
+    return "binary" if utility_class == "binary" else "whole"
 
 
 def in_whole_numbers(rows: list[Any], is_binary: bool = False) -> list[list[int]]:

@@ -12,7 +12,7 @@ from adversary.cli.screen import Screen, live_progress, note
 from adversary.cli.work import Work
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.files import require_writable
-from adversary.evidence.saving import save_with_backup
+from adversary.evidence.saving import call_in, save_with_backup
 from adversary.evidence.verification import verdict_in_time
 from adversary.questions.executions import Reach
 from adversary.questions.prices import QUANTITIES, PriceResult
@@ -37,6 +37,11 @@ def _inputs(
     found, subjects = work.run(lambda: (found_in(options.file, options), choose(options)))
     instance = work.run(lambda: foreign(found.instance.expanded))
     screen.reading(found, options.json)
+    if vars(options).get("algorithm"):
+        given = {"pass": options.passing, "seed": options.algorithm_seed or 0}
+        for flag, value in work.run(lambda: foreign(partial(call_in, options.file))).items():
+            if given.get(flag, value) != value:
+                note(f"note: the file's result came with --{flag} {quoted(value)}, and this one may differ")
     return instance, subjects
 
 

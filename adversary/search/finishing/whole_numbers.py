@@ -11,7 +11,7 @@ from instances.instance import Instance
 from solvers.executions.applying import applied
 from solvers.executions.envy import Position
 from solvers.rules.algorithms import Algorithm
-from solvers.rules.conventions import NUMBERS, Adapted, convention_of
+from solvers.rules.conventions import NUMBERS, Adapted, convention_of, whole_numbers_of
 from solvers.rules.functions import FunctionFault, Untraceable, apart, isolated
 from solvers.rules.tracing import WIDE, Tape
 
@@ -50,7 +50,7 @@ def in_whole_numbers(
         return None
     if (old := convention_of(subject.function)).is_whole:
         return None
-    new = old._replace(numbers="binary" if problem.utility_class == "binary" else "whole")
+    new = old._replace(numbers=whole_numbers_of(problem.utility_class))
     plain = subject.function.function if isinstance(subject.function, Adapted) else subject.function
     whole = replace(problem, subject=replace(subject, function=Adapted(plain, new), passing="whole"))
     try:

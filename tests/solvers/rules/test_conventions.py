@@ -5,6 +5,7 @@ import random
 import shutil
 import subprocess
 import sys
+import warnings
 from fractions import Fraction
 from pathlib import Path
 
@@ -64,6 +65,10 @@ WRITTEN = {
     "part 1": lambda values: (round_robin(values), [1, 1, 1]),
     "part 2": lambda values: (0.5, round_robin(values)),
     "'bundles'": lambda values: {"time": 0, "bundles": round_robin(values)},
+    "'allocation'": lambda values: {"first": round_robin(values[::-1]), "allocation": round_robin(values)},
+    "part 3": lambda values: ([g % 3 for g in range(len(values[0]))], [[1], [], []], round_robin(values)),
+    "part 1 of its answer as the goods": lambda values: (round_robin(values), as_matrix(values)),
+    "m=n, n=m": lambda values, m, n: round_robin([values[i][:n] for i in range(m)]),
     "agents counted from 1": lambda values: {
         f"Agent {i + 1}": x for i, x in enumerate(round_robin(values)) if x
     },
@@ -100,13 +105,53 @@ def test_empty_bundles_may_be_left_out_only_where_it_is_clear_whose_they_are():
     assert not caught.value.kind  # so it is no find
 
 
-def test_names_whose_order_changes_are_refused():
-    def by_wealth(values):
-        named = dict(zip(("Ann", "Bo", "Cy"), round_robin(values)))
-        return dict(sorted(named.items(), key=lambda item: item[1]))
+def names_in_changing_order(values):
+    named = dict(zip(("Ann", "Bo", "Cy"), round_robin(values)))
+    return dict(sorted(named.items(), key=lambda item: item[1]))
 
+
+def two_allocations(values):
+    return {"initial": round_robin(values[::-1]), "final": round_robin(values)}
+
+
+def one_good_each(values):
+    return {agent: (agent + 1) % len(values) for agent in range(len(values))}
+
+
+@pytest.mark.parametrize("function", [names_in_changing_order, two_allocations, one_good_each])
+def test_an_answer_that_is_in_doubt_is_refused(function):
     with pytest.raises(InputError, match="def wrapper"):
-        hunt(algorithm=by_wealth, n=3, m=5, trials=1, **ONE)
+        hunt(algorithm=function, n=3, m=5, trials=1, **ONE)
+    with pytest.raises(InputError, match="def wrapper"):
+        adversary.run(ROWS, algorithm=function)
+
+
+def test_one_instance_gets_a_warning_if_whole_numbers_give_another_allocation():
+    def truncating(values):
+        return round_robin([list(map(int, row)) for row in values])
+
+    with pytest.warns(InputWarning, match="use --pass whole"):
+        assert adversary.run(ROWS, algorithm=truncating).allocation != EXPECTED
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        adversary.run(ROWS, algorithm=round_robin)
+        adversary.run(ROWS, algorithm=Algorithm(truncating, "fractions"))
+
+
+def test_code_that_hangs_on_whole_numbers_is_still_run(clock):
+    def counting(values):
+        clock.advance(10 * (values[0][0] > 1))
+        while values[0][0] > 1:
+            pass
+        return round_robin(values)
+
+    assert adversary.run(ROWS, algorithm=counting, time=30).allocation == EXPECTED
+
+
+def test_a_run_on_a_certificate_names_the_seed_that_it_lacks(cases, cli):
+    assert cases("picking.py:random_order -w ef1 -n 3 -m 5 --out c.json").status == 0
+    assert "came with --seed" in cli("run c.json -A picking.py:random_order").err
+    assert "came with" not in cli("price c.json -A picking.py:random_order --seed 1").err
 
 
 def test_a_garbled_answer_is_read_as_an_allocation_or_not_at_all():
