@@ -14,7 +14,7 @@ from instances.limits import MAX_TABLE_GOODS
 from solvers.measures.known import MEASURES, as_measure, measure_of_notion
 from solvers.measures.measure import Measure
 from solvers.rules.heuristics import Heuristic
-from solvers.rules.notions import Notion
+from solvers.rules.notions import Notion, in_words
 from solvers.rules.subjects import Subject
 
 MAX_AGENTS, MAX_GOODS = 50, 10**9
@@ -139,7 +139,8 @@ class Problem:
 
     def _title(self, goods: str) -> str:
         kind = f"{self.kind} " if self.subject.leaves_choices or self.kind == "weak" else ""
-        return f"{kind}{self.welfare} price of {self.subject.name}, {self.n} agents{goods}{self.domain.suffix(', ')}"
+        subject = in_words(self.subject.name)
+        return f"{kind}{self.welfare} price of {subject}, {self.n} agents{goods}{self.domain.suffix(', ')}"
 
     @property
     def title(self) -> str:
