@@ -61,6 +61,8 @@ class Bracket:
 
     def can_be_proved(self, for_every_m: bool = False) -> bool:
         problem = self.task.problem
+        if problem.subject.function:  # its proof rests on the tracer, which a bare bound would not say
+            return False
         return not self.closed and provable(problem.resized(problem.n, ANY) if for_every_m else problem)
 
     def prove(self) -> ProofResult:
