@@ -24,6 +24,9 @@ from solvers.rules.subjects import Subject
 from solvers.rules.tracing import CONSTANT, WIDE, Tape
 from solvers.runtime.muting import muted
 
+_DRAWS = "draws random numbers on some paths (name a --seed, or use any_of)"
+_TRIES = 5  # for a call during which nothing is drawn
+
 
 class Unprovable(InputError):
     """The code's paths cannot be followed. The arguments are its name and what it does."""
@@ -78,7 +81,7 @@ def one_call(subject: Subject, position: Position, tape: Tape | None = None) -> 
     assert isinstance(subject, Algorithm)
     allocation = (caller := AlgorithmCaller(subject, instance)).allocation(tape)
     if tape and caller.has_drawn and convention_of(subject.function).seed is None:
-        tape.mark_untraceable("draws random numbers on some paths (name a --seed, or use any_of)")
+        tape.mark_untraceable(_DRAWS)
     return [(agent, good) for agent, bundle in enumerate(allocation) for good in bundle]
 
 
@@ -89,6 +92,7 @@ def follow(
     cases: Sequence[int] = (),
     planned: Sequence[int] = (),
     confirm: bool = False,
+    tries: int = _TRIES,
 ) -> Run:
     """Trace one call. Its choices take the ``cases`` of their forks, or else the ``planned`` options.
 
@@ -103,6 +107,8 @@ def follow(
             lambda: forking(tape, choices, subject.function, lambda: one_call(subject, position, tape))
         )
     except Untraceable as error:
+        if _DRAWS in str(error) and tries > 1:  # it may have been another thread, such as one of Dask's
+            return follow(subject, position, cases, planned, confirm, tries - 1)
         Choices(choices.taken).during(lambda: one_call(subject, position))
         raise Unprovable(subject.name, str(error)) from None
     if len(sys.modules) != modules:  # it has imported a file, which ran without our stand-ins

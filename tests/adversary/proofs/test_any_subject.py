@@ -237,6 +237,7 @@ def by_the_name_of_its_type(u):
     [
         (lambda u: round_robin([[x * x for x in row] for row in u]), "multiplies"),
         (lambda u: round_robin([[x.numerator for x in row] for row in u]), "numerator"),
+        (lambda u: (7 * u[0][0] == 3 and random.random(), round_robin(u))[1], "draws random numbers"),
         (in_a_thread, "another thread"),
         (in_a_child, "starts a process"),
         (by_the_name_of_its_type, "another answer"),
