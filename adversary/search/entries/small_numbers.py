@@ -6,6 +6,7 @@ those, ties are everywhere.
 
 import math
 import random
+from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 
@@ -52,7 +53,8 @@ def _mutated(rows: Rows, top: int, rng: random.Random) -> Rows:
     return rows
 
 
-def _rounded(row: list[int], top: int) -> list[int]:
+def rounded_row(row: Sequence[int], top: int) -> list[int]:
+    """Scaled so that its largest entry is ``top``."""
     return [round(Fraction(x * top, max(row))) for x in row]
 
 
@@ -76,7 +78,7 @@ def anneal_small(problem: Problem, start: Ints, recipe: Recipe, rng: random.Rand
                 best = score, genome.copy()
         return best
 
-    rows = [_rounded(row, top) for row in start[: n // copies].tolist()]
+    rows = [rounded_row(row, top) for row in start[: n // copies].tolist()]
     best = current = -math.inf, start
     with suppress(Stopped):
         for _ in range(max(1, recipe.evaluations // tuning.CALLING_COST)):

@@ -4,11 +4,11 @@ import itertools
 import random
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from fractions import Fraction
 
 from adversary.evidence.certificate import Certificate
 from adversary.evidence.problem import Problem
 from adversary.search import tuning
+from adversary.search.entries.small_numbers import rounded_row
 from adversary.search.finds.scoring import polish, score
 from adversary.search.finishing.simpler import instance_like
 from instances.exact import INF, Price
@@ -26,7 +26,7 @@ def _roundings(rows: Sequence[Sequence[int]], agents: Sequence[int]) -> Iterator
     """Equal entries stay equal. A tiny one becomes 0, or 1."""
     for top, least in itertools.product(_tops(max(max(rows[i]) for i in agents)), (0, 1)):
         yield [
-            [max(least * (x > 0), round(Fraction(x * top, max(row)))) for x in row] if i in agents else row
+            [max(least * (x > 0), y) for x, y in zip(row, rounded_row(row, top))] if i in agents else row
             for i, row in enumerate(rows)
         ]
 
