@@ -95,9 +95,8 @@ def _fairness(problem: Problem) -> PaperBounds:
 def paper_bounds(problem: Problem) -> PaperBounds:
     if not problem.subject.has_rounds:
         return NO_BOUNDS
-    if (
-        problem.additive and not problem.domain.is_plain
-    ):  # upper bounds hold within a class, and lower bounds need not
+    # Upper bounds hold within a class, and lower bounds need not.
+    if problem.additive and not problem.domain.is_plain:
         wider = paper_bounds(replace(problem, domain=PLAIN))
         return NO_BOUNDS if wider.upper is None else PaperBounds(None, wider.upper, wider.source)
     if problem.welfare == "ef1" and not problem.heuristic.round_robin:

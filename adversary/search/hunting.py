@@ -285,10 +285,9 @@ class _Hunt(ExitStack):
 
     def replay_aloud(self, result: HuntResult) -> None:
         """The one run whose output the user sees."""
-        fault = self.fault if self.found_a_fault else None
-        if self.problem.subject.function and not (
-            self.fault and (not fault or fault.kind == ENDED_ITS_PROCESS)
-        ):
+        fault = self.fault
+        may_replay = not fault or (self.found_a_fault and fault.kind != ENDED_ITS_PROCESS)
+        if self.problem.subject.function and may_replay:
             instance = (fault and fault.instance) or result.certificate.instance
             with stoppable(), suppress(FunctionFault), budget.overtime():
                 self.start_workers()

@@ -43,9 +43,8 @@ class _Search:
         if self.kind == "strong":
             return self.yardstick.outlook(self._utilities(bundles, 0), "strong")
         most = self.yardstick.outlook(self._utilities(bundles, left), "weak")
-        if (
-            self.instance.additive and self.yardstick.measure.name == "utilitarian"
-        ):  # each good counts only once
+        if self.instance.additive and self.yardstick.measure.name == "utilitarian":
+            # Each good counts only once.
             spare = self.spare[left.bit_count()]
             most = min(most, sum(self._utilities(bundles, 0), spare))
         return min(most, self.yardstick.optimum.bound)

@@ -91,13 +91,11 @@ class AlgorithmCaller(Caller):
 
     def _answer(self, seen: Any) -> Any:
         """Bundles become lists. Iterators are cut off where they have said too much to be legal."""
-        rows, seed = (
-            [UtilityRow(row, seen, agent) for agent, row in enumerate(seen.utilities)],
-            self._convention.seed,
-        )
-        with seeded(seed or 0):
+        rows = [UtilityRow(row, seen, agent) for agent, row in enumerate(seen.utilities)]
+        seed = self._convention.seed or 0
+        with seeded(seed):
             returned = self._function(rows)
-            self.has_drawn = has_drawn(seed or 0)
+            self.has_drawn = has_drawn(seed)
         n, m = self._instance.n, self._instance.m
         if isinstance(returned, Mapping) and set(returned) <= set(range(n)):
             if not all(map(is_collection, returned.values())):

@@ -129,9 +129,8 @@ def readings_of(answer: Any, n: int, m: int) -> Iterator[Reading]:
     parts = (
         answer.keys() if isinstance(answer, dict) else range(len(answer)) if isinstance(answer, list) else ()
     )
-    shapes = (
-        list(SHAPES) if n != m else ["bundles", "matrix"]
-    )  # the others might be about agents or about goods
+    # With as many goods as agents, the other shapes might be about either.
+    shapes = list(SHAPES) if n != m else ["bundles", "matrix"]
     for part, shape in itertools.product([None, *itertools.islice(parts, _MOST_PARTS)], shapes):
         found = answer if part is None else answer[part]
         if shape == "owners" and isinstance(found, dict) and len(found) <= n:

@@ -75,9 +75,8 @@ class Study:
         found = storage.get_study_user_attrs(self._id).get("ece-study")
         if not isinstance(found, dict) or found.get("version") != VERSION:
             raise InputError(f"the study {quoted(self.name, 80)} is not one that this version can read")
-        for key, value in (
-            {"sorted": None} | problem.to_json()
-        ).items():  # that field is there only if it is true
+        # The field "sorted" is there only if it is true.
+        for key, value in ({"sorted": None} | problem.to_json()).items():
             if found["problem"].get(key) != value:
                 raise InputError(
                     f"the study {quoted(self.name, 80)} has {key} {quoted(found['problem'].get(key))}, "
